@@ -1,0 +1,45 @@
+"""The event list."""
+
+from collections.abc import Callable
+from heapq import heappop, heappush
+from typing import Any
+
+# [time, rank, order of scheduling, action or None if cancelled, the action's argument]
+Event = list[Any]
+
+
+class Clock:
+    """Runs actions in order of time, then of rank, then of scheduling."""
+
+    __slots__ = ("_count", "_events", "now")
+
+    def __init__(self) -> None:
+        self.now = 0.0
+        self._events: list[Event] = []
+        self._count = 0
+
+    def schedule(self, time: float, rank: int, action: Callable[[Any], None], on: Any) -> Event:
+        self._count += 1
+        event = [time, rank, self._count, action, on]
+        heappush(self._events, event)
+        return event
+
+    @staticmethod
+    def cancel(event: Event) -> None:
+        event[3] = None
+
+    def run_until(self, end: float) -> None:
+        """Run every action due at or before `end`, and move the clock there."""
+        events = self._events
+        while events and events[0][0] <= end:
+            self.now, _, _, action, argument = heappop(events)
+            if action is not None:
+                action(argument)
+        self.now = end
+
+    def step(self) -> bool:
+        """Run the actions of the next instant. Return False if there are none."""
+        if not self._events:
+            return False
+        self.run_until(self._events[0][0])
+        return True

@@ -1,0 +1,56 @@
+"""The ways a simulation is refused, and the range checks that configurations share."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A setting or an input file is wrong. The message is meant for the user."""
+
+
+class FieldError(InputError):
+    """One field of a configuration is wrong. The runner puts the field's group in front."""
+
+    def __init__(self, field: str, problem: str) -> None:
+        super().__init__(field, problem)
+
+    def __str__(self) -> str:
+        return " ".join(self.args)
+
+
+class RuleError(RuntimeError):
+    """A policy made a decision that the rules of the scenario forbid."""
+
+
+class AuditError(AssertionError):
+    """The records of a run are infeasible, or disagree with its metrics."""
+
+
+def check_positive(config: object, *fields: str) -> None:
+    """Refuse fields of zero or less. Like the other checks, it passes over unset fields."""
+    for field in fields:
+        value = getattr(config, field)
+        if value is not None and not value > 0:
+            raise FieldError(field, f"must be greater than 0, not {value}")
+
+
+def check_not_negative(config: object, *fields: str) -> None:
+    for field in fields:
+        value = getattr(config, field)
+        if value is not None and not value >= 0:
+            raise FieldError(field, f"must be 0 or more, not {value}")
+
+
+def check_between(config: object, low: float, high: float, *fields: str) -> None:
+    for field in fields:
+        value = getattr(config, field)
+        if value is not None and not low <= value <= high:
+            raise FieldError(field, f"must be between {low:,} and {high:,}, not {value}")
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The sentence that follows "unknown word": the nearest known one, or all of them."""
+    choices = sorted(set(known))
+    if nearest := get_close_matches(word, choices, n=1, cutoff=0.7):
+        return f"Did you mean {nearest[0]}?"
+    return f"Choose from: {', '.join(choices)}." if choices else "There are none to choose from."

@@ -1,0 +1,96 @@
+"""Compilation of numba kernels, with a cache that cannot go stale.
+
+numba recompiles a cached function only when its own file changes, not when a function that it
+calls does. So each module's kernels are cached in a folder named by a hash of that module and of
+every module of this package that it imports, directly or not.
+"""
+
+import getpass
+import hashlib
+import os
+import re
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_RELATIVE_IMPORT = re.compile(r"^from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use, and keep the result between runs."""
+    return _compile(function)
+
+
+def inline(function: Function) -> Function:
+    """A kernel that is small and called in inner loops, so is always merged into its callers."""
+    return _compile(function, forceinline=True)
+
+
+def specialised(function: Function, *example: object) -> Function:
+    """A kernel's entry point for arguments typed like `example`.
+
+    It saves the 0.6 µs that each call spends on choosing among compiled versions, and checks no
+    types. Use it only for calls made at every event.
+    """
+    signature = tuple(numba.typeof(argument) for argument in example)
+    return cast(Function, cast(Any, function).compile(signature))
+
+
+def _compile(function: Function, **options: bool) -> Function:
+    root = _cache_root()
+    previous = numba.config.CACHE_DIR
+    if root:
+        numba.config.CACHE_DIR = str(root / _fingerprint(Path(function.__code__.co_filename)))
+    try:
+        return cast(
+            Function, numba.njit(cache=bool(root), error_model="numpy", **options)(function)
+        )
+    finally:
+        numba.config.CACHE_DIR = previous
+
+
+@cache
+def _cache_root() -> Path | None:
+    """The first writable folder of this user's own, or None to compile in every process."""
+    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
+    for folder in (Path(home, "deadhead"), Path(tempfile.gettempdir(), f"deadhead-{user}")):
+        try:
+            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+            with tempfile.TemporaryFile(dir=folder) as probe:
+                if os.fstat(probe.fileno()).st_uid == folder.stat().st_uid:
+                    return folder
+        except OSError:
+            continue
+    return None
+
+
+@cache
+def _fingerprint(module: Path) -> str:
+    seen, pending = {module}, [module]
+    while pending:
+        found = set(_imports(pending.pop())) - seen
+        seen |= found
+        pending.extend(found)
+    digest = hashlib.sha256(numba.__version__.encode())
+    for path in sorted(seen):
+        digest.update(path.read_bytes())
+    return digest.hexdigest()[:16]
+
+
+@cache
+def _imports(module: Path) -> list[Path]:
+    """The files that a module's relative imports name."""
+    candidates = []
+    for dots, name, members in _RELATIVE_IMPORT.findall(module.read_text(encoding="utf-8")):
+        target = module.parents[len(dots) - 1].joinpath(*name.split("."))
+        candidates += [target / f"{member}.py" for member in re.findall(r"\w+", members)]
+        if name:
+            candidates += [target.with_suffix(".py"), target / "__init__.py"]
+    return [path for path in candidates if path.is_file()]

@@ -1,0 +1,114 @@
+"""A second opinion on a run, from its tables alone. It shares no logic with the engine."""
+
+import math
+from collections import defaultdict
+from typing import Any
+
+from .._arrays import Table
+from .._errors import AuditError
+from ._world import World
+
+Row = dict[str, Any]
+Point = tuple[float, float]
+
+
+def audit(world: World, tables: dict[str, Table], metrics: dict[str, float]) -> None:
+    """Follow each vehicle through its moves, then count the jobs and price the run again."""
+    jobs = _rows(tables["jobs"])
+    moves: dict[int, list[Row]] = defaultdict(list)
+    for move in _rows(tables["moves"]):
+        moves[move["vehicle"]].append(move)
+    empty_time = sum(_follow(world, vehicle, own, jobs) for vehicle, own in moves.items())
+
+    carried = sorted(m["job"] for own in moves.values() for m in own if m["job"] is not None)
+    served = [job["job"] for job in jobs if job["vehicle"] is not None]
+    _require(carried == served, "each served job is carried exactly once")
+
+    counts = {"announced": 0, "delivered": 0, "rejected": 0, "open": 0}
+    cost = world.rules.empty_cost * empty_time
+    for job, terms in zip(jobs, world.jobs, strict=True):
+        if job["rejected"]:
+            _require(world.rules.rejection, f"job {job['job']} may be rejected")
+            _require(job["vehicle"] is None, f"rejected job {job['job']} is not served")
+        if job["announced"] < world.warmup:
+            continue
+        counts["announced"] += 1
+        if job["rejected"]:
+            counts["rejected"] += 1
+            cost += terms["rejection_cost"]
+        elif job["vehicle"] is None:
+            counts["open"] += 1
+        else:
+            counts["delivered"] += 1
+            lateness = job[f"{world.rules.deadline}_time"] - job["due"]
+            cost += terms["delay_cost"] * max(0.0, lateness)
+
+    for name, count in counts.items():
+        _require(metrics[name] == count, f"{name} is {count}, as reported ({metrics[name]})")
+    _require(not counts["open"] or bool(metrics["saturated"]), "only saturation leaves jobs open")
+    if closed := counts["delivered"] + counts["rejected"]:
+        reported = metrics["cost_per_job"]
+        _require(
+            _close(cost / closed, reported), f"cost {cost / closed} is as reported, {reported}"
+        )
+    paid = sum(job["price"] for job in jobs if job["measured"] and not math.isnan(job["price"]))
+    _require(_close(paid, tables["vehicles"]["income"].sum()), "vehicles get what shippers pay")
+
+
+def _follow(world: World, vehicle: int, moves: list[Row], jobs: list[Row]) -> float:
+    """Check one vehicle's moves, and return the empty time that counts toward the metrics."""
+    x, y = world.space.coordinates(world.space.points[world.starts[vehicle]])
+    here, time, counted, pending = (x, y), 0.0, 0.0, 0.0
+    for move in moves:
+        what = f"vehicle {vehicle} at time {move['start']}"
+        there = move["to_x"], move["to_y"]
+        driving = _distance(world, here, there) / world.space.speed
+        elapsed = move["end"] - move["start"]
+        _require(move["start"] >= time - 1e-6, f"{what} does one thing at a time")
+        if move["job"] is None:
+            _require(_close(elapsed, driving), f"{what} drives at the fleet's speed")
+            pending += driving
+        else:
+            job = jobs[move["job"]]
+            _check_service(world, job, move, here, what)
+            _require(elapsed >= driving - 1e-6, f"{what} carries no faster than it drives")
+            counted += pending if job["announced"] >= world.warmup else 0.0
+            pending = 0.0
+        here, time = there, move["end"]
+    return counted + pending
+
+
+def _check_service(world: World, job: Row, move: Row, here: Point, what: str) -> None:
+    origin = job["origin_x"], job["origin_y"]
+    destination = job["destination_x"], job["destination_y"]
+    _require(_distance(world, here, origin) < 1e-6, f"{what} loads at the origin")
+    _require((move["to_x"], move["to_y"]) == destination, f"{what} unloads at the destination")
+    earliest = max(job["announced"], job["earliest_pickup"])
+    _require(move["start"] >= earliest, f"{what} waits for the earliest pickup")
+    recorded = job["vehicle"], job["pickup_time"], job["delivery_time"]
+    _require(recorded == (move["vehicle"], move["start"], move["end"]), f"{what} is on record")
+    duration = world.jobs[job["job"]]["duration"]
+    _require(_close(move["end"] - move["start"], duration), f"{what} takes the job's duration")
+
+
+def _distance(world: World, a: Point, b: Point) -> float:
+    if not world.space.radius:
+        return math.dist(a, b)
+    lon_a, lat_a, lon_b, lat_b = map(math.radians, (*a, *b))
+    across = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
+    haversine = math.sin((lat_b - lat_a) / 2) ** 2 + across
+    return 2 * world.space.radius * math.asin(math.sqrt(min(1.0, haversine)))
+
+
+def _rows(table: Table) -> list[Row]:
+    columns = [column.tolist() for column in table.values()]
+    return [dict(zip(table, values, strict=True)) for values in zip(*columns, strict=True)]
+
+
+def _close(a: float, b: float) -> bool:
+    return math.isclose(a, b, rel_tol=1e-7, abs_tol=1e-6)
+
+
+def _require(holds: bool, claim: str) -> None:
+    if not holds:
+        raise AuditError(f"it is not true that {claim}")

@@ -1,0 +1,161 @@
+"""The dispatcher's board: what is known now, in arrays that kernels can read.
+
+A schedule is a chain. `vehicles[v].first` is the first job that can still be changed, and
+`successors[j]` the job after `j`; both are NONE where the chain ends.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import types
+from numba.experimental import structref
+
+from .._arrays import Ints, Records
+from .._kernels import inline, kernel
+
+NONE = -1
+
+PLACE = np.dtype([("x", float), ("y", float), ("z", float), ("zone", np.int64)], align=True)
+VEHICLE = np.dtype(
+    [
+        ("place", np.int64),  # where and
+        ("time", float),  # when the vehicle can start on its schedule
+        ("first", np.int64),
+        ("target", np.int64),  # where it is heading and
+        ("arrives", float),  # when it gets there, if it can be diverted on the way
+        ("spot", np.int64),  # the place that holds its position between two others
+    ],
+    align=True,
+)
+
+
+@structref.register
+class _BoardType(types.StructRef):  # type: ignore[misc]
+    pass
+
+
+class Board(structref.StructRefProxy):  # type: ignore[misc]
+    """Its fields exist inside kernels only. Jobs and places to come are blank."""
+
+    jobs: Records
+    successors: Ints
+    vehicles: Records
+    places: Records
+    pace: float  # time per unit of distance
+    radius: float
+    empty_cost: float
+
+
+structref.define_proxy(Board, _BoardType, list(Board.__annotations__))
+
+
+@kernel
+def new_board(
+    jobs: Records,
+    successors: Ints,
+    vehicles: Records,
+    places: Records,
+    pace: float,
+    radius: float,
+    empty_cost: float,
+) -> Board:
+    return Board(jobs, successors, vehicles, places, pace, radius, empty_cost)
+
+
+@inline
+def travel_time(board: Board, source: int, target: int) -> float:
+    """The time to drive from one place to another."""
+    a, b = board.places[source], board.places[target]
+    distance = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
+    if board.radius:
+        distance = 2 * board.radius * math.asin(min(1.0, distance / (2 * board.radius)))
+    return distance * board.pace
+
+
+class Progress(NamedTuple):
+    """A vehicle part of the way through a schedule, with the cost of that part."""
+
+    place: int
+    time: float
+    cost: float
+
+
+@inline
+def outset(board: Board, vehicle: int) -> Progress:
+    row = board.vehicles[vehicle]
+    return Progress(row.place, row.time, 0.0)
+
+
+@inline
+def serve(board: Board, before: Progress, job: int) -> Progress:
+    """Do one more job as early as possible, paying for empty driving and lateness."""
+    row = board.jobs[job]
+    empty = travel_time(board, before.place, row.origin)
+    pickup = max(before.time + empty, row.earliest_pickup)
+    cost = board.empty_cost * empty + row.delay_cost * max(0.0, pickup - row.latest_pickup)
+    return Progress(row.destination, pickup + row.duration, before.cost + cost)
+
+
+@inline
+def serve_chain(board: Board, progress: Progress, job: int) -> Progress:
+    """Do a job and all that follow it in its schedule."""
+    while job != NONE:
+        progress = serve(board, progress, job)
+        job = board.successors[job]
+    return progress
+
+
+@kernel
+def schedule_end(board: Board, vehicle: int) -> Progress:
+    return serve_chain(board, outset(board, vehicle), board.vehicles[vehicle].first)
+
+
+@kernel
+def sequence_cost(board: Board, vehicle: int, jobs: Ints) -> float:
+    progress = outset(board, vehicle)
+    for job in jobs:
+        progress = serve(board, progress, job)
+    return progress.cost
+
+
+@kernel
+def advance(board: Board, now: float) -> None:
+    """Bring every vehicle's place and time up to the present."""
+    for vehicle in board.vehicles:
+        if vehicle.time >= now:
+            continue
+        if vehicle.target != NONE:
+            if vehicle.arrives <= now:
+                vehicle.place = vehicle.target
+            else:
+                _drive(board, vehicle, (now - vehicle.time) / (vehicle.arrives - vehicle.time))
+        vehicle.time = now
+
+
+@inline
+def _drive(board: Board, vehicle: Records, share: float) -> None:
+    """Move a vehicle a share of the remaining way to its target."""
+    a, b = board.places[vehicle.place], board.places[vehicle.target]
+    behind, ahead = 1 - share, share
+    if board.radius:
+        angle = travel_time(board, vehicle.place, vehicle.target) / (board.pace * board.radius)
+        if angle > 0:
+            behind = math.sin(behind * angle) / math.sin(angle)
+            ahead = math.sin(ahead * angle) / math.sin(angle)
+    spot = board.places[vehicle.spot]
+    spot.x = behind * a.x + ahead * b.x
+    spot.y = behind * a.y + ahead * b.y
+    spot.z = behind * a.z + ahead * b.z
+    spot.zone = b.zone  # a vehicle under way counts to the zone that it is heading for
+    vehicle.place = vehicle.spot
+
+
+@kernel
+def announce(board: Board, truth: Board, job: int) -> None:
+    """Copy a job and its places from the board that knows the future, and advance to its time."""
+    row = truth.jobs[job]
+    board.jobs[job] = row
+    board.places[row.origin] = truth.places[row.origin]
+    board.places[row.destination] = truth.places[row.destination]
+    advance(board, row.announced)

@@ -1,0 +1,248 @@
+"""The truckload engine: it announces jobs, moves vehicles and calls the policy.
+
+At one instant, vehicles act first, then a learning period ends, then timers go off, and jobs are
+announced last, in the order of their ids.
+"""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import TYPE_CHECKING, NamedTuple
+
+from .._clock import Clock, Event
+from .._errors import RuleError
+from ._board import NONE
+from ._policy import Policy, hook
+from ._tracker import Tracker
+from ._world import Job, World
+
+if TYPE_CHECKING:
+    from ._fleet import Fleet
+
+VEHICLE_RANK, PERIOD_RANK, TIMER_RANK = range(3)
+
+# A run stops taking jobs when more than this many are overdue, in all and per vehicle.
+MAX_BACKLOG, MAX_BACKLOG_PER_VEHICLE = 1000, 50
+# A policy is going round in circles after this many calls with no announcement or delivery.
+MAX_FRUITLESS_CALLS = 1_000_000
+
+
+class Detour(NamedTuple):
+    """What a policy wants a vehicle to do before its schedule: drive to a place, or stand."""
+
+    place: int = NONE
+    until: float = 0.0
+
+
+@dataclass(slots=True, eq=False)
+class Truck:
+    """The engine's side of a vehicle."""
+
+    id: int
+    schedule: list[Job] = field(default_factory=list)  # the jobs that can still be changed
+    job: Job | None = None  # the job that it is heading for or carrying
+    locked: bool = False  # nothing can change what it is doing now
+    detour: Detour | None = None
+    event: Event | None = None  # the end of what it is doing now
+    drive: tuple[float, float, int] | None = None  # departure, arrival, target; if divertible
+    empty_time: float = 0.0  # since its last pickup
+
+
+@dataclass
+class Log:
+    """The records of a run, from which all metrics follow."""
+
+    # job, vehicle, pickup, delivery, empty time since the vehicle's previous job
+    services: list[tuple[int, int, float, float, float]] = field(default_factory=list)
+    # vehicle, departure, arrival, place reached; -1 - n stands for the nth turn
+    drives: list[tuple[int, float, float, int]] = field(default_factory=list)
+    turns: list[tuple[float, float, float]] = field(default_factory=list)
+    # job, vehicle, amount
+    payments: list[tuple[int, int, float]] = field(default_factory=list)
+    rejected: set[int] = field(default_factory=set)
+    stopped_early: bool = False
+
+
+class Engine:
+    def __init__(self, world: World, policy: Policy) -> None:
+        self.world, self.rules, self.policy = world, world.rules, policy
+        self.clock = Clock()
+        self.tracker = Tracker(world, self.clock)
+        self.trucks = [Truck(number) for number in range(len(world.starts))]
+        self.log = Log()
+        self.open: dict[int, Job] = {}  # accepted and not yet delivered
+        self.holders: dict[int, Truck] = {}  # of the open jobs that are assigned
+        self.changed: dict[Truck, None] = {}  # by the policy call under way; an ordered set
+        self._on_free, self._on_idle = hook(policy, "on_free"), hook(policy, "on_idle")
+        self._fruitless_calls = 0
+
+    def run(self, fleet: "Fleet") -> None:
+        """Simulate until every job is delivered or rejected. `fleet` is what the policy sees."""
+        self._fleet = fleet
+        clock, tracker, on_job = self.clock, self.tracker, self.policy.on_job
+        self._begin()
+        limit = max(MAX_BACKLOG, MAX_BACKLOG_PER_VEHICLE * len(self.trucks))
+        for job in self._jobs():
+            clock.run_until(job.announced)
+            if len(self.open) > limit and job.id % 50 == 0 and self._overdue() > limit:
+                self.log.stopped_early = True
+                break
+            self.open[job.id] = job
+            self._fruitless_calls = 0
+            tracker.announce(job)
+            on_job(fleet, job)
+            self._settle()
+        while self.open:
+            if not clock.step():
+                raise self._stalled("no vehicle or timer is left to act")
+        for truck in self.trucks:
+            self._interrupt(truck)
+
+    def set_timer(self, time: float, token: object) -> None:
+        on_timer = hook(self.policy, "on_timer")
+        if on_timer is None:
+            raise RuleError("a policy that sets a timer needs an on_timer method")
+        self.clock.schedule(time, TIMER_RANK, partial(self._call, on_timer), token)
+
+    def _begin(self) -> None:
+        for truck in self.trucks:
+            truck.event = self.clock.schedule(0.0, VEHICLE_RANK, self._free, truck)
+        if on_period := hook(self.policy, "on_period"):
+            for end in self.world.period_ends:
+                self.clock.schedule(float(end), PERIOD_RANK, self._call, on_period)
+        if start := hook(self.policy, "start"):
+            self._call(start)
+
+    def _jobs(self) -> Iterator[Job]:
+        """The jobs as Python objects, made a few at a time so that memory stays flat."""
+        jobs, make = self.world.jobs, partial(tuple.__new__, Job)
+        for first in range(0, len(jobs), 256):
+            yield from map(make, jobs[first : first + 256].tolist())
+
+    def _overdue(self) -> int:
+        return sum(job.latest_pickup < self.clock.now for job in self.open.values())
+
+    def _call(self, method: Callable[..., None], *arguments: object) -> None:
+        self._count_call()
+        method(self._fleet, *arguments)
+        self._settle()
+
+    def _count_call(self) -> None:
+        self._fruitless_calls += 1
+        if self._fruitless_calls > MAX_FRUITLESS_CALLS:
+            raise self._stalled(f"the policy was called {MAX_FRUITLESS_CALLS:,} times in vain")
+
+    def _stalled(self, reason: str) -> RuleError:
+        waiting = ", ".join(str(job) for job in list(self.open)[:5]) or "none"
+        return RuleError(
+            f"every accepted job must be delivered, but at time {self.clock.now:g} {reason} "
+            f"({len(self.open)} open jobs, first {waiting})"
+        )
+
+    def _settle(self) -> None:
+        """Let vehicles act on what the policy has just decided."""
+        for truck in self.changed:
+            if not truck.locked:
+                self._steer(truck)
+        self.changed.clear()
+
+    def _steer(self, truck: Truck) -> None:
+        if truck.detour is not None:
+            self._start_detour(truck, truck.detour)
+        elif truck.schedule:
+            if truck.schedule[0] is not truck.job:
+                self._fetch(truck, truck.schedule[0])
+        elif truck.job is not None:  # it has lost the job that it was heading for
+            self._start_detour(truck, Detour(until=self.clock.now))
+
+    def _start_detour(self, truck: Truck, detour: Detour) -> None:
+        self._interrupt(truck)
+        end = detour.until
+        if detour.place != NONE:
+            end = self._drive(truck, detour.place, self.rules.divert_moves)
+        truck.event = self.clock.schedule(end, VEHICLE_RANK, self._free, truck)
+        truck.detour = None
+
+    def _fetch(self, truck: Truck, job: Job) -> None:
+        if truck.event is not None:
+            self._interrupt(truck)
+        truck.job = job
+        pickup = max(self._drive(truck, job.origin, self.rules.divert_pickups), job.earliest_pickup)
+        if truck.locked:
+            self._load(truck, pickup)
+        else:
+            truck.event = self.clock.schedule(pickup, VEHICLE_RANK, self._arrive, truck)
+
+    def _drive(self, truck: Truck, target: int, divertible: bool) -> float:
+        """Set off empty, and return the time of arrival."""
+        tracker = self.tracker
+        departs = max(self.clock.now, tracker.time[truck.id])
+        arrives = departs + tracker.travel_time(tracker.place[truck.id], target)
+        if divertible:
+            truck.drive = departs, arrives, target
+            tracker.follow(truck.id, target, departs, arrives)
+        else:
+            truck.locked = True
+            self._end_drive(truck, departs, arrives, target)
+        return arrives
+
+    def _end_drive(self, truck: Truck, departed: float, arrived: float, place: int) -> None:
+        truck.drive = None
+        truck.empty_time += arrived - departed
+        self.log.drives.append((truck.id, departed, arrived, place))
+        if place >= 0:
+            self.tracker.expect(truck.id, place, max(arrived, self.clock.now))
+
+    def _interrupt(self, truck: Truck) -> None:
+        """Stop a vehicle where it is."""
+        if truck.event is not None:
+            self.clock.cancel(truck.event)
+        truck.event = truck.job = None
+        if truck.drive is None:
+            return
+        departed, arrives, target = truck.drive
+        if arrives <= self.clock.now:
+            self._end_drive(truck, departed, arrives, target)
+            return
+        self.tracker.board()
+        place, time = self.tracker.place[truck.id], self.tracker.time[truck.id]
+        self.log.turns.append(self.tracker.places[place].item()[:3])
+        self._end_drive(truck, departed, time, -len(self.log.turns))
+        self.tracker.expect(truck.id, place, time)
+
+    def _arrive(self, truck: Truck) -> None:
+        assert truck.drive is not None
+        self._end_drive(truck, *truck.drive)
+        self._load(truck, self.clock.now)
+
+    def _load(self, truck: Truck, pickup: float) -> None:
+        job = truck.schedule.pop(0)
+        delivery = pickup + job.duration
+        self.log.services.append((job.id, truck.id, pickup, delivery, truck.empty_time))
+        truck.locked, truck.empty_time = True, 0.0
+        self.tracker.link(truck.id, truck.schedule, 0)
+        self.tracker.expect(truck.id, job.destination, delivery)
+        truck.event = self.clock.schedule(delivery, VEHICLE_RANK, self._deliver, truck)
+
+    def _deliver(self, truck: Truck) -> None:
+        assert truck.job is not None
+        del self.open[truck.job.id], self.holders[truck.job.id]
+        truck.job, self._fruitless_calls = None, 0
+        self._free(truck)
+
+    def _free(self, truck: Truck) -> None:
+        truck.locked, truck.event = False, None
+        if truck.drive is not None:
+            self._end_drive(truck, *truck.drive)
+        if self._on_free:
+            self._count_call()
+            self._on_free(self._fleet, self._fleet.vehicles[truck.id])
+        if self._on_idle and not truck.schedule and truck.detour is None:
+            self._count_call()
+            self._on_idle(self._fleet, self._fleet.vehicles[truck.id])
+        parking = self.rules.parking
+        idle = not truck.schedule and truck.detour is None
+        if idle and parking is not None and self.tracker.place[truck.id] != parking:
+            truck.detour = Detour(parking)
+        self.changed[truck] = None
+        self._settle()

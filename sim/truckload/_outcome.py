@@ -1,0 +1,184 @@
+"""From the engine's log to metrics and tables."""
+
+import math
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain
+
+import numpy as np
+
+from .._arrays import Floats, Ints, Table
+from ._audit import audit
+from ._engine import Log
+from ._world import World
+
+# The backlog of overdue jobs per vehicle above which its steady growth counts as saturation.
+_SERIOUS_BACKLOG = 5
+
+
+def ratio(part: float, whole: float) -> float:
+    return float(part / whole) if whole else math.nan
+
+
+def _columns(rows: Sequence[tuple[float, ...]], width: int) -> Floats:
+    return np.fromiter(chain.from_iterable(rows), float, width * len(rows)).reshape(-1, width).T
+
+
+class Outcome:
+    """A finished truckload run.
+
+    Metrics cover the jobs announced after the warm-up. An empty move counts with the job that its
+    vehicle picks up next; moves after a vehicle's last job always count.
+    """
+
+    def __init__(self, world: World, log: Log, last_empty_times: Floats) -> None:
+        self.world, self._log, self._last_empty_times = world, log, last_empty_times
+        jobs, count = world.jobs, len(world.jobs)
+        ids, vehicles, pickups, deliveries, empty_times = _columns(log.services, 5)
+        served = ids.astype(np.int64)
+        self.vehicle: Ints = np.full(count, -1)
+        self.pickup, self.delivery = np.full((2, count), math.nan)
+        self.empty_time = np.zeros(count)
+        self.vehicle[served], self.empty_time[served] = vehicles, empty_times
+        self.pickup[served], self.delivery[served] = pickups, deliveries
+
+        self.rejected = np.zeros(count, dtype=bool)
+        self.rejected[list(log.rejected)] = True
+        self.measured = jobs["announced"] >= world.warmup
+        self.delivered = self.vehicle >= 0
+        self._judged = self.pickup if world.rules.deadline == "pickup" else self.delivery
+        late = self._judged - jobs["due"]
+        self.lateness = np.where(late > 1e-9, late, 0.0)  # not late by rounding alone
+        self.penalty = self.lateness * jobs["delay_cost"]
+        self.cost = world.rules.empty_cost * self.empty_time + self.penalty
+        self.cost[self.rejected] = jobs["rejection_cost"][self.rejected]
+        self.metrics = self._metrics()
+
+    def _metrics(self) -> dict[str, float]:
+        rules, speed, length = self.world.rules, self.world.space.speed, self.world.jobs["length"]
+        done, refused = self.measured & self.delivered, self.measured & self.rejected
+        announced, delivered, rejected = (int(m.sum()) for m in (self.measured, done, refused))
+        last_empty = self._last_empty_times.sum()
+        empty_time = self.empty_time[done].sum() + last_empty
+        loaded_time = length[done].sum() / speed
+        cost = self.cost[self.measured].sum() + rules.empty_cost * last_empty
+        metrics = {
+            "cost_per_job": ratio(cost, delivered + rejected),
+            "empty_per_job": ratio(empty_time * speed, delivered),
+            "empty_time_per_job": ratio(empty_time, delivered),
+            "lateness_per_job": ratio(self.lateness[done].sum(), delivered),
+            "weighted_lateness_per_job": ratio((self.lateness * length)[done].sum(), delivered),
+            "loaded_pct": 100 * ratio(loaded_time, loaded_time + empty_time),
+            "on_time_pct": 100 * ratio((self.lateness[done] == 0).sum(), delivered),
+            "extra_cost_pct": 100 * ratio(cost, rules.empty_cost * loaded_time),
+            "rejected_pct": 100 * ratio(rejected, delivered + rejected),
+            "rejected_length": ratio(length[refused].sum(), rejected),
+            "announced": float(announced),
+            "delivered": float(delivered),
+            "rejected": float(rejected),
+            "open": float(announced - delivered - rejected),
+            "saturated": float(self._log.stopped_early or self._backlog_grows()),
+        }
+        if self._log.payments:
+            metrics["price_per_job"] = ratio(self.vehicles["income"].sum(), delivered)
+            metrics["profit_per_vehicle"] = float(self.vehicles["profit"].mean())
+        return metrics
+
+    def _backlog_grows(self) -> bool:
+        """Whether more jobs are overdue after each quarter of the run, and many in the end."""
+        jobs = self.world.jobs
+        if not self.measured.any():
+            return False
+        times = np.linspace(self.world.warmup, jobs["announced"][-1], 5)[1:, None]
+        late = self.lateness > 0
+        overdue = ((jobs["due"][late] < times) & (times < self._judged[late])).sum(axis=1)
+        serious = overdue[-1] > _SERIOUS_BACKLOG * len(self.world.starts)
+        return bool(serious and (np.diff(overdue) > 0).all())
+
+    @cached_property
+    def _payments(self) -> tuple[Ints, Ints, Floats]:
+        jobs, vehicles, amounts = _columns(self._log.payments, 3)
+        return jobs.astype(np.int64), vehicles.astype(np.int64), amounts
+
+    @cached_property
+    def vehicles(self) -> Table:
+        """Each vehicle's totals over the measured jobs."""
+        world, count = self.world, len(self.world.starts)
+        done = self.measured & self.delivered
+
+        def total(values: Floats) -> Floats:
+            return np.bincount(self.vehicle[done], values[done], count).astype(float)
+
+        paid_jobs, payees, amounts = self._payments
+        income = np.bincount(payees, amounts * self.measured[paid_jobs], count).astype(float)
+        empty_time = total(self.empty_time) + self._last_empty_times
+        cost = world.rules.empty_cost * empty_time + total(self.penalty)
+        cost += world.rules.loaded_cost * total(self.delivery - self.pickup)
+        return {
+            "vehicle": np.arange(count),
+            "jobs": np.bincount(self.vehicle[done], minlength=count),
+            "late_jobs": np.bincount(self.vehicle[done & (self.lateness > 0)], minlength=count),
+            "loaded_distance": total(world.jobs["length"]),
+            "empty_distance": empty_time * world.space.speed,
+            "income": income,
+            "cost": cost,
+            "profit": income - cost,
+        }
+
+    def tables(self) -> dict[str, Table]:
+        return {"jobs": self._jobs(), "vehicles": self.vehicles, "moves": self._moves()}
+
+    def audit(self) -> None:
+        audit(self.world, self.tables(), self.metrics)
+
+    def _jobs(self) -> Table:
+        jobs, space = self.world.jobs, self.world.space
+        table: Table = {"job": jobs["id"]}
+        if self.world.labels is not None:
+            table["id"] = self.world.labels
+        table |= {name: jobs[name] for name in ("announced", "earliest_pickup", "due")}
+        for end in ("origin", "destination"):
+            table[f"{end}_x"], table[f"{end}_y"] = space.coordinates(space.points[jobs[end]]).T
+        paid_jobs, _, amounts = self._payments
+        price = np.bincount(paid_jobs, amounts, len(jobs)).astype(float)
+        price[np.bincount(paid_jobs, minlength=len(jobs)) == 0] = math.nan
+        return table | {
+            "length": jobs["length"],
+            "vehicle": np.ma.masked_less(self.vehicle, 0),
+            "pickup_time": self.pickup,
+            "delivery_time": self.delivery,
+            "rejected": self.rejected,
+            "lateness": np.where(self.delivered, self.lateness, math.nan),
+            "empty_distance": self.empty_time * space.speed,
+            "cost": np.where(self.delivered | self.rejected, self.cost, math.nan),
+            "price": price,
+            "measured": self.measured,
+        }
+
+    def _moves(self) -> Table:
+        """Empty and loaded moves by vehicle and time. Each begins where the one before ended."""
+        world, log, done = self.world, self._log, self.delivered
+        drivers, departures, arrivals, reached = _columns(log.drives, 4)
+        # Turns are numbered -1, -2, ..., so they go behind the places in reverse.
+        points = np.concatenate([world.space.points, np.reshape(log.turns[::-1], (-1, 3))])
+        vehicle = np.concatenate([drivers.astype(np.int64), self.vehicle[done]])
+        start = np.concatenate([departures, self.pickup[done]])
+        end = np.concatenate([arrivals, self.delivery[done]])
+        target = np.concatenate([reached.astype(np.int64), world.jobs["destination"][done]])
+        job = np.concatenate([np.full(len(drivers), -1), world.jobs["id"][done]])
+
+        order = np.lexsort((end, start, vehicle))
+        order = order[(job[order] >= 0) | (end[order] > start[order])]
+        vehicle, start, end, target, job = (a[order] for a in (vehicle, start, end, target, job))
+        first = np.diff(vehicle, prepend=-1) != 0
+        source = np.where(first, world.starts[vehicle], np.roll(target, 1))
+        table: Table = {
+            "vehicle": vehicle,
+            "activity": np.where(job >= 0, "loaded", "empty"),
+            "job": np.ma.masked_less(job, 0),
+            "start": start,
+            "end": end,
+        }
+        for name, places in (("from", source), ("to", target)):
+            table[f"{name}_x"], table[f"{name}_y"] = world.space.coordinates(points[places]).T
+        return table

@@ -1,0 +1,116 @@
+"""The model of Mes, van der Heijden and Schuur (2013), sections 3 and 5."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from .._arrays import Floats
+from .._errors import FieldError, check_between, check_not_negative, check_positive
+from .._streams import Streams
+from ._scenario import (
+    DAY_MIN,
+    MAX_JOBS,
+    MAX_VEHICLES,
+    SAMPLE_SIZE,
+    TruckloadScenario,
+    check_job_count,
+    poisson_times,
+)
+from ._space import grid_centres, open_layout
+from ._world import Rules, World, make_jobs
+
+_SIDE_KM = 100.0
+_CENTRES = grid_centres(_SIDE_KM, 2)
+# Table 1: region i = 0..3 is an origin in proportion to 1 + i × step.
+_STEPS = {"balanced": 0.0, "slightly_unbalanced": 0.5, "unbalanced": 1.0}
+
+
+@dataclass(frozen=True)
+class Regions(TruckloadScenario):
+    """Four square regions of unequal popularity, with a soft deadline on pickup. Times in minutes.
+
+    A job's destination region is uniform over all four. The paper's text says "the remaining"
+    three, but its tables agree only with this reading.
+    """
+
+    balance: Literal["balanced", "slightly_unbalanced", "unbalanced"] = "unbalanced"
+    time_window_min: float = 600.0
+    time_between_jobs_s: float = 800.0
+    # The measured part of the run is one or the other; 100 days if neither is set.
+    days: float | None = None
+    jobs: int | None = None
+    learning_periods: int = 5  # together they are the warm-up
+    period_days: float = 10.0
+    vehicles: int = 10
+    speed_kmh: float = 50.0
+    handling_min: float = 10.0
+    empty_cost: float = 1.0  # per minute
+    delay_cost: float = 10.0  # per minute
+    diversion: bool = False
+
+    def __post_init__(self) -> None:
+        check_between(self, 1, MAX_VEHICLES, "vehicles")
+        check_between(self, 1, MAX_JOBS, "jobs")
+        check_between(self, 0, 10_000, "learning_periods")
+        check_positive(self, "time_between_jobs_s", "days", "period_days", "speed_kmh")
+        check_not_negative(self, "time_window_min", "handling_min", "empty_cost", "delay_cost")
+        if self.days is not None and self.jobs is not None:
+            raise FieldError("jobs", "and days both set the length of the run; give only one")
+        if self.jobs is None and self.days is None:
+            object.__setattr__(self, "days", 100.0)
+        days = (self.days or 0) + self.learning_periods * self.period_days
+        check_job_count("days", days * DAY_MIN * 60 / self.time_between_jobs_s)
+
+    @property
+    def rules(self) -> Rules:
+        return Rules(
+            deadline="pickup",
+            empty_cost=self.empty_cost,
+            loaded_cost=self.empty_cost,
+            divert_pickups=self.diversion,
+            divert_moves=self.diversion,
+        )
+
+    def world(self, streams: Streams) -> World:
+        # The warm-up has its own streams, so the measured jobs do not depend on its length.
+        earlier, gap = streams.branch("warmup"), self.time_between_jobs_s / 60
+        period_ends = self.period_days * DAY_MIN * np.arange(1, self.learning_periods + 1)
+        warmup = float(period_ends.max(initial=0.0))
+        before = poisson_times(earlier["arrivals"], gap, warmup)
+        if self.days is None:
+            after = np.cumsum(streams["arrivals"].exponential(gap, self.jobs))
+        else:
+            after = poisson_times(streams["arrivals"], gap, self.days * DAY_MIN)
+        announced = np.concatenate([before, warmup + after])
+        routes = [
+            self._routes(earlier["places"], len(before)),
+            self._routes(streams["places"], len(after)),
+        ]
+        layout = open_layout(
+            centres=_CENTRES,
+            depot=_CENTRES.mean(axis=0),
+            sample=self._routes(streams["sample"], SAMPLE_SIZE),
+            routes=np.concatenate(routes),
+            speed=self.speed_kmh / 60,
+        )
+        jobs = make_jobs(
+            layout,
+            self.rules,
+            announced=announced,
+            earliest_pickup=announced,
+            due=announced + self.time_window_min,
+            delay_cost=self.delay_cost,
+            handling=self.handling_min,
+        )
+        starts = np.full(self.vehicles, layout.depot)
+        return World(
+            self.rules, layout.space, jobs, starts, layout.sample, warmup, tuple(period_ends)
+        )
+
+    def _routes(self, random: np.random.Generator, count: int) -> Floats:
+        draws = random.random((count, 5))
+        weights = 1 + _STEPS[self.balance] * np.arange(4)
+        region = np.searchsorted(np.cumsum(weights)[:-1] / weights.sum(), draws[:, 4])
+        origins = _CENTRES[region] + (draws[:, :2] - 0.5) * _SIDE_KM / 2
+        return np.column_stack([origins, draws[:, 2:4] * _SIDE_KM])
