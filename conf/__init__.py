@@ -1,0 +1,1 @@
+"""Hydra config groups: scenarios, policies and their parts, experiments."""

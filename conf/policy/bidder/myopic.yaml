@@ -1,0 +1,2 @@
+# Bid the cost of the cheapest insertion
+_target_: deadhead.policies._auctions.bidder.Bidder
