@@ -1,0 +1,73 @@
+"""What a class defined in a notebook consists of, since it has no file to hash."""
+
+import pickle
+import types
+from collections.abc import Iterator
+from typing import Any
+
+# Set by Python, abc and dataclasses from the rest, or differing between equal definitions.
+_DERIVED = {
+    "__abstractmethods__",
+    "__dataclass_fields__",
+    "__dataclass_params__",
+    "__dict__",
+    "__doc__",
+    "__firstlineno__",
+    "__slotnames__",
+    "__weakref__",
+    "_abc_impl",
+}
+
+
+def live_digest(cls: type) -> Iterator[bytes]:
+    """The class's code, and the functions, classes and values of its module that the code uses."""
+    seen: dict[int, object] = {}
+
+    def walk(thing: Any) -> Iterator[bytes]:
+        thing = getattr(thing, "py_func", thing)  # a numba kernel
+        if isinstance(thing, type | types.FunctionType):
+            yield f"{thing.__module__}.{thing.__qualname__}".encode()
+            if thing.__module__ == cls.__module__ and id(thing) not in seen:
+                seen[id(thing)] = thing
+                yield from walk(_contents(thing))
+        elif isinstance(thing, types.CodeType):
+            yield thing.co_code
+            yield from walk([thing.co_names, thing.co_consts])
+        elif isinstance(thing, staticmethod | classmethod):
+            yield from walk(thing.__func__)
+        elif isinstance(thing, property):
+            yield from walk(thing.fget)
+        elif isinstance(thing, dict | list | tuple):
+            yield b"%d items" % len(thing)
+            for item in thing.items() if isinstance(thing, dict) else thing:
+                yield from walk(item)
+        elif isinstance(thing, set | frozenset):
+            yield repr(sorted(map(repr, thing))).encode()
+        else:
+            yield _value(thing)
+
+    return walk(cls)
+
+
+def _contents(thing: type | types.FunctionType) -> list[object]:
+    if isinstance(thing, type):
+        members = {key: value for key, value in vars(thing).items() if key not in _DERIVED}
+        return [thing.__bases__, sorted(members.items())]
+    names = sorted(set(_names(thing.__code__)) & thing.__globals__.keys())
+    closure = [cell.cell_contents for cell in thing.__closure__ or ()]
+    used = [thing.__globals__[name] for name in names]
+    return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, closure, used]
+
+
+def _names(code: types.CodeType) -> Iterator[str]:
+    yield from code.co_names
+    for constant in code.co_consts:
+        if isinstance(constant, types.CodeType):
+            yield from _names(constant)
+
+
+def _value(thing: object) -> bytes:
+    try:
+        return pickle.dumps(thing)
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return str(getattr(thing, "__name__", type(thing).__name__)).encode()
