@@ -90,6 +90,14 @@ def open_layout(
     )
 
 
+def node_layout(nodes: Floats, depot: Floats, sample: Ints, routes: Ints, speed: float) -> Layout:
+    """Lay out demand between fixed nodes of a plane. Each node is a place and a zone."""
+    points = embed(np.vstack([nodes, depot]))
+    count = len(nodes)
+    space = Space(points, nearest(points, points[:count]), count, len(points), speed)
+    return Layout(space, count, sample, routes)
+
+
 def grid_centres(side: float, cells: int) -> Floats:
     """The centres of a square's `cells` × `cells` equal parts, row by row from the top left."""
     steps = (np.arange(cells) + 0.5) * side / cells
