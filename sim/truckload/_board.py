@@ -11,7 +11,7 @@ import numpy as np
 from numba import types
 from numba.experimental import structref
 
-from .._arrays import Ints, Records
+from .._arrays import Floats, Ints, Records
 from .._kernels import inline, kernel
 
 NONE = -1
@@ -45,6 +45,10 @@ class Board(structref.StructRefProxy):  # type: ignore[misc]
     pace: float  # time per unit of distance
     radius: float
     empty_cost: float
+    waiting_cost: float  # per unit of time before an earliest pickup; 0 unless a bidder sets it
+    on_roads: bool
+    road_times: Floats  # by source and target, on a road network
+    next_places: Ints  # likewise, the first place that the shortest path leads to
 
 
 structref.define_proxy(Board, _BoardType, list(Board.__annotations__))
@@ -60,12 +64,28 @@ def new_board(
     radius: float,
     empty_cost: float,
 ) -> Board:
-    return Board(jobs, successors, vehicles, places, pace, radius, empty_cost)
+    no_roads = False, np.empty((0, 0)), np.empty((0, 0), np.int64)
+    return Board(jobs, successors, vehicles, places, pace, radius, empty_cost, 0.0, *no_roads)
+
+
+@kernel
+def lay_roads(board: Board, times: Floats, next_places: Ints) -> None:
+    board.on_roads, board.road_times, board.next_places = True, times, next_places
+
+
+@kernel
+def with_waiting_cost(board: Board, cost: float) -> Board:
+    """A view of the same state in which schedules also pay for waiting."""
+    state = board.jobs, board.successors, board.vehicles, board.places
+    roads = board.on_roads, board.road_times, board.next_places
+    return Board(*state, board.pace, board.radius, board.empty_cost, cost, *roads)
 
 
 @inline
 def travel_time(board: Board, source: int, target: int) -> float:
     """The time to drive from one place to another."""
+    if board.on_roads:
+        return board.road_times[source, target]
     a, b = board.places[source], board.places[target]
     distance = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
     if board.radius:
@@ -94,6 +114,7 @@ def serve(board: Board, before: Progress, job: int) -> Progress:
     empty = travel_time(board, before.place, row.origin)
     pickup = max(before.time + empty, row.earliest_pickup)
     cost = board.empty_cost * empty + row.delay_cost * max(0.0, pickup - row.latest_pickup)
+    cost += board.waiting_cost * (pickup - (before.time + empty))
     return Progress(row.destination, pickup + row.duration, before.cost + cost)
 
 
@@ -128,9 +149,20 @@ def advance(board: Board, now: float) -> None:
         if vehicle.target != NONE:
             if vehicle.arrives <= now:
                 vehicle.place = vehicle.target
+            elif board.on_roads:
+                _drive_on(board, vehicle, now)
+                continue
             else:
                 _drive(board, vehicle, (now - vehicle.time) / (vehicle.arrives - vehicle.time))
         vehicle.time = now
+
+
+@inline
+def _drive_on(board: Board, vehicle: Records, now: float) -> None:
+    """Move a vehicle to the end of the road that it is on, as it cannot turn before."""
+    while vehicle.time < now:
+        vehicle.place = board.next_places[vehicle.place, vehicle.target]
+        vehicle.time = vehicle.arrives - board.road_times[vehicle.place, vehicle.target]
 
 
 @inline

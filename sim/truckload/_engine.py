@@ -206,6 +206,9 @@ class Engine:
             return
         self.tracker.board()
         place, time = self.tracker.place[truck.id], self.tracker.time[truck.id]
+        if self.world.space.roads:  # it drives on to the next site
+            self._end_drive(truck, departed, time, place)
+            return
         self.log.turns.append(self.tracker.places[place].item()[:3])
         self._end_drive(truck, departed, time, -len(self.log.turns))
         self.tracker.expect(truck.id, place, time)

@@ -10,8 +10,17 @@ EARTH_RADIUS_KM = 6371.0088
 
 
 @dataclass(frozen=True)
+class Roads:
+    """A road network. Each table has a row per source and a column per target."""
+
+    lengths: Floats  # of the direct road; infinite where there is none
+    distances: Floats  # along the shortest path
+    next_places: Ints  # the first place that the shortest path leads to
+
+
+@dataclass(frozen=True)
 class Space:
-    """Points on a plane or a sphere, each in a zone.
+    """Points on a plane, a sphere or a road network, each in a zone.
 
     Zones are the regions or nodes by which policies learn about demand. The first places are the
     zones' centres: place `z` is the centre of zone `z`.
@@ -23,8 +32,11 @@ class Space:
     landmarks: int  # places from here on belong to single jobs, and are unknown until announced
     speed: float  # distance per unit of time
     radius: float = 0.0  # 0 on a plane
+    roads: Roads | None = None  # with roads, the points serve only to draw the places
 
     def distances(self, sources: Ints, targets: Ints) -> Floats:
+        if self.roads:
+            return self.roads.distances[sources, targets]
         chords: Floats = np.linalg.norm(self.points[sources] - self.points[targets], axis=-1)
         if not self.radius:
             return chords

@@ -4,7 +4,17 @@ import numpy as np
 
 from .._clock import Clock
 from .._kernels import specialised
-from ._board import NONE, PLACE, VEHICLE, Board, advance, announce, new_board, travel_time
+from ._board import (
+    NONE,
+    PLACE,
+    VEHICLE,
+    Board,
+    advance,
+    announce,
+    lay_roads,
+    new_board,
+    travel_time,
+)
 from ._world import Job, World
 
 
@@ -28,6 +38,8 @@ class Tracker:
         constants = 1 / space.speed, float(space.radius), float(world.rules.empty_cost)
         self.jobs = np.zeros_like(world.jobs)
         self._board = new_board(self.jobs, successors, vehicles, self.places, *constants)
+        if roads := space.roads:
+            lay_roads(self._board, roads.distances / space.speed, roads.next_places.copy())
         self._truth = new_board(world.jobs, successors, vehicles, places, *constants)
         self._announce = specialised(announce, self._board, self._truth, 0)
         self._advance = specialised(advance, self._board, 0.0)

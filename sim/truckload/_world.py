@@ -22,9 +22,10 @@ class Job(NamedTuple):
     latest_pickup: float  # a later pickup makes the job late, under either kind of deadline
     answer_by: float  # until then, accepting or rejecting the job can be undone
     length: float  # distance from origin to destination
-    duration: float  # time from pickup to delivery, handling included
+    duration: float  # time from pickup to delivery, handling included; at terminals, an estimate
     delay_cost: float  # per unit of time late
     rejection_cost: float  # infinite where jobs cannot be rejected
+    duration_sd: float = 0.0  # the standard deviation of `duration`, where that is an estimate
 
 
 JOB = np.dtype(list(Job.__annotations__.items()), align=True)
@@ -44,6 +45,17 @@ class Rules:
 
 
 @dataclass(frozen=True)
+class Terminals:
+    """The terminal that stands at each zone's centre, where vehicles queue to load and unload."""
+
+    capacity: int  # vehicles inside, at a dock or not
+    dock_times: tuple[float, ...]  # from the entrance to each dock, nearest first
+    exit_time: float  # from any dock to the road
+    handling: Floats  # a row per job: the times to load and to unload, which policies never see
+    smoothing: float  # the weight of the latest visit in the estimates
+
+
+@dataclass(frozen=True)
 class World:
     rules: Rules
     space: Space
@@ -53,6 +65,7 @@ class World:
     warmup: float = 0.0  # jobs announced earlier are not measured
     period_ends: tuple[float, ...] = ()  # when learning policies update
     labels: NDArray[np.str_] | None = None  # the jobs' names in the user's log
+    terminals: Terminals | None = None
 
 
 def make_jobs(
@@ -68,7 +81,7 @@ def make_jobs(
     rejection_cost: Floats | float = np.inf,
 ) -> Records:
     """The jobs on a layout's routes, with the fields that follow from the given ones."""
-    jobs: Records = np.empty(len(announced), JOB)
+    jobs: Records = np.zeros(len(announced), JOB)
     jobs["id"] = np.arange(len(jobs))
     jobs["origin"], jobs["destination"] = layout.routes.T
     jobs["announced"], jobs["earliest_pickup"], jobs["due"] = announced, earliest_pickup, due
