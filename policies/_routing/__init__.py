@@ -1,0 +1,1 @@
+"""Policies for tours from a depot."""
