@@ -1,0 +1,65 @@
+"""The places between which values are learnt."""
+
+import numpy as np
+
+from ...sim._arrays import Floats, Ints, Records
+from ...sim._kernels import kernel
+from ...sim.truckload._board import Board, travel_time
+from ...sim.truckload._fleet import Fleet
+
+# A value function takes time in proportion to the cube of the number of areas.
+MAX_AREAS = 20
+_SAMPLED_PLACES = 400
+
+
+@kernel
+def _travel_times(board: Board, sources: Ints, targets: Ints) -> Floats:
+    times = np.empty((len(sources), len(targets)))
+    for row in range(len(sources)):
+        for column in range(len(targets)):
+            times[row, column] = travel_time(board, sources[row], targets[column])
+    return times
+
+
+class Areas:
+    """The scenario's zones. More than MAX_AREAS are grouped round as many that lie far apart."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet = fleet
+        zones, sample = np.array(fleet.zones), fleet.sample[:_SAMPLED_PLACES]
+        # The place at the centre of each area, and the area of each zone.
+        self.centres: Ints = zones
+        self.of_zone: Ints = zones
+        if len(zones) > MAX_AREAS:
+            self.centres = _far_apart(fleet.board, zones)
+            self.of_zone = _travel_times(fleet.board, zones, self.centres).argmin(axis=1)
+        # The mean driving time of a job, and between a point of one area and a point of another.
+        self.trip_time = float(np.mean([fleet.travel_time(*route) for route in sample.tolist()]))
+        self.empty_time = self._mean_times(sample.ravel()[:_SAMPLED_PLACES])
+
+    def __len__(self) -> int:
+        return len(self.centres)
+
+    def of(self, places: Ints) -> Ints:
+        return self.of_zone[[self._fleet.zone(place) for place in places.tolist()]]
+
+    def routes(self, jobs: Records) -> Ints:
+        """Each job's route, numbered origin area × number of areas + destination area."""
+        return self.of(jobs["origin"]) * len(self) + self.of(jobs["destination"])
+
+    def _mean_times(self, places: Ints) -> Floats:
+        places = np.concatenate([places, self.centres])
+        areas = np.concatenate([self.of(places[: -len(self)]), np.arange(len(self))])
+        weights = np.eye(len(self))[areas]
+        weights /= weights.sum(axis=0)
+        times = _travel_times(self._fleet.board, places, places)
+        return np.einsum("pi,pk->ik", weights, np.einsum("pq,qk->pk", times, weights))
+
+
+def _far_apart(board: Board, zones: Ints) -> Ints:
+    """Choose MAX_AREAS zones, each as far as possible from those before it."""
+    chosen, distance = [0], np.full(len(zones), np.inf)
+    while len(chosen) < MAX_AREAS:
+        distance = np.minimum(distance, _travel_times(board, zones[chosen[-1:]], zones)[0])
+        chosen.append(int(distance.argmax()))
+    return np.unique(chosen)
