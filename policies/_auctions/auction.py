@@ -1,14 +1,19 @@
 """Sequential auctions, as in Mes, van der Heijden and Schuur (2013), section 4."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from ...sim._kernels import specialised
+from ...sim.truckload._board import NONE
 from ...sim.truckload._fleet import Fleet, Vehicle
+from ...sim.truckload._markets import market_of
 from ...sim.truckload._policy import Policy
-from ...sim.truckload._world import Job
+from ...sim.truckload._world import Job, Rules
 from .bidder import Bidder
+from .contracts import Contracts, forfeit
+from .open_market import AmongRivals
 from .shipper import Shipper
 from .trade import best_trade
 from .vickrey import lots, vickrey
@@ -25,27 +30,26 @@ class Auction(Policy):
     shipper: Shipper
     trade: bool = False
 
+    def objection(self, rules: Rules) -> str | None:
+        return self.shipper.objection(rules)
+
     def start(self, fleet: Fleet) -> None:
         self._lots = lots(fleet.random)
-        self._vickrey = specialised(vickrey, np.zeros(1), 0.0)
-        self.bidder.start(fleet)
+        self._vickrey = specialised(vickrey, np.zeros(1), 0.0, 0.0)
+        self._loaded_cost = fleet.rules.loaded_cost
+        self._drops = np.full(len(fleet.vehicles), NONE)
+        self._bidder = AmongRivals(self.bidder) if market_of(fleet.rules) == "open" else self.bidder
+        self._bidder.start(fleet)
         self.shipper.start(fleet)
 
     def on_job(self, fleet: Fleet, job: Job) -> None:
-        winner, bid, price = self._vickrey(self.bidder.bids(fleet, job), next(self._lots))
-        if bid > job.rejection_cost and fleet.can_reject(job):
-            fleet.reject(job)
-            return
-        loaded = fleet.rules.loaded_cost * job.duration
-        price = loaded + max(bid, min(price, job.rejection_cost))
-        if (later := self.shipper.next_round(fleet, job, loaded + bid, price)) is not None:
-            fleet.set_timer(later, job)
-            return
-        self.bidder.award(fleet, job, fleet.vehicles[winner], price)
-        fleet.pay(job, fleet.vehicles[winner], price)
+        if dropped := self._auction(fleet, job, first=True):
+            self.on_timer(fleet, dropped)
 
     def on_timer(self, fleet: Fleet, token: Job) -> None:
-        self.on_job(fleet, token)
+        job: Job | None = token
+        while job:
+            job = self._auction(fleet, job, first=False)
 
     def on_free(self, fleet: Fleet, vehicle: Vehicle) -> None:
         if self.trade and (trade := best_trade(fleet, vehicle)):
@@ -55,8 +59,40 @@ class Auction(Policy):
             fleet.assign(trade.job, vehicle, 0)
             fleet.pay(trade.job, trade.seller, -fee)
             fleet.pay(trade.job, vehicle, fee)
-        self.bidder.on_free(fleet, vehicle)
+        self._bidder.on_free(fleet, vehicle)
 
     def on_period(self, fleet: Fleet) -> None:
-        self.bidder.on_period(fleet)
+        self._bidder.on_period(fleet)
         self.shipper.on_period(fleet)
+
+    def _auction(self, fleet: Fleet, job: Job, first: bool) -> Job | None:
+        """Hold one round. Return the job that the winner has dropped, if any."""
+        bidder, contracts = self._bidder, self.shipper.contracts
+        reserve = job.rejection_cost if first or fleet.can_reject(job) else math.inf
+        bids, lot = bidder.bids(fleet, job), next(self._lots)
+        winner, bid, price = self._vickrey(bids, lot, reserve)
+        if first:
+            bidder.observe(fleet, job, winner, bid, price)
+        if contracts:
+            bidder.swap_bids(fleet, job, contracts.terms, bids, self._drops)
+            winner, bid, price = self._vickrey(bids, lot, reserve)
+        if bid > reserve:
+            fleet.reject(job)
+            return None
+        loaded = self._loaded_cost * job.duration
+        if (later := self.shipper.next_round(fleet, job, loaded + bid, loaded + price)) is not None:
+            fleet.set_timer(later, job)
+            return None
+        vehicle, dropped = fleet.vehicles[winner], None
+        if contracts and (position := self._drops.item(winner)) != NONE:
+            dropped = vehicle.schedule[position]
+            self._decommit(fleet, contracts, dropped, vehicle)
+            bidder.bids(fleet, job)  # to find the job's position in the shorter schedule
+        bidder.award(fleet, job, vehicle, loaded + price)
+        fleet.pay(job, vehicle, loaded + price)
+        return dropped
+
+    def _decommit(self, fleet: Fleet, contracts: Contracts, job: Job, vehicle: Vehicle) -> None:
+        lost = forfeit(fleet.board, contracts.terms, job.id, fleet.now)
+        fleet.pay(job, vehicle, -lost - self._loaded_cost * job.duration)
+        fleet.withdraw(job)

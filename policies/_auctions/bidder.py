@@ -8,6 +8,8 @@ from ...sim.truckload._board import Board
 from ...sim.truckload._fleet import Fleet, Vehicle
 from ...sim.truckload._world import Job
 from .._insertion import cheapest_position
+from .._values.end_values import EndValues
+from .end_bids import Ends, end_value_swaps
 
 
 @kernel
@@ -23,6 +25,8 @@ class Bidder:
     one call of a kernel.
     """
 
+    _ends: Ends | None = None
+
     def start(self, fleet: Fleet) -> None:
         self.costs = np.zeros(len(fleet.vehicles))
         self.positions = np.zeros(len(fleet.vehicles), dtype=np.int64)
@@ -34,6 +38,18 @@ class Bidder:
         """Each vehicle's bid, less the cost of the loaded move, which is the same for all."""
         self._insertion_costs(fleet.board, job.id, True, self.costs, self.positions)
         return self.costs
+
+    def swap_bids(self, fleet: Fleet, job: Job, terms: Floats, bids: Floats, drops: Ints) -> None:
+        """Lower the bids of vehicles that gain by dropping a job on these contract terms.
+
+        `drops` gets the position of that job in each schedule, or NONE.
+        """
+        if self._ends is None:
+            self._ends = EndValues.zero(1).table, 1.0, np.zeros(len(fleet.zones), dtype=np.int64)
+        end_value_swaps(fleet.board, self._ends, fleet.now, job.id, terms, bids, drops)
+
+    def observe(self, fleet: Fleet, job: Job, winner: int, bid: float, price: float) -> None:
+        """See the outcome of a job's first auction. Amounts are like those of `bids`."""
 
     def award(self, fleet: Fleet, job: Job, vehicle: Vehicle, price: float) -> None:
         """Schedule a job as the winner's latest bid assumed."""

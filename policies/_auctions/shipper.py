@@ -1,11 +1,18 @@
 """When the shipper accepts the lowest bid."""
 
 from ...sim.truckload._fleet import Fleet
-from ...sim.truckload._world import Job
+from ...sim.truckload._world import Job, Rules
+from .contracts import Contracts
 
 
 class Shipper:
     """The myopic shipper (MY), which always accepts. Other shippers extend this class."""
+
+    contracts: Contracts | None = None  # if vehicles may decommit
+
+    def objection(self, rules: Rules) -> str | None:
+        """The reason why it cannot work under these rules, if there is one."""
+        return None
 
     def start(self, fleet: Fleet) -> None:
         """The run begins."""

@@ -11,10 +11,11 @@ from .._insertion import TOLERANCE
 
 
 @kernel
-def vickrey(bids: Floats, lot: float) -> tuple[int, float, float]:
-    """The winner, its bid, and the price: the second-lowest bid.
+def vickrey(bids: Floats, lot: float, reserve: float) -> tuple[int, float, float]:
+    """The winner, its bid, and the price: the second-lowest bid, or the reserve price if lower.
 
-    `lot`, in [0, 1), chooses among equal lowest bids. A sole bidder is paid its own bid.
+    `lot`, in [0, 1), chooses among equal lowest bids. A sole bidder with no reserve price is paid
+    its own bid.
     """
     lowest = second = math.inf
     for bid in bids:
@@ -27,7 +28,8 @@ def vickrey(bids: Floats, lot: float) -> tuple[int, float, float]:
         to_pass -= bids[winner] <= lowest + TOLERANCE
         if to_pass < 0:
             break
-    return winner, lowest, second if second < math.inf else lowest
+    price = min(second, reserve)
+    return winner, lowest, price if price < math.inf else lowest
 
 
 def lots(random: np.random.Generator) -> Iterator[float]:

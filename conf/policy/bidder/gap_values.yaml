@@ -1,0 +1,2 @@
+# Add the end value and the gap values that a job takes away
+_target_: deadhead.policies._auctions.opportunity.GapValueBidder
