@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+from ...sim._kernels import inline, kernel
+from ...sim.truckload._board import NONE, Board, outset, serve, serve_chain
 from ...sim.truckload._fleet import Fleet, Vehicle
 from ...sim.truckload._world import Job
 from .._insertion import TOLERANCE
@@ -18,22 +20,39 @@ def best_trade(fleet: Fleet, buyer: Vehicle) -> Trade | None:
 
     The job must be released, and go from the buyer's zone to the zone of its next pickup.
     """
-    schedule = buyer.schedule
-    if not schedule:
+    if not buyer.schedule:
         return None
-    route = fleet.zone(buyer.place), fleet.zone(schedule[0].origin)
-    if route[0] == route[1]:
+    number, position, avoided = _best_trade(fleet.board, buyer.id, fleet.now)
+    if number == NONE:
         return None
-    best, best_saving = None, TOLERANCE
-    for seller in fleet.vehicles:
-        for job in seller.schedule if seller is not buyer else ():
-            if job.earliest_pickup > fleet.now or fleet.zone(job.origin) != route[0]:
-                continue
-            if fleet.zone(job.destination) != route[1]:
-                continue
-            kept = [other for other in seller.schedule if other is not job]
-            avoided = fleet.cost(seller, seller.schedule) - fleet.cost(seller, kept)
-            added = fleet.cost(buyer, (job, *schedule)) - fleet.cost(buyer, schedule)
-            if avoided - added > best_saving:
-                best, best_saving = Trade(job, seller, avoided), avoided - added
+    seller = fleet.vehicles[number]
+    return Trade(seller.schedule[position], seller, avoided)
+
+
+@kernel
+def _best_trade(board: Board, buyer: int, now: float) -> tuple[int, int, float]:
+    """The seller or NONE, the job's position in its schedule, and the cost that it avoids."""
+    start, first = outset(board, buyer), board.vehicles[buyer].first
+    source, target = board.places[start.place].zone, board.places[board.jobs[first].origin].zone
+    best, best_saving = (NONE, 0, 0.0), TOLERANCE
+    if source == target:
+        return best
+    for seller in range(len(board.vehicles)):
+        before, job, position = outset(board, seller), board.vehicles[seller].first, 0
+        while job != NONE and seller != buyer:
+            following = board.successors[job]
+            if _on_route(board, job, source, target) and board.jobs[job].earliest_pickup <= now:
+                avoided = serve_chain(board, before, job).cost
+                avoided -= serve_chain(board, before, following).cost
+                added = serve_chain(board, serve(board, start, job), first).cost
+                added -= serve_chain(board, start, first).cost
+                if avoided - added > best_saving:
+                    best, best_saving = (seller, position, avoided), avoided - added
+            before, job, position = serve(board, before, job), following, position + 1
     return best
+
+
+@inline
+def _on_route(board: Board, job: int, source: int, target: int) -> bool:
+    row = board.jobs[job]
+    return board.places[row.origin].zone == source and board.places[row.destination].zone == target

@@ -2,14 +2,20 @@
 
 import math
 from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from itertools import accumulate
 from typing import Any
+
+import numpy as np
 
 from .._arrays import Table
 from .._errors import AuditError
-from ._world import World
+from ._world import Terminals, World
 
 Row = dict[str, Any]
 Point = tuple[float, float]
+Distance = Callable[[Point, Point], float]
 
 
 def audit(world: World, tables: dict[str, Table], metrics: dict[str, float]) -> None:
@@ -18,7 +24,12 @@ def audit(world: World, tables: dict[str, Table], metrics: dict[str, float]) -> 
     moves: dict[int, list[Row]] = defaultdict(list)
     for move in _rows(tables["moves"]):
         moves[move["vehicle"]].append(move)
-    empty_time = sum(_follow(world, vehicle, own, jobs) for vehicle, own in moves.items())
+    distance = _road_distance(world) if world.space.roads else partial(_distance, world)
+    empty_time = sum(_follow(world, distance, vehicle, own, jobs) for vehicle, own in moves.items())
+    if world.terminals:
+        visits = _rows(tables["visits"])
+        _check_terminals(world.terminals, visits)
+        _check_visits(world, distance, visits, jobs)
 
     carried = sorted(m["job"] for own in moves.values() for m in own if m["job"] is not None)
     served = [job["job"] for job in jobs if job["vehicle"] is not None]
@@ -55,14 +66,16 @@ def audit(world: World, tables: dict[str, Table], metrics: dict[str, float]) -> 
     _require(_close(paid, tables["vehicles"]["income"].sum()), "vehicles get what shippers pay")
 
 
-def _follow(world: World, vehicle: int, moves: list[Row], jobs: list[Row]) -> float:
+def _follow(
+    world: World, distance: Distance, vehicle: int, moves: list[Row], jobs: list[Row]
+) -> float:
     """Check one vehicle's moves, and return the empty time that counts toward the metrics."""
     x, y = world.space.coordinates(world.space.points[world.starts[vehicle]])
     here, time, counted, pending = (x, y), 0.0, 0.0, 0.0
     for move in moves:
         what = f"vehicle {vehicle} at time {move['start']}"
         there = move["to_x"], move["to_y"]
-        driving = _distance(world, here, there) / world.space.speed
+        driving = distance(here, there) / world.space.speed
         elapsed = move["end"] - move["start"]
         _require(move["start"] >= time - 1e-6, f"{what} does one thing at a time")
         if move["job"] is None:
@@ -87,8 +100,66 @@ def _check_service(world: World, job: Row, move: Row, here: Point, what: str) ->
     _require(move["start"] >= earliest, f"{what} waits for the earliest pickup")
     recorded = job["vehicle"], job["pickup_time"], job["delivery_time"]
     _require(recorded == (move["vehicle"], move["start"], move["end"]), f"{what} is on record")
-    duration = world.jobs[job["job"]]["duration"]
-    _require(_close(move["end"] - move["start"], duration), f"{what} takes the job's duration")
+    if not world.terminals:
+        duration = world.jobs[job["job"]]["duration"]
+        _require(_close(move["end"] - move["start"], duration), f"{what} takes the job's duration")
+
+
+def _check_terminals(design: Terminals, visits: list[Row]) -> None:
+    """Time each visit, and count the vehicles in each terminal and at each dock."""
+    inside, docked = defaultdict(list), defaultdict(list)
+    for visit in visits:
+        what = f"job {visit['job']} at terminal {visit['terminal']}"
+        _require(visit["arrives"] <= visit["enters"] <= visit["takes_dock"], f"{what} is in order")
+        _require(0 <= visit["dock"] < len(design.dock_times), f"{what} uses a dock that exists")
+        work = (
+            design.dock_times[visit["dock"]]
+            + design.handling[visit["job"], int(visit["unloading"])]
+        )
+        _require(_close(visit["frees_dock"] - visit["takes_dock"], work), f"{what} is handled")
+        _require(
+            _close(visit["leaves"] - visit["frees_dock"], design.exit_time), f"{what} drives out"
+        )
+        inside[visit["terminal"]].append((visit["enters"], visit["leaves"]))
+        docked[visit["terminal"], visit["dock"]].append((visit["takes_dock"], visit["frees_dock"]))
+    for terminal, stays in inside.items():
+        _require(_most_at_once(stays) <= design.capacity, f"terminal {terminal} is never overfull")
+    for (terminal, dock), stays in docked.items():
+        _require(_most_at_once(stays) <= 1, f"dock {dock} of terminal {terminal} is never shared")
+
+
+def _most_at_once(stays: list[tuple[float, float]]) -> int:
+    changes = sorted(change for start, end in stays for change in ((start, 1), (end, -1)))
+    return max(accumulate(step for _, step in changes))
+
+
+def _check_visits(world: World, distance: Distance, visits: list[Row], jobs: list[Row]) -> None:
+    """A job's time is a visit to its origin, the drive, and a visit to its destination."""
+    by_job = defaultdict(list)
+    for visit in visits:
+        by_job[visit["job"]].append(visit)
+    for job in (job for job in jobs if job["vehicle"] is not None):
+        own, what = by_job[job["job"]], f"job {job['job']}"
+        ends = [(job[f"{end}_x"], job[f"{end}_y"]) for end in ("origin", "destination")]
+        visited = [tuple(world.space.points[visit["terminal"], :2]) for visit in own]
+        _require(visited == ends, f"{what} visits its origin and then its destination")
+        recorded = job["pickup_time"], job["delivery_time"]
+        _require(
+            recorded == (own[0]["arrives"], own[1]["leaves"]), f"{what} lasts as its visits do"
+        )
+        driving = distance(*ends) / world.space.speed
+        _require(_close(own[1]["arrives"] - own[0]["leaves"], driving), f"{what} is driven between")
+
+
+def _road_distance(world: World) -> Distance:
+    """Shortest paths found anew from the roads' lengths, by Floyd and Warshall's method."""
+    assert world.space.roads is not None
+    table = world.space.roads.lengths.copy()
+    np.fill_diagonal(table, 0.0)
+    for via in range(len(table)):
+        np.minimum(table, table[:, via, None] + table[via], out=table)
+    sites = {(x, y): site for site, (x, y, _) in enumerate(world.space.points.tolist())}
+    return lambda a, b: float(table[sites[a], sites[b]])
 
 
 def _distance(world: World, a: Point, b: Point) -> float:

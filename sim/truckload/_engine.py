@@ -59,6 +59,8 @@ class Log:
     turns: list[tuple[float, float, float]] = field(default_factory=list)
     # job, vehicle, amount
     payments: list[tuple[int, int, float]] = field(default_factory=list)
+    # job, loading or unloading, terminal, arrival, then what `Terminal.admit` returns
+    visits: list[tuple[float, ...]] = field(default_factory=list)
     rejected: set[int] = field(default_factory=set)
     stopped_early: bool = False
 

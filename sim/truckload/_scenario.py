@@ -13,6 +13,8 @@ from ._engine import Engine
 from ._fleet import Fleet
 from ._outcome import Outcome
 from ._policy import Policy, hook
+from ._terminal_outcome import TerminalOutcome
+from ._terminals import TerminalEngine
 from ._world import Rules, World
 
 MAX_VEHICLES = 100_000
@@ -44,9 +46,10 @@ class TruckloadScenario(Scenario):
 
 
 def run_world(world: World, policy: Policy, streams: Streams) -> Outcome:
-    engine = Engine(world, policy)
+    engine = (TerminalEngine if world.terminals else Engine)(world, policy)
     engine.run(Fleet(engine, streams))
-    outcome = Outcome(world, engine.log, np.array([truck.empty_time for truck in engine.trucks]))
+    last_empty_times = np.array([truck.empty_time for truck in engine.trucks])
+    outcome = (TerminalOutcome if world.terminals else Outcome)(world, engine.log, last_empty_times)
     if metrics := hook(policy, "metrics"):
         outcome.metrics = metrics() | outcome.metrics
     return outcome

@@ -1,0 +1,63 @@
+"""DynamicThreshold of Mes, van der Heijden and van Harten (2007), section 5.2."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import ClassVar
+
+from ...sim._errors import check_positive
+from ...sim.truckload._fleet import Fleet
+from ...sim.truckload._world import Job
+from .._insertion import TOLERANCE
+from .._periods import fitted_period
+from .shipper import Shipper
+
+
+@dataclass(slots=True)
+class _Prices:
+    count: int = 0
+    total: float = 0.0
+    highest: float = -math.inf
+
+
+@dataclass
+class LinearThreshold(Shipper):
+    """Refuse bids above a threshold, and ask again a period later.
+
+    The threshold rises from the mean price of the job's route in the first round to the route's
+    highest price in the last round but one. The last round, and a route with no prices yet, take
+    any bid. A route is a pair of zones, and prices are kept without the cost of the loaded move,
+    which differs between the jobs of a route.
+    """
+
+    power: ClassVar[int] = 1
+
+    period: float | None = None  # unset: 5 minutes
+
+    def __post_init__(self) -> None:
+        check_positive(self, "period")
+
+    def start(self, fleet: Fleet) -> None:
+        self._period = self.period or fitted_period(fleet, 5.0)
+        self._prices: dict[tuple[int, int], _Prices] = defaultdict(_Prices)
+
+    def next_round(self, fleet: Fleet, job: Job, bid: float, price: float) -> float | None:
+        prices = self._prices[fleet.zone(job.origin), fleet.zone(job.destination)]
+        loaded = fleet.rules.loaded_cost * job.duration
+        past = round((fleet.now - job.announced) / self._period)
+        rounds = (job.latest_pickup - job.announced) // self._period + 1
+        if prices.count and past < rounds - 1:
+            mean = prices.total / prices.count
+            rise = (past / (rounds - 2)) ** self.power if past else 0.0
+            if bid - loaded > mean + (prices.highest - mean) * rise + TOLERANCE:
+                return job.announced + (past + 1) * self._period
+        prices.count += 1
+        prices.total += price - loaded
+        prices.highest = max(prices.highest, price - loaded)
+        return None
+
+
+class QuadraticThreshold(LinearThreshold):
+    """The same, with a threshold that rises with the square of the rounds that have passed."""
+
+    power = 2

@@ -1,0 +1,170 @@
+"""A road network and its flows, read from three sheets."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from .._arrays import Floats
+from .._errors import suggestion
+from .._files import InputFile
+from .._sheet import Sheet, column_key
+from ._space import Roads, Space, embed
+
+MAX_SITES = 1000
+
+_KINDS = ("terminal", "parking", "crossing")
+_YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0", "")
+
+
+@dataclass(frozen=True)
+class Network:
+    """The sites are numbered: first the terminals, then the parking, then the crossings."""
+
+    names: list[str]
+    areas: list[str]  # of the terminals
+    coordinates: Floats
+    roads: Roads
+
+    @property
+    def parking(self) -> int:
+        return len(self.areas)
+
+    def space(self, speed: float) -> Space:
+        """Each terminal is a zone. Any other site is in that of the terminal it reaches first."""
+        zones = self.roads.distances[:, : self.parking].argmin(axis=1)
+        points = embed(self.coordinates)
+        return Space(points, zones, self.parking, len(points), speed, roads=self.roads)
+
+
+@lru_cache(maxsize=8)
+def read_network(sites: InputFile, roads: InputFile) -> Network:
+    from scipy.sparse.csgraph import shortest_path
+
+    names, areas, coordinates = _read_sites(sites)
+    lengths = _read_roads(roads, names, sites)
+    # Searching backwards from each target gives each source's next place as its predecessor.
+    backward = np.where(np.isinf(lengths), 0.0, lengths).T.copy()
+    distances, following = (a.T.copy() for a in shortest_path(backward, return_predecessors=True))
+    if np.isinf(distances).any():
+        raise roads.error(_unreachable(distances, names))
+    return Network(names, areas, coordinates, Roads(lengths, distances, following.astype(np.int64)))
+
+
+def read_flows(file: InputFile, names: list[str], areas: list[str]) -> Floats:
+    """The weight of each ordered pair of terminals. A row's share is spread over its pairs."""
+    sheet, (source, target, share) = _read(file, ("from", "to", "share"))
+    known = [*names[: len(areas)], *filter(None, areas)]
+    # A terminal's own name comes before an area's.
+    members = {
+        _key(area): np.array([_key(a) == _key(area) for a in areas]) for area in areas if area
+    }
+    members |= {
+        _key(name): own for name, own in zip(names, np.eye(len(areas), dtype=bool), strict=False)
+    }
+    weights, seen = np.zeros((len(areas), len(areas))), {}
+    for row, value in enumerate(sheet.numbers(share)):
+        for column in (source, target):
+            if _key(text := sheet.rows[row][column]) not in members:
+                problem = f"which is neither a terminal nor an area. {suggestion(text, known)}"
+                raise sheet.error(row, column, problem)
+        ends = _key(sheet.rows[row][source]), _key(sheet.rows[row][target])
+        if value < 0:
+            raise sheet.error(row, share, "but must be 0 or more")
+        if ends in seen:
+            raise file.error(f"this flow is already on line {seen[ends]}", sheet.lines[row])
+        seen[ends] = sheet.lines[row]
+        pairs = np.outer(members[ends[0]], members[ends[1]]) & ~np.eye(len(areas), dtype=bool)
+        if value and not pairs.any():
+            raise sheet.error(row, target, "but a job must end at another terminal than its origin")
+        weights[pairs] += value / max(1, pairs.sum())
+    if not weights.any():
+        raise file.error("every share is 0, but at least one must be greater")
+    return weights
+
+
+def _read_sites(file: InputFile) -> tuple[list[str], list[str], Floats]:
+    sheet, (name, kind, x, y) = _read(file, ("name", "kind", "x_m", "y_m"), optional="area")
+    if len(sheet.rows) > MAX_SITES:
+        raise file.error(f"it has {len(sheet.rows):,} sites; the limit is {MAX_SITES:,}")
+    names, kinds = sheet.texts(name), [_key(text) for text in sheet.texts(kind)]
+    coordinates = np.column_stack([sheet.numbers(x), sheet.numbers(y)])
+    lines: dict[object, int] = {}
+    for row, line in enumerate(sheet.lines):
+        if not names[row]:
+            raise sheet.error(row, name, "but every site needs a name")
+        if kinds[row] not in _KINDS:
+            raise sheet.error(row, kind, "but must be terminal, parking or crossing")
+        for what, key in (("name", _key(names[row])), ("coordinates", tuple(coordinates[row]))):
+            if lines.setdefault(key, line) != line:
+                raise file.error(
+                    f"{names[row]} has the {what} of the site on line {lines[key]}", line
+                )
+    if (count := kinds.count("parking")) != 1:
+        raise file.error(f"it has {count} sites of kind parking, but must have one")
+    if (count := kinds.count("terminal")) < 2:
+        raise file.error(f"it has {count} sites of kind terminal, but must have at least two")
+    order = sorted(range(len(names)), key=lambda row: _KINDS.index(kinds[row]))
+    area = sheet.find("area")
+    areas = ["" if area is None else sheet.rows[row][area] for row in order[:count]]
+    return [names[row] for row in order], areas, coordinates[order]
+
+
+def _read_roads(file: InputFile, names: list[str], sites: InputFile) -> Floats:
+    sheet, (source, target, length) = _read(file, ("from", "to", "length_m"), optional="one_way")
+    numbers, one_way = {_key(name): site for site, name in enumerate(names)}, sheet.find("one_way")
+
+    def site(row: int, column: int) -> int:
+        if _key(text := sheet.rows[row][column]) not in numbers:
+            problem = f"which is not a site in {sites.path}. {suggestion(text, names)}"
+            raise sheet.error(row, column, problem)
+        return numbers[_key(text)]
+
+    lengths = np.full((len(names), len(names)), np.inf)
+    for row, value in enumerate(sheet.numbers(length)):
+        a, b = site(row, source), site(row, target)
+        if a == b:
+            raise sheet.error(row, target, "but a road must lead to another site")
+        if not 0.001 <= value <= 1e9:
+            road = f"the road from {names[a]} to {names[b]}"
+            raise sheet.error(row, length, f"but {road} must be between 0.001 and 1e9 m long")
+        answer = "" if one_way is None else _key(sheet.rows[row][one_way])
+        if one_way is not None and answer not in _YES + _NO:
+            raise sheet.error(row, one_way, "but must be yes or no")
+        for way in [(a, b)] if answer in _YES else [(a, b), (b, a)]:
+            lengths[way] = min(lengths[way], value)
+    return lengths
+
+
+def _read(file: InputFile, titles: tuple[str, ...], optional: str = "") -> tuple[Sheet, list[int]]:
+    """A sheet, and the columns of the titles that it must have."""
+    keys = {column_key(title) for title in (*titles, optional) if title}
+    sheet = Sheet.read(file, keys.__contains__)
+    columns = []
+    for title in titles:
+        if (column := sheet.find(title)) is None:
+            found = ", ".join(sheet.titles)[:200]
+            problem = f"there is no column {title}; it needs {', '.join(titles)} and has {found}"
+            raise file.error(problem, sheet.header_line)
+        columns.append(column)
+    # Passing over a misspelt optional column would silently give another network.
+    for title in sheet.titles if optional and sheet.find(optional) is None else ():
+        if (hint := suggestion(title.casefold(), [optional])).endswith("?"):
+            raise file.error(f"{title} is not a known column. {hint}", sheet.header_line)
+    return sheet, columns
+
+
+def _unreachable(distances: Floats, names: list[str]) -> str:
+    """Blame a site outside the largest part of the network in which all sites reach each other."""
+    linked = np.isfinite(distances) & np.isfinite(distances.T)
+    inside = linked.sum(axis=1).argmax()
+    outside = linked[inside].argmin()
+    if np.isinf(distances[inside, outside]):
+        problem = f"{names[outside]} cannot be reached from {names[inside]}"
+    else:
+        problem = f"no road leads back from {names[outside]} to {names[inside]}"
+    return f"{problem}, but every site must be reachable from every other"
+
+
+def _key(name: str) -> str:
+    return " ".join(name.casefold().split())
