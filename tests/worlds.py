@@ -5,8 +5,8 @@ import numpy as np
 from deadhead.sim._streams import Streams
 from deadhead.sim.truckload import Rules
 from deadhead.sim.truckload._scenario import run_world
-from deadhead.sim.truckload._space import open_layout
-from deadhead.sim.truckload._world import World, make_jobs
+from deadhead.sim.truckload._space import node_layout, open_layout
+from deadhead.sim.truckload._world import Terminals, World, make_jobs
 
 
 def job(announced, origin, destination, due=1000.0, earliest=None, answer_by=None):
@@ -45,3 +45,19 @@ def run(world, policy):
     outcome = run_world(world, policy, Streams(0, 0))
     outcome.audit()
     return outcome
+
+
+def terminal_world(jobs, handling, vehicles=1, capacity=5, dock_times=(1.0, 2.0), **rules):
+    """Jobs between terminals 0, 1 and 2, which are at 0, 10 and 20 on the x axis.
+
+    Vehicles start at terminal 0, and take 0.5 from a dock to the exit. `handling` has a pair of
+    times per job. The deadline is on delivery, and estimates are plain means.
+    """
+    world = line_world(jobs, vehicles, deadline="delivery", **rules)
+    routes = np.array(jobs)[:, 1:3].astype(int)
+    layout = node_layout(world.space.points[:3, :2], np.zeros(2), routes, routes, speed=1.0)
+    times = {name: world.jobs[name] for name in ("announced", "earliest_pickup", "due")}
+    made = make_jobs(layout, world.rules, delay_cost=10.0, **times)
+    terminals = Terminals(capacity, dock_times, 0.5, np.array(handling, dtype=float), 0.0)
+    starts = np.zeros(vehicles, dtype=int)
+    return World(world.rules, layout.space, made, starts, routes, terminals=terminals)

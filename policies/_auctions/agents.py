@@ -56,7 +56,7 @@ class AgentInsert(Bidder):
         cost = self.waiting_cost
         if cost is None:
             cost = max(0.0, self._profit / (len(fleet.vehicles) * now)) if now else 0.0
-        return with_waiting_cost(fleet.board, cost)
+        return with_waiting_cost(fleet.board, float(cost))
 
 
 class AgentEnd(AgentInsert):

@@ -21,8 +21,8 @@ _YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0", "")
 class Network:
     """The sites are numbered: first the terminals, then the parking, then the crossings."""
 
-    names: list[str]
-    areas: list[str]  # of the terminals
+    names: tuple[str, ...]
+    areas: tuple[str, ...]  # of the terminals
     coordinates: Floats
     roads: Roads
 
@@ -51,39 +51,43 @@ def read_network(sites: InputFile, roads: InputFile) -> Network:
     return Network(names, areas, coordinates, Roads(lengths, distances, following.astype(np.int64)))
 
 
-def read_flows(file: InputFile, names: list[str], areas: list[str]) -> Floats:
+@lru_cache(maxsize=8)
+def read_flows(file: InputFile, names: tuple[str, ...], areas: tuple[str, ...]) -> Floats:
     """The weight of each ordered pair of terminals. A row's share is spread over its pairs."""
     sheet, (source, target, share) = _read(file, ("from", "to", "share"))
-    known = [*names[: len(areas)], *filter(None, areas)]
+    members: dict[str, list[int]] = {}
+    for terminal, area in enumerate(areas):
+        members.setdefault(_key(area), []).append(terminal)
+    members.pop("", None)
     # A terminal's own name comes before an area's.
-    members = {
-        _key(area): np.array([_key(a) == _key(area) for a in areas]) for area in areas if area
-    }
-    members |= {
-        _key(name): own for name, own in zip(names, np.eye(len(areas), dtype=bool), strict=False)
-    }
-    weights, seen = np.zeros((len(areas), len(areas))), {}
-    for row, value in enumerate(sheet.numbers(share)):
-        for column in (source, target):
-            if _key(text := sheet.rows[row][column]) not in members:
-                problem = f"which is neither a terminal nor an area. {suggestion(text, known)}"
-                raise sheet.error(row, column, problem)
+    members |= {_key(name): [terminal] for terminal, name in enumerate(names[: len(areas)])}
+
+    def terminals(row: int, column: int) -> list[int]:
+        if _key(text := sheet.rows[row][column]) not in members:
+            hint = suggestion(text, filter(None, names[: len(areas)] + areas))
+            raise sheet.error(row, column, f"which is neither a terminal nor an area. {hint}")
+        return members[_key(text)]
+
+    weights = np.zeros((len(areas), len(areas)))
+    lines: dict[tuple[str, str], int] = {}
+    for row, (value, line) in enumerate(zip(sheet.numbers(share), sheet.lines, strict=True)):
+        origins, destinations = terminals(row, source), terminals(row, target)
+        pairs = len(origins) * len(destinations) - len(set(origins) & set(destinations))
         ends = _key(sheet.rows[row][source]), _key(sheet.rows[row][target])
-        if value < 0:
-            raise sheet.error(row, share, "but must be 0 or more")
-        if ends in seen:
-            raise file.error(f"this flow is already on line {seen[ends]}", sheet.lines[row])
-        seen[ends] = sheet.lines[row]
-        pairs = np.outer(members[ends[0]], members[ends[1]]) & ~np.eye(len(areas), dtype=bool)
-        if value and not pairs.any():
+        if not 0 <= value <= 1e15:
+            raise sheet.error(row, share, "but must be between 0 and 1e15")
+        if lines.setdefault(ends, line) != line:
+            raise file.error(f"this flow is already on line {lines[ends]}", line)
+        if value and not pairs:
             raise sheet.error(row, target, "but a job must end at another terminal than its origin")
-        weights[pairs] += value / max(1, pairs.sum())
+        weights[np.ix_(origins, destinations)] += value / max(1, pairs)
+    np.fill_diagonal(weights, 0.0)
     if not weights.any():
         raise file.error("every share is 0, but at least one must be greater")
     return weights
 
 
-def _read_sites(file: InputFile) -> tuple[list[str], list[str], Floats]:
+def _read_sites(file: InputFile) -> tuple[tuple[str, ...], tuple[str, ...], Floats]:
     sheet, (name, kind, x, y) = _read(file, ("name", "kind", "x_m", "y_m"), optional="area")
     if len(sheet.rows) > MAX_SITES:
         raise file.error(f"it has {len(sheet.rows):,} sites; the limit is {MAX_SITES:,}")
@@ -106,11 +110,11 @@ def _read_sites(file: InputFile) -> tuple[list[str], list[str], Floats]:
         raise file.error(f"it has {count} sites of kind terminal, but must have at least two")
     order = sorted(range(len(names)), key=lambda row: _KINDS.index(kinds[row]))
     area = sheet.find("area")
-    areas = ["" if area is None else sheet.rows[row][area] for row in order[:count]]
-    return [names[row] for row in order], areas, coordinates[order]
+    areas = tuple("" if area is None else sheet.rows[row][area] for row in order[:count])
+    return tuple(names[row] for row in order), areas, coordinates[order]
 
 
-def _read_roads(file: InputFile, names: list[str], sites: InputFile) -> Floats:
+def _read_roads(file: InputFile, names: tuple[str, ...], sites: InputFile) -> Floats:
     sheet, (source, target, length) = _read(file, ("from", "to", "length_m"), optional="one_way")
     numbers, one_way = {_key(name): site for site, name in enumerate(names)}, sheet.find("one_way")
 
@@ -154,7 +158,7 @@ def _read(file: InputFile, titles: tuple[str, ...], optional: str = "") -> tuple
     return sheet, columns
 
 
-def _unreachable(distances: Floats, names: list[str]) -> str:
+def _unreachable(distances: Floats, names: tuple[str, ...]) -> str:
     """Blame a site outside the largest part of the network in which all sites reach each other."""
     linked = np.isfinite(distances) & np.isfinite(distances.T)
     inside = linked.sum(axis=1).argmax()

@@ -21,7 +21,7 @@ from ._scenario import (
     check_job_count,
     poisson_times,
 )
-from ._space import Layout, Space, node_layout
+from ._space import Layout, node_layout
 from ._world import Rules, Terminals, World, make_jobs
 
 _SIDE_M = 10_000.0
@@ -68,11 +68,12 @@ class _VehicleNetwork(TruckloadScenario):
         assert self.amplitude_s is not None
         check_between(self, 1, MAX_VEHICLES, "vehicles", "terminal_capacity")
         check_between(self, 0, 1, "smoothing")
-        check_positive(self, "time_between_jobs_s", "days", "speed_mps", "terminal_speed_mps")
+        check_positive(self, "time_between_jobs_s", "days")
+        check_between(self, 0.001, 1000, "speed_mps", "terminal_speed_mps")
         check_between(self, 0, _MAX_DAYS, "days", "warmup_days")
         check_not_negative(self, "amplitude_s", "time_window_min", "advance_notice_min")
         check_not_negative(self, "empty_cost", "delay_cost")
-        check_not_negative(self, "exit_distance_m", "handling_s", "handling_sd_s")
+        check_between(self, 0, 1_000_000, "exit_distance_m", "handling_s", "handling_sd_s")
         if min(self.dock_distances_m, default=-1) < 0:
             problem = (
                 f"must list a distance of 0 or more per dock, not {list(self.dock_distances_m)}"
@@ -90,7 +91,7 @@ class _VehicleNetwork(TruckloadScenario):
         """The terminals are the first places, and the parking is the next."""
 
     @abstractmethod
-    def _space(self, streams: Streams) -> Space: ...
+    def _layout(self, streams: Streams, sample: Ints, routes: Ints) -> Layout: ...
 
     @abstractmethod
     def _flows(self) -> Floats | None:
@@ -111,11 +112,9 @@ class _VehicleNetwork(TruckloadScenario):
         assert self.vehicles is not None
         duration = (self.warmup_days + self.days) * DAY_MIN
         announced = self._arrivals(streams, duration)
-        count, parking = len(announced), self._terminal_count
+        count = len(announced)
         sample = self._routes(streams["sample"], SAMPLE_SIZE)
-        layout = Layout(
-            self._space(streams), parking, sample, self._routes(streams["places"], count)
-        )
+        layout = self._layout(streams, sample, self._routes(streams["places"], count))
         windows = np.full(count, self.time_window_min)
         if self.demand != "stable":
             windows *= streams["windows"].choice([0.5, 1.0, 1.5], count)
@@ -132,7 +131,7 @@ class _VehicleNetwork(TruckloadScenario):
             self.rules,
             layout.space,
             jobs,
-            starts=np.full(self.vehicles, parking),
+            starts=np.full(self.vehicles, layout.depot),
             sample=sample,
             warmup=self.warmup_days * DAY_MIN,
             period_ends=tuple(np.arange(_CYCLE_MIN, duration, _CYCLE_MIN)),
@@ -182,18 +181,14 @@ class RandomNetwork(_VehicleNetwork):
     def _terminal_count(self) -> int:
         return self.nodes
 
-    def _space(self, streams: Streams) -> Space:
-        nodes, no_routes = (
-            _SIDE_M * streams["network"].random((self.nodes, 2)),
-            np.empty((0, 2), int),
-        )
-        centre = np.full(2, _SIDE_M / 2)
-        return node_layout(nodes, centre, no_routes, no_routes, 60 * self.speed_mps).space
+    def _layout(self, streams: Streams, sample: Ints, routes: Ints) -> Layout:
+        nodes = _SIDE_M * streams["network"].random((self.nodes, 2))
+        return node_layout(nodes, np.full(2, _SIDE_M / 2), sample, routes, 60 * self.speed_mps)
 
     def _flows(self) -> Floats | None:
         if self.demand != "highly_dynamic":
             return None
-        return read_flows(_shipped("flows"), [], ["RTZ", "VBA"] + ["AAS"] * (self.nodes - 2))
+        return read_flows(_shipped("flows"), (), ("RTZ", "VBA") + ("AAS",) * (self.nodes - 2))
 
 
 @dataclass(frozen=True)
@@ -219,13 +214,18 @@ class Ols(_VehicleNetwork):
     def _terminal_count(self) -> int:
         return self._network.parking
 
-    def _space(self, streams: Streams) -> Space:
-        return self._network.space(60 * self.speed_mps)
+    def _layout(self, streams: Streams, sample: Ints, routes: Ints) -> Layout:
+        return Layout(
+            self._network.space(60 * self.speed_mps), self._network.parking, sample, routes
+        )
 
     def _flows(self) -> Floats | None:
         names, areas = self._network.names, self._network.areas
         if self.flows is None and self.demand != "highly_dynamic":
             return None
+        if self.flows is None and not {"AAS", "RTZ", "VBA"} <= {a.upper() for a in names + areas}:
+            problem = "must be given for highly dynamic demand, unless the sites have the areas"
+            raise FieldError("flows", f"{problem} AAS, RTZ and VBA")
         return read_flows(self.flows or _shipped("flows"), names, areas)
 
     def notes(self) -> list[str]:

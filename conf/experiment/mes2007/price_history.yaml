@@ -1,0 +1,6 @@
+# Not in the paper: how much history the threshold of agent_insert_smart needs
+scenario: random_network
+scenario.warmup_days: [1, 5, 20]
+policy: [agent_insert, agent_insert_smart]
+baseline: agent_insert
+replications: 20
