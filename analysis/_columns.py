@@ -1,0 +1,124 @@
+"""What the columns of a sweep's rows are, and which of them tell its cells apart."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from difflib import get_close_matches
+from typing import Any
+
+import polars as pl
+
+GROUPS = ("scenario", "policy")
+CELL, REPLICATION, TIMING = "cell", "replication", "cpu_s"
+
+# Of the packaged metrics, those that a good policy raises.
+_TO_MAXIMISE = ("loaded_pct", "on_time_pct", "profit", "delivered")
+
+
+def is_config(column: str) -> bool:
+    return column == "seed" or column.partition(".")[0] in GROUPS
+
+
+def metric_columns(columns: Iterable[str]) -> list[str]:
+    return [name for name in columns if not is_config(name) and name not in (CELL, REPLICATION)]
+
+
+def in_order(columns: Iterable[str]) -> list[str]:
+    """The names that identify a row, then its settings, its metrics and its bookkeeping."""
+
+    def rank(name: str) -> int:
+        if name in (*GROUPS, REPLICATION, "seed"):
+            return (*GROUPS, REPLICATION, "seed").index(name)
+        if is_config(name):
+            return 4 + name.startswith("policy")
+        return 6 + (name == TIMING) + 2 * (name == CELL)
+
+    return sorted(columns, key=rank)
+
+
+def lower_is_better(metric: str) -> bool:
+    return not any(word in metric for word in _TO_MAXIMISE)
+
+
+def require(rows: pl.DataFrame, *columns: str) -> None:
+    for column in columns:
+        if column not in rows.columns:
+            near = get_close_matches(column, rows.columns, n=1)
+            hint = f"Did you mean {near[0]}?" if near else f"They have {', '.join(rows.columns)}."
+            raise ValueError(f"the rows have no column {column}. {hint}")
+
+
+def observed(rows: pl.DataFrame, metric: str) -> pl.Expr:
+    """A metric's values, null where a replication has no finite one."""
+    require(rows, metric)
+    if not (rows.schema[metric].is_numeric() or rows.schema[metric] in (pl.Boolean, pl.Null)):
+        raise ValueError(f"{metric} is not a numeric column")
+    value = pl.col(metric).cast(pl.Float64)
+    return pl.when(value.is_finite()).then(value)
+
+
+def config_frame(configs: Mapping[str, Mapping[str, Any]]) -> pl.DataFrame:
+    """A row per cell. A key whose values differ in type from one policy to another is text."""
+    columns = [pl.Series(CELL, list(configs), dtype=pl.String)]
+    for key in dict.fromkeys(key for config in configs.values() for key in config):
+        values = [config.get(key) for config in configs.values()]
+        columns.append(pl.Series(key, values, strict=False))
+    return pl.DataFrame(columns)
+
+
+def group_numbers(frame: pl.DataFrame, columns: Sequence[str]) -> pl.Series:
+    """For each row, the number of its combination of values, counted in order of appearance."""
+    first = pl.col("_row").min().over(columns) if columns else pl.col("_row") * 0
+    numbered = frame.with_row_index("_row").select(first.rank("dense").cast(pl.Int64) - 1)
+    return numbered.to_series()
+
+
+def with_cells(rows: pl.DataFrame) -> tuple[pl.DataFrame, pl.DataFrame]:
+    """The rows with a `cell` column, and the settings of each cell in order of appearance."""
+    config = [name for name in rows.columns if is_config(name)]
+    if CELL not in rows.columns:
+        rows = rows.with_columns(group_numbers(rows, config).cast(pl.String).alias(CELL))
+    # Rows mostly come cell by cell, so few are left for the costlier test of being first.
+    starts = rows.filter(pl.col(CELL).ne_missing(pl.col(CELL).shift()))
+    return rows, starts.select(CELL, *config).unique(CELL, keep="first", maintain_order=True)
+
+
+def factors(cells: pl.DataFrame) -> list[str]:
+    """The scenario, the policy and the settings that vary within one of them.
+
+    Settings that merely come with a preset are left out. `cell` is added if cells that differ in
+    code alone would otherwise look the same.
+    """
+    found = []
+    for name in filter(is_config, cells.columns):
+        group = name.partition(".")[0]
+        varies = pl.col(name).n_unique() > 1
+        if group != name and group in cells.columns:
+            varies = varies.over(group).any()
+        if name in GROUPS or cells.select(varies).item():
+            found.append(name)
+    found.sort(key=lambda name: (name.startswith("policy"), name == "seed", "." in name))
+    distinct = cells.n_unique(found) if found and cells.height else min(cells.height, 1)
+    return found if distinct == cells.height else [*found, CELL]
+
+
+def conditions(factors: Iterable[str]) -> list[str]:
+    """The factors under which policies are compared with one another."""
+    return [name for name in factors if name == "seed" or name.startswith("scenario")]
+
+
+def short(column: str) -> str:
+    return column.partition(".")[2] or column
+
+
+def show(value: object) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, float):
+        return f"{value:.12g}"
+    return "" if value is None else str(value)
+
+
+def label(cell: Mapping[str, Any], factors: Sequence[str]) -> str:
+    """Such as `my_my balance=balanced`."""
+    names = [str(cell[name]) for name in factors if name in GROUPS]
+    settings = [name for name in factors if name not in GROUPS and cell[name] is not None]
+    return " ".join(names + [f"{short(name)}={show(cell[name])}" for name in settings])
