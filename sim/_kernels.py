@@ -5,17 +5,16 @@ calls does. So each module's kernels are cached in a folder named by a hash of t
 every module of this package that it imports, directly or not.
 """
 
-import getpass
 import hashlib
-import os
 import re
-import tempfile
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
+
+from ._cache import cache_root
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -43,7 +42,7 @@ def specialised(function: Function, *example: object) -> Function:
 
 
 def _compile(function: Function, **options: bool) -> Function:
-    root = _cache_root()
+    root = cache_root()
     previous = numba.config.CACHE_DIR
     if root:
         numba.config.CACHE_DIR = str(root / _fingerprint(Path(function.__code__.co_filename)))
@@ -53,22 +52,6 @@ def _compile(function: Function, **options: bool) -> Function:
         )
     finally:
         numba.config.CACHE_DIR = previous
-
-
-@cache
-def _cache_root() -> Path | None:
-    """The first writable folder of this user's own, or None to compile in every process."""
-    home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
-    user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
-    for folder in (Path(home, "deadhead"), Path(tempfile.gettempdir(), f"deadhead-{user}")):
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            with tempfile.TemporaryFile(dir=folder) as probe:
-                if os.fstat(probe.fileno()).st_uid == folder.stat().st_uid:
-                    return folder
-        except OSError:
-            continue
-    return None
 
 
 @cache

@@ -145,8 +145,8 @@ class Sheet:
 
 def _clean(cell: str) -> str:
     if not cell.isascii():
-        cell = re.sub("[\u200b\u200e\u200f\ufeff]", "", unicodedata.normalize("NFKC", cell))
-        cell = cell.replace("−", "-")
+        cell = re.sub("[\u200b\u200e\u200f\ufeff]", "", unicodedata.normalize("NFC", cell))
+        cell = re.sub("[\u00a0\u2009\u202f]", " ", cell).replace("−", "-")
     cell = cell.strip()
     # Spreadsheets keep leading zeros by writing ="007".
     return cell[2:-1] if cell.startswith('="') and cell.endswith('"') else cell
