@@ -1,5 +1,5 @@
 """Designs, their execution on Ray, and the command line."""
 
-from ._api import Replication, simulate
+from ._api import Replication, SweepError, simulate, sweep
 
-__all__ = ["Replication", "simulate"]
+__all__ = ["Replication", "SweepError", "simulate", "sweep"]

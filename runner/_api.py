@@ -1,21 +1,31 @@
 """The functions that a script or notebook calls."""
 
+import sys
 from collections.abc import Iterable
 from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..sim import InputError
-from ..sim._scenario import Outcome
 
 if TYPE_CHECKING:
     import polars as pl
+
+    from ..sim._scenario import Outcome
+
+
+class SweepError(RuntimeError):
+    """Some replications failed. The others are stored, and are in `rows`."""
+
+    def __init__(self, message: str, rows: "pl.DataFrame") -> None:
+        super().__init__(message)
+        self.rows = rows
 
 
 class Replication:
     """One finished replication, with its records."""
 
-    def __init__(self, config: dict[str, Any], outcome: Outcome, policy: Any) -> None:
+    def __init__(self, config: dict[str, Any], outcome: "Outcome", policy: Any) -> None:
         self.config = config
         self.metrics = {name: float(value) for name, value in outcome.metrics.items()}
         self.policy = policy
@@ -67,10 +77,29 @@ def simulate(
     be named in the overrides: `simulate("policy=Nearest", policies=[Nearest])`.
     """
     from ._design import make_design
+    from ._watch import COMPILING, on_compilation
 
     if not isinstance(replication, int) or replication < 0:
         raise InputError(f"replication must be a whole number, 0 or more, not {replication!r}")
     cells = make_design(overrides, config_dir, policies, default_experiment=None).cells
     if len(cells) != 1:
         raise InputError(f"these overrides give {len(cells)} cells; give one level of each factor")
-    return Replication(cells[0].config, *cells[0].run(replication))
+    with on_compilation(lambda: print(COMPILING, file=sys.stderr)):
+        return Replication(cells[0].config, *cells[0].run(replication))
+
+
+def sweep(
+    *overrides: str, policies: Iterable[type] = (), config_dir: str | Path | None = None
+) -> "pl.DataFrame":
+    """Do what `deadhead run` does, and return the design's rows, one per replication.
+
+    Raises InputError before anything is started or written if the design is wrong, and SweepError
+    after all else is done if replications failed.
+    """
+    from ._design import make_design
+    from ._sweep import run_sweep
+
+    result = run_sweep(make_design(overrides, config_dir, policies))
+    if result.failures:
+        raise SweepError("\n\n".join(result.failures), result.rows())
+    return result.rows()

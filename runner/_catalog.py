@@ -66,6 +66,18 @@ class Catalog:
             self._loaded[path] = (_load_cached if packaged else _load)(path, group, self._own)
         return self._loaded[path]
 
+    def preset(self, key: str, name: str) -> tuple[str, dict[str, Any]]:
+        """The class of a scenario, policy or part, and its settings under their full keys."""
+        group = key.replace(".", "/")
+        path, settings = self.path(group, name), dict(self.load(group, name))
+        target = settings.pop("_target_", None)
+        if not isinstance(target, str):
+            raise InputError(f"{path} needs a _target_, or a defaults list that names a {key}")
+        file, _, cls = target.rpartition(":")
+        if file.endswith(".py") and (path.parent / file).is_file():
+            target = f"{path.parent / file}:{cls}"
+        return target, {f"{key}.{field}": value for field, value in settings.items()}
+
 
 def dotted(nested: dict[str, Any], prefix: str = "") -> dict[str, Any]:
     flat: dict[str, Any] = {}

@@ -5,7 +5,7 @@ import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..sim._files import InputFile
 from ..sim._scenario import Outcome
@@ -13,6 +13,16 @@ from ..sim._streams import Streams
 from ._code import Code, digest, package_digest
 
 Scalar = str | int | float | bool | None
+# Cells by their position in the design, each with the replications to run.
+Batch = list[tuple[int, list[int]]]
+
+
+class Result(NamedTuple):
+    cell: int
+    replication: int
+    cpu_s: float
+    metrics: dict[str, float]
+    error: str | None = None
 
 
 @dataclass(frozen=True)
@@ -68,6 +78,15 @@ class Cell:
     def id(self) -> str:
         classes = [value.code.reference for _, value in self._walk() if isinstance(value, Spec)]
         return digest([json.dumps([self.config, self.sources, classes], sort_keys=True).encode()])
+
+    def files(self) -> list[InputFile]:
+        return [value for _, value in self._walk() if isinstance(value, InputFile)]
+
+    def load(self) -> None:
+        """Import its classes."""
+        for _, value in self._walk():
+            if isinstance(value, Spec):
+                value.code.load()
 
     def run(self, replication: int) -> tuple[Outcome, Any]:
         """Simulate one replication. Returns the policy too, with what it has learnt."""

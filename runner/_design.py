@@ -22,6 +22,9 @@ from ._settings import Settings, read_settings, setting_keys
 DEFAULT_EXPERIMENT = "first_look"
 DEFAULT_SCENARIO = "regions"
 
+# Their value is a list, where that of any other key would be a list of levels.
+_LISTS = ("tie", "show")
+
 
 @dataclass(frozen=True)
 class Design:
@@ -30,6 +33,11 @@ class Design:
     headline: list[str]  # the metrics of the summary table; the first is the one compared
     notes: list[str]
     config_dir: str | None
+
+    def payload_bytes(self) -> int:
+        """About how much the workers must be sent."""
+        files = {file.digest: len(file.data) for cell in self.cells for file in cell.files()}
+        return sum(files.values()) + 2000 * len(self.cells)
 
 
 def make_design(
@@ -67,6 +75,7 @@ def make_design(
             raise InputError(f"baseline={settings.baseline} is not a policy of this sweep. {hint}")
         settings = replace(settings, baseline=None)
     headline = dict.fromkeys([settings.metric] if settings.metric else []) | expansion.headline
+    headline |= dict.fromkeys(settings.show)
     folder = None if config_dir is None else str(config_dir)
     return Design(cells, settings, list(headline), list(expansion.notes), folder)
 
@@ -109,7 +118,7 @@ def _levels(path: Path, content: dict[str, Any]) -> Levels:
         if isinstance(value, str) and value.startswith("range("):
             levels[key] = parse_levels(key, value)
         else:
-            levels[key] = value if isinstance(value, list) and key != "tie" else [value]
+            levels[key] = value if isinstance(value, list) and key not in _LISTS else [value]
     _check_top_level(levels, f"{path}: ")
     return levels
 

@@ -86,14 +86,7 @@ class Resolver:
         is_file = name.endswith((".yaml", ".yml"))
         if not is_file and name not in self.catalog.files(group) and {":", "."} & set(name):
             return name.replace(":", ".").rpartition(".")[2], self._locate(name), {}
-        path, settings = self.catalog.path(group, name), dict(self.catalog.load(group, name))
-        target = settings.pop("_target_", None)
-        if not isinstance(target, str):
-            raise InputError(f"{path} needs a _target_, or a defaults list that names a {key}")
-        file, _, cls = target.rpartition(":")
-        if file.endswith(".py") and (path.parent / file).is_file():
-            target = f"{path.parent / file}:{cls}"
-        preset = {f"{key}.{field}": value for field, value in settings.items()}
+        target, preset = self.catalog.preset(key, name)
         return Path(name).stem if is_file else name, self._locate(target), preset
 
 

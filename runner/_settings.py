@@ -70,6 +70,7 @@ class Settings:
     replications: int = 10
     metric: str | None = None  # to compare and to be precise about; unset: the scenario's first
     baseline: str | None = None  # the policy that savings refer to; unset: the first
+    show: tuple[str, ...] = ()  # further metrics for the summary table
     runner: Runner = field(default_factory=Runner)
     tracking: Tracking = field(default_factory=Tracking)
     precision: Precision = field(default_factory=Precision)

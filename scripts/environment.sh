@@ -21,6 +21,7 @@ install() {
         "$uv" venv --quiet --clear --python '>=3.11,<3.14' "$venv"
         echo "$root" >"$venv/.root"
     fi
-    (cd "$root" && "$uv" pip install --quiet --python "$venv" --editable ".${extra:+[$extra]}")
+    (cd "$root" && "$uv" pip install --quiet --compile-bytecode --python "$venv" \
+        --editable ".${extra:+[$extra]}")
     echo "$wanted" | tee "$venv/.installed-base" >"$stamp"
 }

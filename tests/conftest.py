@@ -4,6 +4,13 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from deadhead.analysis import _mlflow
+from deadhead.runner import _cluster
+from deadhead.runner._settings import Runner
+
+# Before anything imports Ray or MLflow, so that the tests' own clients and clusters stay local too.
+os.environ.update(_cluster.QUIET | _cluster.LOOPBACK | _mlflow.QUIET, RAY_worker_niceness="0")
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
 
@@ -15,3 +22,17 @@ def data():
     if not (folder / "solomon").is_dir():
         pytest.skip("DEADHEAD_DATA does not name the folder of public data")
     return folder
+
+
+@pytest.fixture(scope="module")
+def local_ray():
+    """One private Ray for all sweeps of a module, which would otherwise each start their own."""
+    with _cluster.ray_session(Runner(cpus=2), payload_bytes=0):
+        yield
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    """An empty working folder."""
+    monkeypatch.chdir(tmp_path)
+    return tmp_path

@@ -1,0 +1,3 @@
+# The example policy under a name of its own
+_target_: ../../truckload_policy.py:Nearest
+patience: 0.2

@@ -1,0 +1,116 @@
+"""What the commands print. Results go to standard output, and all else to standard error."""
+
+import math
+import os
+import shlex
+import sys
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from datetime import timedelta
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_LOG_EVERY_S = 30.0
+
+
+def _console(stderr: bool) -> Console:
+    """Markup is off, so that brackets and colons in a user's text are printed as they are."""
+    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+
+
+out, err = _console(stderr=False), _console(stderr=True)
+
+
+def plural(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def command(*arguments: str) -> str:
+    """A command line to copy, which starts as the user's own did."""
+    return shlex.join([os.environ.get("DEADHEAD_COMMAND", "deadhead"), *arguments])
+
+
+def print_table(
+    frame: "pl.DataFrame", left: int, groups: Sequence[object] = (), most: int | None = None
+) -> None:
+    """Print a frame of text, the first columns flush left and a gap between groups of rows."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=False, show_edge=False)
+    for number, title in enumerate(frame.columns):
+        flush_left = number < left or title == "verdict"
+        table.add_column(Text(title), justify="left" if flush_left else "right", no_wrap=True)
+    for number, row in enumerate(frame.head(most or frame.height).iter_rows()):
+        if (
+            number
+            and groups
+            and groups[number] != groups[number - 1]
+            and len(set(groups)) < len(groups)
+        ):
+            table.add_section()
+        table.add_row(*map(Text, row), style="bold" if row[-1].startswith("best") else None)
+    # Long lines that the terminal folds are better than numbers that are cut.
+    wide = Console(width=10_000, file=sys.stdout, highlight=False)
+    if out.is_terminal and wide.measure(table).maximum > out.width:
+        for column in table.columns:
+            column.header = Text(str(column.header).replace("_", "_\n").replace("per_\n", "per_"))
+        table.padding = (0, 0)
+    wide.print(table)
+    if most and frame.height > most:
+        out.print(f"… and {frame.height - most:,} more")
+
+
+class Meter:
+    """A progress bar on a terminal or in a notebook, and an occasional line in a log."""
+
+    def __init__(self, bar: Progress) -> None:
+        self._bar, self._task = bar, bar.add_task("", total=0, left="starting Ray")
+        self._done = self._total = 0
+        self._cpu_s, self._began = 0.0, math.nan
+        self._logged = time.monotonic()
+
+    def extend(self, count: int) -> None:
+        self._total += count
+        self._bar.update(self._task, total=self._total)
+
+    def advance(self, count: int, cpu_s: float) -> None:
+        self._done += count
+        self._bar.update(self._task, completed=self._done)
+        if math.isnan(self._began):
+            # The rate is taken from the first result on, as start-up and compilation are over.
+            self._began = time.monotonic() if count else math.nan
+        else:
+            self._cpu_s += cpu_s
+
+    def estimate(self, cpu_s_left: float, cpus: int) -> None:
+        now = time.monotonic()
+        rate = self._cpu_s / (now - self._began) if self._cpu_s > 2 * cpus else cpus
+        left = "waiting for CPUs" if not cpus else "estimating time left"
+        if cpus and math.isfinite(cpu_s_left):
+            left = f"{timedelta(seconds=round(cpu_s_left / rate))} left on {plural(cpus, 'CPU')}"
+        self._bar.update(self._task, left=left)
+        if self._bar.disable and now - self._logged > _LOG_EVERY_S:
+            self._logged = now
+            err.print(f"{self._done:,} of {self._total:,} replications, {left}")
+
+
+@contextmanager
+def meter() -> Iterator[Meter]:
+    columns = (
+        BarColumn(),
+        MofNCompleteColumn(),
+        TimeElapsedColumn(),
+        TextColumn("{task.fields[left]}"),
+    )
+    live = err.is_terminal or err.is_jupyter
+    with Progress(
+        *columns, console=err, transient=True, disable=not live, refresh_per_second=4
+    ) as bar:
+        yield Meter(bar)

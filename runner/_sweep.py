@@ -1,0 +1,100 @@
+"""Runs a design: finds what is missing, computes it on Ray, stores it and has it tracked."""
+
+import time
+from collections.abc import Callable
+from contextlib import ExitStack
+from dataclasses import dataclass
+
+import polars as pl
+
+from ..sim._arrays import Ints
+from ._backlog import Backlog
+from ._cluster import check_address, ray_session
+from ._console import Meter, err, meter, plural
+from ._design import Design
+from ._failures import Failures
+from ._ledger import Ledger
+from ._tracker import Tracker
+
+
+@dataclass
+class SweepResult:
+    ledger: Ledger
+    computed: int = 0
+    failures: tuple[str, ...] = ()  # a report for each cell in which replications failed
+    tally: tuple[str, ...] = ()  # and a line
+
+    def rows(self) -> pl.DataFrame:
+        return self.ledger.rows()
+
+
+def run_sweep(
+    design: Design,
+    show: Callable[[SweepResult], None] = lambda result: None,
+    keep_ray: ExitStack | None = None,
+) -> SweepResult:
+    """`show` is called once the rows are stored, before the wait for the tracker.
+
+    With `keep_ray`, a Ray that this sweep starts lives until that stack closes.
+    """
+    settings = design.settings
+    result = SweepResult(Ledger(design))
+    if settings.runner.address:
+        check_address(settings.runner.address)
+    for note in design.notes:
+        err.print(note)
+    with ExitStack() as stack:
+        with result.ledger.open():
+            # Started first, it imports MLflow while Ray starts.
+            tracker = stack.enter_context(Tracker(result.ledger.sweep, settings.tracking))
+            todo = result.ledger.missing()
+            _introduce(design, result.ledger, todo)
+            if todo:
+                with meter() as progress, ExitStack() as own:
+                    progress.extend(sum(map(len, todo.values())))
+                    session = ray_session(settings.runner, design.payload_bytes())
+                    (keep_ray or own).enter_context(session)
+                    _compute(design, todo, progress, result)
+        if settings.precision.wanted and (count := result.ledger.imprecise()):
+            cap = f"precision.max_replications={settings.precision.max_replications}"
+            err.print(f"{plural(count, 'cell')} reached {cap} short of the precision target.")
+        tracker.wake()
+        show(result)
+        tracker.finish()
+    return result
+
+
+def _introduce(design: Design, ledger: Ledger, todo: dict[int, Ints]) -> None:
+    missing = sum(map(len, todo.values()))
+    stored = sum(ledger.wanted.values()) - missing
+    size = f"{plural(len(design.cells), 'cell')}, {plural(stored + missing, 'replication')}"
+    err.print(f"{design.settings.name}: {size} ({stored:,} stored, {missing:,} to compute)")
+    if outdated := len(ledger.sweep.record().superseded()):
+        cells = plural(outdated, "cell")
+        err.print(f"The rows of {cells} from other code or input files are kept but not used.")
+
+
+def _compute(design: Design, todo: dict[int, Ints], progress: Meter, result: SweepResult) -> None:
+    from ._executor import Executor  # imports Ray, which a finished sweep can do without
+
+    runner, ledger = design.settings.runner, result.ledger
+    executor, failures = Executor(design.cells, runner.time_limit_s), Failures(design)
+    kinds = [(cell.scenario.name, cell.policy.name) for cell in design.cells]
+    estimated = 0.0
+    while todo:
+        backlog = Backlog(todo, kinds, runner.batch)
+        for results in executor.run(backlog):
+            finished = [one for one in results if one.error is None]
+            ledger.add(finished)
+            result.computed += len(finished)
+            for failed in (one for one in results if one.error is not None):
+                failures.add(failed)
+            progress.advance(len(results), sum(one.cpu_s for one in results))
+            if time.monotonic() - estimated > 1:
+                progress.estimate(backlog.cpu_s_left(), executor.cpus)
+                estimated = time.monotonic()
+        ledger.flush()
+        # A precision target may now ask for more.
+        todo = {cell: more for cell, more in ledger.missing().items() if cell not in failures}
+        progress.extend(sum(map(len, todo.values())))
+    result.failures, result.tally = tuple(failures.reports()), tuple(failures.tally())

@@ -1,0 +1,83 @@
+"""Watches over a replication: its CPU time, its time limit, and the compilation it waits for."""
+
+import faulthandler
+import signal
+import time
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+from typing import Any
+
+from numba.core import event
+
+COMPILING = "Compiling kernels for first use; later runs reuse them."
+
+# Compiled code cannot be interrupted. This long after the limit, its process is ended instead.
+_GRACE_S = 2.0
+
+
+class TimeLimit(BaseException):
+    """Not an Exception, so that a policy's own `except Exception` does not swallow it."""
+
+
+class _Notice(event.Listener):  # type: ignore[misc]
+    def __init__(self, tell: Callable[[], object]) -> None:
+        self._tell: Callable[[], object] | None = tell
+
+    def on_start(self, started: Any) -> None:
+        module = started.data["dispatcher"].py_func.__module__ or ""
+        if self._tell and module.startswith("deadhead."):
+            self._tell()
+            self._tell = None
+
+    def on_end(self, ended: Any) -> None:
+        pass
+
+
+def on_compilation(tell: Callable[[], object]) -> AbstractContextManager[object]:
+    """Within it, `tell` is called when the first kernel that is not cached is compiled."""
+    return event.install_listener("numba:compile", _Notice(tell))
+
+
+class Watch(event.Listener):  # type: ignore[misc]
+    """A stopwatch that stands still while kernels are compiled or loaded."""
+
+    def __init__(self, limit_s: float | None) -> None:
+        self.cpu_s = 0.0
+        self._limit_s = self._left_s = limit_s
+        self._depth = 0
+
+    @contextmanager
+    def running(self) -> Iterator[None]:
+        if self._limit_s:
+            signal.signal(signal.SIGALRM, self._expire)
+        with event.install_listener("numba:compiler_lock", self):
+            self._resume()
+            try:
+                yield
+            finally:
+                self._pause()
+
+    def on_start(self, started: Any) -> None:
+        self._depth += 1
+        if self._depth == 1:
+            self._pause()
+
+    def on_end(self, ended: Any) -> None:
+        self._depth -= 1
+        if self._depth == 0:
+            self._resume()
+
+    def _resume(self) -> None:
+        if self._left_s is not None:
+            faulthandler.dump_traceback_later(self._left_s + _GRACE_S, exit=True, file=2)
+            signal.setitimer(signal.ITIMER_REAL, self._left_s)
+        self._since = time.process_time()
+
+    def _pause(self) -> None:
+        self.cpu_s += time.process_time() - self._since
+        if self._left_s is not None:
+            self._left_s = max(1e-3, signal.setitimer(signal.ITIMER_REAL, 0)[0])
+            faulthandler.cancel_dump_traceback_later()
+
+    def _expire(self, number: int, frame: object) -> None:
+        raise TimeLimit(f"the replication ran past runner.time_limit_s={self._limit_s:g}")

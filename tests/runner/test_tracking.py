@@ -1,0 +1,106 @@
+"""Sweeps in the store's own MLflow database, and in its UI."""
+
+import io
+import json
+import re
+import shutil
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+from urllib.request import ProxyHandler, build_opener
+
+import polars as pl
+import pytest
+from commands import TINY, free_port, runs, start
+from polars.testing import assert_frame_equal
+
+from deadhead.analysis import _mlflow, load, summarize
+from deadhead.runner import sweep
+from deadhead.runner._cli import main
+
+pytestmark = pytest.mark.usefixtures("local_ray")
+
+OWN = Path(__file__).with_name("own_policies.py")
+KEYS = (*TINY, "policy=append,insert", "name=demo", "replications=3")
+
+
+def test_each_cell_has_one_run_that_follows_its_rows_whatever_the_environment(folder, monkeypatch):
+    store = folder / "else where?%41"
+    sweep(*KEYS, f"store={store}")
+    store = store.rename(folder / "store")
+    client = _mlflow.connect(f"sqlite:///{store}/mlflow.db")
+    bystander = client.create_run("0")
+    monkeypatch.setenv("MLFLOW_RUN_ID", bystander.info.run_id)
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{folder}/stray.db")
+    for _ in range(2):
+        rows = sweep(*KEYS, "replications=5", "store=store")
+
+    found = {run.info.run_name: run for run in runs(store, "demo")}
+    assert len(runs(store, "demo")) == len(found) == 2
+    for cell in summarize(rows, "cost_per_job").iter_rows(named=True):
+        run = found[cell["policy"]]
+        assert run.data.params["scenario.jobs"] == "30"
+        assert run.data.metrics["cost_per_job"] == pytest.approx(cell["mean"])
+        assert run.data.metrics["half_width/cost_per_job"] == pytest.approx(
+            cell["ci_high"] - cell["mean"]
+        )
+        steps = client.get_metric_history(run.info.run_id, "rep/cost_per_job")
+        assert sorted(point.step for point in steps) == [0, 1, 2, 3, 4]
+    assert client.get_run(bystander.info.run_id).to_dictionary() == bystander.to_dictionary()
+    assert [path.name for path in folder.iterdir()] == ["store"]
+    assert not (store / "mlruns").exists()
+
+
+def test_a_locked_database_fails_nothing_and_is_caught_up_later(folder, capsys):
+    sweep(*KEYS, "policy=append")
+    with closing(sqlite3.connect("results/mlflow.db")) as other:
+        other.execute("BEGIN IMMEDIATE")
+        assert main(["run", *KEYS]) == 0
+    assert "MLflow is not up to date: database is locked" in capsys.readouterr().err
+    assert (load("demo").height, len(runs(folder / "results", "demo"))) == (6, 1)
+    sweep(*KEYS)
+    assert len(runs(folder / "results", "demo")) == 2
+
+
+def test_a_long_value_and_150_keys_are_logged_and_can_be_read_back(folder):
+    fields = "".join(f"    key_{number}: int = {number}\n" for number in range(150))
+    Path("many.py").write_text(f"{OWN.read_text()}\n@dataclass\nclass Many(Wordy):\n{fields}")
+    text = "x" * 7000
+    rows = sweep(*TINY, "policy=many.py:Many", f"policy.text={text}", "name=many", "replications=2")
+    (run,) = runs(folder / "results", "many")
+    (file,) = Path("results/artifacts").rglob("config.json")
+    config = json.loads(file.read_text())
+    assert config["policy.text"] == rows["policy.text"][0] == text
+    assert config["policy.key_149"] == int(run.data.params["policy.key_149"]) == 149
+    assert run.data.metrics["odd _key__1_"] == 1
+    assert "endless" not in run.data.metrics
+
+
+def test_a_moved_store_opens_in_load_and_in_the_ui_with_its_artifacts(folder):
+    rows = sweep(*KEYS)
+    assert main(["report", "demo"]) == 0
+    shutil.copytree("results", "moved")
+    shutil.rmtree("results")
+    assert_frame_equal(load("demo", "moved"), rows)
+
+    port = free_port()
+    with start("ui", "--store", "moved", "--port", str(port)) as ui:
+        try:
+            assert re.search(r"#/experiments/1/runs\?workflowType", ui.stdout.readline())
+            first = next(
+                run for run in runs(folder / "moved", "demo") if run.info.run_name == "append"
+            )
+
+            def artifact(name):
+                url = (
+                    f"http://127.0.0.1:{port}/get-artifact?path={name}&run_uuid={first.info.run_id}"
+                )
+                with build_opener(ProxyHandler({})).open(url) as response:
+                    return response.read()
+
+            logged = pl.read_parquet(io.BytesIO(artifact("rows.parquet")))
+            assert logged["cost_per_job"].equals(rows["cost_per_job"].head(3))
+            assert b"<h1>demo</h1>" in artifact("report.html")
+        finally:
+            ui.terminate()
+    assert [path.name for path in folder.iterdir()] == ["moved"]
