@@ -24,12 +24,13 @@ def metric_columns(columns: Iterable[str]) -> list[str]:
 def in_order(columns: Iterable[str]) -> list[str]:
     """The names that identify a row, then its settings, its metrics and its bookkeeping."""
 
-    def rank(name: str) -> int:
+    def rank(name: str) -> tuple[int, str]:
         if name in (*GROUPS, REPLICATION, "seed"):
-            return (*GROUPS, REPLICATION, "seed").index(name)
+            return (*GROUPS, REPLICATION, "seed").index(name), ""
         if is_config(name):
-            return 4 + name.startswith("policy")
-        return 6 + (name == TIMING) + 2 * (name == CELL)
+            return 4 + name.startswith("policy"), ""
+        # By name, as policies differ in their metrics and any may be the first to finish.
+        return 6 + (name == TIMING) + 2 * (name == CELL), name
 
     return sorted(columns, key=rank)
 

@@ -45,6 +45,5 @@ def arranged(rows: pl.DataFrame, order: Iterable[str], timing: bool = False) -> 
     key = rows.select(position * 2**32 + pl.col(REPLICATION)).to_series()
     index = key.arg_sort()
     index = index.filter(key.gather(index).diff().ne_missing(0))
-    # A column's place and presence must not depend on which part was written first.
-    columns = in_order(sorted(name for name in rows.columns if timing or name != TIMING))
+    columns = in_order(name for name in rows.columns if timing or name != TIMING)
     return rows.select(columns)[index]

@@ -2,6 +2,7 @@
 
 import re
 import tempfile
+import warnings
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -130,7 +131,8 @@ def _compose(text: str, group: str, own: Path | None) -> DictConfig:
         state = GlobalHydra.instance()
         callers, state.hydra = state.hydra, None  # we may be called from a Hydra application
         try:
-            with hydra.initialize_config_dir(folder, version_base="1.3"):
+            quietly = warnings.catch_warnings(action="ignore")  # about a list without _self_
+            with quietly, hydra.initialize_config_dir(folder, version_base="1.3"):
                 return hydra.compose("_root_")
         finally:
             GlobalHydra.instance().hydra = callers

@@ -19,7 +19,7 @@ MAX_CELLS = 200_000
 # These are never factors, so their text needs no quoting and `name=007` keeps its zeros.
 _VERBATIM = ("name", "store", "runner.address", "tracking.uri")
 _KEY = re.compile(r"\+{0,2}([A-Za-z_][\w./-]*)")
-_SYNTAX = re.compile(r"""[\[{'"]|\w+\(""")
+_SYNTAX = re.compile(r"""[\[{'"]|(range|choice|sort|shuffle)\(""")
 
 
 def parse_overrides(overrides: Iterable[str]) -> Levels:

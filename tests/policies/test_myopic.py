@@ -86,7 +86,7 @@ def test_a_sole_bidder_is_paid_its_own_bid():
 
 def test_equal_bids_are_settled_by_lot():
     bids = np.array([3.0, 1.0, 1.0 + 1e-12, 2.0, 1.0])
-    assert [vickrey(bids, lot)[0] for lot in (0.0, 0.5, 0.99)] == [1, 2, 4]
+    assert [vickrey(bids, lot, np.inf)[0] for lot in (0.0, 0.5, 0.99)] == [1, 2, 4]
 
 
 @pytest.mark.parametrize(

@@ -41,7 +41,7 @@ def test_a_log_is_replayed_in_minutes_from_midnight_and_in_km():
 
 
 def test_latitude_and_longitude_give_great_circles():
-    log = "announced,due,origin_lat,origin_lon,destination_lat,destination_lon\n0,9,0,179.5,0,-179.5\n"
+    log = "announced,due,origin_lat,origin_lon,dest_lat,dest_lon\n0,9,0,179.5,0,-179.5\n"
     jobs = replay(
         log + "1,9,0,0,90,0\n2,9,10,10,-20,50\n", "scenario.diversion=true", "policy=insert"
     ).jobs
