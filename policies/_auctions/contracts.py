@@ -11,6 +11,8 @@ from ...sim.truckload._world import Job
 
 # The columns of `Contracts.terms`, which has a row per job.
 PRICE, AWARDED, PENALTY_RATE = range(3)
+# No job is dropped from a longer schedule: the search takes time in the cube of its length.
+MAX_SCHEDULE = 16
 
 
 class Contracts:

@@ -7,7 +7,7 @@ from ...sim._kernels import inline, kernel
 from ...sim.truckload._board import NONE, Board, Progress, outset, schedule_end, serve
 from .._insertion import TOLERANCE
 from .._values.end_values import end_value
-from .contracts import forfeit
+from .contracts import MAX_SCHEDULE, forfeit
 
 # End values as kernels take them: the table, its time step and the area of each zone.
 Ends = tuple[Floats, float, Ints]
@@ -27,6 +27,14 @@ def mean_time_to_go(board: Board, now: float) -> float:
     for vehicle in range(len(board.vehicles)):
         total += schedule_end(board, vehicle).time - now
     return total / len(board.vehicles)
+
+
+@inline
+def schedule_size(board: Board, vehicle: int) -> int:
+    count, job = 0, board.vehicles[vehicle].first
+    while job != NONE:
+        count, job = count + 1, board.successors[job]
+    return count
 
 
 @inline
@@ -76,9 +84,12 @@ def end_value_swaps(
 ) -> None:
     """Lower the bids of vehicles that gain by dropping a job, and note its position."""
     for vehicle in range(len(bids)):
-        dropped, position = board.vehicles[vehicle].first, 0
+        drops[vehicle] = NONE
+        if schedule_size(board, vehicle) > MAX_SCHEDULE:
+            continue
         end = schedule_end(board, vehicle)
-        current, drops[vehicle] = end.cost - worth_after(board, ends, end, now), NONE
+        current = end.cost - worth_after(board, ends, end, now)
+        dropped, position = board.vehicles[vehicle].first, 0
         while dropped != NONE:
             lost = forfeit(board, terms, dropped, now)
             if lost < math.inf:

@@ -9,9 +9,16 @@ from ...sim._arrays import Floats, Ints, Records
 from ...sim._kernels import inline, kernel
 from ...sim.truckload._board import NONE, Board, outset, serve, travel_time
 from .._insertion import TOLERANCE
-from .._values.gap_values import GAP, GapModel, schedule_premium, set_flexibilities, steps_left
-from .contracts import forfeit
-from .end_bids import Ends, worth_after
+from .._values.gap_values import (
+    GAP,
+    MAX_SLACK_STEPS,
+    GapModel,
+    schedule_premium,
+    set_flexibilities,
+    steps_left,
+)
+from .contracts import MAX_SCHEDULE, forfeit
+from .end_bids import Ends, schedule_size, worth_after
 
 
 class Values(NamedTuple):
@@ -24,9 +31,7 @@ class Values(NamedTuple):
 @kernel
 def _schedule(board: Board, vehicle: int) -> Ints:
     """A vehicle's jobs, followed by a spare entry."""
-    count, job = 0, board.vehicles[vehicle].first
-    while job != NONE:
-        count, job = count + 1, board.successors[job]
+    count = schedule_size(board, vehicle)
     jobs, job = np.empty(count + 1, np.int64), board.vehicles[vehicle].first
     for position in range(count):
         jobs[position], job = job, board.successors[job]
@@ -38,14 +43,15 @@ def _plan(
     board: Board, ends: Ends, now: float, vehicle: int, jobs: Ints, gaps: Records
 ) -> tuple[float, float]:
     """Fill in the gap before each job. Return the cost of the jobs, and that net of end value."""
-    before, areas = outset(board, vehicle), ends[2]
+    before, (_, step, areas) = outset(board, vehicle), ends
     for position in range(len(jobs)):
         gap, job = gaps[position], board.jobs[jobs[position]]
         gap.start = areas[board.places[before.place].zone]
         gap.end = areas[board.places[job.origin].zone]
         gap.drive, gap.opens = travel_time(board, before.place, job.origin), before.time
         before = serve(board, before, jobs[position])
-        gap.pickup, gap.latest_pickup = before.time - job.duration, job.latest_pickup
+        gap.pickup = before.time - job.duration
+        gap.latest_pickup = min(job.latest_pickup, job.earliest_pickup + MAX_SLACK_STEPS * step)
     set_flexibilities(gaps)
     return before.cost, before.cost - worth_after(board, ends, before, now)
 
@@ -115,6 +121,8 @@ def gap_value_swaps(
     """Lower the bids of vehicles that gain by dropping a job, and note its position."""
     for vehicle in range(len(bids)):
         jobs, drops[vehicle] = _schedule(board, vehicle)[:-1], NONE
+        if len(jobs) > MAX_SCHEDULE:
+            continue
         current = _appraise(board, values, now, vehicle, jobs, math.inf)[1]
         for position in range(len(jobs)):
             lost = forfeit(board, terms, jobs[position], now)

@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from ...sim._arrays import Floats, Ints, Records
-from ...sim._errors import check_between, check_positive
+from ...sim._errors import FieldError, check_between, check_positive
 from ...sim._kernels import specialised
 from ...sim.truckload._board import NONE
 from ...sim.truckload._fleet import Fleet, Vehicle
@@ -21,6 +21,9 @@ from .bidder import Bidder
 from .end_bids import end_value_bids, mean_time_to_go
 from .gap_bids import Values, first_gap_decision, gap_value_bids, gap_value_swaps
 from .learning import LEAST_AUCTIONS, MEMORY
+
+# The most time steps that a drive between two areas may take; the gap tables grow with it.
+_MAX_DRIVE_STEPS = 2000
 
 
 @dataclass
@@ -49,6 +52,10 @@ class EndValueBidder(Bidder):
 
     def start(self, fleet: Fleet) -> None:
         self.areas = Areas(fleet)
+        self._least_step = self.areas.empty_time.max() / _MAX_DRIVE_STEPS
+        if self.time_step and self.time_step < self._least_step:
+            problem = f"must be at least {self._least_step:g} here, not {self.time_step}"
+            raise FieldError("policy.bidder.time_step", problem)
         count = 1 if market_of(fleet.rules) == "open" else len(fleet.vehicles)
         self.costs, self._direct = np.zeros((2, count))
         self.positions = np.zeros(count, dtype=np.int64)
@@ -106,7 +113,7 @@ class EndValueBidder(Bidder):
         )
 
     def _learn(self, fleet: Fleet, market: Market) -> None:
-        step = self.time_step or natural_step(market.mean_loaded_time)
+        step = self.time_step or max(natural_step(market.mean_loaded_time), self._least_step)
         values = self.end_values or EndValues.zero(len(self.areas), step)
         time_to_go = self.time_to_go if self.mean_time_to_go else None
         for _ in range(self.passes or (10 if history_of(fleet.rules) else 1)):

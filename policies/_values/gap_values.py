@@ -16,7 +16,7 @@ from .end_values import EndValues, in_steps, prospects
 from .gumbel import SURE_LOSS, SURE_WIN, Gumbel
 from .market import Market
 
-# Slack beyond this many steps adds nothing to a gap's value.
+# A wider time window counts as this many steps, so that waiting in a gap comes to an end.
 MAX_SLACK_STEPS = 1000
 _POINTS_PER_SCALE = 128  # of the tabulated Gumbel distribution
 _NEGLIGIBLE = 1e-12  # jobs per step
@@ -52,7 +52,7 @@ STATE = np.dtype(
         ("choice", np.int64),  # where it goes if it wins no job,
         ("fallback", float),  # and the premium of doing so
         ("rate", float),  # jobs won per step,
-        ("gain", float),  # and what one of them adds to the fallback
+        ("gain", float),  # and what one of them adds to the fallback on average
     ]
 )
 
@@ -186,6 +186,7 @@ def _weigh_offers(
     for number in range(model.first_offer[area], model.first_offer[area + 1]):
         offer = model.offers[number]
         to, after = offer.destination, left - offer.steps
+        rate += 0.0 if model.own_parameters else offer.rate
         if after - model.own_parameters < model.drive[to, end]:
             continue
         diversion = _diversion(model, end, loss, area, to, offer.steps)
@@ -195,9 +196,8 @@ def _weigh_offers(
             chance, surplus = _odds(model.standard, offer, offer.cost + lost)
             rate += offer.rate * chance
             gain += offer.rate * (surplus + chance * (lost + change))
-        elif offer.reward + change > 0:
-            rate += offer.rate
-            gain += offer.rate * (offer.reward + change)
+        else:
+            gain += offer.rate * max(0.0, offer.reward + change)
     if rate > 0 and gain > 0:
         state.rate, state.gain = rate, gain / rate
 
