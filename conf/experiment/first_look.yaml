@@ -1,6 +1,9 @@
-# The default sweep: balance × time window × policy
+# The default sweep: what looking ahead gains, by balance and time window
 scenario: regions
 scenario.balance: [balanced, unbalanced]
 scenario.time_window_min: [300, 600]
-policy: [append, insert, my_my]
-replications: 10
+scenario.learning_periods: 2
+scenario.days: 30
+policy: [my_my, ov_my, my_dec, ov_dec]
+baseline: my_my
+replications: 5

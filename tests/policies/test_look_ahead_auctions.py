@@ -1,0 +1,226 @@
+import math
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import polars as pl
+import pytest
+from worlds import job, line_world, run
+
+from deadhead.policies._auctions.auction import Auction
+from deadhead.policies._auctions.bidder import Bidder
+from deadhead.policies._auctions.decommitment import DecommittingShipper
+from deadhead.policies._auctions.opportunity import EndValueBidder, GapValueBidder
+from deadhead.policies._auctions.reserve_prices import ReservePriceShipper
+from deadhead.policies._auctions.shipper import Shipper
+from deadhead.policies._auctions.vickrey import vickrey
+from deadhead.policies._values import areas
+from deadhead.runner import simulate
+from deadhead.sim import InputError
+
+MES2013 = ["my_my", "my_dec", "my_res", "ov_my", "ov_dec", "ov_res"]
+MES2010 = ["naive", "ve", "vea", "ve_vg", "ve_vgc", "ve_vgs", "vea_vgas", "vea_vgac"]
+REGIONS = ["scenario=regions", "scenario.learning_periods=2", "scenario.period_days=4"]
+TRIANGLE = ["scenario=triangle", "scenario.history_days=40", "scenario.warmup_days=5"]
+
+
+def audited(*overrides, replication=0):
+    result = simulate(*overrides, replication=replication)
+    result.audit()
+    return result
+
+
+def test_the_price_is_the_second_bid_or_the_reserve_or_a_sole_bidders_own():
+    assert vickrey(np.array([5.0, 2, 3]), 0.0, math.inf) == (1, 2, 3)
+    assert vickrey(np.array([5.0, 2, 3]), 0.0, 2.5) == (1, 2, 2.5)
+    assert vickrey(np.array([2.0]), 0.0, 9.0) == (0, 2, 9)
+    assert vickrey(np.array([2.0]), 0.0, math.inf) == (0, 2, 2)
+
+
+def test_the_lot_chooses_among_equal_bids():
+    assert [vickrey(np.array([1.0, 4, 1]), lot, math.inf)[0] for lot in (0.49, 0.5)] == [0, 2]
+
+
+@pytest.mark.parametrize(
+    ("scenario", "policies"),
+    [
+        ([*REGIONS, "scenario.days=4"], MES2013),
+        ([*TRIANGLE, "scenario.market=virtual", "scenario.days=20"], MES2010),
+        ([*TRIANGLE, "scenario.market=open", "scenario.days=10"], MES2010),
+        ([*TRIANGLE, "scenario.period_days=4", "scenario.days=5"], MES2010),
+        (["scenario=unit_square", "scenario.jobs=500", "scenario.advance_notice=0.5"], MES2013),
+    ],
+)
+def test_each_preset_passes_the_audit_and_is_its_own_algorithm(scenario, policies):
+    costs = {audited(*scenario, f"policy={name}").metrics["cost_per_job"] for name in policies}
+    assert len(costs) == len(policies)
+
+
+@pytest.mark.parametrize(
+    ("bidder", "shipper"),
+    list(product(["end_values", "gap_values"], ["myopic", "decommitment", "reserve_prices"])),
+)
+@pytest.mark.parametrize(
+    "scenario",
+    [
+        [*TRIANGLE, "scenario.market=open", "scenario.days=2"],
+        ["scenario=unit_square", "scenario.jobs=300", "scenario.response_time=0.5"],
+    ],
+)
+def test_any_bidder_works_with_any_shipper_and_with_trade(scenario, bidder, shipper):
+    parts = f"policy.bidder={bidder}", f"policy.shipper={shipper}", "policy.trade=true"
+    assert audited(*scenario, "policy=my_my", *parts).metrics["open"] == 0
+
+
+def test_ov_and_dec_each_beat_myopic_agents_and_together_beat_either():
+    def cost(policy):
+        runs = (
+            simulate("scenario=regions", "scenario.learning_periods=2", policy, replication=n)
+            for n in range(2)
+        )
+        return sum(result.metrics["cost_per_job"] for result in runs)
+
+    myopic, ov, dec, both = (cost(f"policy={p}") for p in ("my_my", "ov_my", "my_dec", "ov_dec"))
+    assert both < min(ov, dec) <= max(ov, dec) < myopic
+
+
+def test_gap_values_add_to_the_profit_of_end_values():
+    scenario = *TRIANGLE, "scenario.market=virtual", "scenario.days=100"
+    ends, gaps = (simulate(*scenario, f"policy={name}").metrics for name in ("ve", "ve_vg"))
+    assert 20 < ends["relative_profit_pct"] < gaps["relative_profit_pct"] - 10
+
+
+def test_prices_stay_bounded_over_60_learning_periods():
+    result = simulate("policy=ov_my", "scenario.learning_periods=60", "scenario.days=10")
+    period = pl.col("announced") // (10 * 1440)
+    prices = result.jobs.group_by(period).agg(pl.col("price").mean()).sort("announced")["price"]
+    assert prices[-20:].mean() < 1.05 * prices[1:21].mean()
+    assert prices.max() < 1.5 * prices[0]
+
+
+def test_what_was_learnt_ranks_the_nodes_by_their_demand():
+    bidder = simulate(
+        *TRIANGLE, "scenario.market=open", "scenario.days=1", "policy=ve"
+    ).policy.bidder
+    assert bidder.market.rate.sum(axis=1) * 15 == pytest.approx([0.1, 0.3, 0.6], abs=0.03)
+    assert bidder.end_values.advantages.argsort().tolist() == [0, 1, 2]
+
+
+def test_until_it_has_learnt_ov_is_myopic():
+    scenario = "scenario.learning_periods=0", "scenario.days=3"
+    myopic, ov = (simulate(*scenario, f"policy={name}").metrics for name in ("my_my", "ov_my"))
+    assert ov == pytest.approx(myopic, nan_ok=True)
+
+
+def test_a_bid_adds_the_end_value_lost_by_time_and_place():
+    class Taught(EndValueBidder):
+        def start(self, fleet):
+            super().start(fleet)
+            # Half a unit of profit per unit of time, and 4 more in the zone at 20.
+            self._ends = 0.5 * np.arange(101.0)[:, None] + [0, 0, 4], 1.0, np.arange(3)
+
+    outcome = run(line_world([job(0, 2, 20)]), Auction(Taught(), Shipper()))
+    assert outcome.metrics["price_per_job"] == 2 + 18 + 0.5 * 20 - 4
+
+
+def shuttle(last_jobs, **rules):
+    """Until time 2000, urgent jobs go from 0 to 20. Then the two vehicles learn."""
+    history = [job(time, 0, 20, due=time + 5) for time in range(0, 1950, 25)]
+    return line_world(history + last_jobs, vehicles=2, period_ends=(2000.0,), **rules)
+
+
+def test_idle_vehicles_move_to_where_the_jobs_are_unless_they_must_park():
+    def empty_moves_before_the_last_job(**rules):
+        world = shuttle([job(2001, 0, 20), job(2500, 0, 20)], **rules)
+        moves = run(world, Auction(EndValueBidder(), Shipper())).tables()["moves"]
+        idle = (moves["start"] > 2020) & (moves["start"] < 2500) & (moves["activity"] == "empty")
+        return moves["to_x"][idle].tolist()
+
+    assert empty_moves_before_the_last_job()[-1] == 0
+    assert empty_moves_before_the_last_job(parking=1) == [10]
+
+
+def test_vehicles_wait_in_gaps_but_are_not_late_by_it():
+    scenario = *TRIANGLE, "scenario.market=virtual", "scenario.days=20", "scenario.delay_cost=1e6"
+
+    def waits(policy):
+        result = simulate(*scenario, f"policy={policy}")
+        assert result.metrics["on_time_pct"] == 100
+        jobs = result.jobs.drop_nulls("vehicle").sort("pickup_time")
+        ready = pl.max_horizontal(pl.col("delivery_time").shift(), "announced")
+        idle = pl.col("pickup_time") - ready - pl.col("empty_distance") * 60 / 50
+        return len(jobs.filter(idle > 1e-6))
+
+    assert waits("ve") == 0
+    assert waits("ve_vg") > 0
+
+
+def test_waiting_in_gaps_ends_however_wide_the_window():
+    result = audited(*REGIONS, "scenario.days=1", "scenario.time_window_min=1e9", "policy=vea_vgac")
+    assert result.jobs["delivery_time"].max() < 20 * 1440
+
+
+def test_many_zones_are_grouped_into_areas(monkeypatch):
+    monkeypatch.setattr(areas, "MAX_AREAS", 4)
+    bidder = audited("scenario=unit_square", "scenario.jobs=300", "policy=ve_vg").policy.bidder
+    assert bidder.areas.centres.tolist() == [0, 2, 6, 8]
+    assert bidder.end_values.table.shape[1] == 4
+
+
+def two_vehicles(last_announced):
+    """Vehicle 0 ends at 10 and wins a job from 20; the last job starts at 10 and is urgent."""
+    jobs = [job(0, 0, 10), job(0, 50, 32), job(1, 20, 21, due=80)]
+    world = line_world([*jobs, job(last_announced, 10, -100, due=10)], vehicles=2)
+    space = replace(world.space, landmarks=len(world.space.points))
+    return replace(world, space=space, starts=np.array([0, world.jobs["origin"][1]]))
+
+
+@pytest.mark.parametrize("bidder", [Bidder, EndValueBidder, GapValueBidder])
+@pytest.mark.parametrize(("bid_rise", "penalty"), [(0.0, 0), (2.0, 2 * 4)])
+def test_a_vehicle_drops_a_job_returns_its_price_and_pays_the_penalty(bidder, bid_rise, penalty):
+    shipper = DecommittingShipper()
+    shipper.bid_rise = bid_rise
+    world = two_vehicles(last_announced=5)
+    outcome = run(world, Auction(bidder(), shipper))
+    assert outcome.vehicle.tolist() == [0, 1, 1, 0]
+    # Job 2 goes again at the second bid: vehicle 0 would drive 10 + 11 empty, and be 22 late.
+    assert outcome.tables()["jobs"]["price"][2] == 1 + 21 + 10 * 22 - penalty
+    assert outcome.vehicles["income"].sum() == outcome.tables()["jobs"]["price"].sum()
+
+
+def test_a_job_cannot_be_dropped_at_the_instant_of_its_award():
+    world = two_vehicles(last_announced=1)
+    assert run(world, Auction(Bidder(), DecommittingShipper())).vehicle[2] == 0
+
+
+def test_a_high_bid_is_refused_until_the_last_round():
+    jobs = [job(0, 0, 0.5), job(1, 20, 21, due=101)]
+    shipper = ReservePriceShipper(round_interval=10.0, last_round_lead=35.0)
+    # Rounds at 1, 11, ..., 61; one at 71 would be less than 35 before the deadline.
+    assert run(line_world(jobs), Auction(Bidder(), shipper)).pickup[1] == 61 + 19.5
+
+
+def test_rounds_end_however_wide_the_window():
+    jobs = [job(0, 0, 0.5), job(1, 20, 21, due=1e12)]
+    shipper = ReservePriceShipper(round_interval=10.0, max_rounds=3)
+    assert run(line_world(jobs), Auction(Bidder(), shipper)).pickup[1] == 21 + 19.5
+
+
+def test_learnt_thresholds_rise_as_the_deadline_nears():
+    shipper = simulate("policy=my_res", "scenario.days=1").policy.shipper
+    assert (np.diff(shipper.thresholds[1:8]) < 0).all()
+
+
+@pytest.mark.parametrize(
+    ("overrides", "message"),
+    [
+        (["policy=ov_my", "policy.bidder.time_step=0"], "policy.bidder.time_step must be greater"),
+        (["policy=ve_vg", "policy.bidder.time_step=1e-6"], "time_step must be at least 0.04"),
+        (["policy=my_dec", "policy.shipper.penalty_factor=-1"], "penalty_factor must be 0 or more"),
+        (["policy=my_res", "policy.shipper.max_rounds=1"], "max_rounds must be between 2 and"),
+        (["scenario=grid", "scenario.market=virtual", "policy=my_dec"], "bids on each only once"),
+    ],
+)
+def test_bad_settings_are_refused(overrides, message):
+    with pytest.raises(InputError, match=message):
+        simulate(*overrides)
