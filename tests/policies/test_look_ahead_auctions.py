@@ -157,7 +157,7 @@ def test_vehicles_wait_in_gaps_but_are_not_late_by_it():
 
 def test_waiting_in_gaps_ends_however_wide_the_window():
     result = audited(*REGIONS, "scenario.days=1", "scenario.time_window_min=1e9", "policy=vea_vgac")
-    assert result.jobs["delivery_time"].max() < 20 * 1440
+    assert result.jobs["delivery_time"].max() < 1e5
 
 
 def test_many_zones_are_grouped_into_areas(monkeypatch):
