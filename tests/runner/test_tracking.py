@@ -29,7 +29,7 @@ def test_each_cell_has_one_run_that_follows_its_rows_whatever_the_environment(fo
     sweep(*KEYS, f"store={store}")
     store = store.rename(folder / "store")
     client = _mlflow.connect(f"sqlite:///{store}/mlflow.db")
-    bystander = client.create_run("0")
+    bystander = client.get_run(client.create_run("0").info.run_id)
     monkeypatch.setenv("MLFLOW_RUN_ID", bystander.info.run_id)
     monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{folder}/stray.db")
     for _ in range(2):

@@ -1,0 +1,54 @@
+"""`load` and `summarize` on a million rows, against a bare polars read and group-by."""
+
+import tempfile
+
+import numpy as np
+import polars as pl
+from timing import cpu_seconds, report
+
+from deadhead.analysis import load, summarize
+from deadhead.runner._cell import Result
+from deadhead.runner._design import make_design
+from deadhead.runner._ledger import Ledger
+
+CELLS, REPLICATIONS, IN_A_TASK = 200, 5000, 100
+
+
+def fill(store):
+    """Write random metrics as a sweep would: in many parts, and the cells in no set order."""
+    factors = "policy=append,my_my", "scenario.vehicles=range(1,101)"
+    design = make_design([*factors, f"replications={REPLICATIONS}", "name=big", f"store={store}"])
+    names, random = list(design.cells[0].run(0)[0].metrics), np.random.default_rng(0)
+    tasks = [(cell, first) for cell in range(CELLS) for first in range(0, REPLICATIONS, IN_A_TASK)]
+    ledger = Ledger(design)
+    with ledger.open():
+        for cell, first in random.permutation(tasks).tolist():
+            values = random.random((IN_A_TASK, len(names))).tolist()
+            ledger.add(
+                [
+                    Result(cell, first + n, 0.1, dict(zip(names, row, strict=True)))
+                    for n, row in enumerate(values)
+                ]
+            )
+    return ledger.sweep.parts()
+
+
+def main():
+    with tempfile.TemporaryDirectory() as store:
+        parts, cost = fill(store), pl.col("cost_per_job")
+
+        def bare():
+            rows = pl.read_parquet(parts)
+            return rows.group_by("policy", "scenario.vehicles").agg(cost.mean(), std=cost.std())
+
+        def ours():
+            return summarize(load("big", store), "cost_per_job")
+
+        assert ours()["n"].sum() == CELLS * REPLICATIONS
+        seconds = cpu_seconds({"bare": bare, "ours": ours})
+    print(f"{len(parts)} parts: {seconds['ours']:.2f} s here, {seconds['bare']:.2f} s bare")
+    report("load and summarize / bare polars", seconds["ours"] / seconds["bare"], at_most=3)
+
+
+if __name__ == "__main__":
+    main()
