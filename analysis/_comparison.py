@@ -24,6 +24,9 @@ from ._summary import half_width, intervals
 
 Correction = Literal["holm", "bonferroni", "bh", "none"]
 
+# Policies that make the same decisions may still differ beyond this many digits.
+_DIGITS = 11
+
 
 def compare(
     rows: pl.DataFrame,
@@ -75,7 +78,10 @@ def best(
         wide = group.pivot(CELL, index=REPLICATION, values="_value").drop(REPLICATION)
         kept += list(np.array(wide.columns)[_unbeaten(wide.to_numpy(), confidence)])
     ranked = table.with_columns(
-        rank=(sign * pl.col("mean")).rank("min").over("_condition").cast(pl.Int64),
+        rank=(sign * pl.col("mean").round_sig_figs(_DIGITS))
+        .rank("min")
+        .over("_condition")
+        .cast(pl.Int64),
         among_best=pl.col(CELL).is_in([str(cell) for cell in kept]) & (pl.col("n") > 0),
     )
     return cells.select(names).hstack(ranked.drop(CELL, "_condition"))
@@ -84,6 +90,7 @@ def best(
 def _unbeaten(values: NDArray[np.float64], confidence: float) -> NDArray[np.bool_]:
     """For each column of replications, whether no other is significantly lower."""
     level = 1 - (1 - confidence) / max(1, values.shape[1] - 1)
+    rounding = np.abs(np.nan_to_num(values)).max() / 10**_DIGITS
     beaten = []
     for own in values.T:
         excess = own[:, None] - values
@@ -91,7 +98,7 @@ def _unbeaten(values: NDArray[np.float64], confidence: float) -> NDArray[np.bool
         with np.errstate(invalid="ignore", divide="ignore"):
             mean = np.nansum(excess, axis=0) / n
             error = np.sqrt(np.nansum((excess - mean) ** 2, axis=0) / (n - 1) / n)
-            beaten.append((mean > stdtrit(n - 1, level) * error).any())
+            beaten.append((mean > stdtrit(n - 1, level) * error + rounding).any())
     return ~np.array(beaten)
 
 

@@ -138,10 +138,13 @@ def heat_map(table: pl.DataFrame, title: str, across: str = "", down: str = "") 
                 plot.text(x, y, text, font, ha="center", va="center", size=8, in_layout=False)
         edges = np.arange(len(columns) + 1) - 0.5, np.arange(len(rows) + 1) - 0.5
         image = plot.pcolormesh(*edges, grid, cmap="RdBu" if diverging else "Blues", norm=scale)
-        slanted = {"rotation": 35, "ha": "right"} if max(map(len, columns)) > 7 else {}
+        plot.xaxis.set_ticks_position("top" if len(panels) == 1 else "bottom")
+        side = "left" if len(panels) == 1 else "right"
+        slanted = {"rotation": 35, "ha": side} if max(map(len, columns)) > 7 else {}
         plot.set_xticks(range(len(columns)), columns, rotation_mode="anchor", **slanted)  # type: ignore[arg-type]
         plot.set_yticks(range(len(rows)), [row[:80] for row in rows])
         plot.set(xlabel=across, ylabel=down, title=_wrapped(own["panel"][0]))
+        plot.xaxis.set_label_position("top" if len(panels) == 1 else "bottom")
         plot.invert_yaxis()
         plot.grid(False)
     figure.colorbar(

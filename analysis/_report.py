@@ -40,7 +40,7 @@ class Report:
 
     def __post_init__(self) -> None:
         self.metric = self.metrics[0]
-        self.cells = with_cells(self.rows)[1]
+        self.rows, self.cells = with_cells(self.rows)
         self.factors = factors(self.cells)
         self.reference = baseline_of(self.cells, self.baseline)
         self.saving = savings_title(self.metric)
@@ -88,10 +88,10 @@ class Report:
         self._describe(page)
         if self.standings["variant"].n_unique() > 1:
             self._rank(page)
-        self._plot_intervals(page)
         scenarios = self.rows.partition_by("scenario", maintain_order=True)
         for own in scenarios:
             self._explain(page, own, f" in {own['scenario'][0]}" * (len(scenarios) > 1))
+        self._plot_intervals(page)
         page.heading("All cells")
         page.text(self.overview.legend)
         page.table(self.overview.table)

@@ -16,9 +16,15 @@ from ._plots import FAINT, STRONG, WIDTH_IN, style
 from ._warmup import warmup
 
 _MOST_VEHICLES = 40
-_MOVES_THAT_READ_WELL = 240
+_MOVES_THAT_READ_WELL = 100
+_MOST_MOVES_SHOWN_WHOLE = 700
 _EMPTY, _LATE = "empty", "late"
-_COLOURS = {"loaded": STRONG, _EMPTY: "#f0a73a", _LATE: "#c0362c", "travel": STRONG}
+_COLOURS = {
+    "loaded": STRONG,
+    _EMPTY: "#f0a73a",
+    _LATE: "#c0362c",
+}
+_COLOURS |= {"serving": _COLOURS["loaded"], "driving": _COLOURS[_EMPTY]}
 
 
 def trace_page(
@@ -44,6 +50,7 @@ def trace_page(
         page.text("No vehicle moves in this time.", warning=True)
     else:
         page.figure(timeline(moves, start, end), "What each vehicle does. It waits in the gaps.")
+    if moves["to_x"].count():  # an instance that is only a matrix has no map
         page.figure(route_map(moves), "The same moves on the map, with a colour per vehicle.")
     if "cost" in jobs.columns and jobs["cost"].count() >= 1000:
         caption = (
@@ -68,7 +75,7 @@ def _window(
             start = jobs.filter("measured")["announced"][0]
     if end is None:
         ends = moves.filter(pl.col("end") > start)["end"].sort()
-        whole = len(ends) <= 4 * _MOVES_THAT_READ_WELL
+        whole = len(ends) <= _MOST_MOVES_SHOWN_WHOLE
         end = ends[-1 if whole else _MOVES_THAT_READ_WELL] if len(ends) else start
     return start, end
 

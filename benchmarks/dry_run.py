@@ -1,6 +1,7 @@
 """Expanding a design: `deadhead run --dry-run` against Hydra's own sweeper."""
 
 import contextlib
+import importlib
 import io
 import tempfile
 
@@ -35,7 +36,9 @@ def theirs():
         tempfile.TemporaryDirectory() as folder,
     ):
         config = hydra.compose(None, [f"hydra.sweep.dir={folder}"], return_hydra_config=True)
-        sweeper = hydra.utils.instantiate(config.hydra.sweeper)
+        # Hydra loads its plugins anew when it starts, so this import cannot come earlier.
+        basic_sweeper = importlib.import_module("hydra._internal.core_plugins.basic_sweeper")
+        sweeper = basic_sweeper.BasicSweeper(max_batch_size=None)
         sweeper.config = config
         sweeper.hydra_context = HydraContext(GlobalHydra.instance().config_loader(), None)
         sweeper.launcher = IdleLauncher()

@@ -53,7 +53,7 @@ def marginal(cores, few=20, many=620):
     """What a further replication adds, so that starting up does not count."""
     small, large = (measure(*LONG, f"replications={n}", cores=cores) for n in (few, many))
     print(
-        f"{many} replications on {cores} core(s): {large['wall']:.1f} s; {few}: {small['wall']:.1f} s"
+        f"On {cores}: {large['wall']:.1f} s for {many} replications, {small['wall']:.1f} s for {few}"
     )
     return {name: (large[name] - small[name]) / (many - few) for name in large}
 
@@ -62,7 +62,7 @@ def main():
     measure(*LONG, "replications=2")  # fills the caches
     one, two = marginal(1), marginal(2)
     print(
-        f"A replication: {two['simulated'] * 1e3:.0f} ms, and {two['driver'] * 1e3:.2f} ms of the driver"
+        f"A task: {two['simulated'] * 1e3:.0f} ms, and {two['driver'] * 1e3:.2f} ms of the driver"
     )
     report("Throughput on two cores / on one", one["wall"] / two["wall"], at_least=1.8)
     report("Per cent of CPU time in simulation", 100 * two["simulated"] / two["busy"], at_least=85)
