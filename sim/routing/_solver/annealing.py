@@ -13,7 +13,7 @@ from ..._arrays import Ints
 from ..._kernels import inline, kernel
 from .._instance import Instance, Network
 from .moves import OPERATORS, apply, extra_length, is_feasible, is_proper, propose
-from .plan import UNROUTED, Plan, clone, copy_route, refresh_all
+from .plan import UNROUTED, Plan, clone, copy_routes, refresh_all
 
 DEFAULT_EFFORT = 100.0
 
@@ -76,5 +76,4 @@ def _search(
         above_best += extra
         if above_best < -1e-9:
             above_best = 0.0
-            for route in range(len(plan.ends)):
-                copy_route(plan, best, route)
+            copy_routes(plan, best)

@@ -46,7 +46,7 @@ class Plan(NamedTuple):
 def make_plan(
     network: Network, starts: Sequence[Start], routes: Sequence[Sequence[int]] = ()
 ) -> Plan:
-    """A plan with a row for each start. The first rows get `routes`, which must be feasible."""
+    """A plan with a row for each start. The first rows get `routes`."""
     shape = (len(starts), len(network.sites) + 1)
     spots = np.full(len(network.sites), UNROUTED, _SPOT)
     plan = Plan(
@@ -89,14 +89,6 @@ def detour(network: Network, before: int, first: int, last: int, after: int) -> 
     """The extra distance of a chain of stops between two others, without the chain's own arcs."""
     distance = network.distance
     return distance[before, first] + distance[last, after] - distance[before, after]
-
-
-@inline
-def total_length(plan: Plan) -> float:
-    total = 0.0
-    for route in range(len(plan.ends)):
-        total += plan.visits[route, plan.ends[route]].length
-    return total
 
 
 @inline
@@ -150,6 +142,12 @@ def copy_route(source: Plan, target: Plan, route: int) -> None:
     target.ends[route] = source.ends[route]
     for position in range(1, source.ends[route] + 1):
         target.stops[route, position] = source.stops[route, position]
+
+
+@inline
+def copy_routes(source: Plan, target: Plan) -> None:
+    for route in range(len(source.ends)):
+        copy_route(source, target, route)
 
 
 def clone(plan: Plan) -> Plan:

@@ -1,0 +1,85 @@
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from tours import drives, length, line, play, rough
+
+from deadhead.policies._routing.baselines import Reactive, Static
+from deadhead.policies._routing.consensus import Consensus
+from deadhead.policies._routing.futures import Future, Search, carry_over, improve
+from deadhead.policies._routing.partial import Partial
+from deadhead.sim._streams import Streams
+from deadhead.sim.routing._day import draw_day
+from deadhead.sim.routing._solomon import Solomon, run_day
+from deadhead.sim.routing._solver.plan import Start, clone, make_plan, routes_of
+
+
+@pytest.mark.parametrize(
+    ("policy", "blind"), [(Consensus, True), (Partial, True), (Reactive, True), (Static, False)]
+)
+def test_days_that_agree_until_noon_are_driven_alike_until_noon(policy, blind):
+    noon, streams = 400, Streams(0, 0)
+    day = Solomon(customers=40).day(streams)
+    later = (day.announced > noon) & (day.instance.ready > noon)
+    # In the afternoon of the other day, just those call who were silent on this one.
+    swapped = np.where(np.isinf(day.announced), day.instance.ready, np.inf)
+    other = replace(day, announced=np.where(later, swapped, day.announced))
+
+    one, two = (drives(run_day(each, policy(), streams, vehicles=5)) for each in (day, other))
+    mornings = [[drive for drive in driven if drive[-1] <= noon] for driven in (one, two)]
+    assert one != two
+    assert len(mornings[0]) > 5
+    assert (mornings[0] == mornings[1]) == blind
+
+
+def test_a_vehicle_waits_half_its_slack_for_a_confirmed_customer():
+    assert drives(play(line((10, 30, 50)), Consensus(patience=0.5), {1: 0}))[0] == (
+        0,
+        1,
+        (20 + 40) / 2,
+    )
+
+
+def test_a_vehicle_keeps_the_slack_that_a_possible_caller_needs():
+    instance = line((10, 30, 50), (20, 45, 55))
+    outcome = play(instance, Consensus(patience=1), {1: 0, 2: 44}, probability=0.99)
+    # To reach customer 2 at 55 it must leave for customer 1 at 55 - 10 - 5 - 10, not at 40.
+    assert drives(outcome)[:2] == [(0, 1, 30), (0, 2, 45)]
+
+
+@given(st.integers(0, 10**6), st.sampled_from([None, 1, 3]), st.booleans())
+def test_days_on_a_rough_matrix_pass_the_audit(seed, vehicles, extra):
+    day = draw_day(rough(seed, 15), 0.3, 0.6, Streams(seed, 0))
+    run_day(day, Consensus(futures=3), Streams(seed, 0), vehicles, extra).audit()
+
+
+@given(st.integers(0, 10**6))
+def test_the_costs_of_carrying_over_and_of_searching_equal_a_recomputation(seed):
+    instance, starts = rough(seed, 16), [Start(0, 0.0, 0.0), Start(1, 20.0, 3.0)]
+    network, customers = instance._network, np.arange(2, 13)
+    future = Future(customers, np.isin(np.arange(17), customers), np.full(17, 50.0))
+
+    def cost(plan):
+        routes = routes_of(plan)
+        stops = [customer for route in routes for customer in route]
+        assert len(stops) == len(set(stops) & set(customers))
+        driven = sum(length(instance, r, *start) for r, start in zip(routes, starts, strict=True))
+        return driven + 50 * (len(customers) - len(stops))
+
+    best, plan = make_plan(network, starts, [[16, 2, 3, 4], [5, 15]]), make_plan(network, starts)
+    carried = carry_over(network, best, plan, future)
+    assert carried == cost(plan) < math.inf
+    search = Search(np.argsort(instance.distance), 100, 5.0, seed)
+    assert improve(network, plan, best, clone(plan), future, search) == cost(best) <= carried
+
+
+def test_it_drives_less_than_partial_routing_when_few_call():
+    scenario = Solomon(request_probability=0.25)
+
+    def distance(policy):
+        return sum(scenario.run(policy(), Streams(0, day)).metrics["distance"] for day in range(6))
+
+    assert distance(Consensus) < 0.98 * distance(Partial)
