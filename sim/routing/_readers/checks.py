@@ -65,6 +65,8 @@ def assemble(
     if capacity:
         demand.refuse(demand.values > capacity, f"which is more than the capacity of {capacity:g}")
     due.refuse(due.values < ready.values, "which is before the window opens")
+    closing = due.values[depot]
+    ready.refuse(ready.values > closing, f"which is after the depot closes at {closing:g}")
     due.refuse(is_depot & (due.values == ready.values), "so the depot's day has no length")
 
     order = np.argsort(~is_depot, kind="stable")

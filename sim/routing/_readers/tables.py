@@ -90,6 +90,8 @@ def _read_sheet(sheet: Sheet, capacity: float | None) -> Source:
     if (number := sheet.find(*_ID)) is not None:
         ids, first_rows = sheet.texts(number), dict[str, int]()
         for row, label in enumerate(ids):
+            if column_key(label) in ("total", "totals", "sum", "grandtotal"):
+                raise sheet.error(row, number, "so this is not a customer; remove the row")
             if (first := first_rows.setdefault(label, row)) != row:
                 raise sheet.error(row, number, f"as it is on line {sheet.lines[first]}")
     without_demand = np.flatnonzero(columns["demand"].values == 0)
