@@ -52,9 +52,7 @@ def measure(*overrides, cores=2):
 def marginal(cores, few=20, many=620):
     """What a further replication adds, so that starting up does not count."""
     small, large = (measure(*LONG, f"replications={n}", cores=cores) for n in (few, many))
-    print(
-        f"On {cores}: {large['wall']:.1f} s for {many} replications, {small['wall']:.1f} s for {few}"
-    )
+    print(f"On {cores}: {large['wall']:.1f} s for {many} rows, {small['wall']:.1f} s for {few}")
     return {name: (large[name] - small[name]) / (many - few) for name in large}
 
 

@@ -62,6 +62,7 @@ class Mirror:
     def update(self, unfinished_too: bool, progress: Callable[[int], None]) -> None:
         record = self._sweep.record()
         counted = self._sweep.read(lambda r: r.group_by(CELL).agg(pl.col(REPLICATION).n_unique()))
+        self._headline = record.headline
         counts, outdated = dict(counted.iter_rows()), record.superseded()
         current = {key: cell.config for key, cell in record.cells.items() if key not in outdated}
         varying = [name for name in factors(config_frame(current)) if name != CELL]
@@ -137,7 +138,8 @@ class Mirror:
         params = {_key(name): (show(value) or "null")[:6000] for name, value in config.items()}
         # With one timestamp for all, MLflow recognises a point that it has already.
         points = [
-            Metric(_key(name), v, run.info.start_time, step) for name, v, step in _points(rows)
+            Metric(_key(name), v, run.info.start_time, step)
+            for name, v, step in _points(rows, self._headline[:1])
         ]
         self._client.log_batch(run.info.run_id, points, [Param(*item) for item in params.items()])
         self._store(run, "config.json", json.dumps(config, indent=2, ensure_ascii=False).encode())
@@ -161,10 +163,11 @@ class Mirror:
             self._client.log_artifact(run.info.run_id, str(Path(folder, name)))
 
 
-def _points(rows: pl.DataFrame) -> list[tuple[str, float, int]]:
+def _points(rows: pl.DataFrame, first: list[str]) -> list[tuple[str, float, int]]:
     """Name, value and step. A run shows a metric's last step, so a mean's step is its count."""
-    points = [("replications", float(rows.height), rows.height)]
-    for metric in metric_columns(rows.columns):
+    points = []
+    # The UI's comparison starts with the metric that was logged first.
+    for metric in sorted(metric_columns(rows.columns), key=lambda name: name not in first):
         known = rows.select(REPLICATION, metric).filter(pl.col(metric).is_finite())
         if known.is_empty():
             continue
@@ -175,7 +178,7 @@ def _points(rows: pl.DataFrame) -> list[tuple[str, float, int]]:
             points.append((f"half_width/{metric}", margin.item(), rows.height))
         steps = known.head(_MOST_STEPS).iter_rows()
         points += [(f"rep/{metric}", value, replication) for replication, value in steps]
-    return points
+    return [*points, ("replications", float(rows.height), rows.height)]
 
 
 def _key(name: str) -> str:
