@@ -18,6 +18,7 @@ from .problem import END, Problem, Solution
 
 # A search ends after `effort` rounds per job without a better plan, or `effort` times this in all.
 _LIMIT = 100
+_BEARABLE = 20  # overdue jobs times their number per vehicle; more lower the limit in proportion
 _TEMPERATURE = 0.07  # as a share of the mean cost of an arc
 _CANDIDATES = 5  # a forced swap gives a job the nearest of this many random predecessors
 _MOST_LATE, _MOST_STRINGS = 4, 4  # taken out in a round: jobs per schedule, and strings of jobs
@@ -39,8 +40,8 @@ def search(problem: Problem, plan: Ints, effort: int, seed: int) -> Solution:
     # A few jobs have few orders, so need fewer rounds each.
     patience = effort * min(jobs, jobs * (len(plan) - 1) // 4)
     temperature = _TEMPERATURE * _mean_arc_cost(problem)
-    rounds = last_gain = 0
-    while rounds < min(last_gain + patience, effort * _LIMIT):
+    rounds, last_gain, limit = 0, 0, effort * _LIMIT / _congestion(problem)
+    while rounds < min(last_gain + patience, limit):
         rounds += 1
         _ruin(problem, trial, random)
         _recreate(problem, trial, pool, rounds % _FORCE_EVERY == 1, random)
@@ -128,6 +129,17 @@ def _left_out(problem: Problem, stops: Records, pool: Ints) -> int:
         pool[count] = job
         count += stops[job].vehicle == OUT
     return count
+
+
+@inline
+def _congestion(problem: Problem) -> float:
+    """About how much a backlog slows a round: late jobs make moves costly to price."""
+    first_free, overdue = math.inf, 0
+    for vehicle in range(problem.vehicles):
+        first_free = min(first_free, problem.nodes[vehicle].earliest)
+    for node in problem.nodes:
+        overdue += node.latest < first_free
+    return max(1.0, overdue * overdue / problem.vehicles / _BEARABLE)
 
 
 @inline
