@@ -1,5 +1,6 @@
 """The truckload engine: against dvrpsim, as runs grow longer, and with an auction on top."""
 
+import logging
 import math
 
 from dvrpsim import Location, Model, Order, Vehicle
@@ -104,6 +105,7 @@ def replication(policy, jobs):
 
 
 def main():
+    logging.disable()  # dvrpsim turns on the debugging output of every library
     ours = simulate(*keys("append", 1000))
     jobs = ours.jobs.rows(named=True)
 

@@ -45,31 +45,31 @@ def cheapest_vehicle(board: Board, job: int, anywhere: bool) -> tuple[int, int, 
     return chosen, best.position, best.cost
 
 
-class _CheapestVehicle(Policy):
+class Append(Policy):
+    """BENCH (section 3.1): the end of the cheapest queue, or rejection; at once and for good."""
+
+    _anywhere = False
+
     def start(self, fleet: Fleet) -> None:
         self._cheapest_vehicle = specialised(cheapest_vehicle, fleet.board, 0, True)
+        self._vehicles = fleet.vehicles
 
-    def _place(self, fleet: Fleet, job: Job, anywhere: bool) -> None:
-        vehicle, position, cost = self._cheapest_vehicle(fleet.board, job.id, anywhere)
+    def on_job(self, fleet: Fleet, job: Job) -> None:
+        vehicle, position, cost = self._cheapest_vehicle(fleet.board, job.id, self._anywhere)
         if cost > job.rejection_cost:
             fleet.reject(job)
         else:
-            fleet.assign(job, fleet.vehicles[vehicle], position)
+            fleet.assign(job, self._vehicles[vehicle], position)
 
 
-class Append(_CheapestVehicle):
-    """BENCH (section 3.1): the end of the cheapest queue, or rejection; at once and for good."""
-
-    def on_job(self, fleet: Fleet, job: Job) -> None:
-        self._place(fleet, job, anywhere=False)
-
-
-class Insert(_CheapestVehicle):
+class Insert(Append):
     """NS (section 3.2): the cheapest position in any queue.
 
     Rejected jobs whose response time still runs are tried again at each arrival, newest first.
     """
 
+    _anywhere = True
+
     def on_job(self, fleet: Fleet, job: Job) -> None:
         for pending in (job, *reversed(fleet.declined)):
-            self._place(fleet, pending, anywhere=True)
+            super().on_job(fleet, pending)

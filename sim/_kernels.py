@@ -38,7 +38,12 @@ def specialised(function: Function, *example: object) -> Function:
     types. Use it only for calls made at every event.
     """
     signature = tuple(numba.typeof(argument) for argument in example)
-    return cast(Function, cast(Any, function).compile(signature))
+    return cast(Function, _entry_point(function, signature))
+
+
+@cache
+def _entry_point(function: Any, signature: tuple[Any, ...]) -> Any:
+    return function.compile(signature)
 
 
 def _compile(function: Function, **options: bool) -> Function:

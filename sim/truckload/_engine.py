@@ -7,6 +7,7 @@ announced last, in the order of their ids.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import repeat
 from typing import TYPE_CHECKING, NamedTuple
 
 from .._clock import Clock, Event
@@ -50,17 +51,20 @@ class Truck:
 
 @dataclass
 class Log:
-    """The records of a run, from which all metrics follow."""
+    """The records of a run, from which all metrics follow.
+
+    Those made for every job lie end to end in flat lists, which spares the garbage collector.
+    """
 
     # job, vehicle, pickup, delivery, empty time since the vehicle's previous job
-    services: list[tuple[int, int, float, float, float]] = field(default_factory=list)
+    services: list[float] = field(default_factory=list)
     # vehicle, departure, arrival, place reached; -1 - n stands for the nth turn
-    drives: list[tuple[int, float, float, int]] = field(default_factory=list)
+    drives: list[float] = field(default_factory=list)
     turns: list[tuple[float, float, float]] = field(default_factory=list)
     # job, vehicle, amount
-    payments: list[tuple[int, int, float]] = field(default_factory=list)
+    payments: list[float] = field(default_factory=list)
     # job, loading or unloading, terminal, arrival, then what `Terminal.admit` returns
-    visits: list[tuple[float, ...]] = field(default_factory=list)
+    visits: list[float] = field(default_factory=list)
     rejected: set[int] = field(default_factory=set)
     stopped_early: bool = False
 
@@ -91,9 +95,11 @@ class Engine:
                 break
             self.open[job.id] = job
             self._fruitless_calls = 0
-            tracker.announce(job)
+            tracker.announce(job.id)
+            tracker.as_of = job.announced
             on_job(fleet, job)
-            self._settle()
+            if self.changed:
+                self._settle()
         while self.open:
             if not clock.step():
                 raise self._stalled("no vehicle or timer is left to act")
@@ -117,9 +123,9 @@ class Engine:
 
     def _jobs(self) -> Iterator[Job]:
         """The jobs as Python objects, made a few at a time so that memory stays flat."""
-        jobs, make = self.world.jobs, partial(tuple.__new__, Job)
-        for first in range(0, len(jobs), 256):
-            yield from map(make, jobs[first : first + 256].tolist())
+        for first in range(0, len(self.world.jobs), 1024):
+            columns = (self.world.jobs[name][first : first + 1024].tolist() for name in Job._fields)
+            yield from map(tuple.__new__, repeat(Job), zip(*columns, strict=True))
 
     def _overdue(self) -> int:
         return sum(job.latest_pickup < self.clock.now for job in self.open.values())
@@ -162,6 +168,8 @@ class Engine:
         end = detour.until
         if detour.place != NONE:
             end = self._drive(truck, detour.place, self.rules.divert_moves)
+            if truck.locked:
+                self.tracker.expect(truck.id, detour.place, end)
         truck.event = self.clock.schedule(end, VEHICLE_RANK, self._free, truck)
         truck.detour = None
 
@@ -169,7 +177,8 @@ class Engine:
         if truck.event is not None:
             self._interrupt(truck)
         truck.job = job
-        pickup = max(self._drive(truck, job.origin, self.rules.divert_pickups), job.earliest_pickup)
+        arrives = self._drive(truck, job.origin, self.rules.divert_pickups)
+        pickup = arrives if arrives > job.earliest_pickup else job.earliest_pickup
         if truck.locked:
             self._load(truck, pickup)
         else:
@@ -177,23 +186,26 @@ class Engine:
 
     def _drive(self, truck: Truck, target: int, divertible: bool) -> float:
         """Set off empty, and return the time of arrival."""
-        tracker = self.tracker
-        departs = max(self.clock.now, tracker.time[truck.id])
+        tracker, now = self.tracker, self.clock.now
+        ready = tracker.time[truck.id]
+        departs = ready if ready > now else now
         arrives = departs + tracker.travel_time(tracker.place[truck.id], target)
         if divertible:
             truck.drive = departs, arrives, target
             tracker.follow(truck.id, target, departs, arrives)
         else:
             truck.locked = True
-            self._end_drive(truck, departs, arrives, target)
+            self._record_drive(truck, departs, arrives, target)
         return arrives
 
-    def _end_drive(self, truck: Truck, departed: float, arrived: float, place: int) -> None:
+    def _record_drive(self, truck: Truck, departed: float, arrived: float, place: int) -> None:
         truck.drive = None
         truck.empty_time += arrived - departed
-        self.log.drives.append((truck.id, departed, arrived, place))
-        if place >= 0:
-            self.tracker.expect(truck.id, place, max(arrived, self.clock.now))
+        self.log.drives.extend((truck.id, departed, arrived, place))
+
+    def _end_drive(self, truck: Truck, departed: float, arrived: float, place: int) -> None:
+        self._record_drive(truck, departed, arrived, place)
+        self.tracker.expect(truck.id, place, max(arrived, self.clock.now))
 
     def _interrupt(self, truck: Truck) -> None:
         """Stop a vehicle where it is."""
@@ -212,21 +224,20 @@ class Engine:
             self._end_drive(truck, departed, time, place)
             return
         self.log.turns.append(self.tracker.places[place].item()[:3])
-        self._end_drive(truck, departed, time, -len(self.log.turns))
+        self._record_drive(truck, departed, time, -len(self.log.turns))
         self.tracker.expect(truck.id, place, time)
 
     def _arrive(self, truck: Truck) -> None:
         assert truck.drive is not None
-        self._end_drive(truck, *truck.drive)
+        self._record_drive(truck, *truck.drive)
         self._load(truck, self.clock.now)
 
     def _load(self, truck: Truck, pickup: float) -> None:
         job = truck.schedule.pop(0)
         delivery = pickup + job.duration
-        self.log.services.append((job.id, truck.id, pickup, delivery, truck.empty_time))
+        self.log.services.extend((job.id, truck.id, pickup, delivery, truck.empty_time))
         truck.locked, truck.empty_time = True, 0.0
-        self.tracker.link(truck.id, truck.schedule, 0)
-        self.tracker.expect(truck.id, job.destination, delivery)
+        self.tracker.lock(truck.id, job, delivery)
         truck.event = self.clock.schedule(delivery, VEHICLE_RANK, self._deliver, truck)
 
     def _deliver(self, truck: Truck) -> None:
@@ -249,5 +260,8 @@ class Engine:
         idle = not truck.schedule and truck.detour is None
         if idle and parking is not None and self.tracker.place[truck.id] != parking:
             truck.detour = Detour(parking)
-        self.changed[truck] = None
-        self._settle()
+        if self.changed:
+            self.changed[truck] = None
+            self._settle()
+        else:
+            self._steer(truck)

@@ -153,11 +153,11 @@ class Fleet:
             del self._declined[job.id]
             engine.log.rejected.remove(job.id)
             engine.open[job.id] = job
+        self._tracker.insert(truck.id, job.id, schedule[position - 1].id if position else NONE)
         schedule.insert(position, job)
         engine.holders[job.id] = truck
-        engine.changed[truck] = None
-        self._tracker.link(truck.id, schedule, position)
-        self._tracker.link(truck.id, schedule, position + 1)
+        if not truck.locked:
+            engine.changed[truck] = None
 
     def withdraw(self, job: Job) -> None:
         """Take a job out of its schedule. It stays accepted, and must be assigned again."""
@@ -170,7 +170,9 @@ class Fleet:
         position = truck.schedule.index(job)
         del truck.schedule[position], self._engine.holders[job.id]
         self._engine.changed[truck] = None
-        self._tracker.link(truck.id, truck.schedule, position)
+        self._tracker.remove(
+            truck.id, job.id, truck.schedule[position - 1].id if position else NONE
+        )
 
     def replan(self, schedules: Mapping[Vehicle, Sequence[Job]]) -> None:
         """Replace the schedules of some vehicles. Jobs that are left out become unassigned."""
@@ -219,7 +221,7 @@ class Fleet:
         """Book a payment from a job's shipper to a vehicle; a negative one goes the other way."""
         if not math.isfinite(amount):
             raise RuleError(f"a payment must be finite, not {amount}")
-        self._engine.log.payments.append((self._own(job).id, self._truck(vehicle).id, amount))
+        self._engine.log.payments.extend((self._own(job).id, self._truck(vehicle).id, amount))
 
     def _detour(self, vehicle: Vehicle, detour: Detour) -> None:
         truck = self._truck(vehicle)

@@ -1,9 +1,7 @@
 """From the engine's log to metrics and tables."""
 
 import math
-from collections.abc import Sequence
 from functools import cached_property
-from itertools import chain
 
 import numpy as np
 
@@ -20,8 +18,8 @@ def ratio(part: float, whole: float) -> float:
     return float(part / whole) if whole else math.nan
 
 
-def _columns(rows: Sequence[tuple[float, ...]], width: int) -> Floats:
-    return np.fromiter(chain.from_iterable(rows), float, width * len(rows)).reshape(-1, width).T
+def _columns(values: list[float], width: int) -> Floats:
+    return np.fromiter(values, float, len(values)).reshape(-1, width).T
 
 
 class Outcome:

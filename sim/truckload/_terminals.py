@@ -86,8 +86,7 @@ class TerminalEngine(Engine):
     def _load(self, truck: Truck, pickup: float) -> None:
         job = truck.schedule.pop(0)
         truck.locked, self._pickups[truck.id] = True, pickup
-        self.tracker.link(truck.id, truck.schedule, 0)
-        self.tracker.expect(truck.id, job.destination, pickup + job.duration)
+        self.tracker.lock(truck.id, job, pickup + job.duration)
         truck.event = self.clock.schedule(pickup, VEHICLE_RANK, self._reach_origin, truck)
 
     def _reach_origin(self, truck: Truck) -> None:
@@ -113,7 +112,7 @@ class TerminalEngine(Engine):
         job, now = truck.job, self.clock.now
         assert job is not None
         self._estimates[job.destination].observe(now - self._visit_began[truck.id])
-        self.log.services.append((job.id, truck.id, self._pickups[truck.id], now, truck.empty_time))
+        self.log.services.extend((job.id, truck.id, self._pickups[truck.id], now, truck.empty_time))
         truck.empty_time = 0.0
         self.tracker.expect(truck.id, job.destination, now)
         self._deliver(truck)
@@ -122,5 +121,5 @@ class TerminalEngine(Engine):
         """Join a terminal's queue, and return the time of leaving."""
         self._visit_began[truck.id] = now = self.clock.now
         visit = self._terminals[terminal].admit(now, self._handling(job.id, purpose))
-        self.log.visits.append((job.id, purpose, terminal, now, *visit))
+        self.log.visits.extend((job.id, purpose, terminal, now, *visit))
         return visit[-1]

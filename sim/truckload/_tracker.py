@@ -1,5 +1,8 @@
 """Keeps the board in step with the engine."""
 
+from functools import partial
+from typing import cast
+
 import numpy as np
 
 from .._clock import Clock
@@ -36,49 +39,48 @@ class Tracker:
         successors = np.full(len(world.jobs), NONE)
 
         constants = 1 / space.speed, float(space.radius), float(world.rules.empty_cost)
-        self.jobs = np.zeros_like(world.jobs)
+        self.jobs = np.zeros(len(world.jobs), world.jobs.dtype)
         self._board = new_board(self.jobs, successors, vehicles, self.places, *constants)
         if roads := space.roads:
             lay_roads(self._board, roads.distances / space.speed, roads.next_places.copy())
-        self._truth = new_board(world.jobs, successors, vehicles, places, *constants)
-        self._announce = specialised(announce, self._board, self._truth, 0)
+        truth = new_board(world.jobs, successors, vehicles, places, *constants)
         self._advance = specialised(advance, self._board, 0.0)
-        self._travel_time = specialised(travel_time, self._board, 0, 0)
-        self._clock, self._as_of = clock, 0.0
+        self._clock, self.as_of = clock, 0.0
+        # Whoever calls `announce(job.id)` sets `as_of` to the job's time.
+        self.announce = partial(specialised(announce, self._board, truth, 0), self._board, truth)
+        self.travel_time = partial(specialised(travel_time, self._board, 0, 0), self._board)
 
         self.zones = self.places["zone"].data
-        self.place, self.time = vehicles["place"].data, vehicles["time"].data
-        self._target, self._arrives = vehicles["target"].data, vehicles["arrives"].data
+        self.place, self._target = vehicles["place"].data, vehicles["target"].data
+        self.time = cast("memoryview[float]", vehicles["time"].data)
+        self._arrives = cast("memoryview[float]", vehicles["arrives"].data)
         self._first, self._successors = vehicles["first"].data, successors.data
 
     def board(self) -> Board:
         """The board, brought up to the present."""
-        if self._as_of != self._clock.now:
-            self._as_of = self._clock.now
-            self._advance(self._board, self._as_of)
+        if self.as_of != self._clock.now:
+            self.as_of = self._clock.now
+            self._advance(self._board, self.as_of)
         return self._board
-
-    def announce(self, job: Job) -> None:
-        self._announce(self._board, self._truth, job.id)
-        self._as_of = job.announced
-
-    def travel_time(self, source: int, target: int) -> float:
-        return self._travel_time(self._board, source, target)
 
     def expect(self, vehicle: int, place: int, time: float) -> None:
         """The vehicle is at a place from a time on, whatever is decided meanwhile."""
-        self.place[vehicle], self._target[vehicle] = place, NONE
-        self.time[vehicle] = time  # type: ignore[call-overload]
+        self.place[vehicle], self.time[vehicle], self._target[vehicle] = place, time, NONE
 
     def follow(self, vehicle: int, target: int, departs: float, arrives: float) -> None:
         """The vehicle sets off on a move from which it can be diverted."""
-        self._target[vehicle] = target
-        self.time[vehicle], self._arrives[vehicle] = departs, arrives  # type: ignore[call-overload]
+        self.time[vehicle], self._arrives[vehicle], self._target[vehicle] = departs, arrives, target
 
-    def link(self, vehicle: int, schedule: list[Job], position: int) -> None:
-        """Mend the chain's link to one position of a schedule, or to its end."""
-        job = schedule[position].id if position < len(schedule) else NONE
-        if position:
-            self._successors[schedule[position - 1].id] = job
-        else:
-            self._first[vehicle] = job
+    def lock(self, vehicle: int, job: Job, delivery: float) -> None:
+        """The first job leaves a schedule, and keeps its vehicle busy until the delivery."""
+        self._first[vehicle], self._target[vehicle] = self._successors[job.id], NONE
+        self.place[vehicle], self.time[vehicle] = job.destination, delivery
+
+    def insert(self, vehicle: int, job: int, after: int) -> None:
+        """Put a job into a schedule's chain behind another, or behind NONE."""
+        links, slot = (self._first, vehicle) if after == NONE else (self._successors, after)
+        self._successors[job], links[slot] = links[slot], job
+
+    def remove(self, vehicle: int, job: int, after: int) -> None:
+        links, slot = (self._first, vehicle) if after == NONE else (self._successors, after)
+        links[slot] = self._successors[job]
