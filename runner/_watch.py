@@ -42,7 +42,7 @@ class Watch(event.Listener):  # type: ignore[misc]
     """A stopwatch that stands still while kernels are compiled or loaded."""
 
     def __init__(self, limit_s: float | None) -> None:
-        self.cpu_s = 0.0
+        self.cpu_s, self.loaded_kernels = 0.0, False
         self._limit_s = self._left_s = limit_s
         self._depth = 0
 
@@ -59,6 +59,7 @@ class Watch(event.Listener):  # type: ignore[misc]
 
     def on_start(self, started: Any) -> None:
         self._depth += 1
+        self.loaded_kernels = True
         if self._depth == 1:
             self._pause()
 

@@ -1,5 +1,6 @@
 """What runs inside a Ray task. It imports neither MLflow nor Hydra nor polars."""
 
+import gc
 import traceback
 from typing import Any
 
@@ -46,7 +47,7 @@ def _run(cell: Cell, index: int, replication: int, time_limit_s: float | None) -
             raise RuntimeError(f"the code in {PACKAGE} has changed since the driver imported it")
         cell.load()
         with watch.running():
-            outcome, _ = cell.run(replication)
+            outcome = cell.run(replication)[0]
         metrics = {str(name): float(value) for name, value in outcome.metrics.items()}
         for name in (name for name in metrics if name.partition(".")[0] in _RESERVED):
             raise ValueError(f"a metric cannot be called {name}: a row has such a column already")
@@ -54,4 +55,10 @@ def _run(cell: Cell, index: int, replication: int, time_limit_s: float | None) -
         raise
     except BaseException:  # a policy's sys.exit() and the time limit too
         return Result(index, replication, watch.cpu_s, {}, traceback.format_exc())
+    if watch.loaded_kernels:
+        # Loading kernels leaves numba with very many objects, which every full collection of
+        # garbage would search again.
+        del outcome
+        gc.collect()
+        gc.freeze()
     return Result(index, replication, watch.cpu_s, metrics)

@@ -125,16 +125,17 @@ def _first_win(
     return _FirstWin(chance, reward, none)
 
 
-@kernel
+@inline
 def _partial_value(table: Floats, busy: Ints, win: _FirstWin, area: int, left: int) -> float:
     """Equation 5, times the chance of winning a job."""
     total = 0.0
     for origin in range(len(busy)):
         for destination in range(len(busy)):
-            route = area, origin, destination
+            # Unsigned indices spare numba its test for negative ones, in this innermost loop.
+            route = np.uint64(area), np.uint64(origin), np.uint64(destination)
             if busy[route] <= left:
-                total += win.reward[route]
-                total += win.chance[route] * table[left - busy[route], destination]
+                later = table[np.uint64(left - busy[route]), np.uint64(destination)]
+                total += win.reward[route] + win.chance[route] * later
             else:
                 total += win.reward[route] * left / busy[route]
     return total
@@ -159,6 +160,9 @@ def _with_time_to_go(
 ) -> None:
     # The value of a job won just now, and of staying put until one is won.
     won, waiting = np.zeros(table.shape), np.zeros(table.shape)
+    none_on_the_way = np.empty(network.drive.shape)
+    for area, target in np.ndindex(none_on_the_way.shape):
+        none_on_the_way[area, target] = win.none[target] ** network.drive[area, target]
     for left in range(1, len(table)):
         for area in range(len(moves)):
             partial = _partial_value(table, network.busy, win, area, left)
@@ -169,7 +173,7 @@ def _with_time_to_go(
                 drive = network.drive[area, target]
                 if target == area or drive >= left:
                     continue
-                none = win.none[target] ** drive
+                none = none_on_the_way[area, target]
                 after = (1 - none) * won[left - drive, target]
                 after += none * waiting[left - drive, target] - network.drive_cost[area, target]
                 if after > best:
