@@ -20,7 +20,7 @@ from ..sim.truckload._board import NONE, Board, Progress, outset, serve, serve_c
 from ..sim.truckload._fleet import Fleet, Vehicle
 from ..sim.truckload._policy import Policy
 from ..sim.truckload._world import Job
-from ._periods import fitted_period
+from ._survey import fitted_period
 
 _STEP = np.dtype(
     [

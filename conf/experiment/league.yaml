@@ -3,7 +3,8 @@ policy:
   [append, insert, resequence, myopt, optun,
    my_my, my_dec, my_res, ov_my, ov_dec, ov_res,
    naive, ve, vea, ve_vg, ve_vgc, ve_vgs, vea_vgas, vea_vgac,
-   agent_end, agent_insert, agent_tsp, agent_insert_smart, local_control, serial_scheduling]
+   agent_end, agent_insert, agent_tsp, agent_insert_smart, local_control, serial_scheduling,
+   lookahead]
 baseline: insert
 show: [cpu_s]
 replications: 5

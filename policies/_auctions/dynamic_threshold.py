@@ -9,7 +9,7 @@ from ...sim._errors import check_positive
 from ...sim.truckload._fleet import Fleet
 from ...sim.truckload._world import Job
 from .._insertion import TOLERANCE
-from .._periods import fitted_period
+from .._survey import fitted_period
 from .shipper import Shipper
 
 

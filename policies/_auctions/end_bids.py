@@ -6,6 +6,7 @@ from ...sim._arrays import Floats, Ints
 from ...sim._kernels import inline, kernel
 from ...sim.truckload._board import NONE, Board, Progress, outset, schedule_end, serve
 from .._insertion import TOLERANCE
+from .._survey import schedule_size
 from .._values.end_values import end_value
 from .contracts import MAX_SCHEDULE, forfeit
 
@@ -27,14 +28,6 @@ def mean_time_to_go(board: Board, now: float) -> float:
     for vehicle in range(len(board.vehicles)):
         total += schedule_end(board, vehicle).time - now
     return total / len(board.vehicles)
-
-
-@inline
-def schedule_size(board: Board, vehicle: int) -> int:
-    count, job = 0, board.vehicles[vehicle].first
-    while job != NONE:
-        count, job = count + 1, board.successors[job]
-    return count
 
 
 @inline

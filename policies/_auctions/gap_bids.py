@@ -9,6 +9,7 @@ from ...sim._arrays import Floats, Ints, Records
 from ...sim._kernels import inline, kernel
 from ...sim.truckload._board import NONE, Board, outset, serve, travel_time
 from .._insertion import TOLERANCE
+from .._survey import schedule_size
 from .._values.gap_values import (
     GAP,
     MAX_SLACK_STEPS,
@@ -18,7 +19,7 @@ from .._values.gap_values import (
     steps_left,
 )
 from .contracts import MAX_SCHEDULE, forfeit
-from .end_bids import Ends, schedule_size, worth_after
+from .end_bids import Ends, worth_after
 
 
 class Values(NamedTuple):

@@ -49,9 +49,8 @@ class Lookahead(Reoptimise):
         # Means over the jobs so far. Notice is the time from announcement to latest pickup.
         self._seen, self._notice, self._delay_cost = 0, 0.0, 0.0
         self._waiting: set[Vehicle] = set()
-        self._moved: set[Vehicle] = (
-            set()
-        )  # since the latest job, so that none goes round in circles
+        # Since the latest job, so that none goes round in circles.
+        self._moved: set[Vehicle] = set()
 
     def on_job(self, fleet: Fleet, job: Job) -> None:
         self._seen += 1

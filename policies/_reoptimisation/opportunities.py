@@ -15,7 +15,7 @@ from ...sim._arrays import Floats, Ints
 from ...sim._kernels import inline, kernel
 from ...sim.truckload._board import NONE, Board, travel_time
 from ...sim.truckload._fleet import Fleet
-from .._values.areas import _travel_times
+from .._survey import travel_times
 from .moves import OUT, lay_out
 from .problem import END, Problem
 
@@ -40,7 +40,7 @@ class Opportunities(NamedTuple):
 
 def opportunities(fleet: Fleet) -> Opportunities:
     origins, destinations = fleet.sample.T.copy()
-    times = _travel_times(fleet.board, destinations, origins)
+    times = travel_times(fleet.board, destinations, origins)
     scale = float(times.mean()) or 1.0
     smoothing = _SMOOTHING * scale
     affinity = np.exp(-np.minimum(times / smoothing, _FARTHEST)) / len(times)

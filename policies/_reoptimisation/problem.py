@@ -12,6 +12,7 @@ import numpy as np
 from ...sim._arrays import Ints, Records
 from ...sim._kernels import inline, kernel
 from ...sim.truckload._board import NONE, Board, Progress, outset, serve, travel_time
+from .._survey import schedule_size
 
 END = 0  # no job has this number, as there is at least one vehicle
 
@@ -84,7 +85,7 @@ def pose(
     """
     lengths = np.empty(len(vehicles), np.int64)
     for node, vehicle in enumerate(vehicles):
-        lengths[node] = _schedule_length(board, vehicle)
+        lengths[node] = schedule_size(board, vehicle)
     shares, shared = _share_evenly(lengths, max_jobs - len(pending))
     nodes = np.empty(len(vehicles) + shared + len(pending), NODE)
     plan = np.empty(len(nodes), np.int64)
@@ -105,14 +106,6 @@ def pose(
         plan[free] = free
         free += 1
     return Problem(len(vehicles), nodes, _arcs(board, len(vehicles), nodes)), plan
-
-
-@inline
-def _schedule_length(board: Board, vehicle: int) -> int:
-    length, job = 0, board.vehicles[vehicle].first
-    while job != NONE:
-        length, job = length + 1, board.successors[job]
-    return length
 
 
 @inline

@@ -3,22 +3,13 @@
 import numpy as np
 
 from ...sim._arrays import Floats, Ints, Records
-from ...sim._kernels import kernel
-from ...sim.truckload._board import Board, travel_time
+from ...sim.truckload._board import Board
 from ...sim.truckload._fleet import Fleet
+from .._survey import mean_trip_time, travel_times
 
 # A value function takes time in proportion to the cube of the number of areas.
 MAX_AREAS = 20
 _SAMPLED_PLACES = 400
-
-
-@kernel
-def _travel_times(board: Board, sources: Ints, targets: Ints) -> Floats:
-    times = np.empty((len(sources), len(targets)))
-    for row in range(len(sources)):
-        for column in range(len(targets)):
-            times[row, column] = travel_time(board, sources[row], targets[column])
-    return times
 
 
 class Areas:
@@ -32,9 +23,9 @@ class Areas:
         self.of_zone: Ints = zones
         if len(zones) > MAX_AREAS:
             self.centres = _far_apart(fleet.board, zones)
-            self.of_zone = _travel_times(fleet.board, zones, self.centres).argmin(axis=1)
+            self.of_zone = travel_times(fleet.board, zones, self.centres).argmin(axis=1)
         # The mean driving time of a job, and between a point of one area and a point of another.
-        self.trip_time = float(np.mean([fleet.travel_time(*route) for route in sample.tolist()]))
+        self.trip_time = mean_trip_time(fleet, sample)
         self.empty_time = self._mean_times(sample.ravel()[:_SAMPLED_PLACES])
 
     def __len__(self) -> int:
@@ -52,7 +43,7 @@ class Areas:
         areas = np.concatenate([self.of(places[: -len(self)]), np.arange(len(self))])
         weights = np.eye(len(self))[areas]
         weights /= weights.sum(axis=0)
-        times = _travel_times(self._fleet.board, places, places)
+        times = travel_times(self._fleet.board, places, places)
         return np.einsum("pi,pk->ik", weights, np.einsum("pq,qk->pk", times, weights))
 
 
@@ -60,6 +51,6 @@ def _far_apart(board: Board, zones: Ints) -> Ints:
     """Choose MAX_AREAS zones, each as far as possible from those before it."""
     chosen, distance = [0], np.full(len(zones), np.inf)
     while len(chosen) < MAX_AREAS:
-        distance = np.minimum(distance, _travel_times(board, zones[chosen[-1:]], zones)[0])
+        distance = np.minimum(distance, travel_times(board, zones[chosen[-1:]], zones)[0])
         chosen.append(int(distance.argmax()))
     return np.unique(chosen)

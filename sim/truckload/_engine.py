@@ -13,8 +13,8 @@ from typing import TYPE_CHECKING, NamedTuple
 from .._clock import Clock, Event
 from .._errors import RuleError
 from ._board import NONE
+from ._keeper import BoardKeeper
 from ._policy import Policy, hook
-from ._tracker import Tracker
 from ._world import Job, World
 
 if TYPE_CHECKING:
@@ -73,7 +73,7 @@ class Engine:
     def __init__(self, world: World, policy: Policy) -> None:
         self.world, self.rules, self.policy = world, world.rules, policy
         self.clock = Clock()
-        self.tracker = Tracker(world, self.clock)
+        self.keeper = BoardKeeper(world, self.clock)
         self.trucks = [Truck(number) for number in range(len(world.starts))]
         self.log = Log()
         self.open: dict[int, Job] = {}  # accepted and not yet delivered
@@ -85,7 +85,7 @@ class Engine:
     def run(self, fleet: "Fleet") -> None:
         """Simulate until every job is delivered or rejected. `fleet` is what the policy sees."""
         self._fleet = fleet
-        clock, tracker, on_job = self.clock, self.tracker, self.policy.on_job
+        clock, keeper, on_job = self.clock, self.keeper, self.policy.on_job
         self._begin()
         limit = max(MAX_BACKLOG, MAX_BACKLOG_PER_VEHICLE * len(self.trucks))
         for job in self._jobs():
@@ -95,8 +95,8 @@ class Engine:
                 break
             self.open[job.id] = job
             self._fruitless_calls = 0
-            tracker.announce(job.id)
-            tracker.as_of = job.announced
+            keeper.announce(job.id)
+            keeper.as_of = job.announced
             on_job(fleet, job)
             if self.changed:
                 self._settle()
@@ -169,7 +169,7 @@ class Engine:
         if detour.place != NONE:
             end = self._drive(truck, detour.place, self.rules.divert_moves)
             if truck.locked:
-                self.tracker.expect(truck.id, detour.place, end)
+                self.keeper.expect(truck.id, detour.place, end)
         truck.event = self.clock.schedule(end, VEHICLE_RANK, self._free, truck)
         truck.detour = None
 
@@ -186,13 +186,13 @@ class Engine:
 
     def _drive(self, truck: Truck, target: int, divertible: bool) -> float:
         """Set off empty, and return the time of arrival."""
-        tracker, now = self.tracker, self.clock.now
-        ready = tracker.time[truck.id]
+        keeper, now = self.keeper, self.clock.now
+        ready = keeper.time[truck.id]
         departs = ready if ready > now else now
-        arrives = departs + tracker.travel_time(tracker.place[truck.id], target)
+        arrives = departs + keeper.travel_time(keeper.place[truck.id], target)
         if divertible:
             truck.drive = departs, arrives, target
-            tracker.follow(truck.id, target, departs, arrives)
+            keeper.follow(truck.id, target, departs, arrives)
         else:
             truck.locked = True
             self._record_drive(truck, departs, arrives, target)
@@ -205,7 +205,7 @@ class Engine:
 
     def _end_drive(self, truck: Truck, departed: float, arrived: float, place: int) -> None:
         self._record_drive(truck, departed, arrived, place)
-        self.tracker.expect(truck.id, place, max(arrived, self.clock.now))
+        self.keeper.expect(truck.id, place, max(arrived, self.clock.now))
 
     def _interrupt(self, truck: Truck) -> None:
         """Stop a vehicle where it is."""
@@ -218,14 +218,14 @@ class Engine:
         if arrives <= self.clock.now:
             self._end_drive(truck, departed, arrives, target)
             return
-        self.tracker.board()
-        place, time = self.tracker.place[truck.id], self.tracker.time[truck.id]
+        self.keeper.board()
+        place, time = self.keeper.place[truck.id], self.keeper.time[truck.id]
         if self.world.space.roads:  # it drives on to the next site
             self._end_drive(truck, departed, time, place)
             return
-        self.log.turns.append(self.tracker.places[place].item()[:3])
+        self.log.turns.append(self.keeper.places[place].item()[:3])
         self._record_drive(truck, departed, time, -len(self.log.turns))
-        self.tracker.expect(truck.id, place, time)
+        self.keeper.expect(truck.id, place, time)
 
     def _arrive(self, truck: Truck) -> None:
         assert truck.drive is not None
@@ -237,7 +237,7 @@ class Engine:
         delivery = pickup + job.duration
         self.log.services.extend((job.id, truck.id, pickup, delivery, truck.empty_time))
         truck.locked, truck.empty_time = True, 0.0
-        self.tracker.lock(truck.id, job, delivery)
+        self.keeper.lock(truck.id, job, delivery)
         truck.event = self.clock.schedule(delivery, VEHICLE_RANK, self._deliver, truck)
 
     def _deliver(self, truck: Truck) -> None:
@@ -258,7 +258,7 @@ class Engine:
             self._on_idle(self._fleet, self._fleet.vehicles[truck.id])
         parking = self.rules.parking
         idle = not truck.schedule and truck.detour is None
-        if idle and parking is not None and self.tracker.place[truck.id] != parking:
+        if idle and parking is not None and self.keeper.place[truck.id] != parking:
             truck.detour = Detour(parking)
         if self.changed:
             self.changed[truck] = None

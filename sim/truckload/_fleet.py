@@ -18,10 +18,10 @@ from ._world import Job, Rules
 class Vehicle:
     """A read-only view of one vehicle, always up to date."""
 
-    __slots__ = ("_tracker", "_truck")
+    __slots__ = ("_keeper", "_truck")
 
     def __init__(self, engine: Engine, truck: Truck) -> None:
-        self._tracker, self._truck = engine.tracker, truck
+        self._keeper, self._truck = engine.keeper, truck
 
     def __repr__(self) -> str:
         return f"Vehicle({self.id})"
@@ -43,14 +43,14 @@ class Vehicle:
     @property
     def place(self) -> int:
         """Where it can start on its schedule."""
-        self._tracker.board()
-        return self._tracker.place[self._truck.id]
+        self._keeper.board()
+        return self._keeper.place[self._truck.id]
 
     @property
     def time(self) -> float:
         """When it can start on its schedule."""
-        self._tracker.board()
-        return self._tracker.time[self._truck.id]
+        self._keeper.board()
+        return self._keeper.time[self._truck.id]
 
     @property
     def end_place(self) -> int:
@@ -61,14 +61,14 @@ class Vehicle:
     @property
     def end_time(self) -> float:
         """When its schedule ends."""
-        return schedule_end(self._tracker.board(), self._truck.id).time
+        return schedule_end(self._keeper.board(), self._truck.id).time
 
 
 class Fleet:
     """The state of a run as far as it is known now, and the decisions that change it."""
 
     def __init__(self, engine: Engine, streams: Streams) -> None:
-        self._engine, self._tracker, self._streams = engine, engine.tracker, streams
+        self._engine, self._keeper, self._streams = engine, engine.keeper, streams
         self._vehicles = tuple(Vehicle(engine, truck) for truck in engine.trucks)
         self._declined: dict[int, Job] = {}
 
@@ -100,7 +100,7 @@ class Fleet:
     @property
     def board(self) -> Board:
         """The same state for numba kernels. Fetch it anew in each call, and only read it."""
-        return self._tracker.board()
+        return self._keeper.board()
 
     @cached_property
     def random(self) -> np.random.Generator:
@@ -118,16 +118,16 @@ class Fleet:
         return range(self._engine.world.space.zone_count)
 
     def zone(self, place: int) -> int:
-        return self._tracker.zones[self._known(place)]
+        return self._keeper.zones[self._known(place)]
 
     def coordinates(self, place: int) -> tuple[float, float]:
         """A place's x and y, or longitude and latitude."""
-        point = np.array(self._tracker.places[self._known(place)].item()[:3])
+        point = np.array(self._keeper.places[self._known(place)].item()[:3])
         x, y = self._engine.world.space.coordinates(point)
         return float(x), float(y)
 
     def travel_time(self, source: int, target: int) -> float:
-        return self._tracker.travel_time(self._known(source), self._known(target))
+        return self._keeper.travel_time(self._known(source), self._known(target))
 
     def cost(self, vehicle: Vehicle, jobs: Iterable[Job]) -> float:
         """The cost of empty driving and lateness if these jobs were the vehicle's schedule."""
@@ -153,7 +153,7 @@ class Fleet:
             del self._declined[job.id]
             engine.log.rejected.remove(job.id)
             engine.open[job.id] = job
-        self._tracker.insert(truck.id, job.id, schedule[position - 1].id if position else NONE)
+        self._keeper.insert(truck.id, job.id, schedule[position - 1].id if position else NONE)
         schedule.insert(position, job)
         engine.holders[job.id] = truck
         if not truck.locked:
@@ -170,9 +170,7 @@ class Fleet:
         position = truck.schedule.index(job)
         del truck.schedule[position], self._engine.holders[job.id]
         self._engine.changed[truck] = None
-        self._tracker.remove(
-            truck.id, job.id, truck.schedule[position - 1].id if position else NONE
-        )
+        self._keeper.remove(truck.id, job.id, truck.schedule[position - 1].id if position else NONE)
 
     def replan(self, schedules: Mapping[Vehicle, Sequence[Job]]) -> None:
         """Replace the schedules of some vehicles. Jobs that are left out become unassigned."""
@@ -250,7 +248,7 @@ class Fleet:
         return vehicle._truck
 
     def _known(self, place: int) -> int:
-        zones = self._tracker.zones
+        zones = self._keeper.zones
         if not 0 <= index(place) < len(zones) or zones[place] == NONE:
             raise RuleError(f"place {place} is not known")
         return place

@@ -10,6 +10,7 @@ import numpy as np
 from .._arrays import Floats, Ints
 from .._errors import FieldError, check_between, check_not_negative, check_positive
 from .._streams import Streams
+from .._times import DAY_MIN
 from ._markets import (
     History,
     MarketKind,
@@ -21,7 +22,6 @@ from ._markets import (
 )
 from ._outcome import Outcome
 from ._scenario import (
-    DAY_MIN,
     MAX_VEHICLES,
     SAMPLE_SIZE,
     TruckloadScenario,

@@ -18,7 +18,7 @@ def ratio(part: float, whole: float) -> float:
     return float(part / whole) if whole else math.nan
 
 
-def _columns(values: list[float], width: int) -> Floats:
+def columns_of(values: list[float], width: int) -> Floats:
     return np.fromiter(values, float, len(values)).reshape(-1, width).T
 
 
@@ -32,7 +32,7 @@ class Outcome:
     def __init__(self, world: World, log: Log, last_empty_times: Floats) -> None:
         self.world, self._log, self._last_empty_times = world, log, last_empty_times
         jobs, count = world.jobs, len(world.jobs)
-        ids, vehicles, pickups, deliveries, empty_times = _columns(log.services, 5)
+        ids, vehicles, pickups, deliveries, empty_times = columns_of(log.services, 5)
         served = ids.astype(np.int64)
         self.vehicle: Ints = np.full(count, -1)
         self.pickup, self.delivery = np.full((2, count), math.nan)
@@ -95,7 +95,7 @@ class Outcome:
 
     @cached_property
     def _payments(self) -> tuple[Ints, Ints, Floats]:
-        jobs, vehicles, amounts = _columns(self._log.payments, 3)
+        jobs, vehicles, amounts = columns_of(self._log.payments, 3)
         return jobs.astype(np.int64), vehicles.astype(np.int64), amounts
 
     @cached_property
@@ -156,7 +156,7 @@ class Outcome:
     def _moves(self) -> Table:
         """Empty and loaded moves by vehicle and time. Each begins where the one before ended."""
         world, log, done = self.world, self._log, self.delivered
-        drivers, departures, arrivals, reached = _columns(log.drives, 4)
+        drivers, departures, arrivals, reached = columns_of(log.drives, 4)
         # Turns are numbered -1, -2, ..., so they go behind the places in reverse.
         points = np.concatenate([world.space.points, np.reshape(log.turns[::-1], (-1, 3))])
         vehicle = np.concatenate([drivers.astype(np.int64), self.vehicle[done]])

@@ -8,8 +8,8 @@ import numpy as np
 from .._arrays import Floats
 from .._errors import FieldError, check_between, check_not_negative, check_positive
 from .._streams import Streams
+from .._times import DAY_MIN
 from ._scenario import (
-    DAY_MIN,
     MAX_JOBS,
     MAX_VEHICLES,
     SAMPLE_SIZE,

@@ -20,7 +20,6 @@ from ._world import Rules, World
 MAX_VEHICLES = 100_000
 MAX_JOBS = 10_000_000
 SAMPLE_SIZE = 1000
-DAY_MIN = 1440.0
 
 
 class TruckloadScenario(Scenario):

@@ -5,12 +5,12 @@ import math
 import numpy as np
 
 from .._arrays import Bools, Floats, Ints, Table
+from .._times import DAY_MIN
 from ._engine import Log
 from ._flow_bound import least_empty_distance
-from ._outcome import Outcome, _columns, ratio
+from ._outcome import Outcome, columns_of, ratio
 from ._world import World
 
-_DAY_MIN = 1440.0
 _VISIT_COLUMNS = (
     "job",
     "unloading",
@@ -34,7 +34,7 @@ class TerminalOutcome(Outcome):
             world.space, jobs["origin"], jobs["destination"], len(world.starts)
         )
         at_terminals = (self.delivery - self.pickup)[done].sum() - loaded / world.space.speed
-        days = ((jobs["announced"] - world.warmup) // _DAY_MIN).astype(np.int64)
+        days = ((jobs["announced"] - world.warmup) // DAY_MIN).astype(np.int64)
         self.metrics |= {
             "on_time_daily_sd_pct": _deviation(days, self.lateness[done] == 0),
             "loaded_bound_pct": 100 * ratio(loaded, loaded + empty),
@@ -42,7 +42,7 @@ class TerminalOutcome(Outcome):
         }
 
     def tables(self) -> dict[str, Table]:
-        columns = _columns(self._log.visits, len(_VISIT_COLUMNS))
+        columns = columns_of(self._log.visits, len(_VISIT_COLUMNS))
         visits: Table = dict(zip(_VISIT_COLUMNS, columns, strict=True))
         for name in ("job", "terminal", "dock"):
             visits[name] = visits[name].astype(np.int64)

@@ -86,7 +86,7 @@ class TerminalEngine(Engine):
     def _load(self, truck: Truck, pickup: float) -> None:
         job = truck.schedule.pop(0)
         truck.locked, self._pickups[truck.id] = True, pickup
-        self.tracker.lock(truck.id, job, pickup + job.duration)
+        self.keeper.lock(truck.id, job, pickup + job.duration)
         truck.event = self.clock.schedule(pickup, VEHICLE_RANK, self._reach_origin, truck)
 
     def _reach_origin(self, truck: Truck) -> None:
@@ -100,7 +100,7 @@ class TerminalEngine(Engine):
         self._estimates[job.origin].observe(now - self._visit_began[truck.id])
         arrives = now + job.length / self.world.space.speed
         expected = arrives + self._estimates[job.destination].mean
-        self.tracker.expect(truck.id, job.destination, expected)
+        self.keeper.expect(truck.id, job.destination, expected)
         truck.event = self.clock.schedule(arrives, VEHICLE_RANK, self._reach_destination, truck)
 
     def _reach_destination(self, truck: Truck) -> None:
@@ -114,7 +114,7 @@ class TerminalEngine(Engine):
         self._estimates[job.destination].observe(now - self._visit_began[truck.id])
         self.log.services.extend((job.id, truck.id, self._pickups[truck.id], now, truck.empty_time))
         truck.empty_time = 0.0
-        self.tracker.expect(truck.id, job.destination, now)
+        self.keeper.expect(truck.id, job.destination, now)
         self._deliver(truck)
 
     def _visit(self, truck: Truck, job: Job, terminal: int, purpose: int) -> float:

@@ -12,9 +12,9 @@ from .._arrays import Floats, Ints
 from .._errors import FieldError, check_between, check_not_negative, check_positive
 from .._files import InputFile
 from .._streams import Streams
+from .._times import DAY_MIN
 from ._network import MAX_SITES, Network, read_flows, read_network
 from ._scenario import (
-    DAY_MIN,
     MAX_VEHICLES,
     SAMPLE_SIZE,
     TruckloadScenario,

@@ -21,7 +21,7 @@ from ._board import (
 from ._world import Job, World
 
 
-class Tracker:
+class BoardKeeper:
     """Writes single fields through memory views, which is several times faster than NumPy."""
 
     def __init__(self, world: World, clock: Clock) -> None:
