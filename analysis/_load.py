@@ -7,7 +7,7 @@ from pathlib import Path
 import polars as pl
 
 from ._columns import CELL, REPLICATION, TIMING, in_order
-from ._mlflow import download, is_server
+from ._mlflow import download, is_tracker
 from ._store import Store, StoreWarning
 
 
@@ -20,7 +20,7 @@ def load(
     out with a warning, unless `superseded` asks for them; the column `cell` tells them apart.
     `timing` adds `cpu_s`, the one column that differs between two runs of a sweep.
     """
-    if is_server(str(store)):
+    if is_tracker(str(store)):
         rows, order, outdated = download(str(store), name)
     else:
         sweep = Store(store).existing(name)

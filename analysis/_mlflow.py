@@ -25,7 +25,14 @@ ROWS_FILE = "rows.parquet"
 
 
 def is_server(location: str) -> bool:
-    return location.startswith(("http://", "https://"))
+    return bool(re.match(r"https?://[^/]", location))
+
+
+def is_tracker(location: str) -> bool:
+    """Whether it is a server, or a database that MLflow's client can use directly."""
+    return is_server(location) or bool(
+        re.match(r"(sqlite|postgresql|mysql|mssql)\S*?://.", location)
+    )
 
 
 def public(uri: str) -> str:

@@ -1,5 +1,6 @@
 """The functions that a script or notebook calls."""
 
+import math
 import sys
 from collections.abc import Iterable
 from functools import cached_property
@@ -27,7 +28,11 @@ class Replication:
 
     def __init__(self, config: dict[str, Any], outcome: "Outcome", policy: Any) -> None:
         self.config = config
-        self.metrics = {name: float(value) for name, value in outcome.metrics.items()}
+        self.metrics = {
+            # One and the same NaN, so that the metrics of equal runs compare as equal.
+            name: math.nan if math.isnan(value) else float(value)
+            for name, value in outcome.metrics.items()
+        }
         self.policy = policy
         self._outcome = outcome
 

@@ -63,8 +63,11 @@ class Backlog:
             mean.count += 1
 
     def cpu_s_left(self) -> float:
-        """Infinite until a replication of every kind has finished."""
-        return sum(self._estimate(cell) * n for cell, n in self._unfinished.items() if n)
+        """Kinds not yet measured count at the mean of the others. Infinite if there are none."""
+        means = [mean.total / mean.count for mean in self._of_kind.values() if mean.count]
+        guess = sum(means) / len(means) if means else math.inf
+        estimates = ((self._estimate(cell), n) for cell, n in self._unfinished.items() if n)
+        return sum(n * (each if each < math.inf else guess) for each, n in estimates)
 
     def _next_cell(self) -> int:
         if not self._order:

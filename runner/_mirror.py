@@ -51,8 +51,12 @@ _REPORT_TAG, _NOTE_TAG = "deadhead.report", "mlflow.note.content"
 class Mirror:
     def __init__(self, sweep: StoredSweep, uri: str | None) -> None:
         self._sweep, self._local = sweep, uri is None
-        if self._local:
+        self._artifacts: str | None = None  # a server has its own place for them
+        if uri is None:
             _prepare_database()
+            self._artifacts = LOCAL_ARTIFACTS + "runs"
+        elif not names.is_server(uri):
+            self._artifacts = Path(ARTIFACTS, "runs").resolve().as_uri()
         self._client = names.connect(uri or LOCAL_URI)
         self.experiment_id = self._experiment()
         self._runs: dict[str, Any] = {}
@@ -118,9 +122,8 @@ class Mirror:
     def _experiment(self) -> str:
         found = self._client.get_experiment_by_name(self._sweep.name)
         if found is None:
-            location = LOCAL_ARTIFACTS + "runs" if self._local else None
             kind = {"mlflow.experimentKind": "custom_model_development"}
-            return self._client.create_experiment(self._sweep.name, location, kind)
+            return self._client.create_experiment(self._sweep.name, self._artifacts, kind)
         if found.lifecycle_stage != "active":
             self._client.restore_experiment(found.experiment_id)
         return found.experiment_id

@@ -12,7 +12,11 @@ _MOST_LINES = 100
 
 
 def run(design: Design) -> int:
-    result = run_sweep(design, lambda result: _print_summary(design, result))
+    try:
+        result = run_sweep(design, lambda result: _print_summary(design, result))
+    except KeyboardInterrupt:
+        err.print("Interrupted. What has finished is stored, and the same command does the rest.")
+        raise
     settings = design.settings
     store = [] if settings.store == Settings.store else ["--store", settings.store]
     if result.ledger.sweep.parts():

@@ -1,9 +1,9 @@
 """The keys that say how a sweep is run and kept. None of them is a factor."""
 
-import re
 from dataclasses import dataclass, field, is_dataclass
 from typing import Any, TypeVar
 
+from ..analysis._mlflow import is_tracker
 from ..sim import InputError
 from ..sim._errors import FieldError, check_between, check_positive
 from ..sim._files import InputFile
@@ -40,8 +40,9 @@ class Tracking:
 
     def __post_init__(self) -> None:
         check_positive(self, "patience_s")
-        if self.uri is not None and not re.match(r"https?://[^/]", self.uri):
-            raise FieldError("uri", "must be the http:// or https:// address of an MLflow server")
+        if self.uri is not None and not is_tracker(self.uri):
+            problem = "must be the http:// or https:// address of an MLflow server"
+            raise FieldError("uri", f"{problem}, or a database such as sqlite:///runs.db")
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,6 @@ from ._tracker import Tracker
 @dataclass
 class SweepResult:
     ledger: Ledger
-    computed: int = 0
     failures: tuple[str, ...] = ()  # a report for each cell in which replications failed
     tally: tuple[str, ...] = ()  # and a line
 
@@ -84,9 +83,7 @@ def _compute(design: Design, todo: dict[int, Ints], progress: Meter, result: Swe
     while todo:
         backlog = Backlog(todo, kinds, runner.batch)
         for results in executor.run(backlog):
-            finished = [one for one in results if one.error is None]
-            ledger.add(finished)
-            result.computed += len(finished)
+            ledger.add([one for one in results if one.error is None])
             for failed in (one for one in results if one.error is not None):
                 failures.add(failed)
             progress.advance(len(results), sum(one.cpu_s for one in results))

@@ -10,9 +10,10 @@ import subprocess
 import sys
 import threading
 from contextlib import suppress
+from pathlib import Path
 from typing import Any
 
-from ..analysis._mlflow import QUIET, public, redacted
+from ..analysis._mlflow import QUIET, is_server, public, redacted
 from ..analysis._store import StoredSweep
 from ._console import err
 from ._settings import Tracking
@@ -46,7 +47,7 @@ class Tracker:
             )
             threading.Thread(target=self._listen, daemon=True).start()
             # By a pipe, since anyone on the machine can read a command line.
-            self._send({"name": self._sweep.name, "uri": self._tracking.uri})
+            self._send({"name": self._sweep.name, "uri": _anchored(self._tracking.uri)})
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -81,7 +82,7 @@ class Tracker:
             reason = redacted(message["error"], uri or "")[:300]
             err.print(f"MLflow{where} is not up to date: {reason}", style="yellow")
             err.print("The rows are stored. Running the same command again catches MLflow up.")
-        elif uri:
+        elif uri and is_server(uri):
             err.print(f"Logged to {runs_page(public(uri), self.experiment_id)}")
 
     def _send(self, message: object) -> None:
@@ -96,6 +97,12 @@ class Tracker:
             for line in lines:
                 self._messages.put(json.loads(line))
         self._messages.put(None)
+
+
+def _anchored(uri: str | None) -> str | None:
+    """A relative SQLite path must mean the same to a process in the store's folder."""
+    path = uri and uri.removeprefix("sqlite:///")
+    return f"sqlite:///{Path(path).resolve()}" if path and path != uri else uri
 
 
 def catch_up(sweep: StoredSweep, tracking: Tracking) -> str | None:

@@ -31,6 +31,18 @@ def inline(function: Function) -> Function:
     return _compile(function, forceinline=True)
 
 
+def bare_kernel(function: Function) -> Function:
+    """A kernel without numba's reference counting, which is dear in loops over tuples of arrays.
+
+    It must not make or return an array, nor read a board.
+    """
+    return _compile(function, _nrt=False)
+
+
+def bare_inline(function: Function) -> Function:
+    return _compile(function, _nrt=False, forceinline=True)
+
+
 def specialised(function: Function, *example: object) -> Function:
     """A kernel's entry point for arguments typed like `example`.
 

@@ -4,7 +4,7 @@ import math
 from collections import defaultdict
 
 from .._arrays import Table
-from ..truckload._audit import Row, _require, _rows
+from .._auditing import Row, require, rows_of
 from ._day import Day
 
 _SLACK = 1e-5
@@ -12,20 +12,20 @@ _SLACK = 1e-5
 
 def audit(day: Day, tables: dict[str, Table], metrics: dict[str, float], hindsight: bool) -> None:
     """Follow each vehicle through its moves, then count the customers and the distance again."""
-    jobs = {job["customer"]: job for job in _rows(tables["jobs"])}
-    _require(list(jobs) == day.callers, "every caller has one row")
+    jobs = {job["customer"]: job for job in rows_of(tables["jobs"])}
+    require(list(jobs) == day.callers, "every caller has one row")
     tours: dict[int, list[Row]] = defaultdict(list)
-    for move in _rows(tables["moves"]):
+    for move in rows_of(tables["moves"]):
         tours[move["vehicle"]].append(move)
     visits = [m["customer"] for tour in tours.values() for m in tour if m["activity"] == "serving"]
     accepted = [customer for customer, job in jobs.items() if not job["rejected"]]
-    _require(sorted(visits) == accepted, "each accepted customer is served exactly once")
+    require(sorted(visits) == accepted, "each accepted customer is served exactly once")
 
     distance = sum(_follow(day, tour, jobs, hindsight) for tour in tours.values())
-    _require(math.isclose(distance, metrics["distance"]), f"the distance is {distance}")
+    require(math.isclose(distance, metrics["distance"]), f"the distance is {distance}")
     counts = {"vehicles": len(tours), "customers": len(visits), "rejected": len(jobs) - len(visits)}
     for name, count in counts.items():
-        _require(metrics[name] == count, f"the count of {name} is {count}")
+        require(metrics[name] == count, f"the count of {name} is {count}")
 
 
 def _follow(day: Day, tour: list[Row], jobs: dict[int, Row], hindsight: bool) -> float:
@@ -35,23 +35,23 @@ def _follow(day: Day, tour: list[Row], jobs: dict[int, Row], hindsight: bool) ->
     for move in tour:
         target, start, end = move["customer"] or 0, move["start"], move["end"]
         customer = f"customer {target}"
-        _require(start >= time - _SLACK, f"{vehicle} does one thing at a time")
+        require(start >= time - _SLACK, f"{vehicle} does one thing at a time")
         if move["activity"] == "driving":
             duration = instance.travel_time[place, target]
             distance += instance.distance.item(place, target)
             called = hindsight or target == 0 or start >= day.announced[target]
-            _require(called, f"{vehicle} leaves for {customer} only after its request")
-            _require(target != 0 or move is tour[-1], f"{vehicle} makes one tour")
+            require(called, f"{vehicle} leaves for {customer} only after its request")
+            require(target != 0 or move is tour[-1], f"{vehicle} makes one tour")
         else:
             duration = instance.service[target]
             load += instance.demand.item(target)
-            _require(target == place, f"{vehicle} is at {customer} to serve it")
+            require(target == place, f"{vehicle} is at {customer} to serve it")
             in_window = instance.ready[target] - _SLACK <= start <= instance.due[target] + _SLACK
-            _require(in_window, f"{customer} is served within its window")
+            require(in_window, f"{customer} is served within its window")
             recorded = jobs[target]["vehicle"], jobs[target]["service_start"]
-            _require(recorded == (move["vehicle"], start), f"{customer}'s row matches the moves")
-        _require(abs(end - start - duration) <= _SLACK, f"{vehicle}'s moves take their time")
+            require(recorded == (move["vehicle"], start), f"{customer}'s row matches the moves")
+        require(abs(end - start - duration) <= _SLACK, f"{vehicle}'s moves take their time")
         place, time = target, end
-    _require(load <= instance.capacity + _SLACK, f"{vehicle} keeps to its capacity")
-    _require(place == 0 and time <= instance.due[0] + _SLACK, f"{vehicle} is back in time")
+    require(load <= instance.capacity + _SLACK, f"{vehicle} keeps to its capacity")
+    require(place == 0 and time <= instance.due[0] + _SLACK, f"{vehicle} is back in time")
     return float(distance)

@@ -5,42 +5,40 @@ from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from itertools import accumulate
-from typing import Any
 
 import numpy as np
 
 from .._arrays import Table
-from .._errors import AuditError
+from .._auditing import Row, require, rows_of
 from ._world import Terminals, World
 
-Row = dict[str, Any]
 Point = tuple[float, float]
 Distance = Callable[[Point, Point], float]
 
 
 def audit(world: World, tables: dict[str, Table], metrics: dict[str, float]) -> None:
     """Follow each vehicle through its moves, then count the jobs and price the run again."""
-    jobs = _rows(tables["jobs"])
+    jobs = rows_of(tables["jobs"])
     moves: dict[int, list[Row]] = defaultdict(list)
-    for move in _rows(tables["moves"]):
+    for move in rows_of(tables["moves"]):
         moves[move["vehicle"]].append(move)
     distance = _road_distance(world) if world.space.roads else partial(_distance, world)
     empty_time = sum(_follow(world, distance, vehicle, own, jobs) for vehicle, own in moves.items())
     if world.terminals:
-        visits = _rows(tables["visits"])
+        visits = rows_of(tables["visits"])
         _check_terminals(world.terminals, visits)
         _check_visits(world, distance, visits, jobs)
 
     carried = sorted(m["job"] for own in moves.values() for m in own if m["job"] is not None)
     served = [job["job"] for job in jobs if job["vehicle"] is not None]
-    _require(carried == served, "each served job is carried exactly once")
+    require(carried == served, "each served job is carried exactly once")
 
     counts = {"announced": 0, "delivered": 0, "rejected": 0, "open": 0}
     cost = world.rules.empty_cost * empty_time
     for job, terms in zip(jobs, world.jobs, strict=True):
         if job["rejected"]:
-            _require(world.rules.rejection, f"job {job['job']} may be rejected")
-            _require(job["vehicle"] is None, f"rejected job {job['job']} is not served")
+            require(world.rules.rejection, f"job {job['job']} may be rejected")
+            require(job["vehicle"] is None, f"rejected job {job['job']} is not served")
         if job["announced"] < world.warmup:
             continue
         counts["announced"] += 1
@@ -55,15 +53,13 @@ def audit(world: World, tables: dict[str, Table], metrics: dict[str, float]) -> 
             cost += terms["delay_cost"] * max(0.0, lateness)
 
     for name, count in counts.items():
-        _require(metrics[name] == count, f"{name} is {count}, as reported ({metrics[name]})")
-    _require(not counts["open"] or bool(metrics["saturated"]), "only saturation leaves jobs open")
+        require(metrics[name] == count, f"{name} is {count}, as reported ({metrics[name]})")
+    require(not counts["open"] or bool(metrics["saturated"]), "only saturation leaves jobs open")
     if closed := counts["delivered"] + counts["rejected"]:
         reported = metrics["cost_per_job"]
-        _require(
-            _close(cost / closed, reported), f"cost {cost / closed} is as reported, {reported}"
-        )
+        require(_close(cost / closed, reported), f"cost {cost / closed} is as reported, {reported}")
     paid = sum(job["price"] for job in jobs if job["measured"] and not math.isnan(job["price"]))
-    _require(_close(paid, tables["vehicles"]["income"].sum()), "vehicles get what shippers pay")
+    require(_close(paid, tables["vehicles"]["income"].sum()), "vehicles get what shippers pay")
 
 
 def _follow(
@@ -77,14 +73,14 @@ def _follow(
         there = move["to_x"], move["to_y"]
         driving = distance(here, there) / world.space.speed
         elapsed = move["end"] - move["start"]
-        _require(move["start"] >= time - 1e-6, f"{what} does one thing at a time")
+        require(move["start"] >= time - 1e-6, f"{what} does one thing at a time")
         if move["job"] is None:
-            _require(_close(elapsed, driving), f"{what} drives at the fleet's speed")
+            require(_close(elapsed, driving), f"{what} drives at the fleet's speed")
             pending += driving
         else:
             job = jobs[move["job"]]
             _check_service(world, job, move, here, what)
-            _require(elapsed >= driving - 1e-6, f"{what} carries no faster than it drives")
+            require(elapsed >= driving - 1e-6, f"{what} carries no faster than it drives")
             counted += pending if job["announced"] >= world.warmup else 0.0
             pending = 0.0
         here, time = there, move["end"]
@@ -94,15 +90,15 @@ def _follow(
 def _check_service(world: World, job: Row, move: Row, here: Point, what: str) -> None:
     origin = job["origin_x"], job["origin_y"]
     destination = job["destination_x"], job["destination_y"]
-    _require(_distance(world, here, origin) < 1e-6, f"{what} loads at the origin")
-    _require((move["to_x"], move["to_y"]) == destination, f"{what} unloads at the destination")
+    require(_distance(world, here, origin) < 1e-6, f"{what} loads at the origin")
+    require((move["to_x"], move["to_y"]) == destination, f"{what} unloads at the destination")
     earliest = max(job["announced"], job["earliest_pickup"])
-    _require(move["start"] >= earliest, f"{what} waits for the earliest pickup")
+    require(move["start"] >= earliest, f"{what} waits for the earliest pickup")
     recorded = job["vehicle"], job["pickup_time"], job["delivery_time"]
-    _require(recorded == (move["vehicle"], move["start"], move["end"]), f"{what} is on record")
+    require(recorded == (move["vehicle"], move["start"], move["end"]), f"{what} is on record")
     if not world.terminals:
         duration = world.jobs[job["job"]]["duration"]
-        _require(_close(move["end"] - move["start"], duration), f"{what} takes the job's duration")
+        require(_close(move["end"] - move["start"], duration), f"{what} takes the job's duration")
 
 
 def _check_terminals(design: Terminals, visits: list[Row]) -> None:
@@ -110,22 +106,22 @@ def _check_terminals(design: Terminals, visits: list[Row]) -> None:
     inside, docked = defaultdict(list), defaultdict(list)
     for visit in visits:
         what = f"job {visit['job']} at terminal {visit['terminal']}"
-        _require(visit["arrives"] <= visit["enters"] <= visit["takes_dock"], f"{what} is in order")
-        _require(0 <= visit["dock"] < len(design.dock_times), f"{what} uses a dock that exists")
+        require(visit["arrives"] <= visit["enters"] <= visit["takes_dock"], f"{what} is in order")
+        require(0 <= visit["dock"] < len(design.dock_times), f"{what} uses a dock that exists")
         work = (
             design.dock_times[visit["dock"]]
             + design.handling[visit["job"], int(visit["unloading"])]
         )
-        _require(_close(visit["frees_dock"] - visit["takes_dock"], work), f"{what} is handled")
-        _require(
+        require(_close(visit["frees_dock"] - visit["takes_dock"], work), f"{what} is handled")
+        require(
             _close(visit["leaves"] - visit["frees_dock"], design.exit_time), f"{what} drives out"
         )
         inside[visit["terminal"]].append((visit["enters"], visit["leaves"]))
         docked[visit["terminal"], visit["dock"]].append((visit["takes_dock"], visit["frees_dock"]))
     for terminal, stays in inside.items():
-        _require(_most_at_once(stays) <= design.capacity, f"terminal {terminal} is never overfull")
+        require(_most_at_once(stays) <= design.capacity, f"terminal {terminal} is never overfull")
     for (terminal, dock), stays in docked.items():
-        _require(_most_at_once(stays) <= 1, f"dock {dock} of terminal {terminal} is never shared")
+        require(_most_at_once(stays) <= 1, f"dock {dock} of terminal {terminal} is never shared")
 
 
 def _most_at_once(stays: list[tuple[float, float]]) -> int:
@@ -142,13 +138,11 @@ def _check_visits(world: World, distance: Distance, visits: list[Row], jobs: lis
         own, what = by_job[job["job"]], f"job {job['job']}"
         ends = [(job[f"{end}_x"], job[f"{end}_y"]) for end in ("origin", "destination")]
         visited = [tuple(world.space.points[visit["terminal"], :2]) for visit in own]
-        _require(visited == ends, f"{what} visits its origin and then its destination")
+        require(visited == ends, f"{what} visits its origin and then its destination")
         recorded = job["pickup_time"], job["delivery_time"]
-        _require(
-            recorded == (own[0]["arrives"], own[1]["leaves"]), f"{what} lasts as its visits do"
-        )
+        require(recorded == (own[0]["arrives"], own[1]["leaves"]), f"{what} lasts as its visits do")
         driving = distance(*ends) / world.space.speed
-        _require(_close(own[1]["arrives"] - own[0]["leaves"], driving), f"{what} is driven between")
+        require(_close(own[1]["arrives"] - own[0]["leaves"], driving), f"{what} is driven between")
 
 
 def _road_distance(world: World) -> Distance:
@@ -171,15 +165,5 @@ def _distance(world: World, a: Point, b: Point) -> float:
     return 2 * world.space.radius * math.asin(math.sqrt(min(1.0, haversine)))
 
 
-def _rows(table: Table) -> list[Row]:
-    columns = [column.tolist() for column in table.values()]
-    return [dict(zip(table, values, strict=True)) for values in zip(*columns, strict=True)]
-
-
 def _close(a: float, b: float) -> bool:
     return math.isclose(a, b, rel_tol=1e-7, abs_tol=1e-6)
-
-
-def _require(holds: bool, claim: str) -> None:
-    if not holds:
-        raise AuditError(f"it is not true that {claim}")

@@ -70,13 +70,14 @@ class Outcome:
             "on_time_pct": 100 * ratio((self.lateness[done] == 0).sum(), delivered),
             "extra_cost_pct": 100 * ratio(cost, rules.empty_cost * loaded_time),
             "rejected_pct": 100 * ratio(rejected, delivered + rejected),
-            "rejected_length": ratio(length[refused].sum(), rejected),
             "announced": float(announced),
             "delivered": float(delivered),
             "rejected": float(rejected),
             "open": float(announced - delivered - rejected),
             "saturated": float(self._log.stopped_early or self._backlog_grows()),
         }
+        if rules.rejection:
+            metrics["rejected_length"] = ratio(length[refused].sum(), rejected)
         if self._log.payments:
             metrics["price_per_job"] = ratio(self.vehicles["income"].sum(), delivered)
             metrics["profit_per_vehicle"] = float(self.vehicles["profit"].mean())

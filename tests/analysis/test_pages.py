@@ -84,3 +84,10 @@ def test_a_trace_draws_a_timeline_and_a_map(scenario, folder, capsys):
     assert "vehicle" in timeline
     assert " x " in routes
     assert [path.name for path in folder.iterdir()] == ["trace.html"]
+
+
+def test_a_report_shows_cells_whose_metric_is_undefined():
+    rows = rows_of(factorial()).with_columns(
+        cost=pl.when(pl.col("policy") != "a", pl.col("scenario.vehicles") == 10).then("cost")
+    )
+    assert "80 replications have no value of cost" in report(rows).text

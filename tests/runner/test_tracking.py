@@ -17,6 +17,7 @@ from polars.testing import assert_frame_equal
 from deadhead.analysis import _mlflow, load, summarize
 from deadhead.runner import sweep
 from deadhead.runner._cli import main
+from deadhead.runner._mirror import _empty_database
 
 pytestmark = pytest.mark.usefixtures("local_ray")
 
@@ -104,3 +105,11 @@ def test_a_moved_store_opens_in_load_and_in_the_ui_with_its_artifacts(folder):
         finally:
             ui.terminate()
     assert [path.name for path in folder.iterdir()] == ["moved"]
+
+
+def test_another_database_can_be_logged_to_and_read_back(folder):
+    Path("team.db").write_bytes(_empty_database())
+    rows = sweep(*KEYS, "tracking.uri=sqlite:///team.db")
+    assert_frame_equal(load("demo", f"sqlite:///{folder}/team.db"), rows)
+    assert sorted(path.name for path in folder.iterdir()) == ["results", "team.db"]
+    assert not Path("results/mlflow.db").exists()

@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..._arrays import Ints
-from ..._kernels import inline, kernel
+from ..._kernels import bare_inline, bare_kernel
 from .._instance import Instance, Network
 from .moves import OPERATORS, apply, extra_length, is_feasible, is_proper, propose
 from .plan import UNROUTED, Plan, clone, copy_routes, refresh_all
@@ -41,7 +41,7 @@ def spacing(instance: Instance) -> float:
     return float(np.sort(instance.distance, axis=1)[:, 1 : _NEIGHBOURS + 1].mean())
 
 
-@inline
+@bare_inline
 def draw(counter: int) -> tuple[float, float, float]:
     """Three uniform numbers of 21 bits from a counter, by Steele, Lea and Flood's SplitMix64."""
     bits = np.uint64(counter) * np.uint64(0x9E3779B97F4A7C15)
@@ -55,7 +55,7 @@ def draw(counter: int) -> tuple[float, float, float]:
     )
 
 
-@kernel
+@bare_kernel
 def _search(
     network: Network, plan: Plan, best: Plan, routed: Ints, proposals: int, heat: float, seed: int
 ) -> None:

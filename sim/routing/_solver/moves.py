@@ -8,7 +8,7 @@ or-opt2 and or-opt3 within their own.
 from typing import NamedTuple
 
 from ..._arrays import Ints
-from ..._kernels import inline, kernel
+from ..._kernels import bare_inline, bare_kernel
 from .._instance import Network
 from .plan import Plan, detour, has_room, joins, put, refresh, serve, take
 
@@ -30,7 +30,7 @@ class Move(NamedTuple):
     slot: int
 
 
-@inline
+@bare_inline
 def propose(plan: Plan, routed: Ints, operator: int, pick: float, aim: float) -> Move:
     """A move of one of the `routed` customers. `pick` and `aim` are uniform in [0, 1)."""
     spot = plan.spots[routed[int(pick * len(routed))]]
@@ -50,7 +50,7 @@ def propose(plan: Plan, routed: Ints, operator: int, pick: float, aim: float) ->
     return Move(operator, route, first, last, other, plan.ends[other])
 
 
-@inline
+@bare_inline
 def is_proper(plan: Plan, move: Move) -> bool:
     """Whether a proposal moves customers only, in the way of its operator, to somewhere new."""
     if move.last >= plan.ends[move.route]:
@@ -62,7 +62,7 @@ def is_proper(plan: Plan, move: Move) -> bool:
     return move.slot < move.first or move.slot > move.last + 1
 
 
-@inline
+@bare_inline
 def extra_length(network: Network, plan: Plan, move: Move) -> float:
     stops, distance = plan.stops, network.distance
     before, first = stops[move.route, move.first - 1], stops[move.route, move.first]
@@ -79,7 +79,7 @@ def extra_length(network: Network, plan: Plan, move: Move) -> float:
     return detour(network, left, first, last, right) - detour(network, before, first, last, after)
 
 
-@inline
+@bare_inline
 def is_feasible(network: Network, plan: Plan, move: Move) -> bool:
     _, route, first, last, other, slot = move
     place, time = _leaving(plan, route, first - 1)
@@ -113,17 +113,17 @@ def is_feasible(network: Network, plan: Plan, move: Move) -> bool:
     )
 
 
-@inline
+@bare_inline
 def _leaving(plan: Plan, route: int, position: int) -> tuple[int, float]:
     return plan.stops[route, position], plan.visits[route, position].leave
 
 
-@inline
+@bare_inline
 def _load(plan: Plan, route: int, first: int, last: int) -> float:
     return plan.visits[route, last].load - plan.visits[route, first - 1].load
 
 
-@inline
+@bare_inline
 def _visit(
     network: Network, plan: Plan, place: int, time: float, route: int, first: int, last: int
 ) -> tuple[int, float]:
@@ -134,7 +134,7 @@ def _visit(
     return place, time
 
 
-@kernel
+@bare_kernel
 def apply(network: Network, plan: Plan, move: Move) -> None:
     _, route, first, last, other, slot = move
     stops, ends = plan.stops, plan.ends

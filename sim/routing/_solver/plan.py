@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Ints, Records
-from ..._kernels import inline, kernel
+from ..._kernels import bare_inline, bare_kernel
 from .._instance import DEPOT, TOLERANCE, Network
 
 UNROUTED = -1
@@ -64,7 +64,7 @@ def routes_of(plan: Plan) -> Routes:
     return [stops[1:end].tolist() for stops, end in zip(plan.stops, plan.ends, strict=True)]
 
 
-@inline
+@bare_inline
 def serve(network: Network, place: int, time: float, customer: int) -> float:
     """The end of service for a vehicle that leaves `place` at `time`; infinite if it is late."""
     site = network.sites[customer]
@@ -72,26 +72,26 @@ def serve(network: Network, place: int, time: float, customer: int) -> float:
     return max(arrival, site.ready) + site.service if arrival <= site.due + TOLERANCE else np.inf
 
 
-@inline
+@bare_inline
 def joins(network: Network, plan: Plan, place: int, time: float, route: int, position: int) -> bool:
     """Whether a vehicle that leaves `place` at `time` can do a route from `position` on."""
     arrival = time + network.travel_time[place, plan.stops[route, position]]
     return arrival <= plan.visits[route, position].latest + TOLERANCE
 
 
-@inline
+@bare_inline
 def has_room(network: Network, plan: Plan, route: int, demand: float) -> bool:
     return plan.visits[route, plan.ends[route]].load + demand <= network.capacity + TOLERANCE
 
 
-@inline
+@bare_inline
 def detour(network: Network, before: int, first: int, last: int, after: int) -> float:
     """The extra distance of a chain of stops between two others, without the chain's own arcs."""
     distance = network.distance
     return distance[before, first] + distance[last, after] - distance[before, after]
 
 
-@inline
+@bare_inline
 def put(plan: Plan, route: int, position: int, customer: int) -> None:
     """Insert before `position`. Like `take`, it leaves the route to be refreshed."""
     for later in range(plan.ends[route], position - 1, -1):
@@ -100,7 +100,7 @@ def put(plan: Plan, route: int, position: int, customer: int) -> None:
     plan.ends[route] += 1
 
 
-@inline
+@bare_inline
 def take(plan: Plan, route: int, position: int) -> int:
     customer = plan.stops[route, position]
     for later in range(position, plan.ends[route]):
@@ -110,7 +110,7 @@ def take(plan: Plan, route: int, position: int) -> int:
     return customer
 
 
-@kernel
+@bare_kernel
 def refresh(network: Network, plan: Plan, route: int) -> None:
     """Work out all that follows from a route's stops. A missed window makes `leave` infinite."""
     stops, visits, end = plan.stops, plan.visits, plan.ends[route]
@@ -130,13 +130,13 @@ def refresh(network: Network, plan: Plan, route: int) -> None:
         visits[route, position].latest = latest
 
 
-@kernel
+@bare_kernel
 def refresh_all(network: Network, plan: Plan) -> None:
     for route in range(len(plan.ends)):
         refresh(network, plan, route)
 
 
-@inline
+@bare_inline
 def copy_route(source: Plan, target: Plan, route: int) -> None:
     """Copy a route's stops, and leave it to be refreshed."""
     target.ends[route] = source.ends[route]
@@ -144,7 +144,7 @@ def copy_route(source: Plan, target: Plan, route: int) -> None:
         target.stops[route, position] = source.stops[route, position]
 
 
-@inline
+@bare_inline
 def copy_routes(source: Plan, target: Plan) -> None:
     for route in range(len(source.ends)):
         copy_route(source, target, route)
