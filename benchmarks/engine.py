@@ -98,10 +98,15 @@ def keys(policy, jobs):
     )
 
 
-def replication(policy, jobs):
-    """A whole replication: drawing the jobs, simulating, and computing the metrics."""
+def replications(policy, jobs, count):
+    """Whole replications: drawing the jobs, simulating, and computing the metrics."""
     (cell,) = make_design(keys(policy, jobs)).cells
-    return lambda: cell.run(0)
+
+    def run():
+        for _ in range(count):
+            cell.run(0)
+
+    return run
 
 
 def main():
@@ -117,14 +122,18 @@ def main():
     costs = ours.metrics["cost_per_job"], theirs().cost_per_job()
     print(f"Cost per job: {costs[0]:.6f} here, {costs[1]:.6f} on dvrpsim")
     assert math.isclose(*costs)
-    runs = {
-        ("append", 1000): replication("append", 1000),
-        ("append", 100_000): replication("append", 100_000),
-        ("append", 10_000): replication("append", 10_000),
-        ("my_my", 10_000): replication("my_my", 10_000),
-        ("dvrpsim", 1000): theirs,
+    # Short runs are repeated to last about as long as dvrpsim's, and so meet the same noise.
+    counts = {
+        ("append", 1000): 20,
+        ("append", 10_000): 2,
+        ("my_my", 10_000): 2,
+        ("append", 100_000): 1,
     }
-    each = {run: seconds / run[1] for run, seconds in cpu_seconds(runs, rounds=9).items()}
+    runs = {("dvrpsim", 1000): theirs} | {run: replications(*run, n) for run, n in counts.items()}
+    each = {
+        run: seconds / (run[1] * counts.get(run, 1))
+        for run, seconds in cpu_seconds(runs, rounds=15).items()
+    }
     for (name, count), seconds in each.items():
         print(f"{name}, {count:,} jobs: {seconds * 1e6:.1f} µs a job")
     report("dvrpsim / append", each["dvrpsim", 1000] / each["append", 1000], at_least=30)

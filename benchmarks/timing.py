@@ -1,5 +1,6 @@
 """What the benchmarks share: side-by-side timing and the report of a ratio."""
 
+import gc
 import math
 import time
 from collections.abc import Callable
@@ -14,6 +15,7 @@ def cpu_seconds(
         contender()
     for _ in range(rounds):
         for name, contender in contenders.items():
+            gc.collect()  # so that none pays for the garbage of another
             start = time.process_time()
             contender()
             best[name] = min(best[name], time.process_time() - start)

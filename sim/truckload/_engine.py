@@ -7,7 +7,7 @@ announced last, in the order of their ids.
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
-from itertools import repeat
+from itertools import chain, repeat, starmap
 from typing import TYPE_CHECKING, NamedTuple
 
 from .._clock import Clock, Event
@@ -80,6 +80,7 @@ class Engine:
         self.holders: dict[int, Truck] = {}  # of the open jobs that are assigned
         self.changed: dict[Truck, None] = {}  # by the policy call under way; an ordered set
         self._on_free, self._on_idle = hook(policy, "on_free"), hook(policy, "on_idle")
+        self._reacts = bool(self._on_free or self._on_idle or self.rules.parking is not None)
         self._fruitless_calls = 0
 
     def run(self, fleet: "Fleet") -> None:
@@ -123,9 +124,10 @@ class Engine:
 
     def _jobs(self) -> Iterator[Job]:
         """The jobs as Python objects, made a few at a time so that memory stays flat."""
-        for first in range(0, len(self.world.jobs), 1024):
-            columns = (self.world.jobs[name][first : first + 1024].tolist() for name in Job._fields)
-            yield from map(tuple.__new__, repeat(Job), zip(*columns, strict=True))
+        jobs = self.world.jobs
+        blocks = (jobs[first : first + 1024] for first in range(0, len(jobs), 1024))
+        columns = ([block[name].tolist() for name in Job._fields] for block in blocks)
+        return map(tuple.__new__, repeat(Job), chain.from_iterable(starmap(zip, columns)))
 
     def _overdue(self) -> int:
         return sum(job.latest_pickup < self.clock.now for job in self.open.values())
@@ -168,8 +170,6 @@ class Engine:
         end = detour.until
         if detour.place != NONE:
             end = self._drive(truck, detour.place, self.rules.divert_moves)
-            if truck.locked:
-                self.keeper.expect(truck.id, detour.place, end)
         truck.event = self.clock.schedule(end, VEHICLE_RANK, self._free, truck)
         truck.detour = None
 
@@ -186,13 +186,9 @@ class Engine:
 
     def _drive(self, truck: Truck, target: int, divertible: bool) -> float:
         """Set off empty, and return the time of arrival."""
-        keeper, now = self.keeper, self.clock.now
-        ready = keeper.time[truck.id]
-        departs = ready if ready > now else now
-        arrives = departs + keeper.travel_time(keeper.place[truck.id], target)
+        departs, arrives = self.keeper.set_off(truck.id, target, self.clock.now, divertible)
         if divertible:
             truck.drive = departs, arrives, target
-            keeper.follow(truck.id, target, departs, arrives)
         else:
             truck.locked = True
             self._record_drive(truck, departs, arrives, target)
@@ -237,7 +233,7 @@ class Engine:
         delivery = pickup + job.duration
         self.log.services.extend((job.id, truck.id, pickup, delivery, truck.empty_time))
         truck.locked, truck.empty_time = True, 0.0
-        self.keeper.lock(truck.id, job, delivery)
+        self.keeper.lock(truck.id, job.id, delivery)
         truck.event = self.clock.schedule(delivery, VEHICLE_RANK, self._deliver, truck)
 
     def _deliver(self, truck: Truck) -> None:
@@ -250,6 +246,13 @@ class Engine:
         truck.locked, truck.event = False, None
         if truck.drive is not None:
             self._end_drive(truck, *truck.drive)
+        if self._reacts:
+            self._react(truck)
+        elif truck.schedule:
+            self._fetch(truck, truck.schedule[0])
+
+    def _react(self, truck: Truck) -> None:
+        """Ask the policy what a free vehicle does, and park it if it has nothing to do."""
         if self._on_free:
             self._count_call()
             self._on_free(self._fleet, self._fleet.vehicles[truck.id])
@@ -260,8 +263,5 @@ class Engine:
         idle = not truck.schedule and truck.detour is None
         if idle and parking is not None and self.keeper.place[truck.id] != parking:
             truck.detour = Detour(parking)
-        if self.changed:
-            self.changed[truck] = None
-            self._settle()
-        else:
-            self._steer(truck)
+        self.changed[truck] = None
+        self._settle()

@@ -140,22 +140,22 @@ class Fleet:
     def assign(self, job: Job, vehicle: Vehicle, position: int | None = None) -> None:
         """Put a job that no vehicle has into a schedule, by default at its end."""
         engine, truck, job = self._engine, self._truck(vehicle), self._own(job)
-        if job.id in engine.holders:
-            holder = engine.holders[job.id].id
-            raise RuleError(f"a job has one vehicle, and job {job.id} already has vehicle {holder}")
-        schedule = truck.schedule
+        number, schedule = job.id, truck.schedule
+        if number in engine.holders:
+            holder = engine.holders[number].id
+            raise RuleError(f"a job has one vehicle, and job {number} already has vehicle {holder}")
         position = len(schedule) if position is None else position
         if not 0 <= position <= len(schedule):
             raise RuleError(
                 f"vehicle {truck.id} has positions 0 to {len(schedule)}, not {position}"
             )
-        if job.id not in engine.open:
-            del self._declined[job.id]
-            engine.log.rejected.remove(job.id)
-            engine.open[job.id] = job
-        self._keeper.insert(truck.id, job.id, schedule[position - 1].id if position else NONE)
+        if number not in engine.open:
+            del self._declined[number]
+            engine.log.rejected.remove(number)
+            engine.open[number] = job
+        self._keeper.insert(truck.id, number, schedule[position - 1].id if position else NONE)
         schedule.insert(position, job)
-        engine.holders[job.id] = truck
+        engine.holders[number] = truck
         if not truck.locked:
             engine.changed[truck] = None
 
@@ -241,8 +241,7 @@ class Fleet:
             f"job {job.id} is not open: it is delivered, unannounced or rejected for good"
         )
 
-    @staticmethod
-    def _truck(vehicle: Vehicle) -> Truck:
+    def _truck(self, vehicle: Vehicle) -> Truck:
         if not isinstance(vehicle, Vehicle):
             raise RuleError(f"expected one of fleet.vehicles, not {vehicle!r}")
         return vehicle._truck

@@ -1,12 +1,13 @@
 """Keeps the board in step with the engine."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import cast
+from typing import Any, cast
 
 import numpy as np
 
 from .._clock import Clock
-from .._kernels import specialised
+from .._kernels import kernel, specialised
 from ._board import (
     NONE,
     PLACE,
@@ -22,8 +23,6 @@ from ._world import Job, World
 
 
 class BoardKeeper:
-    """Writes single fields through memory views, which is several times faster than NumPy."""
-
     def __init__(self, world: World, clock: Clock) -> None:
         space, count = world.space, len(world.starts)
         places = np.zeros(len(space.points) + count, PLACE)
@@ -44,43 +43,71 @@ class BoardKeeper:
         if roads := space.roads:
             lay_roads(self._board, roads.distances / space.speed, roads.next_places.copy())
         truth = new_board(world.jobs, successors, vehicles, places, *constants)
-        self._advance = specialised(advance, self._board, 0.0)
         self._clock, self.as_of = clock, 0.0
-        # Whoever calls `announce(job.id)` sets `as_of` to the job's time.
-        self.announce = partial(specialised(announce, self._board, truth, 0), self._board, truth)
-        self.travel_time = partial(specialised(travel_time, self._board, 0, 0), self._board)
 
-        self.zones = self.places["zone"].data
-        self.place, self._target = vehicles["place"].data, vehicles["target"].data
+        def bound(function: Callable[..., Any], *example: object) -> Any:
+            return partial(specialised(function, self._board, *example), self._board)
+
+        # The kernels below, on this board. Who calls `announce` sets `as_of` to the job's time.
+        self.announce = partial(bound(announce, truth, 0), truth)
+        self.insert, self.remove = bound(_insert, 0, 0, 0), bound(_remove, 0, 0, 0)
+        self.expect, self.lock = bound(_expect, 0, 0, 0.0), bound(_lock, 0, 0, 0.0)
+        self.set_off = bound(_set_off, 0, 0, 0.0, True)
+        self.travel_time, self._advance = bound(travel_time, 0, 0), bound(advance, 0.0)
+
+        # Reading single fields through memory views is several times faster than through NumPy.
+        self.zones, self.place = self.places["zone"].data, vehicles["place"].data
         self.time = cast("memoryview[float]", vehicles["time"].data)
-        self._arrives = cast("memoryview[float]", vehicles["arrives"].data)
-        self._first, self._successors = vehicles["first"].data, successors.data
 
     def board(self) -> Board:
         """The board, brought up to the present."""
         if self.as_of != self._clock.now:
             self.as_of = self._clock.now
-            self._advance(self._board, self.as_of)
+            self._advance(self.as_of)
         return self._board
 
-    def expect(self, vehicle: int, place: int, time: float) -> None:
-        """The vehicle is at a place from a time on, whatever is decided meanwhile."""
-        self.place[vehicle], self.time[vehicle], self._target[vehicle] = place, time, NONE
 
-    def follow(self, vehicle: int, target: int, departs: float, arrives: float) -> None:
-        """The vehicle sets off on a move from which it can be diverted."""
-        self.time[vehicle], self._arrives[vehicle], self._target[vehicle] = departs, arrives, target
+@kernel
+def _insert(board: Board, vehicle: int, job: int, after: int) -> None:
+    """Put a job into a schedule's chain behind another, or behind NONE."""
+    if after == NONE:
+        board.successors[job], board.vehicles[vehicle].first = board.vehicles[vehicle].first, job
+    else:
+        board.successors[job], board.successors[after] = board.successors[after], job
 
-    def lock(self, vehicle: int, job: Job, delivery: float) -> None:
-        """The first job leaves a schedule, and keeps its vehicle busy until the delivery."""
-        self._first[vehicle], self._target[vehicle] = self._successors[job.id], NONE
-        self.place[vehicle], self.time[vehicle] = job.destination, delivery
 
-    def insert(self, vehicle: int, job: int, after: int) -> None:
-        """Put a job into a schedule's chain behind another, or behind NONE."""
-        links, slot = (self._first, vehicle) if after == NONE else (self._successors, after)
-        self._successors[job], links[slot] = links[slot], job
+@kernel
+def _remove(board: Board, vehicle: int, job: int, after: int) -> None:
+    if after == NONE:
+        board.vehicles[vehicle].first = board.successors[job]
+    else:
+        board.successors[after] = board.successors[job]
 
-    def remove(self, vehicle: int, job: int, after: int) -> None:
-        links, slot = (self._first, vehicle) if after == NONE else (self._successors, after)
-        links[slot] = self._successors[job]
+
+@kernel
+def _expect(board: Board, vehicle: int, place: int, time: float) -> None:
+    """The vehicle is at a place from a time on, whatever is decided meanwhile."""
+    row = board.vehicles[vehicle]
+    row.place, row.time, row.target = place, time, NONE
+
+
+@kernel
+def _lock(board: Board, vehicle: int, job: int, delivery: float) -> None:
+    """The first job leaves a schedule, and keeps its vehicle busy until the delivery."""
+    board.vehicles[vehicle].first = board.successors[job]
+    _expect(board, vehicle, board.jobs[job].destination, delivery)
+
+
+@kernel
+def _set_off(
+    board: Board, vehicle: int, target: int, now: float, divertible: bool
+) -> tuple[float, float]:
+    """Start an empty move, and return its times of departure and arrival."""
+    row = board.vehicles[vehicle]
+    departs = max(now, row.time)
+    arrives = departs + travel_time(board, row.place, target)
+    if divertible:
+        row.time, row.arrives, row.target = departs, arrives, target
+    else:
+        _expect(board, vehicle, target, arrives)
+    return departs, arrives

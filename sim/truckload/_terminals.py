@@ -86,7 +86,7 @@ class TerminalEngine(Engine):
     def _load(self, truck: Truck, pickup: float) -> None:
         job = truck.schedule.pop(0)
         truck.locked, self._pickups[truck.id] = True, pickup
-        self.keeper.lock(truck.id, job, pickup + job.duration)
+        self.keeper.lock(truck.id, job.id, pickup + job.duration)
         truck.event = self.clock.schedule(pickup, VEHICLE_RANK, self._reach_origin, truck)
 
     def _reach_origin(self, truck: Truck) -> None:
