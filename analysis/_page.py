@@ -17,7 +17,7 @@ _DOWNLOADS: dict[Style, tuple[str, str]] = {
     "latex": ("LaTeX", "tex"),
 }
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_SCROLL_FROM_ROWS = 25
+_SCROLL_FROM_ROWS = 40
 
 
 class Page:

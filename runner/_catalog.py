@@ -52,7 +52,7 @@ class Catalog:
 
     def path(self, group: str, name: str) -> Path:
         """The file of a choice, which may be given by its path."""
-        if name.endswith((".yaml", ".yml")):
+        if is_path(name):
             return Path(name)
         if name not in self.files(group):
             key = group.replace("/", ".")
@@ -78,6 +78,15 @@ class Catalog:
         if file.endswith(".py") and (path.parent / file).is_file():
             target = f"{path.parent / file}:{cls}"
         return target, {f"{key}.{field}": value for field, value in settings.items()}
+
+
+def is_path(name: str) -> bool:
+    return name.lower().endswith((".yaml", ".yml"))
+
+
+def choice_name(name: str) -> str:
+    """What a choice is called in results, also if it was given by its path."""
+    return Path(name).stem if is_path(name) else name
 
 
 def dotted(nested: dict[str, Any], prefix: str = "") -> dict[str, Any]:

@@ -1,7 +1,6 @@
 """Expands overrides and an experiment's file into checked cells."""
 
 import math
-import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import product
@@ -12,7 +11,7 @@ from ..sim import InputError
 from ..sim._errors import suggestion
 from ..sim._files import InputFile
 from ..sim._scenario import Scenario
-from ._catalog import Catalog, dotted
+from ._catalog import Catalog, choice_name, dotted
 from ._cell import Cell, Spec
 from ._overrides import MAX_CELLS, Levels, parse_levels, parse_overrides
 from ._resolver import Resolver
@@ -66,7 +65,7 @@ def make_design(
 
     cells = list(expansion.cells.values())
     scenarios = "+".join(dict.fromkeys(cell.scenario.name for cell in cells))[:80]
-    default_name = re.sub(r"^.*/(.*)\.ya?ml$|\.ya?ml$", r"\1", str(experiments[0] or scenarios))
+    default_name = choice_name(str(experiments[0] or scenarios))
     settings = read_settings(Settings, {"name": [default_name]} | common | given)
     names = {cell.policy.name for cell in cells}
     if settings.baseline and settings.baseline not in names:

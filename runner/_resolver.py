@@ -4,13 +4,12 @@ import traceback
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from functools import cache
-from pathlib import Path
 from typing import Any
 
 from ..sim import InputError
 from ..sim._errors import FieldError, suggestion
 from ..sim._files import InputFile
-from ._catalog import Catalog, dotted
+from ._catalog import Catalog, choice_name, dotted, is_path
 from ._cell import Spec
 from ._code import Code, code_of, locate
 from ._schema import REQUIRED, convert, is_mapping, parameters
@@ -83,11 +82,10 @@ class Resolver:
         group = key.replace(".", "/")
         if key == "policy" and name in self._classes:
             return name, self._classes[name], {}
-        is_file = name.endswith((".yaml", ".yml"))
-        if not is_file and name not in self.catalog.files(group) and {":", "."} & set(name):
+        if not is_path(name) and name not in self.catalog.files(group) and {":", "."} & set(name):
             return name.replace(":", ".").rpartition(".")[2], self._locate(name), {}
         target, preset = self.catalog.preset(key, name)
-        return Path(name).stem if is_file else name, self._locate(target), preset
+        return choice_name(name), self._locate(target), preset
 
 
 @contextmanager

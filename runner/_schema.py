@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import math
+import re
 import types
 import typing
 from collections.abc import Callable
@@ -17,6 +18,7 @@ from ..sim._files import InputFile
 REQUIRED = inspect.Parameter.empty
 
 _KINDS = {int: "a whole number", float: "a finite number", bool: "true or false", str: "text"}
+_QUOTED_NUMBER = re.compile(r"-?\d{1,15}(\.\d+)?")
 
 
 class Parameter(NamedTuple):
@@ -110,6 +112,8 @@ def _convert(key: str, value: Any, kind: Any, read: Callable[[str], InputFile]) 
 
 
 def _scalar(value: Any, kind: type) -> Any:
+    if kind in (int, float) and isinstance(value, str) and _QUOTED_NUMBER.fullmatch(value):
+        value = float(value)
     number = isinstance(value, int | float) and not isinstance(value, bool) and abs(value) < 1e300
     if kind is float and number and math.isfinite(value):
         return float(value)

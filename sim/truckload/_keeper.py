@@ -19,7 +19,7 @@ from ._board import (
     new_board,
     travel_time,
 )
-from ._world import Job, World
+from ._world import World
 
 
 class BoardKeeper:

@@ -125,7 +125,7 @@ def test_a_policy_that_does_not_fit_is_refused_with_its_reason():
 
 EXPERIMENT = """# Größe
 policy: [append, insert]
-replications: 3
+replications: "3"
 designs:
   - {scenario: regions, scenario.vehicles: [5, 6]}
   - {scenario: unit_square, policy: append}
