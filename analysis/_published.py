@@ -64,7 +64,7 @@ class Published:
             return "not measured"
         published = float(self.published)
         if not self.tolerance:
-            return "in interval" if abs(ours - published) <= (margin or 0) else "no tolerance"
+            return "in interval" if abs(ours - published) <= (margin or 0) else "outside interval"
         if ".." in self.tolerance:
             low, high = map(float, self.tolerance.split(".."))
         else:

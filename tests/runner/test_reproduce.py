@@ -29,7 +29,7 @@ def test_each_published_value_names_one_cell_and_one_baseline(paper):
     [
         ("", "31.0", "4%", "30.0 ± 0.0", "agrees"),
         ("", "31.0", "0.5", "30.0 ± 0.0", "differs"),
-        ("", "31.0", "", "30.0 ± 0.0", "no tolerance"),
+        ("", "31.0", "", "30.0 ± 0.0", "outside interval"),
         ("saving policy=b", "20.0", "10..26", "25.0 ± 0.0", "agrees"),
         ("excess policy=b", "25.0", "5", "-25.0 ± 0.0", "differs"),
     ],
