@@ -15,7 +15,7 @@ from ._worker import has_compiled, run_batch
 
 # One task waits for each that runs: no worker idles, and an autoscaler sees the demand.
 _TASKS_PER_CPU = 2
-_ATTEMPTS = 3
+_ATTEMPTS = 4
 _POLL_S = 0.5
 _DEATH = (
     f"Its worker died in each of {_ATTEMPTS} attempts. The causes are a crash, a lack of memory, "

@@ -55,9 +55,9 @@ def test_a_dry_run_of_tied_factors_lists_six_cells_and_writes_nothing(folder, ca
     assert main(["run", *tied, "--dry-run", tie, "-m", "policy=append,insert"]) == 0
     out = capsys.readouterr().out
     assert re.findall(r"regions +(\d+) +(\d+)", out)[::2] == [
-        ("5", "1600"),
-        ("10", "800"),
-        ("20", "400"),
+        ("1600", "5"),
+        ("800", "10"),
+        ("400", "20"),
     ]
     assert "6 cells" in out
     assert not list(folder.iterdir())
