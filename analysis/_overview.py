@@ -62,8 +62,9 @@ def overview(
         columns[title] = plus_minus(*savings(rows, cells, metrics[0], chosen).iter_columns())
         reference = label(chosen, list(chosen))
         legend.append(f"{title}: in {metrics[0]} on {reference}, paired by replication.")
-        marks = ["best" if among else "" for among in best(rows, metrics[0])["among_best"]]
-        legend.append("best: cannot be told from the best under the same conditions.")
+        standings = best(rows, metrics[0])["rank", "among_best"].iter_rows()
+        marks = ["best" if rank == 1 else "maybe best" * among for rank, among in standings]
+        legend.append("maybe best: cannot be told from the best under the same conditions.")
     if "saturated" in rows.columns and rows["saturated"].sum():
         sums = rows.group_by(CELL, maintain_order=True).agg(pl.col("saturated").sum())["saturated"]
         marks = [

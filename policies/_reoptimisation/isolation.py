@@ -1,7 +1,7 @@
 """OPTUN (Yang, Jaillet and Mahmassani 2004, section 3.2): MYOPT with opportunity costs."""
 
 from collections.abc import Sequence
-from typing import Literal
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -11,10 +11,11 @@ from ...sim._kernels import inline, kernel
 from ...sim.truckload._board import Board, travel_time
 from ...sim.truckload._fleet import Fleet
 from ...sim.truckload._world import Job
-from .policy import MIP_NODES, SEARCH_EFFORT, Reoptimise
+from .policy import Reoptimise
 from .problem import Problem
 
 
+@dataclass
 class Optun(Reoptimise):
     """Makes it dearer to drive toward isolated places, and to take jobs that end in them.
 
@@ -22,19 +23,12 @@ class Optun(Reoptimise):
     weights are the paper's K1, K2 and K3. They change what a plan costs, but not its timing.
     """
 
-    def __init__(
-        self,
-        solver: Literal["search", "mip"] = "search",
-        max_jobs: int | None = None,
-        search_effort: int = SEARCH_EFFORT,
-        mip_nodes: int = MIP_NODES,
-        origin_weight: float = 0.12,
-        destination_weight: float = 0.10,
-        rejection_weight: float = 0.06,
-    ) -> None:
-        super().__init__(solver, max_jobs, search_effort, mip_nodes)
-        self.origin_weight, self.destination_weight = origin_weight, destination_weight
-        self.rejection_weight = rejection_weight
+    origin_weight: float = 0.12
+    destination_weight: float = 0.10
+    rejection_weight: float = 0.06
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
         check_not_negative(self, "origin_weight", "destination_weight", "rejection_weight")
 
     def start(self, fleet: Fleet) -> None:

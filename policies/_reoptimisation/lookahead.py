@@ -1,7 +1,7 @@
 """Re-optimisation that prepares for the jobs to come."""
 
 from collections.abc import Sequence
-from typing import Literal
+from dataclasses import dataclass
 
 from ...sim._arrays import Ints
 from ...sim._errors import check_not_negative, check_positive
@@ -9,7 +9,7 @@ from ...sim.truckload._board import NONE
 from ...sim.truckload._fleet import Fleet, Vehicle
 from ...sim.truckload._world import Job
 from .opportunities import look_ahead, opportunities
-from .policy import MIP_NODES, SEARCH_EFFORT, Reoptimise
+from .policy import Reoptimise
 from .problem import Problem
 from .standby import best_post, spare_time, work_in_hand
 
@@ -19,26 +19,20 @@ _RESERVE = 0.5  # of a schedule's spare time, what waiting leaves for surprises
 _INSTANT = 1e-6  # too short to wait for
 
 
+@dataclass
 class Lookahead(Reoptimise):
     """MYOPT with values for where and when vehicles become free, with waiting and with moves.
 
     It knows the sample of demand and the jobs announced so far, and nothing else.
     """
 
-    def __init__(
-        self,
-        solver: Literal["search", "mip"] = "search",
-        max_jobs: int | None = None,
-        search_effort: int = SEARCH_EFFORT,
-        mip_nodes: int = MIP_NODES,
-        horizon_trips: float = 16.0,
-        rejection_weight: float = 0.15,
-        wait_below_load: float = 0.6,
-        moves: bool = True,
-    ) -> None:
-        super().__init__(solver, max_jobs, search_effort, mip_nodes)
-        self.horizon_trips, self.rejection_weight = horizon_trips, rejection_weight
-        self.wait_below_load, self.moves = wait_below_load, moves
+    horizon_trips: float = 16.0
+    rejection_weight: float = 0.15
+    wait_below_load: float = 0.6
+    moves: bool = True
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
         check_positive(self, "horizon_trips")
         check_not_negative(self, "rejection_weight", "wait_below_load")
 

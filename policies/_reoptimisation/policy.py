@@ -1,6 +1,7 @@
 """SE and MYOPT (Yang, Jaillet and Mahmassani 2004, section 3.2)."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
@@ -20,6 +21,7 @@ MAX_JOBS = 2000  # a problem's arcs take 16 bytes for each pair of nodes
 _JOBS_PER_VEHICLE, _DEFAULT_JOBS = 6, (30, 500)
 
 
+@dataclass
 class Reoptimise(Policy):
     """MYOPT: at each arrival, plan all vehicles and all jobs anew as if no more would come.
 
@@ -27,15 +29,12 @@ class Reoptimise(Policy):
     runs may be rejected or accepted again.
     """
 
-    def __init__(
-        self,
-        solver: Literal["search", "mip"] = "search",
-        max_jobs: int | None = None,
-        search_effort: int = SEARCH_EFFORT,
-        mip_nodes: int = MIP_NODES,
-    ) -> None:
-        self.solver, self.max_jobs = solver, max_jobs
-        self.search_effort, self.mip_nodes = search_effort, mip_nodes
+    solver: Literal["search", "mip"] = "search"
+    max_jobs: int | None = None
+    search_effort: int = SEARCH_EFFORT
+    mip_nodes: int = MIP_NODES
+
+    def __post_init__(self) -> None:
         check_between(self, 1, MAX_JOBS, "max_jobs")
         check_between(self, 0, 1_000_000, "search_effort")
         check_between(self, 1, 1_000_000_000, "mip_nodes")
