@@ -33,7 +33,7 @@ _LONGEST_TEMP_PATH = 25
 _OBJECT_STORE_BYTES = 100 * 2**20
 
 
-def check_address(address: str) -> None:
+def _check_address(address: str) -> None:
     """Ray would try a wrong address for minutes."""
     if address == "auto":
         return
@@ -107,6 +107,7 @@ def _start(ray: Any, cpus: int, folder: Path, payload_bytes: int) -> None:
 
 def _join(ray: Any, address: str, folder: Path) -> None:
     """Workers get this very copy of the package, whatever is installed on their machines."""
+    _check_address(address)
     package = folder / "deadhead"
     for name in ("sim", "policies", "runner"):
         shutil.copytree(

@@ -32,6 +32,7 @@ class Design:
     headline: list[str]  # the metrics of the summary table; the first is the one compared
     notes: list[str]
     config_dir: str | None
+    classes: list[str]  # the names of the policies that were handed over as classes
 
     def payload_bytes(self) -> int:
         """About how much the workers must be sent."""
@@ -46,7 +47,7 @@ def make_design(
     default_experiment: str | None = DEFAULT_EXPERIMENT,
 ) -> Design:
     """Raises InputError for anything that can be found wrong without simulating."""
-    catalog, given = Catalog(config_dir), parse_overrides(overrides)
+    catalog, given, policies = Catalog(config_dir), parse_overrides(overrides), list(policies)
     if not given.keys() & {"experiment", "scenario", "policy"}:
         given["experiment"] = [default_experiment]
     experiments = given.pop("experiment", [None])
@@ -76,7 +77,8 @@ def make_design(
     headline = dict.fromkeys([settings.metric] if settings.metric else []) | expansion.headline
     headline |= dict.fromkeys(settings.show)
     folder = None if config_dir is None else str(config_dir)
-    return Design(cells, settings, list(headline), list(expansion.notes), folder)
+    classes = [cls.__name__ for cls in policies]
+    return Design(cells, settings, list(headline), list(expansion.notes), folder, classes)
 
 
 def _is_factor(key: str) -> bool:

@@ -4,6 +4,7 @@ import shlex
 from collections import defaultdict
 
 from ._cell import Cell, Result
+from ._code import LiveClass
 from ._console import command, err
 from ._design import Design
 from ._overrides import format_value
@@ -24,10 +25,7 @@ class Failures:
         self._by_cell[result.cell].append(result.replication)
         if result.cell in self._reports:
             return
-        overrides = _overrides(self._design.cells[result.cell])
-        options = ["--replication", str(result.replication)]
-        if self._design.config_dir:
-            options += ["--config-dir", self._design.config_dir]
+        cell = self._design.cells[result.cell]
         error = (result.error or "").rstrip()
         frames, _, last_line = error.rpartition("\n")
         if frames in self._tracebacks:
@@ -35,10 +33,19 @@ class Failures:
         elif frames:
             self._tracebacks.add(frames)
         self._reports[result.cell] = (
-            f"Replication {result.replication} of {shlex.join(overrides)} failed:\n{error}\n"
-            f"Repeat it in one process with: {command('trace', *overrides, *options)}"
+            f"Replication {result.replication} of {shlex.join(_overrides(cell))} failed:\n{error}\n"
+            f"Repeat it in one process with: {self._repetition(cell, result.replication)}"
         )
         err.print(self._reports[result.cell] + "\n", style="red")
+
+    def _repetition(self, cell: Cell, replication: int) -> str:
+        """A command, or a call for a class that was handed over in Python."""
+        folder, name = self._design.config_dir, cell.policy.name
+        if name in self._design.classes or isinstance(cell.policy.code, LiveClass):
+            arguments = [*map(repr, _overrides(cell)), f"{replication=}", f"policies=[{name}]"]
+            return f"simulate({', '.join(arguments + [f'config_dir={folder!r}'] * bool(folder))})"
+        options = ["--config-dir", folder] if folder else []
+        return command("trace", *_overrides(cell), "--replication", str(replication), *options)
 
     def reports(self) -> list[str]:
         return list(self._reports.values())

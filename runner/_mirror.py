@@ -16,7 +16,7 @@ import time
 from collections.abc import Callable
 from contextlib import closing
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import filelock
 import polars as pl
@@ -32,7 +32,14 @@ from ..analysis._columns import (
     show,
 )
 from ..analysis._load import arranged
-from ..analysis._store import REPORT, Store, StoredSweep, parquet_bytes, write_atomically
+from ..analysis._store import (
+    REPORT,
+    Store,
+    StoredSweep,
+    SweepRecord,
+    parquet_bytes,
+    write_atomically,
+)
 from ..analysis._summary import half_width
 from ..sim._cache import cache_root
 
@@ -46,6 +53,11 @@ _MOST_STEPS = 100
 _CELLS_AT_ONCE = 200
 _IDLE_S = 10.0
 _REPORT_TAG, _NOTE_TAG = "deadhead.report", "mlflow.note.content"
+
+
+class _Heading(NamedTuple):
+    tags: dict[str, str]
+    params: dict[str, str]
 
 
 class Mirror:
@@ -66,31 +78,20 @@ class Mirror:
     def update(self, unfinished_too: bool, progress: Callable[[int], None]) -> None:
         record = self._sweep.record()
         counted = self._sweep.read(lambda r: r.group_by(CELL).agg(pl.col(REPLICATION).n_unique()))
-        self._headline = record.headline
-        counts, outdated = dict(counted.iter_rows()), record.superseded()
-        current = {key: cell.config for key, cell in record.cells.items() if key not in outdated}
-        varying = [name for name in factors(config_frame(current)) if name != CELL]
-        if len({config["scenario"] for config in current.values()}) == 1:
-            varying.remove("scenario")
-        varying.sort(key=lambda name: name != "policy")
-
-        behind = {}
-        for position, (key, cell) in enumerate(record.cells.items()):
+        counts, behind = dict(counted.iter_rows()), {}
+        for key, heading in _headings(record).items():
             run, count = self._runs.get(key), counts.get(key, 0)
-            if not count or (count < cell.replications and not unfinished_too):
+            if not count or (count < record.cells[key].replications and not unfinished_too):
                 continue
             if run and run.info.lifecycle_stage != "active":
                 continue  # the user has deleted it
-            title = label(dict.fromkeys(varying) | cell.config, varying)[:400]
-            tags = {
-                "mlflow.runName": title + " (superseded)" * (key in outdated),
-                names.POSITION_TAG: str(position),
-                names.SUPERSEDED_TAG: show(key in outdated),
-            }
             if not (run and run.data.tags.get(names.ROWS_TAG) == str(count)):
-                behind[key] = tags
-            elif run.data.tags[names.SUPERSEDED_TAG] != tags[names.SUPERSEDED_TAG]:
-                self._tag(run, tags)
+                behind[key] = heading
+            elif (
+                run.data.tags[names.SUPERSEDED_TAG] != heading.tags[names.SUPERSEDED_TAG]
+                or heading.params.keys() - run.data.params.keys()
+            ):
+                self._label(run, heading)
 
         keys = list(behind)
         for first in range(0, len(keys), _CELLS_AT_ONCE):
@@ -98,7 +99,7 @@ class Mirror:
             rows = self._sweep.read(lambda rows: rows.filter(pl.col(CELL).is_in(some)))  # noqa: B023
             for own in arranged(rows, some, timing=True).partition_by(CELL):
                 key = own[CELL][0]
-                self._log(key, record.cells[key].config, own, behind.pop(key))
+                self._log(key, record, own, behind.pop(key))
                 progress(len(behind))
 
     def attach_report(self) -> None:
@@ -117,7 +118,7 @@ class Mirror:
         page = f"#/experiments/{self.experiment_id}/runs/{run.info.run_id}/artifacts/{REPORT}"
         if _NOTE_TAG not in self._client.get_experiment(self.experiment_id).tags:
             self._client.set_experiment_tag(self.experiment_id, _NOTE_TAG, f"[Report]({page})")
-        self._tag(run, stamp)
+        self._label(run, _Heading(stamp, {}))
 
     def _experiment(self) -> str:
         found = self._client.get_experiment_by_name(self._sweep.name)
@@ -128,33 +129,33 @@ class Mirror:
             self._client.restore_experiment(found.experiment_id)
         return found.experiment_id
 
-    def _log(
-        self, key: str, config: dict[str, Any], rows: pl.DataFrame, tags: dict[str, str]
-    ) -> None:
-        from mlflow.entities import Metric, Param
+    def _log(self, key: str, record: SweepRecord, rows: pl.DataFrame, heading: _Heading) -> None:
+        from mlflow.entities import Metric
 
         if key not in self._runs:
-            self._runs[key] = self._client.create_run(
-                self.experiment_id, tags=tags | {names.CELL_TAG: key}
-            )
-        run = self._runs[key]
-        params = {_key(name): (show(value) or "null")[:6000] for name, value in config.items()}
+            self._runs[key] = self._client.create_run(self.experiment_id, tags=heading.tags)
+        run, config = self._runs[key], record.cells[key].config
         # With one timestamp for all, MLflow recognises a point that it has already.
         points = [
-            Metric(_key(name), v, run.info.start_time, step)
-            for name, v, step in _points(rows, self._headline[:1])
+            Metric(_key(name), value, run.info.start_time, step)
+            for name, value, step in _points(rows, record.headline[:1])
         ]
-        self._client.log_batch(run.info.run_id, points, [Param(*item) for item in params.items()])
+        self._client.log_batch(run.info.run_id, points)
+        self._label(run, heading)
         self._store(run, "config.json", json.dumps(config, indent=2, ensure_ascii=False).encode())
         self._store(run, names.ROWS_FILE, parquet_bytes(rows))
         self._client.set_terminated(run.info.run_id)
-        self._tag(run, tags | {names.ROWS_TAG: str(rows.height)})  # last: it marks the run as whole
+        # Last, as it marks the run as whole.
+        self._label(run, _Heading({names.ROWS_TAG: str(rows.height)}, {}))
 
-    def _tag(self, run: Any, tags: dict[str, str]) -> None:
-        from mlflow.entities import RunTag
+    def _label(self, run: Any, heading: _Heading) -> None:
+        from mlflow.entities import Param, RunTag
 
-        self._client.log_batch(run.info.run_id, tags=[RunTag(*item) for item in tags.items()])
-        run.data.tags.update(tags)
+        params = [Param(*item) for item in heading.params.items()]
+        tags = [RunTag(*item) for item in heading.tags.items()]
+        self._client.log_batch(run.info.run_id, params=params, tags=tags)
+        run.data.tags.update(heading.tags)
+        run.data.params.update(heading.params)
 
     def _store(self, run: Any, name: str, content: bytes) -> None:
         if self._local:
@@ -164,6 +165,30 @@ class Mirror:
         with tempfile.TemporaryDirectory() as folder:
             Path(folder, name).write_bytes(content)
             self._client.log_artifact(run.info.run_id, str(Path(folder, name)))
+
+
+def _headings(record: SweepRecord) -> dict[str, _Heading]:
+    """By cell. Settings that only come with a preset are no parameters: the UI would plot them."""
+    outdated = record.superseded()
+    cells = config_frame({k: cell.config for k, cell in record.cells.items() if k not in outdated})
+    varying = [name for name in factors(cells) if name != CELL]
+    differing = {name for name in cells.columns if cells[name].n_unique() > 1}
+    unset = {name for name in cells.columns if not cells[name].count()}
+    incidental = {name for name in differing - set(varying) | unset if name.startswith("policy.")}
+    in_title = ["policy", *(name for name in varying if name in differing and name != "policy")]
+    headings = {}
+    for position, (key, cell) in enumerate(record.cells.items()):
+        title = label(dict.fromkeys(in_title) | cell.config, in_title)[:400]
+        tags = {
+            "mlflow.runName": title + " (superseded)" * (key in outdated),
+            names.CELL_TAG: key,
+            names.POSITION_TAG: str(position),
+            names.SUPERSEDED_TAG: show(key in outdated),
+        }
+        settings = {name: value for name, value in cell.config.items() if name not in incidental}
+        params = {_key(name): (show(value) or "null")[:6000] for name, value in settings.items()}
+        headings[key] = _Heading(tags, params)
+    return headings
 
 
 def _points(rows: pl.DataFrame, first: list[str]) -> list[tuple[str, float, int]]:

@@ -9,7 +9,7 @@ import polars as pl
 
 from ..sim._arrays import Ints
 from ._backlog import Backlog
-from ._cluster import check_address, ray_session
+from ._cluster import ray_session
 from ._console import Meter, err, meter, plural
 from ._design import Design
 from ._failures import Failures
@@ -38,11 +38,11 @@ def run_sweep(
     """
     settings = design.settings
     result = SweepResult(Ledger(design))
-    if settings.runner.address:
-        check_address(settings.runner.address)
-    for note in design.notes:
-        err.print(note)
     with ExitStack() as stack:
+        if settings.runner.address:  # joined first, so that a wrong address writes nothing
+            (keep_ray or stack).enter_context(ray_session(settings.runner, payload_bytes=0))
+        for note in design.notes:
+            err.print(note)
         with result.ledger.open():
             # Started first, it imports MLflow while Ray starts.
             tracker = stack.enter_context(Tracker(result.ledger.sweep, settings.tracking))

@@ -120,6 +120,17 @@ def test_every_failing_cell_is_reported_and_the_others_are_kept(capsys):
         main(shlex.split(repeat)[1:])
 
 
+def test_a_notebooks_failure_comes_with_the_call_that_repeats_it():
+    class Broken:
+        def on_job(self, fleet, job):
+            raise KeyError(job.id)
+
+    with pytest.raises(SweepError) as caught:
+        sweep(*BASE, "policy=Broken", "replications=1", policies=[Broken])
+    with pytest.raises(KeyError):
+        eval(str(caught.value).rpartition("with: ")[2], {"simulate": simulate, "Broken": Broken})
+
+
 def test_a_policy_that_hangs_crashes_or_exits_harms_no_other_row():
     keys = f"policy={OWN}:Unruly", "policy.how=well,hangs,hangs_in_c,crashes,exits"
     with pytest.raises(SweepError) as caught:

@@ -113,3 +113,14 @@ def test_another_database_can_be_logged_to_and_read_back(folder):
     assert_frame_equal(load("demo", f"sqlite:///{folder}/team.db"), rows)
     assert sorted(path.name for path in folder.iterdir()) == ["results", "team.db"]
     assert not Path("results/mlflow.db").exists()
+
+
+def test_a_presets_setting_becomes_a_parameter_once_it_is_a_factor(folder):
+    def trades():
+        found = runs(folder / "results", "demo")
+        return sorted(run.data.params.get("policy.trade", "") for run in found)
+
+    sweep(*KEYS, "policy=append,my_my")
+    assert trades() == ["", ""]
+    sweep(*KEYS, "policy=my_my", "policy.trade=true")
+    assert trades() == ["", "false", "true"]
