@@ -26,7 +26,7 @@ class Backlog:
     """
 
     def __init__(self, todo: dict[int, Ints], kinds: Sequence[Hashable], most: int | None) -> None:
-        self._todo = {cell: numbers for cell, numbers in todo.items() if len(numbers)}
+        self._todo = dict(todo)
         self._unfinished = {cell: len(numbers) for cell, numbers in self._todo.items()}
         self._kinds, self._most = kinds, most or _MOST_IN_A_BATCH
         self._of_cell: dict[int, _Mean] = defaultdict(_Mean)

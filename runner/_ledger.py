@@ -129,10 +129,10 @@ class Ledger:
 
     def _values(self) -> dict[str, Floats]:
         """The compared metric in each cell, up to its first missing replication."""
-        metric = self._design.headline[0]
-        names = self.sweep.read(lambda rows: rows.head(0)).columns
         if not self.sweep.parts():
             return {}
+        metric = self._design.headline[0]
+        names = self.sweep.read(lambda rows: rows.head(0)).columns
         if metric not in names:
             known = [name for name in names if not is_config(name)]
             raise InputError(f"metric={metric} is not in the rows. {suggestion(metric, known)}")

@@ -20,6 +20,7 @@ MAX_ROWS = 2_000_000
 
 _SEPARATORS = ",;\t|"
 _HEADER_WITHIN = 50
+_TOTALS = ("total", "totals", "subtotal", "grandtotal", "sum")
 _NUMBER = re.compile(r"[+-]?[\d.,]+(?:[eE][+-]?\d+)?")
 # 1,234 and 1.234 are a thousand and more in one country, and little more than one in another.
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
@@ -98,6 +99,12 @@ class Sheet:
             if text or not optional:
                 values[row] = self._number(row, column)
         return values
+
+    def refuse_totals(self, column: int, problem: str) -> None:
+        """A spreadsheet's row of sums would pass for data but for its label in this column."""
+        for row, label in enumerate(self.texts(column)):
+            if column_key(label) in _TOTALS:
+                raise self.error(row, column, f"{problem}; remove the row")
 
     def error(self, row: int, column: int, problem: str) -> InputError:
         found = self.rows[row][column]

@@ -31,15 +31,15 @@ class BoardKeeper:
         self.places = places.copy()
         self.places[space.landmarks :] = (np.nan, np.nan, np.nan, NONE)
 
-        self.vehicles = vehicles = np.zeros(count, VEHICLE)
+        vehicles = np.zeros(count, VEHICLE)
         vehicles["place"] = world.starts
         vehicles["first"] = vehicles["target"] = NONE
         vehicles["spot"] = len(space.points) + np.arange(count)
         successors = np.full(len(world.jobs), NONE)
 
         constants = 1 / space.speed, float(space.radius), float(world.rules.empty_cost)
-        self.jobs = np.zeros(len(world.jobs), world.jobs.dtype)
-        self._board = new_board(self.jobs, successors, vehicles, self.places, *constants)
+        jobs = np.zeros(len(world.jobs), world.jobs.dtype)
+        self._board = new_board(jobs, successors, vehicles, self.places, *constants)
         if roads := space.roads:
             lay_roads(self._board, roads.distances / space.speed, roads.next_places.copy())
         truth = new_board(world.jobs, successors, vehicles, places, *constants)

@@ -27,7 +27,6 @@ _TITLES = (
         for axis, suffixes in _AXES.items()
     }
 )
-_TOTALS = ("total", "totals", "subtotal", "grand total", "sum")
 
 
 class Dialect(NamedTuple):
@@ -112,10 +111,8 @@ def read_trips(
     handling = _durations(log, "handling_min")
     labels = log.find("id")
     ids = np.array(log.sheet.lines if labels is None else log.sheet.texts(labels), dtype=str)
-    totals = np.isin(np.char.lower(np.char.strip(ids, ":")), _TOTALS)
-    log.refuse(
-        totals, labels or 0, "which looks like a spreadsheet's sum and no trip; remove the row"
-    )
+    if labels is not None:
+        log.sheet.refuse_totals(labels, "which looks like a spreadsheet's sum and no trip")
     if passes_midnight:
         notes.append(f"{passes_midnight:,} times before their announcement count as the next day's")
     if repeats := len(ids) - len(np.unique(ids)):

@@ -88,10 +88,9 @@ def _read_sheet(sheet: Sheet, capacity: float | None) -> Source:
         columns[name] = Column.read(sheet, number, signed=name in ("x", "y"))
     ids = [str(row) for row in range(len(sheet.rows))]
     if (number := sheet.find(*_ID)) is not None:
+        sheet.refuse_totals(number, "so this is not a customer")
         ids, first_rows = sheet.texts(number), dict[str, int]()
         for row, label in enumerate(ids):
-            if column_key(label) in ("total", "totals", "sum", "grandtotal"):
-                raise sheet.error(row, number, "so this is not a customer; remove the row")
             if (first := first_rows.setdefault(label, row)) != row:
                 raise sheet.error(row, number, f"as it is on line {sheet.lines[first]}")
     without_demand = np.flatnonzero(columns["demand"].values == 0)
