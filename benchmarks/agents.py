@@ -7,7 +7,7 @@ from functools import partial
 
 from timing import cpu_seconds, report
 
-from deadhead.runner._design import make_design
+from deadhead.runner.design.expansion import make_design
 
 SCENARIOS = ("ols", "random_network")
 # Table 7: milliseconds per job in each scenario, in eM-Plant on a 3.4 GHz Pentium 4.

@@ -11,7 +11,7 @@ from hydra.core.utils import JobReturn, JobStatus
 from hydra.types import HydraContext
 from timing import cpu_seconds, report
 
-from deadhead.runner._cli import main as deadhead
+from deadhead.runner.commands.cli import main as deadhead
 
 CHOICES = ["scenario=regions", "policy=append,my_my"]
 OUR_CELLS, THEIR_CELLS = 10_000, 40

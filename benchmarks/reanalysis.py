@@ -7,9 +7,9 @@ import polars as pl
 from timing import cpu_seconds, report
 
 from deadhead.analysis import load, summarize
-from deadhead.runner._cell import Result
-from deadhead.runner._design import make_design
-from deadhead.runner._ledger import Ledger
+from deadhead.runner.design.cell import Result
+from deadhead.runner.design.expansion import make_design
+from deadhead.runner.execution.ledger import Ledger
 
 CELLS, REPLICATIONS, IN_A_TASK = 200, 5000, 100
 

@@ -9,9 +9,9 @@ from statistics import fmean
 
 from timing import cpu_seconds, report
 
-from deadhead.policies._reoptimisation.mip import solve_mip
-from deadhead.policies._reoptimisation.policy import MIP_NODES, SEARCH_EFFORT, Reoptimise
-from deadhead.policies._reoptimisation.search import search
+from deadhead.policies.truckload.reoptimisation.mip import solve_mip
+from deadhead.policies.truckload.reoptimisation.policy import MIP_NODES, SEARCH_EFFORT, Reoptimise
+from deadhead.policies.truckload.reoptimisation.search import search
 from deadhead.runner import simulate
 
 SPACING = 50  # jobs between recorded problems, so that these have few jobs in common

@@ -14,11 +14,11 @@ import numpy as np
 import pyvrp
 from timing import report
 
-from deadhead.policies._routing.baselines import Static
-from deadhead.policies._routing.partial import Partial
-from deadhead.sim._files import InputFile
-from deadhead.sim._streams import Streams
-from deadhead.sim.routing._solomon import Solomon
+from deadhead.policies.routing.baselines import Static
+from deadhead.policies.routing.partial import Partial
+from deadhead.sim.files.input_file import InputFile
+from deadhead.sim.routing.scenarios.solomon import Solomon
+from deadhead.sim.streams import Streams
 
 SCALE = 10_000  # PyVRP works in whole numbers
 VEHICLES = 25

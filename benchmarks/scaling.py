@@ -14,7 +14,7 @@ from pathlib import Path
 from timing import report
 
 from deadhead.analysis import load
-from deadhead.runner import _cli
+from deadhead.runner.commands import cli
 
 # Each takes a little over 100 ms, and has a task to itself.
 LONG = ["scenario=regions", "scenario.days=100", "policy=append", "runner.batch=1"]
@@ -74,7 +74,7 @@ def main():
 
 
 def drive():
-    status = _cli.main()
+    status = cli.main()
     usage = resource.getrusage(resource.RUSAGE_SELF)
     print(usage.ru_utime + usage.ru_stime, usage.ru_maxrss)
     return status

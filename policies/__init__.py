@@ -1,1 +1,64 @@
-"""What to decide. The policies are reached by their names in `conf/policy`, not imported."""
+"""Every built-in policy and part, to import, combine, wrap and subclass."""
+
+from typing import TYPE_CHECKING
+
+from ..sim import on_demand
+
+if TYPE_CHECKING:
+    from .routing import Consensus, Partial, Planner, Reactive, Static
+    from .truckload import (
+        AgentEnd,
+        AgentInsert,
+        AgentTsp,
+        Append,
+        Auction,
+        Bidder,
+        Contracts,
+        DecommittingShipper,
+        EndValueBidder,
+        GapValueBidder,
+        Insert,
+        LinearThreshold,
+        LocalControl,
+        Lookahead,
+        NaiveRivals,
+        Optun,
+        QuadraticThreshold,
+        Reoptimise,
+        Resequence,
+        ReservePriceShipper,
+        SerialScheduling,
+        Shipper,
+    )
+else:
+    __getattr__, __dir__ = on_demand(__name__)
+
+__all__ = [
+    "AgentEnd",
+    "AgentInsert",
+    "AgentTsp",
+    "Append",
+    "Auction",
+    "Bidder",
+    "Consensus",
+    "Contracts",
+    "DecommittingShipper",
+    "EndValueBidder",
+    "GapValueBidder",
+    "Insert",
+    "LinearThreshold",
+    "LocalControl",
+    "Lookahead",
+    "NaiveRivals",
+    "Optun",
+    "Partial",
+    "Planner",
+    "QuadraticThreshold",
+    "Reactive",
+    "Reoptimise",
+    "Resequence",
+    "ReservePriceShipper",
+    "SerialScheduling",
+    "Shipper",
+    "Static",
+]

@@ -1,5 +1,12 @@
 """Designs, their execution on Ray, and the command line."""
 
-from ._api import Replication, SweepError, simulate, sweep
+from typing import TYPE_CHECKING
+
+from ..sim import on_demand
+
+if TYPE_CHECKING:
+    from .api import Replication, SweepError, simulate, sweep
+else:
+    __getattr__, __dir__ = on_demand(__name__)
 
 __all__ = ["Replication", "SweepError", "simulate", "sweep"]

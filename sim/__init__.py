@@ -1,5 +1,40 @@
 """What happens: demand, space, fleet, clock, costs, metrics and input files."""
 
-from ._errors import InputError, RuleError
+from typing import TYPE_CHECKING
 
-__all__ = ["InputError", "RuleError"]
+from .doors import on_demand
+
+if TYPE_CHECKING:
+    from .arrays import Bools, Floats, Ints, Records
+    from .cache import cache_root
+    from .errors import (
+        AuditError,
+        FieldError,
+        InputError,
+        RuleError,
+        check_between,
+        check_not_negative,
+        check_positive,
+        suggestion,
+    )
+    from .files import InputFile
+    from .kernels import inline, kernel, specialised
+    from .scenario import Outcome, Scenario
+    from .sources import PACKAGE
+    from .streams import Streams
+else:
+    __getattr__, __dir__ = on_demand(__name__)
+
+__all__ = [
+    "AuditError",
+    "FieldError",
+    "InputError",
+    "InputFile",
+    "Outcome",
+    "RuleError",
+    "Scenario",
+    "Streams",
+    "inline",
+    "kernel",
+    "specialised",
+]

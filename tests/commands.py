@@ -9,8 +9,8 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from deadhead.analysis import _mlflow
-from deadhead.runner._ui import _answers
+from deadhead.analysis.store import mlflow_runs
+from deadhead.runner.commands.ui import _answers
 
 ROOT = Path(__file__).parents[1]
 DEADHEAD = str(Path(sys.executable).with_name("deadhead"))
@@ -45,7 +45,7 @@ def free_port():
 def runs(location, name):
     """The MLflow runs of a sweep, in a store's folder or on a server."""
     uri = location if isinstance(location, str) else f"sqlite:///{location}/mlflow.db"
-    client = _mlflow.connect(uri)
+    client = mlflow_runs.connect(uri)
     experiment = client.get_experiment_by_name(name)
     return list(client.search_runs([experiment.experiment_id])) if experiment else []
 
@@ -56,7 +56,7 @@ class MlflowServer:
         self.uri = f"http://127.0.0.1:{self.port}"
 
     def start(self):
-        from deadhead.runner._mirror import _empty_database
+        from deadhead.runner.tracking.mirror import _empty_database
 
         if not (self.folder / "mlflow.db").exists():
             (self.folder / "mlflow.db").write_bytes(_empty_database())

@@ -4,12 +4,12 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from deadhead.analysis import _mlflow
-from deadhead.runner import _cluster
-from deadhead.runner._settings import Runner
+from deadhead.analysis.store import mlflow_runs
+from deadhead.runner.design.settings import Runner
+from deadhead.runner.execution import cluster
 
 # Before anything imports Ray or MLflow, so that the tests' own clients and clusters stay local too.
-os.environ.update(_cluster.QUIET | _cluster.LOOPBACK | _mlflow.QUIET, RAY_worker_niceness="0")
+os.environ.update(cluster.QUIET | cluster.LOOPBACK | mlflow_runs.QUIET, RAY_worker_niceness="0")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")
@@ -27,7 +27,7 @@ def data():
 @pytest.fixture(scope="module")
 def local_ray():
     """One private Ray for all sweeps of a module, which would otherwise each start their own."""
-    with _cluster.ray_session(Runner(cpus=2), payload_bytes=0):
+    with cluster.ray_session(Runner(cpus=2), payload_bytes=0):
         yield
 
 

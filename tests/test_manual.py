@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 from commands import ROOT
 
-from deadhead.runner import _cli
+from deadhead.runner.commands import cli
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(r"^```(\w+)\n(.*?)^```", re.MULTILINE | re.DOTALL)
@@ -31,12 +31,12 @@ def run_command(line, long_page):
         # It is public data that the user supplies. Any instance shows that the command is valid.
         Path("RC201.txt").write_text(INSTANCE)
     if words[0] in ("ui", "reproduce") or (words[0] == "report" and not Path("results").exists()):
-        assert _cli._parse(words)
+        assert cli._parse(words)
         return
     if words[0] == "run":
         long = long_page or LONG.search(" ".join(words))
         words += ["--dry-run"] if long else ["replications=2", "tracking.enabled=false"]
-    assert _cli.main(words) == 0, line
+    assert cli.main(words) == 0, line
 
 
 @pytest.mark.usefixtures("local_ray", "folder")

@@ -5,10 +5,11 @@ from itertools import pairwise
 
 import numpy as np
 
-from deadhead.sim._streams import Streams
-from deadhead.sim.routing._day import Day
-from deadhead.sim.routing._instance import SITE, Source
-from deadhead.sim.routing._solomon import run_day
+from deadhead.sim.files.instances.source import SITE, Source
+from deadhead.sim.routing.model import instance_of
+from deadhead.sim.routing.model.day import Day
+from deadhead.sim.routing.scenarios.solomon import run_day
+from deadhead.sim.streams import Streams
 
 
 def line(*customers, day=200, capacity=10, service=5, matrix=None, speed=1.0):
@@ -17,7 +18,7 @@ def line(*customers, day=200, capacity=10, service=5, matrix=None, speed=1.0):
     points = np.array([(0.0, 0.0)] + [(x, 0) for x, _, _ in customers])
     ids = tuple(map(str, range(len(sites))))
     matrix = None if matrix is None else np.array(matrix, dtype=float)
-    return Source(ids, points, np.array(sites, SITE), capacity, matrix).instance(speed=speed)
+    return instance_of(Source(ids, points, np.array(sites, SITE), capacity, matrix), speed=speed)
 
 
 def rough(seed, customers):
@@ -30,7 +31,7 @@ def rough(seed, customers):
     sites["ready"] = random.integers(0, 120, size)
     sites["due"] = sites["ready"] + random.choice([10, 60, 200], size)
     sites[0] = (0, 0, 220, 0)
-    return Source(tuple(map(str, range(size))), np.zeros((size, 2)), sites, 14, matrix).instance()
+    return instance_of(Source(tuple(map(str, range(size))), np.zeros((size, 2)), sites, 14, matrix))
 
 
 def play(instance, policy, calls, vehicles=1, extra_vehicles=True, probability=0.5):

@@ -1,2 +1,2 @@
 # Add each job to the end of the cheapest queue (BENCH of yang2004)
-_target_: deadhead.policies._insertion.Append
+_target_: deadhead.policies.Append

@@ -1,2 +1,2 @@
 # Follow the plan that suits several sampled futures best (beyond zou2018)
-_target_: deadhead.policies._routing.consensus.Consensus
+_target_: deadhead.policies.Consensus

@@ -1,2 +1,2 @@
 # Insert each job at the cheapest position of any queue (NS of yang2004)
-_target_: deadhead.policies._insertion.Insert
+_target_: deadhead.policies.Insert

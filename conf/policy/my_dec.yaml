@@ -1,4 +1,4 @@
 # Myopic vehicles that may drop a job against a penalty (MY/DEC of mes2013)
-_target_: deadhead.policies._auctions.auction.Auction
+_target_: deadhead.policies.Auction
 bidder: myopic
 shipper: decommitment

@@ -1,4 +1,4 @@
 # Vickrey auction with myopic vehicles and a myopic shipper (MY/MY of mes2013)
-_target_: deadhead.policies._auctions.auction.Auction
+_target_: deadhead.policies.Auction
 bidder: myopic
 shipper: myopic

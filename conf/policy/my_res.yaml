@@ -1,4 +1,4 @@
 # Myopic vehicles and a shipper with reserve prices (MY/RES of mes2013)
-_target_: deadhead.policies._auctions.auction.Auction
+_target_: deadhead.policies.Auction
 bidder: myopic
 shipper: reserve_prices

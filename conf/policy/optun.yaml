@@ -1,2 +1,2 @@
 # Plan the whole fleet anew, with opportunity costs for isolated places (OPTUN of yang2004)
-_target_: deadhead.policies._reoptimisation.isolation.Optun
+_target_: deadhead.policies.Optun

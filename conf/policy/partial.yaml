@@ -1,2 +1,2 @@
 # Plan afresh at each epoch, with slots for customers likely to call (zou2018)
-_target_: deadhead.policies._routing.partial.Partial
+_target_: deadhead.policies.Partial

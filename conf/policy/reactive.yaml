@@ -1,2 +1,2 @@
 # Route the advance customers, then insert each request where cheapest (zou2018)
-_target_: deadhead.policies._routing.baselines.Reactive
+_target_: deadhead.policies.Reactive

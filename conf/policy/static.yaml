@@ -1,2 +1,2 @@
 # Route with hindsight of all requests: the bound of zou2018
-_target_: deadhead.policies._routing.baselines.Static
+_target_: deadhead.policies.Static

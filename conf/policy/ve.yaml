@@ -1,4 +1,4 @@
 # Bids with end values (VE of mes2010)
-_target_: deadhead.policies._auctions.auction.Auction
+_target_: deadhead.policies.Auction
 bidder: end_values
 shipper: myopic

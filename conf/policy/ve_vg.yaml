@@ -1,4 +1,4 @@
 # Bids with end values and gap values (VE+VG of mes2010)
-_target_: deadhead.policies._auctions.auction.Auction
+_target_: deadhead.policies.Auction
 bidder: gap_values
 shipper: myopic

@@ -1,3 +1,3 @@
 # Nine nodes of unequal demand, in a closed, open or virtual market (mes2010)
-_target_: deadhead.sim.truckload._node_networks.Grid
+_target_: deadhead.sim.truckload.Grid
 rivals: naive

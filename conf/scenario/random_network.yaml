@@ -1,2 +1,2 @@
 # Terminals with queues at random places, new in each replication (mes2007)
-_target_: deadhead.sim.truckload._vehicle_networks.RandomNetwork
+_target_: deadhead.sim.truckload.RandomNetwork

@@ -1,3 +1,3 @@
 # Three nodes of unequal demand, in a closed, open or virtual market (mes2010)
-_target_: deadhead.sim.truckload._node_networks.Triangle
+_target_: deadhead.sim.truckload.Triangle
 rivals: naive

@@ -1,2 +1,2 @@
 # Your own CSV log of trips, replayed or resampled
-_target_: deadhead.sim.truckload._trips.Trips
+_target_: deadhead.sim.truckload.Trips

@@ -1,2 +1,2 @@
 # Uniform jobs in a unit square, with rejection and diversion (yang2004)
-_target_: deadhead.sim.truckload._unit_square.UnitSquare
+_target_: deadhead.sim.truckload.UnitSquare

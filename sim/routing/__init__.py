@@ -1,8 +1,14 @@
-"""Tours from a depot with hard windows: the interface that routing policies are written to."""
+"""Tours from a depot with hard windows: what routing policies are written to."""
 
-from ._engine import State
-from ._fleet import Fleet, Insertion, Vehicle
-from ._instance import Instance
-from ._policy import Policy
+from typing import TYPE_CHECKING
 
-__all__ = ["Fleet", "Insertion", "Instance", "Policy", "State", "Vehicle"]
+from ..doors import on_demand
+
+if TYPE_CHECKING:
+    from .engine import Fleet, Insertion, Policy, State, Vehicle
+    from .model import DEPOT, TOLERANCE, Instance, Network, called_by
+    from .scenarios import Solomon
+else:
+    __getattr__, __dir__ = on_demand(__name__)
+
+__all__ = ["Fleet", "Insertion", "Instance", "Policy", "Solomon", "State", "Vehicle"]

@@ -1,8 +1,62 @@
-"""Full loads from origin to destination: the interface that truckload policies are written to."""
+"""Full loads from origin to destination: what their policies and scenarios are written to."""
 
-from ._board import travel_time
-from ._fleet import Fleet, Vehicle
-from ._policy import Policy
-from ._world import Job, Rules
+from typing import TYPE_CHECKING
 
-__all__ = ["Fleet", "Job", "Policy", "Rules", "Vehicle", "travel_time"]
+from ..doors import on_demand
+
+if TYPE_CHECKING:
+    from .engine import (
+        NONE,
+        Board,
+        Fleet,
+        Policy,
+        Progress,
+        Vehicle,
+        outset,
+        schedule_end,
+        serve,
+        serve_chain,
+        travel_time,
+        with_waiting_cost,
+    )
+    from .model import Job, Rules, World
+    from .scenarios import (
+        Grid,
+        History,
+        Ols,
+        RandomNetwork,
+        Regions,
+        Triangle,
+        Trips,
+        TripScenario,
+        UnitSquare,
+        history_of,
+        market_of,
+        run_world,
+    )
+else:
+    __getattr__, __dir__ = on_demand(__name__)
+
+__all__ = [
+    "NONE",
+    "Board",
+    "Fleet",
+    "Grid",
+    "Job",
+    "Ols",
+    "Policy",
+    "Progress",
+    "RandomNetwork",
+    "Regions",
+    "Rules",
+    "Triangle",
+    "TripScenario",
+    "Trips",
+    "UnitSquare",
+    "Vehicle",
+    "outset",
+    "schedule_end",
+    "serve",
+    "serve_chain",
+    "travel_time",
+]

@@ -11,8 +11,8 @@ import pytest
 from synthetic import factorial, rows_of
 
 from deadhead.analysis import format_table
-from deadhead.analysis._report import Report
-from deadhead.runner._cli import main
+from deadhead.analysis.pages.report import Report
+from deadhead.runner.commands.cli import main
 
 HOSTILE = r"=1+1 <script>alert(1)</script> | $\frac$ & 100%_"
 

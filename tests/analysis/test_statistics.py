@@ -8,8 +8,8 @@ from statsmodels.stats.multitest import multipletests
 from synthetic import factorial, rows_of
 
 from deadhead.analysis import anova, best, compare, effects, summarize, warmup
-from deadhead.analysis._overview import overview
-from deadhead.analysis._precision import replications_needed
+from deadhead.analysis.pages.summary_table import overview
+from deadhead.analysis.statistics.precision import replications_needed
 
 ROWS = rows_of(factorial())
 CONDITIONS = ["scenario.vehicles", "scenario.window"]

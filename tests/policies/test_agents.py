@@ -6,10 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from worlds import job, line_world, run
 
-from deadhead.policies._auctions.agents import AgentEnd, AgentInsert, AgentTsp
-from deadhead.policies._auctions.auction import Auction
-from deadhead.policies._auctions.dynamic_threshold import LinearThreshold, QuadraticThreshold
-from deadhead.policies._auctions.shipper import Shipper
+from deadhead.policies.truckload.auctions.agents import AgentEnd, AgentInsert, AgentTsp
+from deadhead.policies.truckload.auctions.auction import Auction
+from deadhead.policies.truckload.auctions.dynamic_threshold import (
+    LinearThreshold,
+    QuadraticThreshold,
+)
+from deadhead.policies.truckload.auctions.shipper import Shipper
 from deadhead.runner import simulate
 from deadhead.sim.truckload import Policy
 

@@ -7,14 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from tours import drives, length, line, play, rough
 
-from deadhead.policies._routing.baselines import Reactive, Static
-from deadhead.policies._routing.consensus import Consensus
-from deadhead.policies._routing.futures import Future, Search, carry_over, improve
-from deadhead.policies._routing.partial import Partial
-from deadhead.sim._streams import Streams
-from deadhead.sim.routing._day import draw_day
-from deadhead.sim.routing._solomon import Solomon, run_day
-from deadhead.sim.routing._solver.plan import Start, clone, make_plan, routes_of
+from deadhead.policies.routing.baselines import Reactive, Static
+from deadhead.policies.routing.consensus import Consensus
+from deadhead.policies.routing.futures import Future, Search, carry_over, improve
+from deadhead.policies.routing.partial import Partial
+from deadhead.sim.routing.model.day import draw_day
+from deadhead.sim.routing.scenarios.solomon import Solomon, run_day
+from deadhead.sim.routing.solver.plan import Start, clone, make_plan, routes_of
+from deadhead.sim.streams import Streams
 
 
 @pytest.mark.parametrize(
@@ -60,7 +60,7 @@ def test_days_on_a_rough_matrix_pass_the_audit(seed, vehicles, extra):
 @given(st.integers(0, 10**6))
 def test_the_costs_of_carrying_over_and_of_searching_equal_a_recomputation(seed):
     instance, starts = rough(seed, 16), [Start(0, 0.0, 0.0), Start(1, 20.0, 3.0)]
-    network, customers = instance._network, np.arange(2, 13)
+    network, customers = instance.network, np.arange(2, 13)
     future = Future(customers, np.isin(np.arange(17), customers), np.full(17, 50.0))
 
     def cost(plan):

@@ -1,7 +1,7 @@
 import pytest
 from worlds import job, line_world, run, terminal_world
 
-from deadhead.policies._hierarchical import LocalControl, SerialScheduling
+from deadhead.policies.truckload.hierarchical import LocalControl, SerialScheduling
 
 both = pytest.mark.parametrize("kind", [LocalControl, SerialScheduling])
 

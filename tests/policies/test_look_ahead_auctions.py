@@ -7,14 +7,14 @@ import polars as pl
 import pytest
 from worlds import job, line_world, run
 
-from deadhead.policies._auctions.auction import Auction
-from deadhead.policies._auctions.bidder import Bidder
-from deadhead.policies._auctions.decommitment import DecommittingShipper
-from deadhead.policies._auctions.opportunity import EndValueBidder, GapValueBidder
-from deadhead.policies._auctions.reserve_prices import ReservePriceShipper
-from deadhead.policies._auctions.shipper import Shipper
-from deadhead.policies._auctions.vickrey import vickrey
-from deadhead.policies._values import areas
+from deadhead.policies.truckload.auctions.auction import Auction
+from deadhead.policies.truckload.auctions.bidder import Bidder
+from deadhead.policies.truckload.auctions.decommitment import DecommittingShipper
+from deadhead.policies.truckload.auctions.opportunity import EndValueBidder, GapValueBidder
+from deadhead.policies.truckload.auctions.reserve_prices import ReservePriceShipper
+from deadhead.policies.truckload.auctions.shipper import Shipper
+from deadhead.policies.truckload.auctions.vickrey import vickrey
+from deadhead.policies.truckload.values import areas
 from deadhead.runner import simulate
 from deadhead.sim import InputError
 

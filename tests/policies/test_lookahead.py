@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 from worlds import job, line_world, run
 
-from deadhead.policies._reoptimisation.lookahead import Lookahead
-from deadhead.policies._reoptimisation.policy import Reoptimise
+from deadhead.policies.truckload.reoptimisation.lookahead import Lookahead
+from deadhead.policies.truckload.reoptimisation.policy import Reoptimise
 from deadhead.runner import simulate
-from deadhead.sim._streams import Streams
-from deadhead.sim.truckload._regions import Regions
-from deadhead.sim.truckload._unit_square import UnitSquare
+from deadhead.sim.streams import Streams
+from deadhead.sim.truckload.scenarios.regions import Regions
+from deadhead.sim.truckload.scenarios.unit_square import UnitSquare
 
 
 def with_sample(world, *jobs):

@@ -4,11 +4,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from worlds import job, line_world, run
 
-from deadhead.policies._auctions.auction import Auction
-from deadhead.policies._auctions.bidder import Bidder
-from deadhead.policies._auctions.shipper import Shipper
-from deadhead.policies._auctions.vickrey import vickrey
-from deadhead.policies._insertion import Append, Insert, cheapest_vehicle
+from deadhead.policies.truckload.auctions.auction import Auction
+from deadhead.policies.truckload.auctions.bidder import Bidder
+from deadhead.policies.truckload.auctions.shipper import Shipper
+from deadhead.policies.truckload.auctions.vickrey import vickrey
+from deadhead.policies.truckload.insertion import Append, Insert, cheapest_vehicle
 from deadhead.runner import simulate
 
 

@@ -6,9 +6,9 @@ from itertools import permutations
 import numpy as np
 import pytest
 
-from deadhead.policies._reoptimisation.mip import solve_mip
-from deadhead.policies._reoptimisation.problem import ARC, END, NODE, Problem, plan_cost
-from deadhead.policies._reoptimisation.search import search
+from deadhead.policies.truckload.reoptimisation.mip import solve_mip
+from deadhead.policies.truckload.reoptimisation.problem import ARC, END, NODE, Problem, plan_cost
+from deadhead.policies.truckload.reoptimisation.search import search
 
 
 def random_problem(seed, vehicles, jobs, slack=1.0):

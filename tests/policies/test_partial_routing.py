@@ -7,13 +7,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 from tours import drives, line, play, rough
 
-from deadhead.policies._routing.baselines import Reactive, Static
-from deadhead.policies._routing.partial import Partial
+from deadhead.policies.routing.baselines import Reactive, Static
+from deadhead.policies.routing.partial import Partial
 from deadhead.runner import simulate
-from deadhead.runner._design import make_design
-from deadhead.sim._streams import Streams
-from deadhead.sim.routing._day import draw_day
-from deadhead.sim.routing._solomon import run_day
+from deadhead.runner.design.expansion import make_design
+from deadhead.sim.routing.model.day import draw_day
+from deadhead.sim.routing.scenarios.solomon import run_day
+from deadhead.sim.streams import Streams
 
 ROOT = Path(__file__).parents[2]
 POLICIES = [Static, Reactive, Partial]

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from worlds import job, line_world, run
 
-from deadhead.policies._insertion import Append, Insert
-from deadhead.policies._reoptimisation.isolation import Optun
-from deadhead.policies._reoptimisation.policy import Reoptimise, Resequence
+from deadhead.policies.truckload.insertion import Append, Insert
+from deadhead.policies.truckload.reoptimisation.isolation import Optun
+from deadhead.policies.truckload.reoptimisation.policy import Reoptimise, Resequence
 from deadhead.runner import simulate
 from deadhead.sim import InputError
 

@@ -7,16 +7,21 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from deadhead.policies._values.end_values import EndValues, end_value, end_values, natural_step
-from deadhead.policies._values.gap_values import (
+from deadhead.policies.truckload.values.end_recursion import (
+    EndValues,
+    end_value,
+    end_values,
+    natural_step,
+)
+from deadhead.policies.truckload.values.gap_recursion import (
     GAP,
     gap_values,
     schedule_premium,
     set_flexibilities,
 )
-from deadhead.policies._values.gumbel import Gumbel
-from deadhead.policies._values.market import Market, fit_routes
-from deadhead.policies._values.thresholds import BidProcess
+from deadhead.policies.truckload.values.gumbel import Gumbel
+from deadhead.policies.truckload.values.market import Market, fit_routes
+from deadhead.policies.truckload.values.thresholds import BidProcess
 
 NODES = range(3)
 ROUTES = [(k, m) for k, m in product(NODES, NODES) if k != m]

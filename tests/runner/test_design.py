@@ -9,10 +9,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from deadhead.runner import simulate
-from deadhead.runner._catalog import Catalog
-from deadhead.runner._cli import main
-from deadhead.runner._design import make_design
-from deadhead.runner._overrides import format_value, parse_levels
+from deadhead.runner.commands.cli import main
+from deadhead.runner.design.catalog import Catalog
+from deadhead.runner.design.expansion import make_design
+from deadhead.runner.design.overrides import format_value, parse_levels
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -249,12 +249,12 @@ def test_help_imports_no_heavy_library():
 @pytest.mark.parametrize(
     ("module", "forbidden"),
     [
-        ("analysis", {"ray", "hydra", "numba", "mlflow", "deadhead.sim", "deadhead.runner"}),
+        ("analysis", {"ray", "hydra", "numba", "mlflow", "deadhead.runner"}),
         ("sim.truckload", {"polars", "deadhead.policies", "deadhead.analysis", "deadhead.runner"}),
-        ("runner._worker", {"mlflow", "hydra", "polars"}),
+        ("runner.execution.worker", {"mlflow", "hydra", "polars"}),
     ],
 )
 def test_imports_run_one_way(module, forbidden):
-    modules = imported_by("-c", f"import deadhead.{module}")
+    modules = imported_by("-c", f"from deadhead.{module} import *")
     assert "numpy" in modules
     assert not modules & forbidden

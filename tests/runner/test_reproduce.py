@@ -3,11 +3,11 @@ from pathlib import Path
 import pytest
 from synthetic import rows_of
 
-from deadhead.analysis._columns import with_cells
-from deadhead.analysis._published import Published, beside, papers
-from deadhead.runner._cli import main
-from deadhead.runner._design import make_design
-from deadhead.runner._reproduce import _cells
+from deadhead.analysis.columns import with_cells
+from deadhead.analysis.published.values import Published, beside, papers
+from deadhead.runner.commands.cli import main
+from deadhead.runner.commands.reproduce import _cells
+from deadhead.runner.design.expansion import make_design
 
 
 def test_all_five_papers_have_published_values():

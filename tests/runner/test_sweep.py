@@ -14,8 +14,8 @@ from polars.testing import assert_frame_equal
 
 from deadhead.analysis import StoreWarning, load, summarize
 from deadhead.runner import SweepError, simulate, sweep
-from deadhead.runner._backlog import Backlog
-from deadhead.runner._cli import main
+from deadhead.runner.commands.cli import main
+from deadhead.runner.execution.backlog import Backlog
 
 pytestmark = pytest.mark.usefixtures("local_ray", "folder")
 

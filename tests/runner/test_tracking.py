@@ -14,10 +14,11 @@ import pytest
 from commands import TINY, free_port, runs, start
 from polars.testing import assert_frame_equal
 
-from deadhead.analysis import _mlflow, load, summarize
+from deadhead.analysis import load, summarize
+from deadhead.analysis.store import mlflow_runs
 from deadhead.runner import sweep
-from deadhead.runner._cli import main
-from deadhead.runner._mirror import _empty_database
+from deadhead.runner.commands.cli import main
+from deadhead.runner.tracking.mirror import _empty_database
 
 pytestmark = pytest.mark.usefixtures("local_ray")
 
@@ -29,7 +30,7 @@ def test_each_cell_has_one_run_that_follows_its_rows_whatever_the_environment(fo
     store = folder / "else where?%41"
     sweep(*KEYS, f"store={store}")
     store = store.rename(folder / "store")
-    client = _mlflow.connect(f"sqlite:///{store}/mlflow.db")
+    client = mlflow_runs.connect(f"sqlite:///{store}/mlflow.db")
     bystander = client.get_run(client.create_run("0").info.run_id)
     monkeypatch.setenv("MLFLOW_RUN_ID", bystander.info.run_id)
     monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{folder}/stray.db")

@@ -4,7 +4,8 @@ import pytest
 from worlds import job, line_world, run
 
 from deadhead.sim import RuleError
-from deadhead.sim.truckload import Policy, _engine
+from deadhead.sim.truckload import Policy
+from deadhead.sim.truckload.engine import events
 
 
 class First(Policy):
@@ -163,7 +164,7 @@ def test_a_policy_that_postpones_for_ever_is_stopped(monkeypatch):
 
         on_timer = on_job
 
-    monkeypatch.setattr(_engine, "MAX_FRUITLESS_CALLS", 100)
+    monkeypatch.setattr(events, "MAX_FRUITLESS_CALLS", 100)
     with pytest.raises(RuleError, match="in vain"):
         run(line_world([job(0, 0, 1)]), Later())
 

@@ -1,7 +1,7 @@
 import numba
 import numpy as np
 
-from deadhead.sim._kernels import specialised
+from deadhead.sim.kernels import specialised
 
 
 def test_each_type_and_layout_of_array_gets_its_own_entry_point():

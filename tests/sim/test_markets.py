@@ -2,11 +2,11 @@ import numpy as np
 import polars as pl
 import pytest
 
-from deadhead.policies._auctions.rivals import NaiveRivals
+from deadhead.policies.truckload.auctions.rivals import NaiveRivals
 from deadhead.runner import simulate
 from deadhead.sim import InputError
-from deadhead.sim._streams import Streams
-from deadhead.sim.truckload._node_networks import Grid, Triangle
+from deadhead.sim.streams import Streams
+from deadhead.sim.truckload.scenarios.node_networks import Grid, Triangle
 
 SHORT = "scenario.history_days=40", "scenario.warmup_days=5", "scenario.period_days=4"
 

@@ -7,14 +7,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 from tours import drives, length, line, play, rough
 
-from deadhead.policies._routing.baselines import Reactive
+from deadhead.policies.routing.baselines import Reactive
 from deadhead.runner import simulate
-from deadhead.runner._design import make_design
+from deadhead.runner.design.expansion import make_design
 from deadhead.sim import InputError, RuleError
-from deadhead.sim._errors import AuditError
-from deadhead.sim._streams import Streams
-from deadhead.sim.routing._audit import audit
-from deadhead.sim.routing._solomon import Solomon
+from deadhead.sim.errors import AuditError
+from deadhead.sim.routing.results.audit import audit
+from deadhead.sim.routing.scenarios.solomon import Solomon
+from deadhead.sim.streams import Streams
 
 TWO = line((10, 30, 50), (20, 60, 100))
 

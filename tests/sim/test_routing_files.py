@@ -7,8 +7,8 @@ from tours import length
 
 from deadhead.runner import simulate
 from deadhead.sim import InputError
-from deadhead.sim._files import InputFile
-from deadhead.sim.routing._solomon import Solomon
+from deadhead.sim.files.input_file import InputFile
+from deadhead.sim.routing.scenarios.solomon import Solomon
 
 SOLOMON = """TINY
 

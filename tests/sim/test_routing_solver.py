@@ -7,11 +7,11 @@ from hypothesis import given
 from hypothesis import strategies as st
 from tours import length, line, rough
 
-from deadhead.sim.routing._solver import moves
-from deadhead.sim.routing._solver.annealing import anneal, draw
-from deadhead.sim.routing._solver.construction import best_position, construct
-from deadhead.sim.routing._solver.plan import Start, clone, make_plan, routes_of
-from deadhead.sim.routing._solver.static import static_routes
+from deadhead.sim.routing.solver import moves
+from deadhead.sim.routing.solver.annealing import anneal, draw
+from deadhead.sim.routing.solver.construction import best_position, construct
+from deadhead.sim.routing.solver.plan import Start, clone, make_plan, routes_of
+from deadhead.sim.routing.solver.static import static_routes
 
 SEEDS = st.integers(0, 10**6)
 # A vehicle at the depot, and two that are under way.
@@ -23,8 +23,8 @@ def total(instance, routes):
 
 
 def constructed(instance):
-    plan = make_plan(instance._network, STARTS)
-    return plan, construct(instance._network, plan, instance.customers[2:])
+    plan = make_plan(instance.network, STARTS)
+    return plan, construct(instance.network, plan, instance.customers[2:])
 
 
 def by_the_paper(routes, move):
@@ -52,7 +52,7 @@ def test_a_move_is_allowed_just_if_feasible_and_costs_what_a_recomputation_says(
     @given(SEEDS)
     def walk(seed):
         instance = rough(seed, 14)
-        network, (plan, _) = instance._network, constructed(instance)
+        network, (plan, _) = instance.network, constructed(instance)
         routed = np.concatenate(routes_of(plan)).astype(np.int64)
         for pick, aim in np.random.default_rng(seed).random((40, 2)):
             move, before = moves.propose(plan, routed, operator, pick, aim), routes_of(plan)
@@ -84,7 +84,7 @@ def test_construction_leaves_out_only_those_who_fit_nowhere(seed):
 
 
 def test_the_impact_of_an_insertion_is_that_of_equations_9_to_15():
-    network = line((10, 0, 50), (-5, 2, 20))._network
+    network = line((10, 0, 50), (-5, 2, 20)).network
     plan = make_plan(network, STARTS[:1], [[1]])
     # Customer 2 is reached at 5, 3 after it opens and 15 before it is due. It adds 10 to the
     # distance, and puts customer 1 off from 10 to 25.

@@ -4,10 +4,10 @@ import pytest
 from polars.testing import assert_frame_equal
 from worlds import job, line_world, run
 
-from deadhead.policies._insertion import Append
+from deadhead.policies.truckload.insertion import Append
 from deadhead.runner import simulate
-from deadhead.sim._errors import AuditError
-from deadhead.sim.truckload._audit import audit
+from deadhead.sim.errors import AuditError
+from deadhead.sim.truckload.results.audit import audit
 
 DEMAND = ["announced", "earliest_pickup", "due", "origin_x", "origin_y", "destination_x"]
 SHORT = ("scenario=regions", "scenario.days=5", "scenario.learning_periods=0")

@@ -9,14 +9,14 @@ from hypothesis import strategies as st
 from worlds import job, run, terminal_world
 
 from deadhead.runner import simulate
-from deadhead.sim._errors import AuditError
-from deadhead.sim._streams import Streams
+from deadhead.sim.errors import AuditError
+from deadhead.sim.streams import Streams
 from deadhead.sim.truckload import Policy
-from deadhead.sim.truckload._audit import audit
-from deadhead.sim.truckload._flow_bound import least_empty_distance
-from deadhead.sim.truckload._terminals import Estimate, Terminal
-from deadhead.sim.truckload._vehicle_networks import Ols
-from deadhead.sim.truckload._world import Terminals
+from deadhead.sim.truckload.engine.terminals import Estimate, Terminal
+from deadhead.sim.truckload.model.world import Terminals
+from deadhead.sim.truckload.results.audit import audit
+from deadhead.sim.truckload.results.flow_bound import least_empty_distance
+from deadhead.sim.truckload.scenarios.vehicle_networks import Ols
 
 
 class InTurn(Policy):

@@ -5,7 +5,8 @@ import pytest
 from polars.testing import assert_frame_equal
 
 from deadhead.runner import simulate
-from deadhead.sim import InputError, _files, _sheet
+from deadhead.sim import InputError
+from deadhead.sim.files import input_file, sheet
 
 HEADER = "id,announced,due,origin_x,origin_y,destination_x,destination_y"
 ROWS = [
@@ -142,11 +143,11 @@ def test_resampling_varies_and_scales_the_demand():
 
 
 def test_files_past_the_limits_are_refused(monkeypatch):
-    monkeypatch.setattr(_sheet, "MAX_ROWS", 10)
+    monkeypatch.setattr(sheet, "MAX_ROWS", 10)
     with pytest.raises(InputError, match="limit of 10 rows"):
         replay(CLEAN + "\n" * 100)
     with Path("huge.csv").open("wb") as huge:
-        huge.truncate(_files.MAX_BYTES + 1)
+        huge.truncate(input_file.MAX_BYTES + 1)
     with pytest.raises(InputError, match="limit of 256 MiB"):
         simulate("scenario=trips", "scenario.file=huge.csv")
 

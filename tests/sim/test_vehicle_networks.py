@@ -6,10 +6,10 @@ from worlds import run
 
 from deadhead.runner import simulate
 from deadhead.sim import InputError
-from deadhead.sim._files import InputFile
-from deadhead.sim._streams import Streams
+from deadhead.sim.files.input_file import InputFile
+from deadhead.sim.streams import Streams
 from deadhead.sim.truckload import Policy
-from deadhead.sim.truckload._vehicle_networks import Ols, RandomNetwork
+from deadhead.sim.truckload.scenarios.vehicle_networks import Ols, RandomNetwork
 
 # A one-way triangle of A, X and B, with the parking off A.
 FILES = {

@@ -1,2 +1,2 @@
 # Bid the cost, waiting included, of adding the job to the end of the schedule
-_target_: deadhead.policies._auctions.agents.AgentEnd
+_target_: deadhead.policies.AgentEnd

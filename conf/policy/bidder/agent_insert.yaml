@@ -1,2 +1,2 @@
 # Bid the cost, waiting included, of the cheapest insertion
-_target_: deadhead.policies._auctions.agents.AgentInsert
+_target_: deadhead.policies.AgentInsert

@@ -1,2 +1,2 @@
 # Bid the cost, waiting included, of the best order of all jobs
-_target_: deadhead.policies._auctions.agents.AgentTsp
+_target_: deadhead.policies.AgentTsp

@@ -1,2 +1,2 @@
 # Add the end value that a job takes away, learnt from prices
-_target_: deadhead.policies._auctions.opportunity.EndValueBidder
+_target_: deadhead.policies.EndValueBidder

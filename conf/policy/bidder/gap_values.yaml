@@ -1,2 +1,2 @@
 # Add the end value and the gap values that a job takes away
-_target_: deadhead.policies._auctions.opportunity.GapValueBidder
+_target_: deadhead.policies.GapValueBidder

@@ -1,2 +1,2 @@
 # Bid the cost of the cheapest insertion
-_target_: deadhead.policies._auctions.bidder.Bidder
+_target_: deadhead.policies.Bidder

@@ -1,3 +1,3 @@
 # Add the end value that a job takes away, learnt from bids less opportunity costs
-_target_: deadhead.policies._auctions.opportunity.EndValueBidder
+_target_: deadhead.policies.EndValueBidder
 learns_from: direct_cost

@@ -1,2 +1,2 @@
 # Let vehicles drop a job against a penalty
-_target_: deadhead.policies._auctions.decommitment.DecommittingShipper
+_target_: deadhead.policies.DecommittingShipper

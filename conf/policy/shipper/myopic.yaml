@@ -1,2 +1,2 @@
 # Always accept the lowest bid
-_target_: deadhead.policies._auctions.shipper.Shipper
+_target_: deadhead.policies.Shipper

@@ -1,2 +1,2 @@
 # Refuse bids above a threshold that rises quadratically from the mean price to the highest
-_target_: deadhead.policies._auctions.dynamic_threshold.QuadraticThreshold
+_target_: deadhead.policies.QuadraticThreshold

@@ -1,2 +1,2 @@
 # Refuse the lowest bid while a later round promises a lower one
-_target_: deadhead.policies._auctions.reserve_prices.ReservePriceShipper
+_target_: deadhead.policies.ReservePriceShipper

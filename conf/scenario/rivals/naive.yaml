@@ -1,2 +1,2 @@
 # Vehicles that bid the cost of their cheapest insertion
-_target_: deadhead.policies._auctions.rivals.NaiveRivals
+_target_: deadhead.policies.NaiveRivals

@@ -1,0 +1,13 @@
+"""What people read: tables, plots, the report and the trace."""
+
+from typing import TYPE_CHECKING
+
+from ...sim import on_demand
+
+if TYPE_CHECKING:
+    from .export import format_table
+    from .report import Report
+    from .summary_table import Overview, overview
+    from .trace import trace_page
+else:
+    __getattr__, __dir__ = on_demand(__name__)

@@ -1,0 +1,192 @@
+"""The store: one movable folder of append-only Parquet parts. docs/store.md gives its format."""
+
+import io
+import json
+import os
+import time
+import uuid
+import warnings
+from collections.abc import Callable
+from dataclasses import asdict, dataclass, field
+from pathlib import Path
+from typing import Any
+from urllib.parse import unquote
+
+import polars as pl
+
+from ..columns import CELL, REPLICATION, did_you_mean
+
+FORMAT = 1
+REPORT = "report.html"
+
+_UNREADABLE = (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError)
+
+
+class StoreError(ValueError):
+    """A store or a sweep cannot be found, read or written."""
+
+
+class StoreWarning(UserWarning):
+    """Some stored rows were left out."""
+
+
+@dataclass
+class CellRecord:
+    config: dict[str, Any]
+    sources: dict[str, str]  # digests of the code and files behind its rows
+    replications: int  # how many were last asked for
+
+
+@dataclass
+class SweepRecord:
+    """What a sweep was asked to compute. Lists and digests are those of its latest run."""
+
+    cells: dict[str, CellRecord] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
+    headline: list[str] = field(default_factory=list)
+    baseline: str | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def superseded(self) -> set[str]:
+        """The cells computed with code or files that a later run found changed."""
+        latest = self.sources.items()
+        return {key for key, cell in self.cells.items() if not cell.sources.items() <= latest}
+
+
+class Store:
+    def __init__(self, root: str | Path) -> None:
+        self.root = Path(root).expanduser().resolve()
+        self.shown = str(root)
+        self._manifest = self.root / "manifest.json"
+        existing = next(path for path in (self.root, *self.root.parents) if path.exists())
+        if not existing.is_dir():
+            raise StoreError(f"the store {root} must be a folder, but {existing} is a file")
+        self.writable = os.access(existing, os.W_OK)
+        if self._manifest.exists():
+            self._check_format()
+
+    def create(self) -> None:
+        if not self._manifest.exists():
+            write_atomically(self._manifest, json.dumps({"deadhead_format": FORMAT}).encode())
+
+    def names(self) -> list[str]:
+        folders = self.root.glob("sweeps/*/")
+        return sorted(unquote(folder.name) for folder in folders)
+
+    def sweep(self, name: str) -> "StoredSweep":
+        return StoredSweep(self, name)
+
+    def existing(self, name: str) -> "StoredSweep":
+        if not self._manifest.exists():
+            raise StoreError(f"there is no store in {self.shown}")
+        if name not in (names := self.names()):
+            hint = did_you_mean(name, names) or f"It has: {', '.join(names) or 'none'}."
+            raise StoreError(f"the store {self.shown} has no sweep called {name}. {hint}")
+        return self.sweep(name)
+
+    def _check_format(self) -> None:
+        try:
+            found = json.loads(self._manifest.read_bytes())["deadhead_format"]
+            newer = found > FORMAT
+        except (OSError, ValueError, KeyError, TypeError):
+            raise StoreError(f"{self._manifest} is not the manifest of a deadhead store") from None
+        if newer:
+            raise StoreError(
+                f"the store {self.shown} has format {found}, and this deadhead reads format "
+                f"{FORMAT}; upgrade deadhead to open it"
+            )
+
+
+class StoredSweep:
+    def __init__(self, store: Store, name: str) -> None:
+        self.store, self.name = store, name
+        self.folder = store.root / "sweeps" / folder_name(name)
+        self._record = self.folder / "sweep.json"
+
+    def record(self) -> SweepRecord:
+        try:
+            content = json.loads(self._record.read_bytes())
+            content["cells"] = {key: CellRecord(**cell) for key, cell in content["cells"].items()}
+            return SweepRecord(**content)
+        except FileNotFoundError:
+            pass
+        except (OSError, ValueError, KeyError, TypeError, AttributeError):
+            problem = "is damaged, so rows of outdated code cannot be told from the rest"
+            warnings.warn(f"{self._record} {problem}", StoreWarning, stacklevel=2)
+        return SweepRecord()
+
+    def save_record(self, record: SweepRecord) -> None:
+        content = json.dumps(asdict(record), ensure_ascii=False).encode(errors="backslashreplace")
+        if not self._record.exists() or self._record.read_bytes() != content:
+            write_atomically(self._record, content)
+
+    def append(self, rows: pl.DataFrame) -> None:
+        name = f"{time.time_ns():020d}-{uuid.uuid4().hex[:8]}.parquet"
+        write_atomically(self.folder / "rows" / name, parquet_bytes(rows))
+
+    def parts(self) -> list[Path]:
+        return sorted(self.folder.glob("rows/[!.]*.parquet"))
+
+    def read(self, query: Callable[[pl.LazyFrame], pl.LazyFrame] = lambda r: r) -> pl.DataFrame:
+        """Run a query on the rows of all parts that can be read, and warn of the others."""
+        try:
+            return _collect(self.parts(), query)
+        except _UNREADABLE:
+            damaged = [part for part in self.parts() if not _is_readable(part)]
+        for part in damaged:
+            problem = "is damaged, and its rows are left out; run the sweep again to replace them"
+            warnings.warn(f"{part} {problem}", StoreWarning, stacklevel=3)
+        return _collect([part for part in self.parts() if part not in damaged], query)
+
+    def set_aside_damaged(self) -> list[Path]:
+        """Rename the parts that cannot be read, so that their rows count as missing."""
+        damaged = [part for part in self.parts() if not _is_readable(part)]
+        return [part.rename(part.with_suffix(".damaged")) for part in damaged]
+
+
+def folder_name(name: str) -> str:
+    """A sweep's name as one harmless path component."""
+
+    def escaped(character: str) -> str:
+        return "".join(f"%{byte:02X}" for byte in character.encode())
+
+    return "".join(c if c.isalnum() or c in "_-+" else escaped(c) for c in name)
+
+
+def parquet_bytes(rows: pl.DataFrame) -> bytes:
+    buffer = io.BytesIO()
+    rows.write_parquet(buffer)
+    return buffer.getvalue()
+
+
+def write_atomically(path: Path, content: bytes) -> None:
+    """A reader, or a crash, finds the whole file or none of it."""
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as stream:
+                stream.write(content)
+                stream.flush()
+                os.fsync(stream.fileno())
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
+    except OSError as error:
+        raise StoreError(f"cannot write to {path.parent}: {error.strerror}") from error
+
+
+def _collect(parts: list[Path], query: Callable[[pl.LazyFrame], pl.LazyFrame]) -> pl.DataFrame:
+    empty = pl.LazyFrame(schema={CELL: pl.String, REPLICATION: pl.Int64})
+    scans = [pl.scan_parquet(part, glob=False, hive_partitioning=False) for part in parts]
+    return query(pl.concat(scans or [empty], how="diagonal_relaxed")).collect()
+
+
+def _is_readable(part: Path) -> bool:
+    try:
+        columns = pl.read_parquet(part, glob=False, hive_partitioning=False).columns
+    except PermissionError as error:
+        raise StoreError(f"cannot read {part}: {error}") from None
+    except _UNREADABLE:
+        return False
+    return CELL in columns and REPLICATION in columns

@@ -1,1 +1,0 @@
-"""Policies for tours from a depot."""

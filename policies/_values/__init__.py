@@ -1,1 +1,0 @@
-"""The value functions of Mes, van der Heijden and Schuur (2010), and what they are learnt from."""

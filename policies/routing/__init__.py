@@ -1,0 +1,13 @@
+"""Which vehicle visits which customer, and when."""
+
+from typing import TYPE_CHECKING
+
+from ...sim import on_demand
+
+if TYPE_CHECKING:
+    from .baselines import Reactive, Static
+    from .consensus import Consensus
+    from .dispatch import Planner
+    from .partial import Partial
+else:
+    __getattr__, __dir__ = on_demand(__name__)

@@ -1,0 +1,93 @@
+"""What the routing policies share: planning afresh, answering a request, and waiting."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from ...sim import check_between
+from ...sim.routing import Fleet, Policy, State, Vehicle
+from ...sim.routing.solver import (
+    DEFAULT_EFFORT,
+    Routes,
+    Start,
+    anneal,
+    construct,
+    make_plan,
+    routes_of,
+)
+
+Waiting = Literal["drive_first", "push_backward", "push_forward", "hybrid"]
+
+_MAX_EFFORT = 1_000_000
+
+
+@dataclass
+class Planner(Policy):
+    """The framework of Zou and Dessouky (2018), section 3.2, without a forecast."""
+
+    waiting: Waiting = "hybrid"
+    effort: float = DEFAULT_EFFORT  # annealing makes this × n² proposals for n stops
+
+    def __post_init__(self) -> None:
+        check_between(self, 0, _MAX_EFFORT, "effort")
+
+    def on_request(self, fleet: Fleet, customer: int) -> None:
+        accommodate(fleet, customer)
+
+    def departure(self, fleet: Fleet, vehicle: Vehicle) -> float:
+        """Section 3.3.3. A route is timed anew at each stop, so only its first leg matters."""
+        match self.waiting:
+            case "drive_first":
+                return vehicle.time
+            case "push_backward":
+                return vehicle.timely_departure
+            case "push_forward":
+                return vehicle.latest_departure
+            case "hybrid":
+                return super().departure(fleet, vehicle)
+
+    def replan(self, fleet: Fleet, anticipated: Sequence[int] = ()) -> None:
+        """Figure 3.2: route the confirmed, then those of the anticipated that fit, then anneal.
+
+        If construction loses a customer who was accepted, the present routes take its place.
+        """
+        network, starts = fleet.instance.network, starts_of(fleet)
+        plan = make_plan(network, starts)
+        left_out = construct(network, plan, fleet.customers(State.CONFIRMED))
+        if any(map(fleet.vehicle_of, left_out)):
+            present = [confirmed_on(fleet, vehicle.route) for vehicle in fleet.vehicles]
+            plan = make_plan(network, starts, present)
+        construct(network, plan, anticipated)
+        adopt(fleet, routes_of(anneal(fleet.instance, plan, self.effort, fleet.random)))
+
+
+def accommodate(fleet: Fleet, customer: int) -> None:
+    """Section 3.2.3: a reserved slot, or the cheapest insertion, or an extra vehicle, or no."""
+    if fleet.vehicle_of(customer):
+        return
+    if insertions := fleet.insertions(customer):
+        fleet.insert(customer, insertions[0].vehicle, insertions[0].position)
+    elif fleet.can_add_vehicle and fleet.fits(None, [customer]):
+        fleet.insert(customer, fleet.add_vehicle())
+    else:
+        fleet.reject(customer)
+
+
+def starts_of(fleet: Fleet) -> list[Start]:
+    return [Start(vehicle.place, vehicle.time, vehicle.load) for vehicle in fleet.vehicles]
+
+
+def confirmed_on(fleet: Fleet, route: Sequence[int]) -> list[int]:
+    return [customer for customer in route if fleet.state(customer) is State.CONFIRMED]
+
+
+def adopt(fleet: Fleet, routes: Routes) -> None:
+    """Give each vehicle its route, unless one relies on an anticipated stop as a short cut."""
+    chosen = {}
+    for vehicle, route in zip(fleet.vehicles, routes, strict=True):
+        if not fleet.fits(vehicle, route):
+            route = confirmed_on(fleet, route)
+            if not fleet.fits(vehicle, route):
+                return
+        chosen[vehicle] = route
+    fleet.set_routes(chosen)

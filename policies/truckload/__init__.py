@@ -1,0 +1,28 @@
+"""Which vehicle carries which load."""
+
+from typing import TYPE_CHECKING
+
+from ...sim import on_demand
+
+if TYPE_CHECKING:
+    from .auctions import (
+        AgentEnd,
+        AgentInsert,
+        AgentTsp,
+        Auction,
+        Bidder,
+        Contracts,
+        DecommittingShipper,
+        EndValueBidder,
+        GapValueBidder,
+        LinearThreshold,
+        NaiveRivals,
+        QuadraticThreshold,
+        ReservePriceShipper,
+        Shipper,
+    )
+    from .hierarchical import LocalControl, SerialScheduling
+    from .insertion import Append, Insert
+    from .reoptimisation import Lookahead, Optun, Reoptimise, Resequence
+else:
+    __getattr__, __dir__ = on_demand(__name__)

@@ -1,0 +1,96 @@
+"""The vehicle agents of Mes, van der Heijden and van Harten (2007), section 5.1."""
+
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from ....sim import Floats, check_between, check_not_negative, specialised
+from ....sim.truckload import Board, Fleet, Job, Vehicle, with_waiting_cost
+from .bidder import Bidder
+from .sequencing import MAX_JOBS, REORDERED, sequencing_costs
+
+
+@dataclass
+class AgentInsert(Bidder):
+    """AgentInsert: bid the added driving, waiting and lateness of the cheapest insertion.
+
+    Unless `waiting_cost` is set, waiting costs what a vehicle has earned per unit of time so far:
+    the margin between the prices and the winning bids (section 7.2).
+    """
+
+    anywhere: ClassVar[bool] = True
+
+    waiting_cost: float | None = None
+
+    def __post_init__(self) -> None:
+        check_not_negative(self, "waiting_cost")
+
+    def start(self, fleet: Fleet) -> None:
+        super().start(fleet)
+        self._profit = 0.0
+        self._last_release = 0.0
+
+    def bids(self, fleet: Fleet, job: Job) -> Floats:
+        board = self._board(fleet, job)
+        self._insertion_costs(board, job.id, self.anywhere, self.costs, self.positions)
+        return self.costs
+
+    def award(self, fleet: Fleet, job: Job, vehicle: Vehicle, price: float) -> None:
+        self._profit += price - fleet.rules.loaded_cost * job.duration - self.costs.item(vehicle.id)
+        self._schedule(fleet, job, vehicle)
+
+    def _schedule(self, fleet: Fleet, job: Job, vehicle: Vehicle) -> None:
+        fleet.assign(job, vehicle, self.positions.item(vehicle.id))
+
+    def _board(self, fleet: Fleet, job: Job) -> Board:
+        """The board on which to price a job."""
+        now = fleet.now
+        self._last_release = max(self._last_release, job.earliest_pickup)
+        if self._last_release <= now:  # no schedule has to wait
+            return fleet.board
+        cost = self.waiting_cost
+        if cost is None:
+            cost = max(0.0, self._profit / (len(fleet.vehicles) * now)) if now else 0.0
+        return with_waiting_cost(fleet.board, float(cost))
+
+
+class AgentEnd(AgentInsert):
+    """AgentEnd: a new job can only go to the end of a schedule."""
+
+    anywhere = False
+
+
+@dataclass
+class AgentTsp(AgentInsert):
+    """AgentTSP: bid on the best order of all jobs that are not locked, by branch and bound.
+
+    Where that would be more than `max_jobs`, the new job is inserted instead.
+    """
+
+    max_jobs: int = 9
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        check_between(self, 1, MAX_JOBS, "max_jobs")
+
+    def start(self, fleet: Fleet) -> None:
+        super().start(fleet)
+        self._orders = np.zeros((len(fleet.vehicles), self.max_jobs), dtype=np.int64)
+        self._sequencing_costs = specialised(
+            sequencing_costs, fleet.board, 0, self.costs, self.positions, self._orders
+        )
+
+    def bids(self, fleet: Fleet, job: Job) -> Floats:
+        board = self._board(fleet, job)
+        self._sequencing_costs(board, job.id, self.costs, self.positions, self._orders)
+        return self.costs
+
+    def _schedule(self, fleet: Fleet, job: Job, vehicle: Vehicle) -> None:
+        if self.positions.item(vehicle.id) != REORDERED:
+            super()._schedule(fleet, job, vehicle)
+            return
+        jobs = {other.id: other for other in (*vehicle.schedule, job)}
+        fleet.replan(
+            {vehicle: [jobs[key] for key in self._orders[vehicle.id, : len(jobs)].tolist()]}
+        )

@@ -1,0 +1,96 @@
+"""Sequential auctions, as in Mes, van der Heijden and Schuur (2013), section 4."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ....sim import specialised
+from ....sim.truckload import NONE, Fleet, Job, Policy, Rules, Vehicle, market_of
+from .bidder import Bidder
+from .contracts import Contracts, forfeit
+from .open_market import AmongRivals
+from .shipper import Shipper
+from .trade import best_trade
+from .vickrey import lots, vickrey
+
+
+@dataclass
+class Auction(Policy):
+    """Each job goes to the lowest bidder at the second-lowest bid.
+
+    Where jobs can be rejected, the cost of rejection is the reserve price.
+    """
+
+    bidder: Bidder
+    shipper: Shipper
+    trade: bool = False
+
+    def objection(self, rules: Rules) -> str | None:
+        return self.shipper.objection(rules)
+
+    def start(self, fleet: Fleet) -> None:
+        self._lots = lots(fleet.random)
+        self._vickrey = specialised(vickrey, np.zeros(1), 0.0, 0.0)
+        self._loaded_cost = fleet.rules.loaded_cost
+        self._drops = np.full(len(fleet.vehicles), NONE)
+        self._bidder = AmongRivals(self.bidder) if market_of(fleet.rules) == "open" else self.bidder
+        self._bidder.start(fleet)
+        self.shipper.start(fleet)
+        if contracts := self.shipper.contracts:
+            self._forfeit = specialised(forfeit, fleet.board, contracts.terms, 0, 0.0)
+
+    def on_job(self, fleet: Fleet, job: Job) -> None:
+        if dropped := self._auction(fleet, job, first=True):
+            self.on_timer(fleet, dropped)
+
+    def on_timer(self, fleet: Fleet, token: Job) -> None:
+        job: Job | None = token
+        while job:
+            job = self._auction(fleet, job, first=False)
+
+    def on_free(self, fleet: Fleet, vehicle: Vehicle) -> None:
+        if self.trade and (trade := best_trade(fleet, vehicle)):
+            # The seller keeps the shipper's price and pays the buyer what it no longer spends.
+            fee = trade.avoided_cost + fleet.rules.loaded_cost * trade.job.duration
+            fleet.withdraw(trade.job)
+            fleet.assign(trade.job, vehicle, 0)
+            fleet.pay(trade.job, trade.seller, -fee)
+            fleet.pay(trade.job, vehicle, fee)
+        self._bidder.on_free(fleet, vehicle)
+
+    def on_period(self, fleet: Fleet) -> None:
+        self._bidder.on_period(fleet)
+        self.shipper.on_period(fleet)
+
+    def _auction(self, fleet: Fleet, job: Job, first: bool) -> Job | None:
+        """Hold one round. Return the job that the winner has dropped, if any."""
+        bidder, contracts = self._bidder, self.shipper.contracts
+        reserve = job.rejection_cost if first or fleet.can_reject(job) else math.inf
+        bids, lot = bidder.bids(fleet, job), next(self._lots)
+        winner, bid, price = self._vickrey(bids, lot, reserve)
+        if first:
+            bidder.observe(fleet, job, winner, bid, price)
+        if contracts:
+            bidder.swap_bids(fleet, job, contracts.terms, bids, self._drops)
+            winner, bid, price = self._vickrey(bids, lot, reserve)
+        if bid > reserve:
+            fleet.reject(job)
+            return None
+        loaded = self._loaded_cost * job.duration
+        if (later := self.shipper.next_round(fleet, job, loaded + bid, loaded + price)) is not None:
+            fleet.set_timer(later, job)
+            return None
+        vehicle, dropped = fleet.vehicles[winner], None
+        if contracts and (position := self._drops.item(winner)) != NONE:
+            dropped = vehicle.schedule[position]
+            self._decommit(fleet, contracts, dropped, vehicle)
+            bidder.bids(fleet, job)  # to find the job's position in the shorter schedule
+        bidder.award(fleet, job, vehicle, loaded + price)
+        fleet.pay(job, vehicle, loaded + price)
+        return dropped
+
+    def _decommit(self, fleet: Fleet, contracts: Contracts, job: Job, vehicle: Vehicle) -> None:
+        lost = self._forfeit(fleet.board, contracts.terms, job.id, fleet.now)
+        fleet.pay(job, vehicle, -lost - self._loaded_cost * job.duration)
+        fleet.withdraw(job)

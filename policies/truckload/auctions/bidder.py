@@ -1,0 +1,64 @@
+"""How vehicles price a job."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ....sim import Floats, Ints, kernel, specialised
+from ....sim.truckload import Board, Fleet, Job, Vehicle
+from ..insertion import cheapest_position
+from ..values import EndValues
+from .end_bids import Ends, end_value_swaps
+
+
+@kernel
+def insertion_costs(board: Board, job: int, anywhere: bool, costs: Floats, positions: Ints) -> None:
+    for vehicle in range(len(board.vehicles)):
+        costs[vehicle], positions[vehicle] = cheapest_position(board, vehicle, job, anywhere)
+
+
+class Bidder:
+    """Myopic vehicles (MY): each bids the cost of its cheapest insertion.
+
+    Other bidders extend this class. One instance acts for all vehicles, so that an auction takes
+    one call of a kernel.
+    """
+
+    _ends: Ends | None = None
+    _swaps: Callable[..., None] | None = None
+
+    def start(self, fleet: Fleet) -> None:
+        self.costs = np.zeros(len(fleet.vehicles))
+        self.positions = np.zeros(len(fleet.vehicles), dtype=np.int64)
+        self._insertion_costs = specialised(
+            insertion_costs, fleet.board, 0, True, self.costs, self.positions
+        )
+
+    def bids(self, fleet: Fleet, job: Job) -> Floats:
+        """Each vehicle's bid, less the cost of the loaded move, which is the same for all."""
+        self._insertion_costs(fleet.board, job.id, True, self.costs, self.positions)
+        return self.costs
+
+    def swap_bids(self, fleet: Fleet, job: Job, terms: Floats, bids: Floats, drops: Ints) -> None:
+        """Lower the bids of vehicles that gain by dropping a job on these contract terms.
+
+        `drops` gets the position of that job in each schedule, or NONE.
+        """
+        if self._ends is None:
+            self._ends = EndValues.zero(1).table, 1.0, np.zeros(len(fleet.zones), dtype=np.int64)
+        arguments = fleet.board, self._ends, fleet.now, job.id, terms, bids, drops
+        self._swaps = self._swaps or specialised(end_value_swaps, *arguments)
+        self._swaps(*arguments)
+
+    def observe(self, fleet: Fleet, job: Job, winner: int, bid: float, price: float) -> None:
+        """See the outcome of a job's first auction. Amounts are like those of `bids`."""
+
+    def award(self, fleet: Fleet, job: Job, vehicle: Vehicle, price: float) -> None:
+        """Schedule a job as the winner's latest bid assumed."""
+        fleet.assign(job, vehicle, self.positions.item(vehicle.id))
+
+    def on_free(self, fleet: Fleet, vehicle: Vehicle) -> None:
+        """Decide whether a vehicle waits or moves before it goes on."""
+
+    def on_period(self, fleet: Fleet) -> None:
+        """Learn from the auctions of the period that has ended."""

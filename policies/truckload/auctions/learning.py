@@ -1,0 +1,46 @@
+"""What the parts of an auction that learn have in common."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from ....sim import Floats, Records, kernel
+from ....sim.truckload import Board, Fleet, Rules, market_of
+from ..values import Areas
+
+# Nothing is learnt from fewer auctions than the first number, and no more are remembered than the
+# second.
+LEAST_AUCTIONS, MEMORY = 30, 100_000
+
+
+def recall(fleet: Fleet, rows: Sequence[tuple[float, ...]]) -> tuple[Records, Floats]:
+    """The jobs whose ids begin these rows, and the other columns.
+
+    Remembering ids in place of jobs spares the garbage collector.
+    """
+    table = np.array(rows).T.copy()
+    return _known_jobs(fleet.board)[table[0].astype(np.int64)], table[1:]
+
+
+@kernel
+def _known_jobs(board: Board) -> Records:
+    return board.jobs
+
+
+def job_features(areas: Areas, jobs: Records) -> Floats:
+    """What a shipper regresses bids on: length, and indicators of origin and destination area."""
+    indicators = np.eye(len(areas))
+    origins, destinations = areas.of(jobs["origin"]), areas.of(jobs["destination"])
+    return np.column_stack([jobs["length"], indicators[origins], indicators[destinations]])
+
+
+def regress(features: Floats, values: Floats) -> Floats:
+    """Least squares; of equally good coefficients, the smallest."""
+    weights = np.linalg.lstsq(features.T @ features, features.T @ values, rcond=1e-12)[0]
+    return weights.astype(float)
+
+
+def objection_to_later_rounds(rules: Rules) -> str | None:
+    if market_of(rules) == "virtual":
+        return "its shipper auctions jobs again, and the virtual market bids on each only once"
+    return None

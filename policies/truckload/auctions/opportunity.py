@@ -1,0 +1,174 @@
+"""Vehicles that price future opportunities: Mes, van der Heijden and Schuur (2010, 2013)."""
+
+from collections import deque
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ....sim import FieldError, Floats, Ints, Records, check_between, check_positive, specialised
+from ....sim.truckload import NONE, Fleet, Job, Vehicle, history_of, market_of
+from ..values import Areas, EndValues, GapValues, Market, end_values, gap_values, natural_step
+from .bidder import Bidder
+from .end_bids import end_value_bids, mean_time_to_go
+from .gap_bids import Values, first_gap_decision, gap_value_bids, gap_value_swaps
+from .learning import LEAST_AUCTIONS, MEMORY, recall
+
+# The most time steps that a drive between two areas may take; the gap tables grow with it.
+_MAX_DRIVE_STEPS = 2000
+
+
+@dataclass
+class EndValueBidder(Bidder):
+    """VE, VEA and OV: a bid adds the end value that the job takes from the schedule.
+
+    It bids like a myopic vehicle until it has learnt. `learns_from` is what it fits the lowest bid
+    to: the price paid (2010), or the lowest bid less the opportunity cost in it. The second keeps
+    prices from inflating; the 2013 paper subtracts opportunity costs from the rewards instead.
+    """
+
+    learns_from: Literal["price", "direct_cost"] = "price"
+    mean_time_to_go: bool = False
+    passes: int | None = None  # of the recursion; unset: 1 after a period, and 10 over a history
+    time_step: float | None = None  # unset: see natural_step
+    horizon_steps: int = 12_000
+
+    def __post_init__(self) -> None:
+        check_positive(self, "time_step")
+        check_between(self, 1, 1000, "passes")
+        check_between(self, 1, 1_000_000, "horizon_steps")
+        # What has been learnt.
+        self.market: Market | None = None
+        self.end_values: EndValues | None = None
+        self.time_to_go = 0.0
+
+    def start(self, fleet: Fleet) -> None:
+        self.areas = Areas(fleet)
+        self._least_step = self.areas.empty_time.max() / _MAX_DRIVE_STEPS
+        if self.time_step and self.time_step < self._least_step:
+            problem = f"must be at least {self._least_step:g} here, not {self.time_step}"
+            raise FieldError("policy.bidder.time_step", problem)
+        count = 1 if market_of(fleet.rules) == "open" else len(fleet.vehicles)
+        self.costs, self._direct = np.zeros((2, count))
+        self.positions = np.zeros(count, dtype=np.int64)
+        self._seen: deque[tuple[int, float]] = deque(maxlen=MEMORY)
+        self._times_to_go: deque[float] = deque(maxlen=MEMORY)
+        self._moves: list[int] = []
+        self._ends = EndValues.zero(len(self.areas)).table, 1.0, self.areas.of_zone
+        self._results = self.costs, self.positions, self._direct
+        self._bids = specialised(end_value_bids, fleet.board, self._ends, 0.0, 0, *self._results)
+        if history := history_of(fleet.rules):
+            self.time_to_go = history.time_to_go if self.mean_time_to_go else 0.0
+            market = self._estimate(fleet, history.jobs, history.lowest_bids, 1, history.duration)
+            self._learn(fleet, market)
+
+    def bids(self, fleet: Fleet, job: Job) -> Floats:
+        self._bids(fleet.board, self._ends, fleet.now, job.id, *self._results)  # type: ignore[arg-type]
+        return self.costs
+
+    def observe(self, fleet: Fleet, job: Job, winner: int, bid: float, price: float) -> None:
+        if self.learns_from == "direct_cost":
+            price = min(self._direct.item(winner), job.rejection_cost)
+        self._seen.append((job.id, price))
+        if self.mean_time_to_go:
+            self._times_to_go.append(mean_time_to_go(fleet.board, fleet.now))
+
+    def on_free(self, fleet: Fleet, vehicle: Vehicle) -> None:
+        if self._moves and not vehicle.schedule:
+            target = self._moves[fleet.zone(vehicle.place)]
+            if target != NONE:
+                fleet.move(vehicle, target)
+
+    def on_period(self, fleet: Fleet) -> None:
+        """A period with too few auctions is joined to the next."""
+        if len(self._seen) < LEAST_AUCTIONS:
+            return
+        jobs, (bids,) = recall(fleet, self._seen)
+        if not (duration := fleet.now - jobs["announced"].item(0)):
+            return
+        rank: Literal[1, 2] = 2 if self.learns_from == "price" else 1
+        self.time_to_go = float(np.mean(self._times_to_go or 0.0))
+        self._learn(fleet, self._estimate(fleet, jobs, bids, rank, duration))
+        self._seen.clear()
+        self._times_to_go.clear()
+
+    def _estimate(
+        self, fleet: Fleet, jobs: Records, bids: Floats, rank: Literal[1, 2], duration: float
+    ) -> Market:
+        return Market.estimate(
+            jobs,
+            self.areas.routes(jobs),
+            bids,
+            rank=rank,
+            duration=duration,
+            empty_time=self.areas.empty_time,
+            empty_cost=fleet.rules.empty_cost,
+        )
+
+    def _learn(self, fleet: Fleet, market: Market) -> None:
+        step = self.time_step or max(natural_step(market.mean_loaded_time), self._least_step)
+        values = self.end_values or EndValues.zero(len(self.areas), step)
+        time_to_go = self.time_to_go if self.mean_time_to_go else None
+        for _ in range(self.passes or (10 if history_of(fleet.rules) else 1)):
+            values = end_values(market, values, self.horizon_steps, time_to_go)
+        self.market, self.end_values = market, values
+        self._ends = values.table, values.step, self.areas.of_zone
+        stays = values.moves == np.arange(len(self.areas))
+        targets = np.where(stays, NONE, self.areas.centres[values.moves])[self.areas.of_zone]
+        # Where idle vehicles must park, they have no choice.
+        moving = fleet.rules.parking is None and not stays.all()
+        self._moves = targets.tolist() if moving else []
+
+
+@dataclass
+class GapValueBidder(EndValueBidder):
+    """VG and its variants: the gaps between jobs have values too, and vehicles wait in them."""
+
+    own_parameters: bool = False
+    recursive: bool = False
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        self.gap_values: GapValues | None = None
+        self._values: Values | None = None
+
+    def bids(self, fleet: Fleet, job: Job) -> Floats:
+        if self._values is None:
+            return super().bids(fleet, job)
+        self._gap_bids(fleet.board, self._values, fleet.now, job.id, *self._results)
+        return self.costs
+
+    def swap_bids(self, fleet: Fleet, job: Job, terms: Floats, bids: Floats, drops: Ints) -> None:
+        if self._values is None:
+            super().swap_bids(fleet, job, terms, bids, drops)
+        else:
+            gap_value_swaps(fleet.board, self._values, fleet.now, job.id, terms, bids, drops)
+
+    def award(self, fleet: Fleet, job: Job, vehicle: Vehicle, price: float) -> None:
+        super().award(fleet, job, vehicle, price)
+        if not vehicle.locked:
+            self.on_free(fleet, vehicle)
+
+    def on_free(self, fleet: Fleet, vehicle: Vehicle) -> None:
+        if self._values is None or not (schedule := vehicle.schedule):
+            super().on_free(fleet, vehicle)
+            return
+        area, wait, flexibility = self._decide(fleet.board, self._values, fleet.now, vehicle.id)
+        if wait:
+            fleet.hold(vehicle, fleet.now + wait)
+        elif area != NONE:
+            centre = self.areas.centres.item(area)
+            there = fleet.travel_time(vehicle.place, centre)
+            if 0 < there <= flexibility - fleet.travel_time(centre, schedule[0].origin):
+                fleet.move(vehicle, centre)
+
+    def _learn(self, fleet: Fleet, market: Market) -> None:
+        super()._learn(fleet, market)
+        assert self.end_values
+        assert self._ends
+        gaps = gap_values(market, self.end_values, self.own_parameters, self.time_to_go)
+        self.gap_values = gaps
+        self._values = Values(self._ends, gaps.model, gaps.states, self.recursive)
+        example = fleet.board, self._values, 0.0, 0
+        self._gap_bids = specialised(gap_value_bids, *example, *self._results)
+        self._decide = specialised(first_gap_decision, *example)

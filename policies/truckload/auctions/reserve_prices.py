@@ -1,0 +1,103 @@
+"""The dynamic threshold policy of Mes, van der Heijden and Schuur (2013), section 4.2."""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ....sim import Floats, check_between, check_not_negative, check_positive
+from ....sim.truckload import Fleet, Job, Rules
+from ..values import Areas, BidProcess, outlier_fence
+from .learning import (
+    LEAST_AUCTIONS,
+    MEMORY,
+    job_features,
+    objection_to_later_rounds,
+    recall,
+    regress,
+)
+from .shipper import Shipper
+
+
+class _Refusal(NamedTuple):
+    bid: float
+    rounds_left: int
+
+
+@dataclass
+class ReservePriceShipper(Shipper):
+    """RES: refuse the lowest bid if later rounds are expected to give a lower one.
+
+    Until it has learnt, it refuses bids above the mean first bid, and so sees later rounds. We
+    depart from the paper in accepting bids far above the usual: they hold penalties for lateness,
+    which waiting only adds to.
+    """
+
+    round_interval: float | None = None  # unset: the mean driving time of a job
+    last_round_lead: float | None = None  # before the latest pickup; unset: twice that time
+    max_rounds: int = 20
+
+    def __post_init__(self) -> None:
+        check_positive(self, "round_interval")
+        check_not_negative(self, "last_round_lead")
+        check_between(self, 2, 1000, "max_rounds")
+        # What has been learnt.
+        self.process: BidProcess | None = None
+        self.thresholds: Floats | None = None  # above the usual bid, by the number of rounds left
+        self.ceiling = math.inf
+
+    def objection(self, rules: Rules) -> str | None:
+        return objection_to_later_rounds(rules)
+
+    def start(self, fleet: Fleet) -> None:
+        self._areas, self._loaded_cost = Areas(fleet), fleet.rules.loaded_cost
+        trip_time = self._areas.trip_time or 1.0
+        self._interval = self.round_interval or trip_time
+        self._lead = 2 * trip_time if self.last_round_lead is None else self.last_round_lead
+        self._refused: dict[int, _Refusal] = {}
+        self._first_bids: deque[tuple[int, float]] = deque(maxlen=MEMORY)
+        self._pairs: deque[tuple[int, float, float, int]] = deque(maxlen=MEMORY)
+        self._mean_bid = 0.0
+
+    def next_round(self, fleet: Fleet, job: Job, bid: float, price: float) -> float | None:
+        bid -= self._loaded_cost * job.duration
+        last_round = job.latest_pickup - self._lead
+        if earlier := self._refused.pop(job.id, None):
+            left = earlier.rounds_left - 1
+            self._pairs.append((job.id, earlier.bid, bid, left))
+        else:
+            left = int(min((last_round - fleet.now) / self._interval, self.max_rounds - 1))
+            self._first_bids.append((job.id, bid))
+            self._mean_bid += (bid - self._mean_bid) / len(self._first_bids)
+        if left <= 0 or self._accepts(fleet, job, bid, left):
+            return None
+        self._refused[job.id] = _Refusal(bid, left)
+        return fleet.now + self._interval
+
+    def on_period(self, fleet: Fleet) -> None:
+        """Learn from all periods so far, as late rounds are too rare in one."""
+        if len(self._pairs) < LEAST_AUCTIONS:
+            return
+        jobs, (first,) = recall(fleet, self._first_bids)
+        features = job_features(self._areas, jobs)
+        weights = regress(features, np.minimum(first, outlier_fence(first)))
+        self.ceiling = outlier_fence(first - features @ weights)
+        jobs, (before, after, left) = recall(fleet, self._pairs)
+        usual = job_features(self._areas, jobs) @ weights
+        self.process = BidProcess.estimate(
+            before - usual, after - usual, left.astype(np.int64), self.max_rounds - 1, self.ceiling
+        )
+        self.thresholds = self.process.thresholds()
+        self._per_length = weights.item(0)
+        self._by_origin, self._by_destination = (
+            weights[1:].reshape(2, -1)[:, self._areas.of_zone].tolist()
+        )
+
+    def _accepts(self, fleet: Fleet, job: Job, bid: float, rounds_left: int) -> bool:
+        if self.thresholds is None:
+            return bid <= self._mean_bid
+        usual = self._per_length * job.length + self._by_origin[fleet.zone(job.origin)]
+        usual += self._by_destination[fleet.zone(job.destination)]
+        return not self.thresholds.item(rounds_left) < bid - usual <= self.ceiling

@@ -1,0 +1,213 @@
+"""Hierarchical control, after Mes, van der Heijden and van Harten (2007), section 6.
+
+A top level periodically distributes vehicles over the nodes, which are the scenario's zones. Each
+node gives its orders, loaded or empty, to whichever vehicle comes free there.
+"""
+
+import math
+from abc import abstractmethod
+from bisect import insort
+from dataclasses import dataclass
+from operator import attrgetter
+from typing import Literal, NamedTuple
+
+import numpy as np
+
+from ...sim import Ints, Records, check_not_negative, check_positive, kernel
+from ...sim.truckload import (
+    NONE,
+    Board,
+    Fleet,
+    Job,
+    Policy,
+    Progress,
+    Vehicle,
+    schedule_end,
+    serve,
+    travel_time,
+)
+from .survey import fitted_period
+
+_STEP = np.dtype(
+    [
+        ("vehicle", np.int64),  # that is to do a job,
+        ("zone", np.int64),  # where and
+        ("free", float),  # when it comes free for it, and
+        ("empty", float),  # how long it then drives empty
+    ]
+)
+
+
+@kernel
+def _allocate(board: Board, jobs: Ints, cheapest: bool, steps: Records) -> float:
+    """Give each job in turn to the vehicle that can start on it first, and return the cost.
+
+    Of equally early vehicles the nearest is taken. With `cheapest`, cost comes before time.
+    """
+    ends = [schedule_end(board, vehicle) for vehicle in range(len(board.vehicles))]
+    total = 0.0
+    for position, job in enumerate(jobs):
+        chosen, best = NONE, (math.inf, math.inf)
+        for vehicle, end in enumerate(ends):
+            after = serve(board, Progress(end.place, end.time, 0.0), job)
+            rank = (after.cost, after.time) if cheapest else (after.time, after.cost)
+            if chosen == NONE or rank < best:
+                chosen, best = vehicle, rank
+        end, step = ends[chosen], steps[position]
+        step.vehicle, step.zone, step.free = chosen, board.places[end.place].zone, end.time
+        step.empty = travel_time(board, end.place, board.jobs[job].origin)
+        ends[chosen] = serve(board, end, job)
+        total += ends[chosen].cost - end.cost
+    return total
+
+
+class Plan(NamedTuple):
+    cost: float
+    jobs: list[Job]
+    steps: Records  # of _STEP, one per job
+
+
+class Order(NamedTuple):
+    """For a node: send out a job, or send an empty vehicle to a job's origin."""
+
+    rank: float  # the lowest goes first
+    empty: bool
+    job: Job
+
+
+@dataclass
+class _Hierarchy(Policy):
+    period: float | None = None  # between two plans; unset: 4 minutes
+    safety_factor: float = 2.0  # standard deviations of a job's duration
+    vehicle_choice: Literal["earliest", "cheapest"] = "earliest"  # the paper's is the earliest
+
+    def __post_init__(self) -> None:
+        check_positive(self, "period")
+        check_not_negative(self, "safety_factor")
+
+    @abstractmethod
+    def _plan(self, fleet: Fleet, jobs: list[Job]) -> Plan: ...
+
+    @abstractmethod
+    def _ranks(self, job: Job, free: float, empty: float) -> tuple[float, float]:
+        """The ranks of the empty move to a job and of the job itself, given its step in a plan."""
+
+    def _combine(self, fleet: Fleet, order: Order, orders: list[Order]) -> Order:
+        """The order that fulfils an empty one. Any other than itself is taken out of `orders`."""
+        return order
+
+    def start(self, fleet: Fleet) -> None:
+        self._period = self.period or fitted_period(fleet, 4.0)
+        self._timer_set = False
+        self._waiting: dict[int, Job] = {}
+        self._orders: list[list[Order]] = [[] for _ in fleet.zones]
+        self._sent: dict[Vehicle, int] = {}  # the places that vehicles are driving to for a load
+        self._standing: dict[Vehicle, int] = {}  # the nodes at which vehicles have nothing to do
+
+    def on_job(self, fleet: Fleet, job: Job) -> None:
+        self._waiting[job.id] = job
+        node, (_, rank) = fleet.zone(job.origin), self._ranks(job, math.inf, 0.0)
+        insort(self._orders[node], Order(rank, False, job))
+        if present := [vehicle for vehicle, zone in self._standing.items() if zone == node]:
+            nearest = min(present, key=lambda vehicle: fleet.travel_time(vehicle.place, job.origin))
+            self._dispatch(fleet, nearest)
+        if not self._timer_set:
+            self._timer_set = True
+            fleet.set_timer(fleet.now + -fleet.now % self._period)
+
+    def on_timer(self, fleet: Fleet, token: None) -> None:
+        self._timer_set = bool(self._waiting)
+        self._orders = [[] for _ in fleet.zones]
+        if self._waiting:
+            self._distribute(fleet, self._plan(fleet, list(self._waiting.values())))
+            fleet.set_timer(fleet.now + self._period)
+
+    def on_idle(self, fleet: Fleet, vehicle: Vehicle) -> None:
+        if vehicle in self._sent or vehicle.place != fleet.rules.parking:
+            self._dispatch(fleet, vehicle)
+
+    def _latest_departure(self, job: Job) -> float:
+        return job.latest_pickup - self.safety_factor * job.duration_sd
+
+    def _in_sequence(self, fleet: Fleet, jobs: list[Job]) -> Plan:
+        ids, steps = np.array([job.id for job in jobs]), np.empty(len(jobs), _STEP)
+        cost = _allocate(fleet.board, ids, self.vehicle_choice == "cheapest", steps)
+        return Plan(cost, jobs, steps)
+
+    def _distribute(self, fleet: Fleet, plan: Plan) -> None:
+        """The top level: turn a plan into orders for the nodes, and call up the free vehicles."""
+        seen = set()
+        for job, (number, zone, free, empty) in zip(plan.jobs, plan.steps.tolist(), strict=True):
+            vehicle, node = fleet.vehicles[number], fleet.zone(job.origin)
+            empty_rank, rank = self._ranks(job, free, empty)
+            self._orders[node].append(Order(rank, False, job))
+            if number not in seen and not vehicle.locked and not vehicle.schedule:
+                self._send(fleet, vehicle, job.origin)
+            elif zone != node:
+                self._orders[zone].append(Order(empty_rank, True, job))
+            seen.add(number)
+        for orders in self._orders:
+            orders.sort()
+
+    def _dispatch(self, fleet: Fleet, vehicle: Vehicle) -> None:
+        """The node level: give a vehicle the first order.
+
+        One that has come empty takes a load if there is any, so it cannot be sent round for ever.
+        """
+        node = fleet.zone(vehicle.place)
+        orders, came_empty = self._orders[node], self._sent.pop(vehicle, None) is not None
+        if not orders:
+            if fleet.rules.parking is None:
+                self._standing[vehicle] = node
+            return
+        order = next((order for order in orders if not (came_empty and order.empty)), orders[0])
+        orders.remove(order)
+        if order.empty:
+            order = self._combine(fleet, order, orders)
+        if order.empty:
+            self._send(fleet, vehicle, order.job.origin)
+        else:
+            self._standing.pop(vehicle, None)
+            fleet.assign(self._waiting.pop(order.job.id), vehicle)
+
+    def _send(self, fleet: Fleet, vehicle: Vehicle, place: int) -> None:
+        self._standing.pop(vehicle, None)
+        if self._sent.get(vehicle) != place:
+            self._sent[vehicle] = place
+            fleet.move(vehicle, place)
+
+
+class LocalControl(_Hierarchy):
+    """LocalControl: plan in order of latest departure, and let nodes take the most urgent order.
+
+    A node fulfils an empty order with a load that goes the same way, if it has one.
+    """
+
+    def _plan(self, fleet: Fleet, jobs: list[Job]) -> Plan:
+        return self._in_sequence(fleet, sorted(jobs, key=self._latest_departure))
+
+    def _ranks(self, job: Job, free: float, empty: float) -> tuple[float, float]:
+        latest = self._latest_departure(job)
+        return latest - empty, latest
+
+    def _combine(self, fleet: Fleet, order: Order, orders: list[Order]) -> Order:
+        target = fleet.zone(order.job.origin)
+        for position, load in enumerate(orders):
+            if not load.empty and fleet.zone(load.job.destination) == target:
+                return orders.pop(position)
+        return order
+
+
+class SerialScheduling(_Hierarchy):
+    """SerialScheduling: take the cheapest plan of three priority rules, which nodes must follow.
+
+    The rules are latest departure, due time and release. A job that no plan has yet goes last.
+    """
+
+    def _plan(self, fleet: Fleet, jobs: list[Job]) -> Plan:
+        rules = self._latest_departure, attrgetter("due"), attrgetter("earliest_pickup")
+        plans = [self._in_sequence(fleet, sorted(jobs, key=rule)) for rule in rules]
+        return min(plans, key=attrgetter("cost"))
+
+    def _ranks(self, job: Job, free: float, empty: float) -> tuple[float, float]:
+        return free, max(free + empty, job.earliest_pickup)

@@ -1,0 +1,140 @@
+"""SE and MYOPT (Yang, Jaillet and Mahmassani 2004, section 3.2)."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from ....sim import Ints, check_between
+from ....sim.truckload import Fleet, Job, Policy
+from ..insertion import TOLERANCE, cheapest_vehicle
+from .problem import END, Problem, Solution, plan_cost, pose
+from .search import search
+
+SEARCH_EFFORT, MIP_NODES = 7, 1000
+MAX_JOBS = 2000  # a problem's arcs take 16 bytes for each pair of nodes
+# With no `max_jobs`, a solve takes this many jobs per vehicle, but within these bounds.
+_JOBS_PER_VEHICLE, _DEFAULT_JOBS = 6, (30, 500)
+
+
+@dataclass
+class Reoptimise(Policy):
+    """MYOPT: at each arrival, plan all vehicles and all jobs anew as if no more would come.
+
+    It is also BENCH of Mes, van der Heijden and Schuur (2013). Jobs whose response time still
+    runs may be rejected or accepted again.
+    """
+
+    solver: Literal["search", "mip"] = "search"
+    max_jobs: int | None = None
+    search_effort: int = SEARCH_EFFORT
+    mip_nodes: int = MIP_NODES
+
+    def __post_init__(self) -> None:
+        check_between(self, 1, MAX_JOBS, "max_jobs")
+        check_between(self, 0, 1_000_000, "search_effort")
+        check_between(self, 1, 1_000_000_000, "mip_nodes")
+        self._solves = self._solves_at_limit = self._jobs_solved = 0
+
+    def start(self, fleet: Fleet) -> None:
+        self._vehicles = np.arange(len(fleet.vehicles))
+        fewest, most = _DEFAULT_JOBS
+        default = min(max(fewest, _JOBS_PER_VEHICLE * len(fleet.vehicles)), most)
+        self._room = self.max_jobs or default
+        self._seed = int(fleet.random.integers(2**62))
+
+    def on_job(self, fleet: Fleet, job: Job) -> None:
+        pending = self._pending(fleet, job)
+        problem, current = self._pose(fleet, self._vehicles, pending)
+        full = len(current) - problem.vehicles == self._room
+        if full and _insert_ahead(fleet, job, current):
+            pending.remove(job)
+            problem, current = self._pose(fleet, self._vehicles, pending)
+        _adopt(fleet, problem, current, self._solve(problem, current).plan, pending)
+
+    def metrics(self) -> dict[str, float]:
+        return {
+            "solves": self._solves,
+            "solves_at_limit": self._solves_at_limit,
+            "jobs_per_solve": self._jobs_solved / max(1, self._solves),
+        }
+
+    def _pending(self, fleet: Fleet, job: Job) -> list[Job]:
+        """The new job and the rejected ones that can still be accepted, newest first."""
+        return [job, *reversed(fleet.declined)][: self._room]
+
+    def _pose(self, fleet: Fleet, vehicles: Ints, pending: Sequence[Job]) -> tuple[Problem, Ints]:
+        ids = np.array([job.id for job in pending], dtype=np.int64)
+        return pose(fleet.board, fleet.now, vehicles, ids, self._room)
+
+    def _solve(self, problem: Problem, current: Ints) -> Solution:
+        solution = search(problem, current, self.search_effort, self._seed + self._solves)
+        if self.solver == "mip":
+            from .mip import solve_mip
+
+            solution = solve_mip(problem, solution.plan, self.mip_nodes)
+        self._solves += 1
+        self._solves_at_limit += solution.at_limit
+        self._jobs_solved += len(current) - problem.vehicles
+        return solution
+
+
+class Resequence(Reoptimise):
+    """SE: each pending job joins the schedule where it adds least once that is put in best order.
+
+    Jobs never change vehicles, but the new order may drop some that can still be rejected.
+    """
+
+    def on_job(self, fleet: Fleet, job: Job) -> None:
+        for pending in self._pending(fleet, job):
+            self._place(fleet, pending)
+
+    def _place(self, fleet: Fleet, job: Job) -> None:
+        least, best = np.inf, None
+        for vehicle in self._vehicles[:, None]:
+            problem, current = self._pose(fleet, vehicle, [job])
+            plan, cost, _ = self._solve(problem, current)
+            before = Problem(1, problem.nodes[:-1], problem.arcs)  # the job is the last node
+            added = cost - plan_cost(before, current)
+            if added < least - TOLERANCE:
+                least, best = added, (problem, current, plan)
+        assert best is not None
+        _adopt(fleet, *best, [job])
+
+
+def _insert_ahead(fleet: Fleet, job: Job, current: Ints) -> bool:
+    """Insert a job if its best position is in a part of a schedule that a full problem omits."""
+    node, position, cost = cheapest_vehicle(fleet.board, job.id, True)
+    vehicle = fleet.vehicles[node]
+    omitted = len(vehicle.schedule)
+    while (node := current[node]) != END:
+        omitted -= 1
+    if ahead := position < omitted and cost <= job.rejection_cost:
+        fleet.assign(job, vehicle, position)
+    return ahead
+
+
+def _adopt(
+    fleet: Fleet, problem: Problem, current: Ints, plan: Ints, pending: Sequence[Job]
+) -> None:
+    """Change the schedules from where the plan departs from the current one; reject the rest."""
+    ids, old, new = problem.nodes["id"].tolist(), current.tolist(), plan.tolist()
+    loose = {job.id: job for job in pending}
+    forks = []
+    for node in range(problem.vehicles):
+        vehicle = fleet.vehicles[ids[node]]
+        while old[node] == new[node] != END:
+            node = old[node]
+        if old[node] != new[node]:
+            forks.append((vehicle, node))
+            schedule = list(vehicle.schedule)
+            while (node := old[node]) != END:
+                job = schedule.pop()
+                fleet.withdraw(job)
+                loose[job.id] = job
+    for vehicle, node in forks:
+        while (node := new[node]) != END:
+            fleet.assign(loose.pop(ids[node]), vehicle)
+    for job in loose.values():
+        fleet.reject(job)

@@ -1,0 +1,87 @@
+"""What a free vehicle does in view of jobs to come: wait for a nearer one, or move toward them."""
+
+import math
+
+import numpy as np
+
+from ....sim import Floats, Ints, inline, kernel
+from ....sim.truckload import NONE, Board, outset, schedule_end, serve, travel_time
+from .opportunities import Opportunities, end_value
+
+_ORIGINS = 200  # of the sample, over which a move's gain is averaged
+
+
+@kernel
+def work_in_hand(board: Board, now: float) -> float:
+    """The mean time for which vehicles would be busy, with no waiting, if no more jobs came."""
+    total = 0.0
+    for vehicle in board.vehicles:
+        total += vehicle.time - now
+        place, job = vehicle.place, vehicle.first
+        while job != NONE:
+            row = board.jobs[job]
+            total += travel_time(board, place, row.origin) + row.duration
+            place, job = row.destination, board.successors[job]
+    return total / len(board.vehicles)
+
+
+@kernel
+def spare_time(board: Board, vehicle: int, nearby: float, longest: float) -> float:
+    """How long a vehicle can put off its schedule, or 0 if its first job is nearby or missing.
+
+    No job may become late, or wait longer than `longest`.
+    """
+    progress, job = outset(board, vehicle), board.vehicles[vehicle].first
+    if job == NONE or travel_time(board, progress.place, board.jobs[job].origin) <= nearby:
+        return 0.0
+    spare, waited = math.inf, 0.0
+    while job != NONE:
+        row = board.jobs[job]
+        arrival = progress.time + travel_time(board, progress.place, row.origin)
+        spare = min(spare, waited + min(row.latest_pickup, row.earliest_pickup + longest) - arrival)
+        waited += max(0.0, row.earliest_pickup - arrival)
+        progress, job = serve(board, progress, job), board.successors[job]
+    return spare
+
+
+@kernel
+def best_post(
+    board: Board, known: Opportunities, vehicle: int, zones: int, notice: float, delay_cost: float
+) -> int:
+    """The zone that an idle vehicle should move to, or NONE.
+
+    A move must save more in lateness than it adds in empty driving, net of the change in end value.
+    Jobs are taken to allow `notice` for reaching them, and the vehicle to stand by for as many
+    arrivals as there are idle vehicles.
+    """
+    here, now = board.vehicles[vehicle].place, board.vehicles[vehicle].time
+    origins = known.origins[:_ORIGINS]
+    others, idle = np.full(len(origins), math.inf), 1  # the time in which they can be at each
+    for other in range(len(board.vehicles)):
+        if other != vehicle:
+            place, time, _ = schedule_end(board, other)
+            row = board.vehicles[other]
+            if row.first == NONE and row.target != NONE:
+                place, time = row.target, max(now, row.arrives)
+            idle += time <= now
+            for index, origin in enumerate(origins):
+                others[index] = min(others[index], time - now + travel_time(board, place, origin))
+
+    lateness = _lateness(board, origins, others, here, notice)
+    best, chosen = 0.0, NONE
+    for zone in range(zones if lateness > 0 else 0):
+        saved = idle * delay_cost * (lateness - _lateness(board, origins, others, zone, notice))
+        change = end_value(board, known, zone) - end_value(board, known, here)
+        gain = saved - board.empty_cost * max(0.0, travel_time(board, here, zone) + change)
+        if gain > best:
+            best, chosen = gain, zone
+    return chosen
+
+
+@inline
+def _lateness(board: Board, origins: Ints, others: Floats, place: int, notice: float) -> float:
+    """That of the next job, on average, if it is fetched from a place or by another vehicle."""
+    total = 0.0
+    for index, origin in enumerate(origins):
+        total += max(0.0, min(others[index], travel_time(board, place, origin)) - notice)
+    return total / len(origins)

@@ -1,0 +1,38 @@
+"""Measurements of a fleet and its space that several families of policies take."""
+
+import numpy as np
+
+from ...sim import Floats, Ints, inline, kernel
+from ...sim.truckload import NONE, Board, Fleet, travel_time
+
+# The shortest job in Mes, van der Heijden and van Harten (2007), to which they fit their periods.
+_SHORTEST_JOB_MIN = 5.0
+
+
+@inline
+def schedule_size(board: Board, vehicle: int) -> int:
+    count, job = 0, board.vehicles[vehicle].first
+    while job != NONE:
+        count, job = count + 1, board.successors[job]
+    return count
+
+
+@kernel
+def travel_times(board: Board, sources: Ints, targets: Ints) -> Floats:
+    times = np.empty((len(sources), len(targets)))
+    for row in range(len(sources)):
+        for column in range(len(targets)):
+            times[row, column] = travel_time(board, sources[row], targets[column])
+    return times
+
+
+def mean_trip_time(fleet: Fleet, routes: Ints) -> float:
+    return float(np.mean([fleet.travel_time(*route) for route in routes.tolist()]))
+
+
+def fitted_period(fleet: Fleet, minutes: float) -> float:
+    """A period of that paper, shortened in proportion where trips are shorter than any there.
+
+    It makes a default in minutes work in a scenario with another unit of time.
+    """
+    return minutes * min(1.0, mean_trip_time(fleet, fleet.sample) / _SHORTEST_JOB_MIN) or minutes

@@ -1,0 +1,156 @@
+"""The command line. A command imports what it needs when it runs, so that help is instant."""
+
+import argparse
+import os
+import signal
+import sys
+import warnings
+from collections.abc import Callable, Sequence
+from importlib.metadata import version
+
+from ...sim import InputError
+
+FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+
+_RUN_EXAMPLES = """examples:
+  deadhead run
+  deadhead run scenario=regions policy=my_my,ov_dec scenario.time_window_min=300,600 name=windows
+  deadhead run scenario=trips scenario.file=orders.csv scenario.vehicles=10,20,40
+  deadhead run experiment=yang2004/table2 replications=30
+
+keys: experiment, scenario, scenario.*, policy, policy.*, seed, tie, replications, name, store,
+  metric, baseline, precision.*, runner.*, tracking.*
+"""
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    options = _parse(list(sys.argv[1:] if arguments is None else arguments))
+    with warnings.catch_warnings():
+        warnings.showwarning = lambda message, *_, **__: print(
+            f"warning: {message}", file=sys.stderr
+        )
+        try:
+            return int(options.handler(options))
+        except KeyboardInterrupt:
+            return INTERRUPTED
+        except BrokenPipeError:  # the reader, such as `head`, has seen enough
+            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            return 128 + signal.SIGPIPE
+        except ValueError as error:
+            from ...analysis import StoreError
+
+            if not isinstance(error, InputError | StoreError):
+                raise
+            print(f"deadhead: {error}", file=sys.stderr)
+            return FAILED if isinstance(error.__cause__, OSError) else BAD_INPUT
+
+
+def _run(options: argparse.Namespace) -> int:
+    from ..design import make_design
+
+    design = make_design(options.overrides, options.config_dir)
+    from .run import dry_run, run
+
+    return dry_run(design) if options.dry_run else run(design)
+
+
+def _list(options: argparse.Namespace) -> int:
+    from ...analysis.store import Store
+    from ..design import Catalog
+    from .listing import list_all, list_keys
+
+    catalog = Catalog(options.config_dir)
+    return (
+        list_keys(options.name, catalog)
+        if options.name
+        else list_all(Store(options.store), catalog)
+    )
+
+
+def _ui(options: argparse.Namespace) -> int:
+    from .ui import serve
+
+    return serve(options.store, options.port)
+
+
+def _report(options: argparse.Namespace) -> int:
+    from .report import report
+
+    choices = options.metric, options.baseline, options.output, options.tracking_uri
+    return report(options.name, options.store, *choices)
+
+
+def _trace(options: argparse.Namespace) -> int:
+    from .trace import trace
+
+    window = options.start, options.end
+    return trace(options.overrides, options.replication, options.config_dir, window, options.output)
+
+
+def _reproduce(options: argparse.Namespace) -> int:
+    from .reproduce import reproduce
+
+    store = [f"store={options.store}"] if options.store else []
+    return reproduce([*store, *options.overrides], options.quick)
+
+
+def _parse(arguments: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="deadhead",
+        description="Compare dispatching policies for dynamic vehicle routing by simulation.",
+        epilog="Exit status: 0 done, 1 some replications failed, 2 bad input, 130 interrupted.",
+    )
+    parser.add_argument("--version", action="version", version=f"deadhead {version('deadhead')}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+
+    def add(
+        name: str, handler: Callable[[argparse.Namespace], int], text: str, epilog: str = ""
+    ) -> argparse.ArgumentParser:
+        layout = argparse.RawDescriptionHelpFormatter
+        command = commands.add_parser(
+            name, help=text, description=text, epilog=epilog, formatter_class=layout
+        )
+        command.set_defaults(handler=handler)
+        return command
+
+    run = add("run", _run, "run a sweep, or what is missing of it", _RUN_EXAMPLES)
+    run.add_argument("--dry-run", action="store_true", help="check and list the cells, and stop")
+    run.add_argument("-m", "--multirun", action="store_true", help="accepted; every run is a sweep")
+    listing = add("list", _list, "list scenarios, policies, experiments and stored sweeps")
+    listing.add_argument("name", nargs="?", help="show this one's keys and defaults")
+    report = add("report", _report, "print a sweep's tables, and write them with plots as HTML")
+    report.add_argument("name", help="the sweep")
+    report.add_argument("--metric", help="the metric to compare (default: the sweep's)")
+    report.add_argument("--baseline", metavar="POLICY", help="what savings refer to")
+    report.add_argument("-o", "--output", metavar="FILE", help="a copy of the HTML file")
+    report.add_argument("--tracking-uri", metavar="URI", help="an MLflow server to attach it in")
+    ui = add("ui", _ui, "serve the MLflow UI on a store")
+    ui.add_argument("--port", type=int, default=5000, metavar="N", help="default: 5000")
+    trace = add("trace", _trace, "run one replication in this process, and draw it")
+    trace.add_argument("--replication", type=int, default=0, metavar="N", help="default: 0")
+    trace.add_argument("--start", type=float, metavar="T", help="default: after the warm-up")
+    trace.add_argument("--end", type=float, metavar="T", help="default: as much as reads well")
+    trace.add_argument(
+        "-o", "--output", default="trace.html", metavar="FILE", help="default: trace.html"
+    )
+    reproduce = add("reproduce", _reproduce, "run a paper's designs beside its published values")
+    reproduce.add_argument(
+        "overrides", nargs="*", metavar="PAPER|KEY=VALUE", help="default: all five papers"
+    )
+    reproduce.add_argument("--quick", action="store_true", help="few and short replications")
+    reproduce.add_argument("--store", metavar="DIR", help="default: results")
+
+    for command in (run, trace):
+        command.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
+    for command in (run, trace, listing):
+        command.add_argument("--config-dir", "-cd", metavar="DIR", help="a folder of your own YAML")
+    for command in (listing, report, ui):
+        command.add_argument("--store", default="results", metavar="DIR", help="default: results")
+
+    # Overrides may stand on either side of a flag, which argparse does not allow for.
+    options, rest = parser.parse_known_args(arguments or ["--help"])
+    if rest and (not hasattr(options, "overrides") or any(word.startswith("-") for word in rest)):
+        parser.error(f"unrecognized arguments: {' '.join(word.partition('=')[0] for word in rest)}")
+    if rest:
+        options.overrides += rest
+    return options

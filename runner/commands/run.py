@@ -1,0 +1,62 @@
+"""`deadhead run`."""
+
+from ...analysis import config_frame, factors, show
+from ...analysis.pages import Overview, overview
+from ...analysis.store import Store
+from ..console import command, err, out, plural, print_table
+from ..design import Design, Settings
+from ..execution import SweepResult, run_sweep
+
+_MOST_LINES = 100
+
+
+def run(design: Design) -> int:
+    try:
+        result = run_sweep(design, lambda result: _print_summary(design, result))
+    except KeyboardInterrupt:
+        err.print("Interrupted. What has finished is stored, and the same command does the rest.")
+        raise
+    settings = design.settings
+    store = [] if settings.store == Settings.store else ["--store", settings.store]
+    if result.ledger.sweep.parts():
+        out.print(f"\nReport with plots:  {command('report', settings.name, *store)}")
+        if settings.tracking.uri is None:
+            out.print(f"Browse in MLflow:   {command('ui', *store)}")
+        out.print(
+            f"Reanalyse:          deadhead.analysis.load({settings.name!r}, {settings.store!r})"
+        )
+    for line in result.tally:
+        err.print(line, style="red")
+    return 1 if result.failures else 0
+
+
+def dry_run(design: Design) -> int:
+    Store(design.settings.store)  # refuses one that a run would refuse
+    cells = config_frame({cell.id: cell.config for cell in design.cells})
+    names = factors(cells)
+    for note in design.notes:
+        err.print(note)
+    lines = [names, *([show(value) or "-" for value in row] for row in cells[names].iter_rows())]
+    # Plain text: rich takes longer to lay out 10,000 lines than the design takes to expand.
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    print("\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines))
+    settings = design.settings
+    each = plural(settings.replications, "replication") + " or more" * settings.precision.wanted
+    total = len(design.cells) * settings.replications
+    out.print(f"\n{plural(len(design.cells), 'cell')} × {each} = {total:,}. Nothing was run.")
+    return 0
+
+
+def _print_summary(design: Design, result: SweepResult) -> None:
+    rows = result.ledger.rows([*design.headline, "saturated"])
+    if rows.is_empty():
+        return
+    if design.headline[0] not in rows.columns:
+        err.print(f"metric={design.headline[0]} is not among the sweep's metrics.", style="yellow")
+    out.print()
+    print_overview(overview(rows, design.headline, design.settings.baseline, result.ledger.wanted))
+
+
+def print_overview(summary: Overview) -> None:
+    print_table(summary.table, summary.factor_count, summary.groups, _MOST_LINES)
+    out.print(f"\n{summary.legend}", style="dim", soft_wrap=not out.is_terminal)

@@ -1,0 +1,41 @@
+"""`deadhead trace`."""
+
+import math
+from pathlib import Path
+
+from ...analysis.store import write_atomically
+from ...sim import InputError
+from ..api import simulate
+from ..console import out
+
+
+def trace(
+    overrides: list[str],
+    replication: int,
+    config_dir: str | None,
+    window: tuple[float | None, float | None],
+    output: str,
+) -> int:
+    """An exception in a policy is not caught, so that a debugger finds it."""
+    start, end = window
+    if not -math.inf < (start or 0) < (1e300 if end is None else end) < math.inf:
+        raise InputError(f"--end must be a time after --start, not {end} and {start or 0}")
+    if Path(output).is_dir():
+        raise InputError(f"--output must be a file, and {output} is a folder")
+    one = simulate(*overrides, replication=replication, config_dir=config_dir)
+    one.audit()
+    title = f"{one.config['policy']} in {one.config['scenario']}, replication {replication}"
+    out.print(f"{title}: the audit finds it feasible and correctly priced.")
+    width = max(map(len, one.metrics))
+    for name, value in one.metrics.items():
+        if not math.isnan(value):
+            out.print(f"  {name:{width}}  {value:.6g}")
+
+    from ...analysis.pages import trace_page
+
+    tables = {"jobs": one.jobs, "vehicles": one.vehicles, "moves": one.moves}
+    write_atomically(
+        Path(output), trace_page(title, one.config, one.metrics, tables, window).encode()
+    )
+    out.print(f"Map and timeline: {Path(output).resolve().as_uri()}")
+    return 0

@@ -1,0 +1,94 @@
+"""`deadhead ui`: the MLflow UI on a store."""
+
+import os
+import signal
+import socket
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import suppress
+from http.client import HTTPConnection, HTTPException
+
+from ...analysis import StoreError
+from ...analysis.store import Store
+from ...sim import InputError
+from ..console import command, err, out
+from ..design import Tracking
+from ..tracking import (
+    ARTIFACTS,
+    DATABASE,
+    LOCAL_ARTIFACTS,
+    LOCAL_URI,
+    catch_up,
+    mlflow_environment,
+    runs_page,
+)
+
+_HOST = "127.0.0.1"
+
+
+def serve(folder: str, port: int) -> int:
+    store = Store(folder)
+    if not store.names():
+        raise StoreError(f"there are no sweeps in {folder}; make one with: {command('run')}")
+    _check_port(port)
+    experiments = {name: catch_up(store.sweep(name), Tracking()) for name in store.names()}
+    if not (store.root / DATABASE).exists():
+        raise StoreError(f"MLflow's database could not be made in {folder}")
+    arguments = {
+        "backend-store-uri": LOCAL_URI,
+        "default-artifact-root": LOCAL_ARTIFACTS,
+        "artifacts-destination": ARTIFACTS,
+        "host": _HOST,
+        "port": port,
+        "workers": 1,
+    }
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    signal.signal(signal.SIGHUP, signal.default_int_handler)
+    with tempfile.TemporaryFile("w+") as log:
+        server = subprocess.Popen(
+            [sys.executable, "-P", "-m", "mlflow", "server"]
+            + [f"--{name}={value}" for name, value in arguments.items()],
+            cwd=store.root,
+            env=mlflow_environment() | {"PYTHONSAFEPATH": "1"},
+            stdout=log,
+            stderr=log,
+            start_new_session=True,
+        )
+        try:
+            with err.status("Starting the MLflow UI"):
+                while server.poll() is None and not _answers(port):
+                    time.sleep(0.3)
+            if server.poll() is None:
+                for name, experiment in experiments.items():
+                    out.print(f"{name}: {runs_page(f'http://{_HOST}:{port}', experiment)}")
+                err.print("Press Ctrl+C to stop.")
+                server.wait()
+        finally:
+            with suppress(ProcessLookupError):
+                os.killpg(server.pid, signal.SIGTERM)
+            server.wait()
+        log.seek(0)
+        err.print(f"The MLflow server stopped:\n{log.read()[-2000:]}")
+    return 1
+
+
+def _check_port(port: int) -> None:
+    try:
+        socket.create_server((_HOST, port)).close()
+    except (OSError, OverflowError) as error:
+        raise InputError(
+            f"port {port} cannot be used ({error}); choose another with --port"
+        ) from None
+
+
+def _answers(port: int) -> bool:
+    connection = HTTPConnection(_HOST, port, timeout=2)
+    try:
+        connection.request("GET", "/health")
+        return connection.getresponse().status == 200
+    except (OSError, HTTPException):
+        return False
+    finally:
+        connection.close()

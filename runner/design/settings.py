@@ -1,0 +1,109 @@
+"""The keys that say how a sweep is run and kept. None of them is a factor."""
+
+from dataclasses import dataclass, field, is_dataclass
+from typing import Any, TypeVar
+
+from ...analysis.store import is_tracker
+from ...sim import FieldError, InputError, InputFile, check_between, check_positive
+from .overrides import Levels
+from .schema import convert, parameters
+
+Section = TypeVar("Section")
+
+MAX_REPLICATIONS = 10_000_000
+
+
+@dataclass(frozen=True)
+class Runner:
+    cpus: int | None = None  # unset: all that this process may use
+    address: str | None = None  # unset: a private local Ray
+    batch: int | None = None  # most replications in one task; unset: as their duration suggests
+    time_limit_s: float | None = None  # for one replication
+
+    def __post_init__(self) -> None:
+        check_between(self, 1, 1024, "cpus")
+        check_positive(self, "batch", "time_limit_s")
+        check_between(self, 0, 10_000_000, "time_limit_s")
+        if self.address == "":
+            raise FieldError("address", "must be auto or host:port, not empty")
+        if self.address and self.cpus:
+            raise FieldError("cpus", "sizes a local run; a cluster at runner.address has its own")
+
+
+@dataclass(frozen=True)
+class Tracking:
+    uri: str | None = field(default=None, repr=False)  # unset: the store's own database
+    enabled: bool = True
+    patience_s: float = 60.0  # how long a finished sweep waits for a tracker that is stuck
+
+    def __post_init__(self) -> None:
+        check_positive(self, "patience_s")
+        if self.uri is not None and not is_tracker(self.uri):
+            problem = "must be the http:// or https:// address of an MLflow server"
+            raise FieldError("uri", f"{problem}, or a database such as sqlite:///runs.db")
+
+
+@dataclass(frozen=True)
+class Precision:
+    """Replications are added to a cell until the 95% interval of its mean is this narrow."""
+
+    half_width: float | None = None
+    half_width_pct: float | None = None  # of the mean
+    max_replications: int = 1000
+
+    def __post_init__(self) -> None:
+        check_positive(self, "half_width", "half_width_pct")
+        check_between(self, 2, MAX_REPLICATIONS, "max_replications")
+        if self.half_width and self.half_width_pct:
+            raise FieldError("half_width", "and half_width_pct are two targets; give only one")
+
+    @property
+    def wanted(self) -> bool:
+        return bool(self.half_width or self.half_width_pct)
+
+
+@dataclass(frozen=True)
+class Settings:
+    name: str
+    store: str = "results"
+    replications: int = 10
+    metric: str | None = None  # to compare and to be precise about; unset: the scenario's first
+    baseline: str | None = None  # the policy that savings refer to; unset: the first
+    show: tuple[str, ...] = ()  # further metrics for the summary table
+    runner: Runner = field(default_factory=Runner)
+    tracking: Tracking = field(default_factory=Tracking)
+    precision: Precision = field(default_factory=Precision)
+
+    def __post_init__(self) -> None:
+        check_between(self, 1, MAX_REPLICATIONS, "replications")
+        if not self.store:
+            raise FieldError("store", "must be the path of a folder, not empty")
+        if not (self.name.strip() and self.name.isprintable() and len(self.name.encode()) <= 80):
+            raise FieldError("name", f"must be 1 to 80 bytes of printable text, not {self.name!r}")
+        if self.precision.wanted and not 2 <= self.replications <= self.precision.max_replications:
+            problem = "are the first of a precision target, so must be from 2 to its maximum"
+            raise FieldError("replications", f"{problem}, not {self.replications}")
+
+
+def setting_keys(section: type = Settings, prefix: str = "") -> list[str]:
+    keys = []
+    for name, (kind, _) in parameters(section).items():
+        nested = isinstance(kind, type) and is_dataclass(kind)
+        keys += setting_keys(kind, f"{name}.") if nested else [prefix + name]
+    return keys
+
+
+def read_settings(section: type[Section], levels: Levels, prefix: str = "") -> Section:
+    values: dict[str, Any] = {}
+    for name, (kind, _) in parameters(section).items():  # type: ignore[arg-type]
+        key = prefix + name
+        if isinstance(kind, type) and is_dataclass(kind):
+            values[name] = read_settings(kind, levels, f"{key}.")
+        elif key in levels:
+            if len(levels[key]) != 1:
+                raise InputError(f"{key} takes one value: it is not a factor")
+            values[name] = convert(key, levels[key][0], kind, InputFile.read)
+    try:
+        return section(**values)
+    except FieldError as error:
+        raise InputError(f"{prefix}{error}") from None

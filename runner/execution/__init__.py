@@ -1,0 +1,11 @@
+"""Computes and stores what a design lacks."""
+
+from typing import TYPE_CHECKING
+
+from ...sim import on_demand
+
+if TYPE_CHECKING:
+    from .sweep import SweepResult, run_sweep
+    from .watch import COMPILING, on_compilation
+else:
+    __getattr__, __dir__ = on_demand(__name__)

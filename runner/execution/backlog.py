@@ -1,0 +1,94 @@
+"""Decides which replications go out next, and how many go together."""
+
+import math
+from collections import defaultdict
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+from ...sim import Ints
+from ..design import Batch
+
+# Ray spends 3 to 5 ms on a task, so one of this length wastes about 1%.
+_TASK_S = 0.4
+_MOST_IN_A_BATCH = 1000
+
+
+@dataclass
+class _Mean:
+    total: float = 0.0
+    count: int = 0
+
+
+class Backlog:
+    """Tries every cell once, then takes the longest first, so that none is left to run alone.
+
+    Until a cell is measured it is assumed to be like the others of its kind.
+    """
+
+    def __init__(self, todo: dict[int, Ints], kinds: Sequence[Hashable], most: int | None) -> None:
+        self._todo = dict(todo)
+        self._unfinished = {cell: len(numbers) for cell, numbers in self._todo.items()}
+        self._kinds, self._most = kinds, most or _MOST_IN_A_BATCH
+        self._of_cell: dict[int, _Mean] = defaultdict(_Mean)
+        self._of_kind: dict[Hashable, _Mean] = defaultdict(_Mean)
+        self._untried = set(self._todo)
+        self._order: list[int] = []  # the next cell is last
+        self._taken_since_sort = 0
+
+    def __bool__(self) -> bool:
+        return bool(self._todo)
+
+    def take(self) -> Batch:
+        # Sorting is worth its time once for every few per cent of the cells.
+        if self._taken_since_sort > len(self._order) // 50:
+            self._order.clear()
+        batch: Batch = []
+        seconds, room = _TASK_S, self._most
+        while self._todo and room:
+            cell = self._next_cell()
+            each, numbers = self._estimate(cell), self._todo[cell]
+            if batch and each > seconds:
+                break
+            measured = self._of_cell[cell].count
+            count = min(room, len(numbers), max(1, int(seconds / each)) if measured else 1)
+            batch.append((cell, numbers[:count].tolist()))
+            seconds, room = seconds - count * each, room - count
+            self._advance(cell, numbers[count:])
+        return batch
+
+    def record(self, cell: int, cpu_s: float) -> None:
+        self._unfinished[cell] -= 1
+        for mean in (self._of_cell[cell], self._of_kind[self._kinds[cell]]):
+            mean.total += cpu_s
+            mean.count += 1
+
+    def cpu_s_left(self) -> float:
+        """Kinds not yet measured count at the mean of the others. Infinite if there are none."""
+        means = [mean.total / mean.count for mean in self._of_kind.values() if mean.count]
+        guess = sum(means) / len(means) if means else math.inf
+        estimates = ((self._estimate(cell), n) for cell, n in self._unfinished.items() if n)
+        return sum(n * (each if each < math.inf else guess) for each, n in estimates)
+
+    def _next_cell(self) -> int:
+        if not self._order:
+            self._order = sorted(
+                self._todo, key=lambda cell: (cell in self._untried, self._estimate(cell), -cell)
+            )
+            self._taken_since_sort = 0
+        return self._order[-1]
+
+    def _advance(self, cell: int, rest: Ints) -> None:
+        self._taken_since_sort += 1
+        if cell in self._untried or not len(rest):
+            self._order.pop()
+        self._untried.discard(cell)
+        if len(rest):
+            self._todo[cell] = rest
+        else:
+            del self._todo[cell]
+
+    def _estimate(self, cell: int) -> float:
+        for mean in (self._of_cell[cell], self._of_kind[self._kinds[cell]]):
+            if mean.count:
+                return max(1e-4, mean.total / mean.count)
+        return math.inf

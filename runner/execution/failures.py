@@ -1,0 +1,59 @@
+"""Reports replications that failed, as soon as they do."""
+
+import shlex
+from collections import defaultdict
+
+from ..console import command, err
+from ..design import Cell, Design, LiveClass, Result, format_value
+
+
+class Failures:
+    def __init__(self, design: Design) -> None:
+        self._design = design
+        self._by_cell: dict[int, list[int]] = defaultdict(list)
+        self._reports: dict[int, str] = {}
+        self._tracebacks: set[str] = set()
+
+    def __contains__(self, cell: int) -> bool:
+        return cell in self._by_cell
+
+    def add(self, result: Result) -> None:
+        """A cell's first failure is printed in full, and its others are counted."""
+        self._by_cell[result.cell].append(result.replication)
+        if result.cell in self._reports:
+            return
+        cell = self._design.cells[result.cell]
+        error = (result.error or "").rstrip()
+        frames, _, last_line = error.rpartition("\n")
+        if frames in self._tracebacks:
+            error = f"{last_line} (the traceback is as above)"
+        elif frames:
+            self._tracebacks.add(frames)
+        self._reports[result.cell] = (
+            f"Replication {result.replication} of {shlex.join(_overrides(cell))} failed:\n{error}\n"
+            f"Repeat it in one process with: {self._repetition(cell, result.replication)}"
+        )
+        err.print(self._reports[result.cell] + "\n", style="red")
+
+    def _repetition(self, cell: Cell, replication: int) -> str:
+        """A command, or a call for a class that was handed over in Python."""
+        folder, name = self._design.config_dir, cell.policy.name
+        if name in self._design.classes or isinstance(cell.policy.code, LiveClass):
+            arguments = [*map(repr, _overrides(cell)), f"{replication=}", f"policies=[{name}]"]
+            return f"simulate({', '.join(arguments + [f'config_dir={folder!r}'] * bool(folder))})"
+        options = ["--config-dir", folder] if folder else []
+        return command("trace", *_overrides(cell), "--replication", str(replication), *options)
+
+    def reports(self) -> list[str]:
+        return list(self._reports.values())
+
+    def tally(self) -> list[str]:
+        return [
+            f"{len(numbers):,} failed in {shlex.join(_overrides(self._design.cells[cell]))}"
+            for cell, numbers in sorted(self._by_cell.items())
+        ]
+
+
+def _overrides(cell: Cell) -> list[str]:
+    choices = cell.choices | ({"seed": cell.seed} if cell.seed else {})
+    return [f"{key}={format_value(value)}" for key, value in choices.items()]

@@ -1,0 +1,11 @@
+"""Keeps MLflow in step with the store."""
+
+from typing import TYPE_CHECKING
+
+from ...sim import on_demand
+
+if TYPE_CHECKING:
+    from .mirror import ARTIFACTS, DATABASE, LOCAL_ARTIFACTS, LOCAL_URI
+    from .tracker import Tracker, catch_up, mlflow_environment, runs_page
+else:
+    __getattr__, __dir__ = on_demand(__name__)

@@ -1,0 +1,11 @@
+"""Routing instances, in the layouts of Solomon, VRPLIB and CSV."""
+
+from typing import TYPE_CHECKING
+
+from ...doors import on_demand
+
+if TYPE_CHECKING:
+    from .layouts import read_source
+    from .source import DEPOT, MAX_CUSTOMERS, SITE, Source
+else:
+    __getattr__, __dir__ = on_demand(__name__)

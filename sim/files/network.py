@@ -1,0 +1,163 @@
+"""A road network and its flows, read from three sheets."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..arrays import Floats, Ints
+from ..errors import suggestion
+from .input_file import InputFile
+from .sheet import Sheet, column_key
+
+MAX_SITES = 1000
+
+_KINDS = ("terminal", "parking", "crossing")
+_YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0", "")
+
+
+@dataclass(frozen=True)
+class Network:
+    """The sites are numbered: first the terminals, then the parking, then the crossings."""
+
+    names: tuple[str, ...]
+    areas: tuple[str, ...]  # of the terminals
+    coordinates: Floats
+    lengths: Floats  # by source and target: of the direct road, or infinite
+    distances: Floats  # along the shortest path
+    next_places: Ints  # the first site that the shortest path leads to
+
+    @property
+    def parking(self) -> int:
+        return len(self.areas)
+
+
+@lru_cache(maxsize=8)
+def read_network(sites: InputFile, roads: InputFile) -> Network:
+    from scipy.sparse.csgraph import shortest_path
+
+    names, areas, coordinates = _read_sites(sites)
+    lengths = _read_roads(roads, names, sites)
+    # Searching backwards from each target gives each source's next place as its predecessor.
+    backward = np.where(np.isinf(lengths), 0.0, lengths).T.copy()
+    distances, following = (a.T.copy() for a in shortest_path(backward, return_predecessors=True))
+    if np.isinf(distances).any():
+        raise roads.error(_unreachable(distances, names))
+    return Network(names, areas, coordinates, lengths, distances, following.astype(np.int64))
+
+
+@lru_cache(maxsize=8)
+def read_flows(file: InputFile, names: tuple[str, ...], areas: tuple[str, ...]) -> Floats:
+    """The weight of each ordered pair of terminals. A row's share is spread over its pairs."""
+    sheet, (source, target, share) = _read(file, ("from", "to", "share"))
+    members: dict[str, list[int]] = {}
+    for terminal, area in enumerate(areas):
+        members.setdefault(_key(area), []).append(terminal)
+    members.pop("", None)
+    # A terminal's own name comes before an area's.
+    members |= {_key(name): [terminal] for terminal, name in enumerate(names[: len(areas)])}
+
+    def terminals(row: int, column: int) -> list[int]:
+        if _key(text := sheet.rows[row][column]) not in members:
+            hint = suggestion(text, filter(None, names[: len(areas)] + areas))
+            raise sheet.error(row, column, f"which is neither a terminal nor an area. {hint}")
+        return members[_key(text)]
+
+    weights = np.zeros((len(areas), len(areas)))
+    lines: dict[tuple[str, str], int] = {}
+    for row, (value, line) in enumerate(zip(sheet.numbers(share), sheet.lines, strict=True)):
+        origins, destinations = terminals(row, source), terminals(row, target)
+        pairs = len(origins) * len(destinations) - len(set(origins) & set(destinations))
+        ends = _key(sheet.rows[row][source]), _key(sheet.rows[row][target])
+        if not 0 <= value <= 1e15:
+            raise sheet.error(row, share, "but must be between 0 and 1e15")
+        if lines.setdefault(ends, line) != line:
+            raise file.error(f"this flow is already on line {lines[ends]}", line)
+        if value and not pairs:
+            raise sheet.error(row, target, "but a job must end at another terminal than its origin")
+        weights[np.ix_(origins, destinations)] += value / max(1, pairs)
+    np.fill_diagonal(weights, 0.0)
+    if not weights.any():
+        raise file.error("every share is 0, but at least one must be greater")
+    return weights
+
+
+def _read_sites(file: InputFile) -> tuple[tuple[str, ...], tuple[str, ...], Floats]:
+    sheet, (name, kind, x, y) = _read(file, ("name", "kind", "x_m", "y_m"), optional="area")
+    if len(sheet.rows) > MAX_SITES:
+        raise file.error(f"it has {len(sheet.rows):,} sites; the limit is {MAX_SITES:,}")
+    names, kinds = sheet.texts(name), [_key(text) for text in sheet.texts(kind)]
+    coordinates = np.column_stack([sheet.numbers(x), sheet.numbers(y)])
+    lines: dict[object, int] = {}
+    for row, line in enumerate(sheet.lines):
+        if not names[row]:
+            raise sheet.error(row, name, "but every site needs a name")
+        if kinds[row] not in _KINDS:
+            raise sheet.error(row, kind, "but must be terminal, parking or crossing")
+        for what, key in (("name", _key(names[row])), ("coordinates", tuple(coordinates[row]))):
+            if lines.setdefault(key, line) != line:
+                raise file.error(
+                    f"{names[row]} has the {what} of the site on line {lines[key]}", line
+                )
+    if (count := kinds.count("parking")) != 1:
+        raise file.error(f"it has {count} sites of kind parking, but must have one")
+    if (count := kinds.count("terminal")) < 2:
+        raise file.error(f"it has {count} sites of kind terminal, but must have at least two")
+    order = sorted(range(len(names)), key=lambda row: _KINDS.index(kinds[row]))
+    area = sheet.find("area")
+    areas = tuple("" if area is None else sheet.rows[row][area] for row in order[:count])
+    return tuple(names[row] for row in order), areas, coordinates[order]
+
+
+def _read_roads(file: InputFile, names: tuple[str, ...], sites: InputFile) -> Floats:
+    sheet, (source, target, length) = _read(file, ("from", "to", "length_m"), optional="one_way")
+    numbers, one_way = {_key(name): site for site, name in enumerate(names)}, sheet.find("one_way")
+
+    def site(row: int, column: int) -> int:
+        if _key(text := sheet.rows[row][column]) not in numbers:
+            problem = f"which is not a site in {sites.path}. {suggestion(text, names)}"
+            raise sheet.error(row, column, problem)
+        return numbers[_key(text)]
+
+    lengths = np.full((len(names), len(names)), np.inf)
+    for row, value in enumerate(sheet.numbers(length)):
+        a, b = site(row, source), site(row, target)
+        if a == b:
+            raise sheet.error(row, target, "but a road must lead to another site")
+        if not 0.001 <= value <= 1e9:
+            road = f"the road from {names[a]} to {names[b]}"
+            raise sheet.error(row, length, f"but {road} must be between 0.001 and 1e9 m long")
+        answer = "" if one_way is None else _key(sheet.rows[row][one_way])
+        if one_way is not None and answer not in _YES + _NO:
+            raise sheet.error(row, one_way, "but must be yes or no")
+        for way in [(a, b)] if answer in _YES else [(a, b), (b, a)]:
+            lengths[way] = min(lengths[way], value)
+    return lengths
+
+
+def _read(file: InputFile, titles: tuple[str, ...], optional: str = "") -> tuple[Sheet, list[int]]:
+    """A sheet, and the columns of the titles that it must have."""
+    keys = {column_key(title) for title in (*titles, optional) if title}
+    sheet = Sheet.read(file, keys.__contains__)
+    columns = [sheet.need(title) for title in titles]
+    # Passing over a misspelt optional column would silently give another network.
+    for title in sheet.titles if optional and sheet.find(optional) is None else ():
+        if (hint := suggestion(title.casefold(), [optional])).endswith("?"):
+            raise file.error(f"{title} is not a known column. {hint}", sheet.header_line)
+    return sheet, columns
+
+
+def _unreachable(distances: Floats, names: tuple[str, ...]) -> str:
+    """Blame a site outside the largest part of the network in which all sites reach each other."""
+    linked = np.isfinite(distances) & np.isfinite(distances.T)
+    inside = linked.sum(axis=1).argmax()
+    outside = linked[inside].argmin()
+    if np.isinf(distances[inside, outside]):
+        problem = f"{names[outside]} cannot be reached from {names[inside]}"
+    else:
+        problem = f"no road leads back from {names[outside]} to {names[inside]}"
+    return f"{problem}, but every site must be reachable from every other"
+
+
+def _key(name: str) -> str:
+    return " ".join(name.casefold().split())

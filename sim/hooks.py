@@ -1,0 +1,28 @@
+"""The optional methods of a policy, which need not inherit them from a base class."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+Method = TypeVar("Method", bound=Callable[..., None])
+
+
+def placeholder(method: Method) -> Method:
+    """Marks a base class's method that does nothing, so that an engine can save the call."""
+    vars(method)["is_placeholder"] = True
+    return method
+
+
+def hook(policy: object, name: str) -> Callable[..., Any] | None:
+    """A policy's method of that name, if it has one that does something."""
+    method = getattr(policy, name, None)
+    return None if hasattr(method, "is_placeholder") else method
+
+
+def objection_of(policy: object, setting: object) -> str | None:
+    objection = hook(policy, "objection")
+    return objection(setting) if objection else None
+
+
+def metrics_of(policy: object) -> dict[str, float]:
+    metrics = hook(policy, "metrics")
+    return metrics() if metrics else {}

@@ -1,0 +1,60 @@
+"""The base class of routing policies."""
+
+from abc import ABC, abstractmethod
+from functools import partial
+from typing import Any, ClassVar
+
+from ...hooks import hook, placeholder
+from ...streams import Streams
+from ..model import Instance
+from .events import Engine
+from .fleet import Fleet, Vehicle
+
+
+class Policy(ABC):
+    """Decides which vehicle visits which customer, and when. Only `on_request` is required.
+
+    The constructor's parameters are the `policy.*` keys. Each replication gets a new instance.
+    Vehicles act on a method's decisions when it returns.
+    """
+
+    # A policy with hindsight learns of all the day's requests at its start. It gives a bound.
+    hindsight: ClassVar[bool] = False
+
+    @abstractmethod
+    def on_request(self, fleet: Fleet, customer: int) -> None:
+        """A customer calls. Put it on a route, unless it has a slot there already, or reject it."""
+
+    @placeholder
+    def start(self, fleet: Fleet) -> None:
+        """The day begins. Advance customers that this leaves unrouted then go to `on_request`."""
+
+    @placeholder
+    def on_timer(self, fleet: Fleet, token: Any) -> None:
+        """A timer set with `fleet.set_timer` is due."""
+
+    def departure(self, fleet: Fleet, vehicle: Vehicle) -> float:
+        """When a vehicle leaves for the first stop of its route, or drops it if it has not called.
+
+        This is asked whenever the route changes or one of its stops calls. The default is the
+        hybrid waiting of Zou and Dessouky (2018): arrive just as a confirmed customer's window
+        opens, and wait for an anticipated one as long as the route allows.
+        """
+        if fleet.state(vehicle.route[0]) == "anticipated":
+            return vehicle.latest_departure
+        return vehicle.timely_departure
+
+    def objection(self, instance: Instance) -> str | None:
+        """The reason why the policy cannot work on this instance, if there is one."""
+        return None
+
+    def metrics(self) -> dict[str, float]:
+        """Further columns for the replication's row."""
+        return {}
+
+
+def play(engine: Engine, streams: Streams) -> None:
+    """Run the engine's day with its policy."""
+    fleet = Fleet(engine, streams)
+    departure = hook(engine.policy, "departure") or partial(Policy.departure, engine.policy)
+    engine.run(fleet, lambda vehicle: departure(fleet, fleet._views[vehicle]))

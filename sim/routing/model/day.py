@@ -1,0 +1,50 @@
+"""Who calls, and when: the demand model of Zou and Dessouky (2018), sections 3.1 and 4.1."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from ...files import DEPOT
+from ...streams import Streams
+from .instance import Instance
+
+
+@dataclass(frozen=True)
+class Day:
+    """One realisation. The arrays are indexed by place."""
+
+    instance: Instance
+    request_probability: float
+    advance: Bools
+    announced: Floats  # infinite for those who never call
+
+    @property
+    def callers(self) -> list[int]:
+        return np.flatnonzero(np.isfinite(self.announced)).tolist()
+
+
+def draw_day(instance: Instance, advance_share: float, probability: float, streams: Streams) -> Day:
+    """Raising the share or the probability adds callers to the same day, and removes none."""
+    count, opening = len(instance.customers), instance.ready[DEPOT]
+    advance = np.zeros(count + 1, dtype=bool)
+    advance[1 + streams["advance"].permutation(count)[: int(advance_share * count + 0.5)]] = True
+    calls, quantile = streams["arrivals"].random((count + 1, 2)).T
+    announced = opening + np.sqrt(quantile) * _calling_period(instance)
+    announced[calls >= probability] = np.inf
+    announced[advance] = opening
+    announced[DEPOT] = np.inf
+    return Day(instance, probability, advance, announced)
+
+
+def called_by(instance: Instance, time: float) -> Floats:
+    """The chance that a dynamic customer who calls at all has done so by `time`.
+
+    The time of a call is triangular, from the start of the day to its mode at the window's start.
+    """
+    period, elapsed = _calling_period(instance), max(time - instance.ready[DEPOT], 0.0)
+    return np.divide(elapsed, period, out=np.ones_like(period), where=elapsed < period) ** 2
+
+
+def _calling_period(instance: Instance) -> Floats:
+    return np.maximum(instance.ready - instance.ready[DEPOT], 0.0)

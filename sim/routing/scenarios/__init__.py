@@ -1,0 +1,10 @@
+"""The routing worlds, and generated instances for them."""
+
+from typing import TYPE_CHECKING
+
+from ...doors import on_demand
+
+if TYPE_CHECKING:
+    from .solomon import Solomon
+else:
+    __getattr__, __dir__ = on_demand(__name__)

@@ -1,0 +1,119 @@
+"""The model of Zou and Dessouky (2018), sections 3.1 and 4.1."""
+
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Any, ClassVar
+
+from ...errors import FieldError, check_between, check_not_negative, check_positive
+from ...files import InputFile, Source, read_source
+from ...hooks import metrics_of, objection_of
+from ...scenario import Scenario
+from ...streams import Streams
+from ..engine import MAX_VEHICLES, Engine, Policy, play
+from ..model import MAX_CUSTOMERS, ROUNDINGS, Day, Instance, Rounding, draw_day, instance_of
+from ..results import Outcome
+from ..solver import static_routes
+from .generator import Layout, generate
+
+_GENERATED = {"layout": "mixed", "instance_seed": 0, "customers": 100}
+
+
+@dataclass(frozen=True)
+class Solomon(Scenario):
+    """Tours from a depot to customers with hard windows, some of whom call during the day."""
+
+    default_policy: ClassVar[str] = "partial"
+    headline: ClassVar[tuple[str, ...]] = ("distance", "vehicles", "customers", "rejected")
+
+    instance: InputFile | None = None  # unset: one is generated
+    advance_share: float = 0.25
+    request_probability: float = 0.75
+    vehicles: int | None = None  # unset: as many as the static solution of each day uses
+    extra_vehicles: bool = True
+    capacity: float | None = None  # unset: the instance's own
+    speed: float = 1.0
+    rounding: Rounding = "exact"
+    customers: int | None = None  # the first so many of a file, or so many generated
+    layout: Layout | None = None
+    instance_seed: int | None = None
+
+    def __post_init__(self) -> None:
+        check_between(self, 0, 1, "advance_share", "request_probability")
+        check_between(self, 1, MAX_VEHICLES, "vehicles")
+        check_between(self, 1, MAX_CUSTOMERS, "customers")
+        check_between(self, 1e-6, 1e6, "speed")
+        check_positive(self, "capacity")
+        check_not_negative(self, "instance_seed")
+        for field, default in _GENERATED.items():
+            if self.instance is None and getattr(self, field) is None:
+                object.__setattr__(self, field, default)
+            elif self.instance and field != "customers" and getattr(self, field) is not None:
+                raise FieldError(field, "is for generated instances, but scenario.instance is set")
+        check_between(self, 1, len(self._source.ids) - 1, "customers")
+        if (largest := self._problem.demand.max()) > self._problem.capacity:
+            problem = f"must be at least the largest demand, {largest:g}, not {self.capacity}"
+            raise FieldError("capacity", problem)
+
+    @property
+    def _source(self) -> Source:
+        if self.instance:
+            return _read(self.instance)
+        return _generate(self.layout, self.customers, self.instance_seed)
+
+    @property
+    def _problem(self) -> Instance:
+        return _build(self._source, self.rounding, self.speed, self.capacity, self.customers)
+
+    def notes(self) -> list[str]:
+        count = len(self._problem.customers)
+        distances = f"Distances are {ROUNDINGS[self.rounding]} (scenario.rounding={self.rounding})."
+        if self.instance is None:
+            return [
+                f"The instance is generated ({self.layout}, {count} customers, seed "
+                f"{self.instance_seed}), not a published one: give a file as scenario.instance.",
+                distances,
+            ]
+        notes = [f"{count} customers.", *self._source.notes]
+        if not (self.capacity or self._source.capacity):
+            notes.append("It states no capacity, so there is no limit; set scenario.capacity.")
+        return [f"{self.instance.path}: {' '.join(notes)}", distances]
+
+    def objection(self, policy: Any) -> str | None:
+        if not callable(getattr(policy, "on_request", None)):
+            kind = (
+                "is a truckload policy" if hasattr(policy, "on_job") else "has no on_request method"
+            )
+            return f"it {kind}, and this scenario needs a routing policy such as partial"
+        return objection_of(policy, self._problem)
+
+    def day(self, streams: Streams) -> Day:
+        return draw_day(self._problem, self.advance_share, self.request_probability, streams)
+
+    def run(self, policy: Any, streams: Streams) -> Outcome:
+        return run_day(self.day(streams), policy, streams, self.vehicles, self.extra_vehicles)
+
+
+def run_day(
+    day: Day, policy: Policy, streams: Streams, vehicles: int | None, extra_vehicles: bool = True
+) -> Outcome:
+    """Unless `vehicles` is given, hindsight has any number and others as many as it would use."""
+    if vehicles is None and getattr(policy, "hindsight", False):
+        engine, vehicles = Engine(day, policy, 0, extra_vehicles=True), MAX_VEHICLES
+    else:
+        vehicles = vehicles or _static_fleet(day.instance, tuple(day.callers), streams)
+        engine = Engine(day, policy, vehicles, extra_vehicles)
+    play(engine, streams)
+    outcome = Outcome(engine, vehicles)
+    outcome.metrics = metrics_of(policy) | outcome.metrics
+    return outcome
+
+
+@lru_cache(maxsize=1024)
+def _static_fleet(instance: Instance, callers: tuple[int, ...], streams: Streams) -> int:
+    """With the policy's stream, this is the very solution that `static` finds by default."""
+    return max(len(static_routes(instance, callers, streams["policy"])), 1)
+
+
+_read = lru_cache(maxsize=8)(read_source)
+_generate = lru_cache(maxsize=8)(generate)
+_build = lru_cache(maxsize=8)(instance_of)

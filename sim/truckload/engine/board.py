@@ -1,0 +1,183 @@
+"""The dispatcher's board: what is known now, in arrays that kernels can read.
+
+A schedule is a chain. `vehicles[v].first` is the first job that can still be changed, and
+`successors[j]` the job after `j`; both are NONE where the chain ends.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import types
+from numba.experimental import structref
+
+from ...arrays import Floats, Ints, Records
+from ...kernels import inline, kernel
+
+NONE = -1
+
+PLACE = np.dtype([("x", float), ("y", float), ("z", float), ("zone", np.int64)], align=True)
+VEHICLE = np.dtype(
+    [
+        ("place", np.int64),  # where and
+        ("time", float),  # when the vehicle can start on its schedule
+        ("first", np.int64),
+        ("target", np.int64),  # where it is heading and
+        ("arrives", float),  # when it gets there, if it can be diverted on the way
+        ("spot", np.int64),  # the place that holds its position between two others
+    ],
+    align=True,
+)
+
+
+@structref.register
+class _BoardType(types.StructRef):  # type: ignore[misc]
+    pass
+
+
+class Board(structref.StructRefProxy):  # type: ignore[misc]
+    """Its fields exist inside kernels only. Jobs and places to come are blank."""
+
+    jobs: Records
+    successors: Ints
+    vehicles: Records
+    places: Records
+    pace: float  # time per unit of distance
+    radius: float
+    empty_cost: float
+    waiting_cost: float  # per unit of time before an earliest pickup; 0 unless a bidder sets it
+    on_roads: bool
+    road_times: Floats  # by source and target, on a road network
+    next_places: Ints  # likewise, the first place that the shortest path leads to
+
+
+structref.define_proxy(Board, _BoardType, list(Board.__annotations__))
+
+
+@kernel
+def new_board(
+    jobs: Records,
+    successors: Ints,
+    vehicles: Records,
+    places: Records,
+    pace: float,
+    radius: float,
+    empty_cost: float,
+) -> Board:
+    no_roads = False, np.empty((0, 0)), np.empty((0, 0), np.int64)
+    return Board(jobs, successors, vehicles, places, pace, radius, empty_cost, 0.0, *no_roads)
+
+
+@kernel
+def lay_roads(board: Board, times: Floats, next_places: Ints) -> None:
+    board.on_roads, board.road_times, board.next_places = True, times, next_places
+
+
+@kernel
+def with_waiting_cost(board: Board, cost: float) -> Board:
+    """A view of the same state in which schedules also pay for waiting."""
+    state = board.jobs, board.successors, board.vehicles, board.places
+    roads = board.on_roads, board.road_times, board.next_places
+    return Board(*state, board.pace, board.radius, board.empty_cost, cost, *roads)
+
+
+@inline
+def travel_time(board: Board, source: int, target: int) -> float:
+    """The time to drive from one place to another."""
+    if board.on_roads:
+        return board.road_times[source, target]
+    a, b = board.places[source], board.places[target]
+    distance = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
+    if board.radius:
+        distance = 2 * board.radius * math.asin(min(1.0, distance / (2 * board.radius)))
+    return distance * board.pace
+
+
+class Progress(NamedTuple):
+    """A vehicle part of the way through a schedule, with the cost of that part."""
+
+    place: int
+    time: float
+    cost: float
+
+
+@inline
+def outset(board: Board, vehicle: int) -> Progress:
+    row = board.vehicles[vehicle]
+    return Progress(row.place, row.time, 0.0)
+
+
+@inline
+def serve(board: Board, before: Progress, job: int) -> Progress:
+    """Do one more job as early as possible, paying for empty driving and lateness."""
+    row = board.jobs[job]
+    empty = travel_time(board, before.place, row.origin)
+    pickup = max(before.time + empty, row.earliest_pickup)
+    cost = board.empty_cost * empty + row.delay_cost * max(0.0, pickup - row.latest_pickup)
+    cost += board.waiting_cost * (pickup - (before.time + empty))
+    return Progress(row.destination, pickup + row.duration, before.cost + cost)
+
+
+@inline
+def serve_chain(board: Board, progress: Progress, job: int) -> Progress:
+    """Do a job and all that follow it in its schedule."""
+    while job != NONE:
+        progress = serve(board, progress, job)
+        job = board.successors[job]
+    return progress
+
+
+@kernel
+def schedule_end(board: Board, vehicle: int) -> Progress:
+    return serve_chain(board, outset(board, vehicle), board.vehicles[vehicle].first)
+
+
+@kernel
+def sequence_cost(board: Board, vehicle: int, jobs: Ints) -> float:
+    progress = outset(board, vehicle)
+    for job in jobs:
+        progress = serve(board, progress, job)
+    return progress.cost
+
+
+@kernel
+def advance(board: Board, now: float) -> None:
+    """Bring every vehicle's place and time up to the present."""
+    for vehicle in board.vehicles:
+        if vehicle.time >= now:
+            continue
+        if vehicle.target != NONE:
+            if vehicle.arrives <= now:
+                vehicle.place = vehicle.target
+            elif board.on_roads:
+                _drive_on(board, vehicle, now)
+                continue
+            else:
+                _drive(board, vehicle, (now - vehicle.time) / (vehicle.arrives - vehicle.time))
+        vehicle.time = now
+
+
+@inline
+def _drive_on(board: Board, vehicle: Records, now: float) -> None:
+    """Move a vehicle to the end of the road that it is on, as it cannot turn before."""
+    while vehicle.time < now:
+        vehicle.place = board.next_places[vehicle.place, vehicle.target]
+        vehicle.time = vehicle.arrives - board.road_times[vehicle.place, vehicle.target]
+
+
+@inline
+def _drive(board: Board, vehicle: Records, share: float) -> None:
+    """Move a vehicle a share of the remaining way to its target."""
+    a, b = board.places[vehicle.place], board.places[vehicle.target]
+    behind, ahead = 1 - share, share
+    if board.radius:
+        angle = travel_time(board, vehicle.place, vehicle.target) / (board.pace * board.radius)
+        if angle > 0:
+            behind = math.sin(behind * angle) / math.sin(angle)
+            ahead = math.sin(ahead * angle) / math.sin(angle)
+    spot = board.places[vehicle.spot]
+    spot.x = behind * a.x + ahead * b.x
+    spot.y = behind * a.y + ahead * b.y
+    spot.z = behind * a.z + ahead * b.z
+    spot.zone = b.zone  # a vehicle under way counts to the zone that it is heading for
+    vehicle.place = vehicle.spot

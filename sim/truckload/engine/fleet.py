@@ -1,0 +1,261 @@
+"""What a truckload policy sees and can do. Every decision is checked against the rules here."""
+
+import math
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cached_property
+from operator import index
+
+import numpy as np
+
+from ...arrays import Ints
+from ...errors import RuleError
+from ...streams import Streams
+from ..model import Job, Rules
+from .board import NONE, Board, schedule_end, sequence_cost
+from .events import Detour, Engine, Truck
+
+
+class Vehicle:
+    """A read-only view of one vehicle, always up to date."""
+
+    __slots__ = ("_keeper", "_truck")
+
+    def __init__(self, engine: Engine, truck: Truck) -> None:
+        self._keeper, self._truck = engine.keeper, truck
+
+    def __repr__(self) -> str:
+        return f"Vehicle({self.id})"
+
+    @property
+    def id(self) -> int:
+        return self._truck.id
+
+    @property
+    def schedule(self) -> tuple[Job, ...]:
+        """Its jobs in order, without the one that is locked or on board."""
+        return tuple(self._truck.schedule)
+
+    @property
+    def locked(self) -> bool:
+        """Whether it is busy with a job or a move that cannot be changed."""
+        return self._truck.locked
+
+    @property
+    def place(self) -> int:
+        """Where it can start on its schedule."""
+        self._keeper.board()
+        return self._keeper.place[self._truck.id]
+
+    @property
+    def time(self) -> float:
+        """When it can start on its schedule."""
+        self._keeper.board()
+        return self._keeper.time[self._truck.id]
+
+    @property
+    def end_place(self) -> int:
+        """Where its schedule ends."""
+        schedule = self._truck.schedule
+        return schedule[-1].destination if schedule else self.place
+
+    @property
+    def end_time(self) -> float:
+        """When its schedule ends."""
+        return schedule_end(self._keeper.board(), self._truck.id).time
+
+
+class Fleet:
+    """The state of a run as far as it is known now, and the decisions that change it."""
+
+    def __init__(self, engine: Engine, streams: Streams) -> None:
+        self._engine, self._keeper, self._streams = engine, engine.keeper, streams
+        self._vehicles = tuple(Vehicle(engine, truck) for truck in engine.trucks)
+        self._declined: dict[int, Job] = {}
+
+    @property
+    def now(self) -> float:
+        return self._engine.clock.now
+
+    @property
+    def rules(self) -> Rules:
+        return self._engine.rules
+
+    @property
+    def vehicles(self) -> tuple[Vehicle, ...]:
+        return self._vehicles
+
+    @property
+    def unassigned(self) -> list[Job]:
+        """The accepted jobs that no vehicle has, oldest first."""
+        engine = self._engine
+        return sorted(job for job in engine.open.values() if not engine.holders[job.id])
+
+    @property
+    def declined(self) -> list[Job]:
+        """The rejected jobs that can still be accepted by assigning them, oldest first."""
+        now = self.now
+        self._declined = {key: job for key, job in self._declined.items() if job.answer_by >= now}
+        return sorted(self._declined.values())
+
+    @property
+    def board(self) -> Board:
+        """The same state for numba kernels. Fetch it anew in each call, and only read it."""
+        return self._keeper.board()
+
+    @cached_property
+    def random(self) -> np.random.Generator:
+        """The policy's own random numbers; drawing them does not change the jobs."""
+        return self._streams["policy"]
+
+    @property
+    def sample(self) -> Ints:
+        """Rows of (origin, destination) that show where demand tends to be. They are not jobs."""
+        return self._engine.world.sample.copy()
+
+    @property
+    def zones(self) -> range:
+        """The regions or nodes. A zone's number is also the place at its centre."""
+        return range(self._engine.world.space.zone_count)
+
+    def zone(self, place: int) -> int:
+        return self._keeper.zones[self._known(place)]
+
+    def coordinates(self, place: int) -> tuple[float, float]:
+        """A place's x and y, or longitude and latitude."""
+        point = np.array(self._keeper.places[self._known(place)].item()[:3])
+        x, y = self._engine.world.space.coordinates(point)
+        return float(x), float(y)
+
+    def travel_time(self, source: int, target: int) -> float:
+        return self._keeper.travel_time(self._known(source), self._known(target))
+
+    def cost(self, vehicle: Vehicle, jobs: Iterable[Job]) -> float:
+        """The cost of empty driving and lateness if these jobs were the vehicle's schedule."""
+        ids = np.array([self._own(job).id for job in jobs], dtype=np.int64)
+        return sequence_cost(self.board, self._truck(vehicle).id, ids)
+
+    def can_reject(self, job: Job) -> bool:
+        return self.rules.rejection and self.now <= job.answer_by
+
+    def assign(self, job: Job, vehicle: Vehicle, position: int | None = None) -> None:
+        """Put a job that no vehicle has into a schedule, by default at its end."""
+        engine, truck, job = self._engine, self._truck(vehicle), self._own(job)
+        number, schedule = job.id, truck.schedule
+        if holder := engine.holders[number]:
+            raise RuleError(
+                f"a job has one vehicle, and job {number} already has vehicle {holder.id}"
+            )
+        if position is None:
+            position = len(schedule)
+        elif not 0 <= position <= len(schedule):
+            raise RuleError(
+                f"vehicle {truck.id} has positions 0 to {len(schedule)}, not {position}"
+            )
+        if number not in engine.open:
+            del self._declined[number]
+            engine.log.rejected.remove(number)
+            engine.open[number] = job
+        self._keeper.insert(truck.id, number, schedule[position - 1].id if position else NONE)
+        schedule.insert(position, job)
+        engine.holders[number] = truck
+        if not truck.locked:
+            engine.changed[truck] = None
+
+    def withdraw(self, job: Job) -> None:
+        """Take a job out of its schedule. It stays accepted, and must be assigned again."""
+        job = self._own(job)
+        truck = self._engine.holders[job.id]
+        if truck is None:
+            raise RuleError(f"job {job.id} cannot be withdrawn: it is in no schedule")
+        if truck.locked and truck.job is job:
+            raise RuleError(f"job {job.id} is locked: vehicle {truck.id} has started on it")
+        position = truck.schedule.index(job)
+        del truck.schedule[position]
+        self._engine.holders[job.id] = None
+        self._engine.changed[truck] = None
+        self._keeper.remove(truck.id, job.id, truck.schedule[position - 1].id if position else NONE)
+
+    def replan(self, schedules: Mapping[Vehicle, Sequence[Job]]) -> None:
+        """Replace the schedules of some vehicles. Jobs that are left out become unassigned."""
+        changes = {
+            vehicle: list(jobs)
+            for vehicle, jobs in schedules.items()
+            if list(jobs) != self._truck(vehicle).schedule
+        }
+        for vehicle in changes:
+            for job in vehicle.schedule:
+                self.withdraw(job)
+        for vehicle, jobs in changes.items():
+            for job in jobs:
+                self.assign(job, vehicle)
+
+    def reject(self, job: Job) -> None:
+        """Turn a job down, at its rejection cost. Assigning it before `answer_by` undoes this."""
+        engine, job = self._engine, self._own(job)
+        if not engine.rules.rejection:
+            raise RuleError(f"job {job.id} cannot be rejected: this scenario allows no rejection")
+        if self.now > job.answer_by:
+            raise RuleError(f"job {job.id} cannot be rejected: its response time has run out")
+        if engine.holders[job.id]:
+            self.withdraw(job)
+        engine.open.pop(job.id, None)
+        engine.log.rejected.add(job.id)
+        self._declined[job.id] = job
+
+    def move(self, vehicle: Vehicle, place: int) -> None:
+        """Send a vehicle empty to a zone's centre or a job's place, ahead of its schedule."""
+        if self._known(place) >= len(self._engine.world.space.points):
+            raise RuleError(
+                f"place {place} is a passing vehicle's position, and cannot be a target"
+            )
+        self._detour(vehicle, Detour(place=index(place)))
+
+    def hold(self, vehicle: Vehicle, until: float) -> None:
+        """Keep a vehicle where it is until a time, or until a later call changes its schedule."""
+        self._detour(vehicle, Detour(until=self._future(until)))
+
+    def set_timer(self, time: float, token: object = None) -> None:
+        """Have `on_timer` called with the token at that time."""
+        self._engine.set_timer(self._future(time), token)
+
+    def pay(self, job: Job, vehicle: Vehicle, amount: float) -> None:
+        """Book a payment from a job's shipper to a vehicle; a negative one goes the other way."""
+        if not math.isfinite(amount):
+            raise RuleError(f"a payment must be finite, not {amount}")
+        self._engine.log.payments.extend((self._own(job).id, self._truck(vehicle).id, amount))
+
+    def _detour(self, vehicle: Vehicle, detour: Detour) -> None:
+        truck = self._truck(vehicle)
+        if truck.locked:
+            raise RuleError(f"vehicle {truck.id} is locked, and can be neither moved nor held")
+        truck.detour = detour
+        self._engine.changed[truck] = None
+
+    def _own(self, job: Job) -> Job:
+        """The engine's copy of a job on which decisions can still be made."""
+        if not isinstance(job, Job):
+            raise RuleError(f"expected a Job, not {job!r}")
+        if found := self._engine.open.get(job.id):
+            return found
+        found = self._declined.get(job.id)
+        if found and self.now <= found.answer_by:
+            return found
+        raise RuleError(
+            f"job {job.id} is not open: it is delivered, unannounced or rejected for good"
+        )
+
+    def _truck(self, vehicle: Vehicle) -> Truck:
+        if not isinstance(vehicle, Vehicle):
+            raise RuleError(f"expected one of fleet.vehicles, not {vehicle!r}")
+        return vehicle._truck
+
+    def _known(self, place: int) -> int:
+        zones = self._keeper.zones
+        if not 0 <= index(place) < len(zones) or zones[place] == NONE:
+            raise RuleError(f"place {place} is not known")
+        return place
+
+    def _future(self, time: float) -> float:
+        if not self.now <= time < math.inf:
+            raise RuleError(f"a time must be finite and not before now ({self.now:g}), not {time}")
+        return float(time)

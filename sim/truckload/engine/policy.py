@@ -1,0 +1,48 @@
+"""The base class of truckload policies."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from ...hooks import placeholder
+from ..model import Job, Rules
+from .fleet import Fleet, Vehicle
+
+
+class Policy(ABC):
+    """Decides which vehicle does which job. Only `on_job` is required.
+
+    The constructor's parameters are the `policy.*` keys. Each replication gets a new instance.
+    Vehicles act on a method's decisions when it returns.
+    """
+
+    @abstractmethod
+    def on_job(self, fleet: Fleet, job: Job) -> None:
+        """A job is announced. Assign it, reject it, or leave it for a later call."""
+
+    @placeholder
+    def start(self, fleet: Fleet) -> None:
+        """The run begins."""
+
+    @placeholder
+    def on_free(self, fleet: Fleet, vehicle: Vehicle) -> None:
+        """A vehicle has ended a job, a move or a hold, and is about to go on with its schedule."""
+
+    @placeholder
+    def on_idle(self, fleet: Fleet, vehicle: Vehicle) -> None:
+        """After `on_free`, a vehicle has nothing to do."""
+
+    @placeholder
+    def on_timer(self, fleet: Fleet, token: Any) -> None:
+        """A timer set with `fleet.set_timer` is due."""
+
+    @placeholder
+    def on_period(self, fleet: Fleet) -> None:
+        """A learning period has ended."""
+
+    def objection(self, rules: Rules) -> str | None:
+        """The reason why the policy cannot work under these rules, if there is one."""
+        return None
+
+    def metrics(self) -> dict[str, float]:
+        """Further columns for the replication's row."""
+        return {}

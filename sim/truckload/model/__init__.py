@@ -1,0 +1,21 @@
+"""One replication's problem as data: rules, space and jobs."""
+
+from typing import TYPE_CHECKING
+
+from ...doors import on_demand
+
+if TYPE_CHECKING:
+    from .space import (
+        EARTH_RADIUS_KM,
+        Layout,
+        Space,
+        embed,
+        grid_centres,
+        nearest,
+        node_layout,
+        open_layout,
+        road_space,
+    )
+    from .world import Job, Rules, Terminals, World, make_jobs, unpack
+else:
+    __getattr__, __dir__ = on_demand(__name__)

@@ -1,0 +1,116 @@
+"""Where things are. A place is a row number in a space's table of points."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ...files import Network
+
+EARTH_RADIUS_KM = 6371.0088
+
+
+@dataclass(frozen=True)
+class Space:
+    """Points on a plane, a sphere or a road network, each in a zone.
+
+    Zones are the regions or nodes by which policies learn about demand. The first places are the
+    zones' centres: place `z` is the centre of zone `z`.
+    """
+
+    points: Floats  # a row (x, y, z) per place; z is 0 on a plane
+    zones: Ints
+    zone_count: int
+    landmarks: int  # places from here on belong to single jobs, and are unknown until announced
+    speed: float  # distance per unit of time
+    radius: float = 0.0  # 0 on a plane
+    roads: Network | None = None  # with roads, the points serve only to draw the places
+
+    def distances(self, sources: Ints, targets: Ints) -> Floats:
+        if self.roads:
+            return self.roads.distances[sources, targets]
+        x, y, z = (axis[sources] - axis[targets] for axis in self.points.T)
+        chords: Floats = np.sqrt(x * x + y * y + z * z)
+        if not self.radius:
+            return chords
+        return 2 * self.radius * np.arcsin(np.minimum(1.0, chords / (2 * self.radius)))
+
+    def coordinates(self, points: Floats) -> Floats:
+        """Rows of (x, y), which on a sphere are longitude and latitude in degrees."""
+        if not self.radius:
+            return points[..., :2]
+        x, y, z = np.moveaxis(points, -1, 0)
+        return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))
+
+
+def embed(coordinates: Floats, radius: float = 0.0) -> Floats:
+    """The inverse of `Space.coordinates`."""
+    if not radius:
+        return np.column_stack([*coordinates.T, np.zeros(len(coordinates))])
+    longitude, latitude = np.radians(coordinates).T
+    ring = np.cos(latitude)
+    return radius * np.column_stack(
+        [ring * np.cos(longitude), ring * np.sin(longitude), np.sin(latitude)]
+    )
+
+
+def nearest(points: Floats, centres: Floats) -> Ints:
+    """For each point, the row number of the closest centre."""
+    closeness = points @ (2 * centres.T) - (centres**2).sum(axis=1)
+    found: Ints = closeness.argmax(axis=1)
+    return found
+
+
+@dataclass(frozen=True)
+class Layout:
+    """A space with the places that a scenario puts in it."""
+
+    space: Space
+    depot: int
+    sample: Ints  # rows of (origin, destination), drawn like the jobs' but apart from them
+    routes: Ints  # a row (origin, destination) per job
+
+
+def open_layout(
+    centres: Floats,
+    depot: Floats,
+    sample: Floats,
+    routes: Floats,
+    speed: float,
+    radius: float = 0.0,
+) -> Layout:
+    """Lay out demand that starts and ends anywhere. A point's zone is its nearest centre.
+
+    `sample` and `routes` have rows of origin x, origin y, destination x and destination y.
+    """
+    parts = [centres, depot, sample, routes]
+    points = embed(np.concatenate([part.reshape(-1, 2) for part in parts]), radius)
+    count = len(centres)
+    landmarks = count + 1 + 2 * len(sample)
+    return Layout(
+        Space(points, nearest(points, points[:count]), count, landmarks, speed, radius),
+        depot=count,
+        sample=np.arange(count + 1, landmarks).reshape(-1, 2),
+        routes=np.arange(landmarks, len(points)).reshape(-1, 2),
+    )
+
+
+def node_layout(nodes: Floats, depot: Floats, sample: Ints, routes: Ints, speed: float) -> Layout:
+    """Lay out demand between fixed nodes of a plane. Each node is a place and a zone."""
+    points = embed(np.vstack([nodes, depot]))
+    count = len(nodes)
+    space = Space(points, nearest(points, points[:count]), count, len(points), speed)
+    return Layout(space, count, sample, routes)
+
+
+def grid_centres(side: float, cells: int) -> Floats:
+    """The centres of a square's `cells` × `cells` equal parts, row by row from the top left."""
+    steps = (np.arange(cells) + 0.5) * side / cells
+    return np.array([(x, y) for y in steps[::-1] for x in steps])
+
+
+def road_space(network: Network, speed: float) -> Space:
+    """Each terminal is a zone. Any other site is in that of the terminal it reaches first."""
+    zones = network.distances[:, : network.parking].argmin(axis=1)
+    points = embed(network.coordinates)
+    return Space(points, zones, network.parking, len(points), speed, roads=network)

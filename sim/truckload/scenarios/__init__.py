@@ -1,0 +1,17 @@
+"""The worlds that the engine runs: the papers', a user's log and a user's own."""
+
+from typing import TYPE_CHECKING
+
+from ...doors import on_demand
+
+if TYPE_CHECKING:
+    from .base import run_world
+    from .markets import History, history_of, market_of
+    from .node_networks import Grid, Triangle
+    from .regions import Regions
+    from .trip_scenario import TripScenario
+    from .trips import Trips
+    from .unit_square import UnitSquare
+    from .vehicle_networks import Ols, RandomNetwork
+else:
+    __getattr__, __dir__ = on_demand(__name__)

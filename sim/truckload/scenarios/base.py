@@ -1,0 +1,64 @@
+"""What the truckload scenarios share."""
+
+from abc import abstractmethod
+from typing import Any, ClassVar
+
+import numpy as np
+
+from ...arrays import Floats
+from ...errors import FieldError
+from ...hooks import metrics_of, objection_of
+from ...scenario import Scenario
+from ...streams import Streams
+from ..engine import Engine, Fleet, Policy, TerminalEngine
+from ..model import Rules, World
+from ..results import Outcome, TerminalOutcome
+
+MAX_VEHICLES = 100_000
+MAX_JOBS = 10_000_000
+SAMPLE_SIZE = 1000
+
+
+class TruckloadScenario(Scenario):
+    default_policy: ClassVar[str] = "insert"
+    headline: ClassVar[tuple[str, ...]] = ("cost_per_job", "loaded_pct", "on_time_pct")
+
+    @property
+    @abstractmethod
+    def rules(self) -> Rules: ...
+
+    @abstractmethod
+    def world(self, streams: Streams) -> World:
+        """Draw one replication's problem."""
+
+    def objection(self, policy: Any) -> str | None:
+        if not callable(getattr(policy, "on_job", None)):
+            return "it is not a truckload policy, as it has no on_job method"
+        return objection_of(policy, self.rules)
+
+    def run(self, policy: Any, streams: Streams) -> Outcome:
+        return run_world(self.world(streams), policy, streams)
+
+
+def run_world(world: World, policy: Policy, streams: Streams) -> Outcome:
+    engine = (TerminalEngine if world.terminals else Engine)(world, policy)
+    engine.run(Fleet(engine, streams))
+    last_empty_times = np.array([truck.empty_time for truck in engine.trucks])
+    outcome = (TerminalOutcome if world.terminals else Outcome)(world, engine.log, last_empty_times)
+    outcome.metrics = metrics_of(policy) | outcome.metrics
+    return outcome
+
+
+def check_job_count(field: str, jobs: float) -> None:
+    if jobs > MAX_JOBS:
+        raise FieldError(field, f"gives {jobs:,.0f} jobs a replication; the limit is {MAX_JOBS:,}")
+
+
+def poisson_times(random: np.random.Generator, mean_gap: float, duration: float) -> Floats:
+    """The arrivals of a Poisson process. A longer run begins with those of a shorter one."""
+    block = int(1.1 * duration / mean_gap) + 16
+    gaps = random.standard_exponential(block)
+    while gaps.sum() * mean_gap < duration:
+        gaps = np.concatenate([gaps, random.standard_exponential(block)])
+    times: Floats = np.cumsum(gaps) * mean_gap
+    return times[times < duration]
