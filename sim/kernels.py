@@ -13,9 +13,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 import numpy as np
+from numba.core.caching import UserProvidedCacheLocator
 
 from .cache import cache_root
-from .sources import reach
+from .sources import PACKAGE, reach
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -65,23 +66,33 @@ def _kind(argument: object) -> object:
     return type(argument)
 
 
+class _ByContent(UserProvidedCacheLocator):  # type: ignore[misc]
+    """numba would tell copies of the package apart by their folder, and compile each anew."""
+
+    @classmethod
+    def get_suitable_cache_subpath(cls, py_file: str) -> str:
+        return ""
+
+
 def _compile(function: Function, **options: bool) -> Function:
     # What a user's kernel calls cannot be followed, so it is compiled anew in each process.
     root = cache_root() if (function.__module__ or "").startswith("deadhead.") else None
-    previous = numba.config.CACHE_DIR
+    settings = numba.config
+    previous = settings.CACHE_DIR, settings.CACHE_LOCATOR_CLASSES
     if root:
-        numba.config.CACHE_DIR = str(root / _fingerprint(Path(function.__code__.co_filename)))
+        settings.CACHE_DIR = str(root / _fingerprint(Path(function.__code__.co_filename)))
+        settings.CACHE_LOCATOR_CLASSES = f"{__name__}.{_ByContent.__name__}"
     try:
         # No kernel is called through a C pointer, so that wrapper would only slow compilation.
         jit = numba.njit(cache=bool(root), error_model="numpy", no_cfunc_wrapper=True, **options)
         return cast(Function, jit(function))
     finally:
-        numba.config.CACHE_DIR = previous
+        settings.CACHE_DIR, settings.CACHE_LOCATOR_CLASSES = previous
 
 
 @cache
 def _fingerprint(module: Path) -> str:
-    digest = hashlib.sha256(numba.__version__.encode())
+    digest = hashlib.sha256(f"{numba.__version__} {module.relative_to(PACKAGE)}".encode())
     for path in sorted(reach([module])):
         digest.update(path.read_bytes())
     return digest.hexdigest()[:16]

@@ -49,3 +49,7 @@ class Scenario(ABC):
     def notes(self) -> list[str]:
         """What a user should be told once, such as how a file was read."""
         return []
+
+    def account(self) -> list[str]:
+        """The same in full, for `--dry-run`."""
+        return self.notes()

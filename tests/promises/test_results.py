@@ -6,10 +6,15 @@ from pathlib import Path
 
 import pytest
 import release
+import yaml
 
 RESULTS = json.loads((Path(__file__).with_name("bc3ab93") / "results.json").read_text())
-# Runs whose released result was wrong, each with the test that holds the right one.
-CORRECTED = {}
+# The runs whose result has changed on purpose, each with the reason.
+CORRECTED = {
+    run: reason
+    for path in Path(__file__).parent.glob("bc3ab93/corrected_*.yaml")
+    for run, reason in (yaml.safe_load(path.read_text()) or {}).items()
+}
 
 
 @pytest.mark.parametrize("run", RESULTS)

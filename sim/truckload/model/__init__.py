@@ -8,13 +8,13 @@ if TYPE_CHECKING:
     from .space import (
         EARTH_RADIUS_KM,
         Layout,
+        Roads,
         Space,
         embed,
         grid_centres,
         nearest,
         node_layout,
         open_layout,
-        road_space,
     )
     from .world import Job, Rules, Terminals, World, make_jobs, unpack
 else:

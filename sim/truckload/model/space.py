@@ -5,9 +5,17 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Floats, Ints
-from ...files import Network
 
 EARTH_RADIUS_KM = 6371.0088
+
+
+@dataclass(frozen=True)
+class Roads:
+    """A road network. Each table has a row per source and a column per target."""
+
+    lengths: Floats  # of the direct road; infinite where there is none
+    distances: Floats  # along the shortest path
+    next_places: Ints  # the first place that the shortest path leads to
 
 
 @dataclass(frozen=True)
@@ -24,7 +32,7 @@ class Space:
     landmarks: int  # places from here on belong to single jobs, and are unknown until announced
     speed: float  # distance per unit of time
     radius: float = 0.0  # 0 on a plane
-    roads: Network | None = None  # with roads, the points serve only to draw the places
+    roads: Roads | None = None  # with roads, the points serve only to draw the places
 
     def distances(self, sources: Ints, targets: Ints) -> Floats:
         if self.roads:
@@ -107,10 +115,3 @@ def grid_centres(side: float, cells: int) -> Floats:
     """The centres of a square's `cells` × `cells` equal parts, row by row from the top left."""
     steps = (np.arange(cells) + 0.5) * side / cells
     return np.array([(x, y) for y in steps[::-1] for x in steps])
-
-
-def road_space(network: Network, speed: float) -> Space:
-    """Each terminal is a zone. Any other site is in that of the terminal it reaches first."""
-    zones = network.distances[:, : network.parking].argmin(axis=1)
-    points = embed(network.coordinates)
-    return Space(points, zones, network.parking, len(points), speed, roads=network)

@@ -12,7 +12,7 @@ from ...arrays import Floats, Ints
 from ...errors import FieldError, check_between, check_not_negative, check_positive
 from ...files import DAY_MIN, MAX_SITES, InputFile, Network, read_flows, read_network
 from ...streams import Streams
-from ..model import Layout, Rules, Terminals, World, make_jobs, node_layout, road_space
+from ..model import Layout, Roads, Rules, Space, Terminals, World, embed, make_jobs, node_layout
 from .base import MAX_VEHICLES, SAMPLE_SIZE, TruckloadScenario, check_job_count, poisson_times
 
 _SIDE_M = 10_000.0
@@ -207,7 +207,7 @@ class Ols(_VehicleNetwork):
 
     def _layout(self, streams: Streams, sample: Ints, routes: Ints) -> Layout:
         return Layout(
-            road_space(self._network, 60 * self.speed_mps), self._network.parking, sample, routes
+            _road_space(self._network, 60 * self.speed_mps), self._network.parking, sample, routes
         )
 
     def _flows(self) -> Floats | None:
@@ -223,3 +223,11 @@ class Ols(_VehicleNetwork):
         if self.roads is not None:
             return []
         return ["The network of ols is a reconstruction: its lengths are not the paper's."]
+
+
+def _road_space(network: Network, speed: float) -> Space:
+    """Each terminal is a zone. Any other site is in that of the terminal it reaches first."""
+    zones = network.distances[:, : network.parking].argmin(axis=1)
+    points = embed(network.coordinates)
+    roads = Roads(network.lengths, network.distances, network.next_places)
+    return Space(points, zones, network.parking, len(points), speed, roads=roads)
