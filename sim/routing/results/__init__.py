@@ -1,0 +1,10 @@
+"""From a finished day to metrics and records, and their audit."""
+
+from typing import TYPE_CHECKING
+
+from ...doors import on_demand
+
+if TYPE_CHECKING:
+    from .outcome import Outcome
+else:
+    __getattr__, __dir__ = on_demand(__name__)
