@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from .doors import on_demand
 
 if TYPE_CHECKING:
-    from .arrays import Bools, Floats, Ints, Records
+    from .arrays import Bools, Floats, Ints, Records, ratio
     from .cache import cache_root
     from .errors import (
         AuditError,

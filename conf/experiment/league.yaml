@@ -1,7 +1,7 @@
 # Every truckload policy in every paper's scenario, on the same jobs
 policy:
   [append, insert, resequence, myopt, optun,
-   my_my, my_dec, my_res, ov_my, ov_dec, ov_res,
+   my_my, my_dec, my_res, ov_my, ov_dec, ov_res, my_dec_res, ov_dec_res,
    naive, ve, vea, ve_vg, ve_vgc, ve_vgs, vea_vgas, vea_vgac,
    agent_end, agent_insert, agent_tsp, agent_insert_smart, local_control, serial_scheduling,
    lookahead]

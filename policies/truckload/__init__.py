@@ -12,6 +12,7 @@ if TYPE_CHECKING:
         Auction,
         Bidder,
         Contracts,
+        DecommittingReserveShipper,
         DecommittingShipper,
         EndValueBidder,
         GapValueBidder,

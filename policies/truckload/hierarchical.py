@@ -2,6 +2,9 @@
 
 A top level periodically distributes vehicles over the nodes, which are the scenario's zones. Each
 node gives its orders, loaded or empty, to whichever vehicle comes free there.
+
+The paper's nodes are points. Where a zone is an area, its vehicles are not interchangeable, so one
+that is away from the zone's centre takes only orders planned for it, and those that no plan has.
 """
 
 import math
@@ -73,6 +76,7 @@ class Order(NamedTuple):
     rank: float  # the lowest goes first
     empty: bool
     job: Job
+    vehicle: int = NONE  # that the plan has for it
 
 
 @dataclass
@@ -93,7 +97,7 @@ class _Hierarchy(Policy):
         """The ranks of the empty move to a job and of the job itself, given its step in a plan."""
 
     def _combine(self, fleet: Fleet, order: Order, orders: list[Order]) -> Order:
-        """The order that fulfils an empty one. Any other than itself is taken out of `orders`."""
+        """The order that fulfils an empty one: itself, or one of these."""
         return order
 
     def start(self, fleet: Fleet) -> None:
@@ -140,11 +144,11 @@ class _Hierarchy(Policy):
         for job, (number, zone, free, empty) in zip(plan.jobs, plan.steps.tolist(), strict=True):
             vehicle, node = fleet.vehicles[number], fleet.zone(job.origin)
             empty_rank, rank = self._ranks(job, free, empty)
-            self._orders[node].append(Order(rank, False, job))
+            self._orders[node].append(Order(rank, False, job, number))
             if number not in seen and not vehicle.locked and not vehicle.schedule:
                 self._send(fleet, vehicle, job.origin)
             elif zone != node:
-                self._orders[zone].append(Order(empty_rank, True, job))
+                self._orders[zone].append(Order(empty_rank, True, job, number))
             seen.add(number)
         for orders in self._orders:
             orders.sort()
@@ -156,14 +160,16 @@ class _Hierarchy(Policy):
         """
         node = fleet.zone(vehicle.place)
         orders, came_empty = self._orders[node], self._sent.pop(vehicle, None) is not None
+        if vehicle.place != node:
+            orders = [order for order in orders if order.vehicle in (vehicle.id, NONE)]
         if not orders:
             if fleet.rules.parking is None:
                 self._standing[vehicle] = node
             return
         order = next((order for order in orders if not (came_empty and order.empty)), orders[0])
-        orders.remove(order)
-        if order.empty:
-            order = self._combine(fleet, order, orders)
+        self._orders[node].remove(order)
+        if order.empty and not (order := self._combine(fleet, order, orders)).empty:
+            self._orders[node].remove(order)
         if order.empty:
             self._send(fleet, vehicle, order.job.origin)
         else:
@@ -192,9 +198,9 @@ class LocalControl(_Hierarchy):
 
     def _combine(self, fleet: Fleet, order: Order, orders: list[Order]) -> Order:
         target = fleet.zone(order.job.origin)
-        for position, load in enumerate(orders):
+        for load in orders:
             if not load.empty and fleet.zone(load.job.destination) == target:
-                return orders.pop(position)
+                return load
         return order
 
 

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ...sim import Floats, Ints, inline, kernel
-from ...sim.truckload import NONE, Board, Fleet, travel_time
+from ...sim.truckload import NONE, Board, Fleet, schedule_end, travel_time
 
 # The shortest job in Mes, van der Heijden and van Harten (2007), to which they fit their periods.
 _SHORTEST_JOB_MIN = 5.0
@@ -18,12 +18,29 @@ def schedule_size(board: Board, vehicle: int) -> int:
 
 
 @kernel
+def mean_time_to_go(board: Board, now: float) -> float:
+    """The mean length of the vehicles' schedules."""
+    total = 0.0
+    for vehicle in range(len(board.vehicles)):
+        total += schedule_end(board, vehicle).time - now
+    return total / len(board.vehicles)
+
+
+@kernel
 def travel_times(board: Board, sources: Ints, targets: Ints) -> Floats:
     times = np.empty((len(sources), len(targets)))
     for row in range(len(sources)):
         for column in range(len(targets)):
             times[row, column] = travel_time(board, sources[row], targets[column])
     return times
+
+
+@kernel
+def longest_drive_to(board: Board, sources: Ints, target: int) -> float:
+    longest = 0.0
+    for source in sources:
+        longest = max(longest, travel_time(board, source, target))
+    return longest
 
 
 def mean_trip_time(fleet: Fleet, routes: Ints) -> float:

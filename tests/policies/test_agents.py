@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from itertools import permutations
 
 import pytest
@@ -99,6 +100,7 @@ class Prearranged(Auction):
     """Vehicle 0 has the first two jobs, and vehicle 1 the rest."""
 
     def on_job(self, fleet, new):
+        self._tally.announce(fleet, new)
         fleet.assign(new, fleet.vehicles[new.id >= 2])
 
 
@@ -115,6 +117,7 @@ def test_a_vehicle_trades_for_a_job_that_fills_its_empty_move(offered, due, vehi
     jobs = [job(0, 0, 10), job(0, 20, 0, due), job(0, 0, 30), offered]
     outcome = run(line_world(jobs, vehicles=2), Prearranged(AgentInsert(), Shipper(), trade=True))
     assert outcome.vehicle[3] == vehicle
+    assert outcome.metrics["traded_pct"] == (25 if vehicle == 0 else 0)
     # The seller pays the loaded move and the 20 of empty driving that it is spared.
     assert outcome.vehicles["income"].tolist() == ([30, -30] if vehicle == 0 else [0, 0])
 
@@ -198,9 +201,31 @@ def test_the_policies_serve_demand_in_the_open_plane_too(scenario, policy):
     assert math.isfinite(one.metrics["cost_per_job"])
 
 
-def test_with_no_advance_notice_agent_insert_is_the_myopic_auction():
+@pytest.mark.parametrize("kind", [AgentEnd, AgentInsert, AgentTsp])
+@pytest.mark.parametrize("first", [0, 1])
+def test_of_equal_bids_the_earliest_delivery_wins(kind, first):
+    # Both vehicles end at 10, where the last job starts: one at time 10, and the other at 16.
+    jobs = [job(0, 0, 10, due=0), job(0, -3, 10, due=3)][:: 1 - 2 * first]
+    world = line_world([*jobs, job(1, 10, 20)], vehicles=2)
+    assert run(world, Auction(kind(), Shipper())).pickup[2] == 10
+
+
+def test_a_reordered_schedule_names_the_new_jobs_own_delivery():
+    bidder = AgentTsp()
+    _, order = last_bid(bidder, [job(0, 10, 12), job(0, 1, 4), job(0, 4, 10)])
+    assert (order, bidder.deliveries[0]) == ([1, 2, 0], 10)
+
+
+def test_the_measures_of_an_auction_leave_out_the_warm_up():
+    # The threshold of a new route refuses all: 3 rounds for the first job, and 2 for the second.
+    world = line_world([job(0, 0, 10, due=10), job(15, 10, 20, due=20)])
+    metrics = run(replace(world, warmup=12.0), Auction(AgentInsert(), LinearThreshold())).metrics
+    assert (metrics["rounds_per_job"], metrics["schedule_length"]) == (2, 20 - 15)
+
+
+def test_with_no_advance_notice_and_ties_by_lot_agent_insert_is_the_myopic_auction():
     ours, myopic = (
-        simulate("scenario=ols", f"policy={name}", *SHORT.split())
-        for name in ("agent_insert", "my_my")
+        simulate("scenario=ols", *f"policy={name} {SHORT}".split())
+        for name in ("agent_insert policy.bidder.ties=lot", "my_my")
     )
     assert ours.jobs.equals(myopic.jobs)

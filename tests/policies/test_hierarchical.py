@@ -60,3 +60,12 @@ def test_an_uncertain_duration_makes_a_job_more_urgent(safety_factor, first):
     world = terminal_world(jobs, [(0, 0), (8, 0), (0, 0), (0, 0), (0, 0)])
     outcome = run(world, LocalControl(period=4, safety_factor=safety_factor))
     assert outcome.pickup[3:].argmin() + 3 == first
+
+
+@both
+def test_in_the_plane_a_vehicle_carries_the_job_that_it_was_sent_for(kind):
+    # Both jobs start in the zone at 20. The vehicle that arrives first leaves the more urgent one
+    # to the other, which is heading for it.
+    jobs = [job(1, 16, 0, due=50), job(1, 24, 0, due=40)]
+    outcome = run(line_world(jobs, vehicles=2, divert_moves=True), kind(period=100))
+    assert outcome.pickup.tolist() == [100 + 16, 100 + 24]

@@ -115,6 +115,15 @@ def test_end_values_equal_algorithm_2_written_out(first_pass):
     assert values.moves[0] != 0
 
 
+def test_net_rewards_leave_out_the_opportunity_cost(first_pass):
+    """With one step left, a value is the chance of a job × the share of it done × its reward."""
+    values, table = end_values(MARKET, first_pass, 1, net_rewards=True), first_pass.table
+    routes = list(offers(table, 1))
+    total = sum(rate for _, _, rate, _ in routes)
+    net = sum(rate * (pay - table[-1, 1] + table[-1 - t, m]) / t for m, t, rate, pay in routes)
+    assert values.table[1, 1] == pytest.approx((1 - math.exp(-total)) * net / total)
+
+
 def test_the_profit_rate_is_what_a_simulated_vehicle_earns():
     previous = end_values(MARKET, EndValues.zero(3), 400)
     values, random = end_values(MARKET, previous, 400), np.random.default_rng(0)
@@ -179,7 +188,10 @@ def test_flexibilities_match_the_example_of_figure_1():
 
 
 def algorithm_3(ends, end, loss, time_to_go=0):
-    """The gap value by node and flexibility, trying every set of jobs to accept."""
+    """The gap value by node and flexibility, trying every set of jobs to accept.
+
+    The time-to-go passes before the gap opens (section 5), so it does not recur after a job.
+    """
 
     def delay(node, to, time):
         return loss(time + EMPTY[to, end] - EMPTY[node, end])
@@ -194,7 +206,7 @@ def algorithm_3(ends, end, loss, time_to_go=0):
             for d, t, cost in moves
         )
         jobs = [
-            (rate, pay + value(m, left - t, time_to_go) - delay(node, m, t))
+            (rate, pay + value(m, left - t, 0) - delay(node, m, t))
             for m, t, rate, pay in offers(ends.table, node)
             if left - t >= EMPTY[m, end]
         ]
@@ -220,16 +232,20 @@ def test_gap_values_equal_algorithm_3_written_out(first_pass, time_to_go):
     assert gaps.value(2, 0, 19) > gaps.value(2, 0, 4) + 1, "flexibility must be worth something"
 
 
-def test_gap_values_with_their_own_parameters_bid_by_equation_18(first_pass):
+@pytest.mark.parametrize("time_to_go", [0, 5])
+def test_gap_values_with_their_own_parameters_bid_by_equation_18(first_pass, time_to_go):
     def delay(node, to, time):
         return first_pass.profit_rate * (time + EMPTY[to, 0] - EMPTY[node, 0])
 
     @cache
-    def value(node, left):
+    def value(node, left, lead=0):
         if left < EMPTY[node, 0] or node == 0:
             return 0.0 if left >= 0 and node == 0 else -math.inf
         moves = [(d, max(1, e), 0.5 * e) for d, e in enumerate(EMPTY[node])]
-        moved = max(value(d, left - t) - cost - delay(node, d, t) for d, t, cost in moves)
+        moved = max(
+            value(d, left - t, t * bool(time_to_go and d != node)) - cost - delay(node, d, t)
+            for d, t, cost in moves
+        )
         total = won = 0.0
         for k, m in ROUTES:
             time = EMPTY[node, k] + LOADED[k, m]
@@ -240,12 +256,13 @@ def test_gap_values_with_their_own_parameters_bid_by_equation_18(first_pass):
                 total += MARKET.rate[k, m] * chance
                 won += MARKET.rate[k, m] * chance * (price - cost + value(m, left - time))
         return max(
-            moved, moved + (1 - math.exp(-total)) * (won / total - moved) if total else moved
+            moved,
+            moved + (1 - math.exp(-total * (lead + 1))) * (won / total - moved) if total else moved,
         )
 
-    gaps = gap_values(MARKET, first_pass, own_parameters=True)
+    gaps = gap_values(MARKET, first_pass, own_parameters=True, time_to_go=float(time_to_go))
     for node, left in product(NODES, range(20)):
-        assert gaps.value(node, 0, left) == pytest.approx(value(node, left), abs=1e-4)
+        assert gaps.value(node, 0, left) == pytest.approx(value(node, left, time_to_go), abs=1e-4)
 
 
 def test_a_recursive_gap_pays_for_what_it_takes_from_a_later_one(first_pass):

@@ -12,7 +12,7 @@ if TYPE_CHECKING:
     from .decommitment import DecommittingShipper
     from .dynamic_threshold import LinearThreshold, QuadraticThreshold
     from .opportunity import EndValueBidder, GapValueBidder
-    from .reserve_prices import ReservePriceShipper
+    from .reserve_prices import DecommittingReserveShipper, ReservePriceShipper
     from .rivals import NaiveRivals
     from .shipper import Shipper
 else:

@@ -1,14 +1,14 @@
 """The vehicle agents of Mes, van der Heijden and van Harten (2007), section 5.1."""
 
-from dataclasses import dataclass
-from typing import ClassVar
+from dataclasses import dataclass, field
+from typing import ClassVar, Literal
 
 import numpy as np
 
 from ....sim import Floats, check_between, check_not_negative, specialised
 from ....sim.truckload import Board, Fleet, Job, Vehicle, with_waiting_cost
 from .bidder import Bidder
-from .sequencing import MAX_JOBS, REORDERED, sequencing_costs
+from .sequencing import MAX_JOBS, REORDERED, expected_deliveries, sequencing_costs
 
 
 @dataclass
@@ -17,11 +17,15 @@ class AgentInsert(Bidder):
 
     Unless `waiting_cost` is set, waiting costs what a vehicle has earned per unit of time so far:
     the margin between the prices and the winning bids (section 7.2).
+
+    A bid also names a time of delivery (section 4.3). The paper does not say what for; here the
+    earliest wins among equal bids, unless `ties` is `lot`.
     """
 
     anywhere: ClassVar[bool] = True
 
     waiting_cost: float | None = None
+    ties: Literal["earliest", "lot"] = field(default="earliest", kw_only=True)
 
     def __post_init__(self) -> None:
         check_not_negative(self, "waiting_cost")
@@ -30,15 +34,26 @@ class AgentInsert(Bidder):
         super().start(fleet)
         self._profit = 0.0
         self._last_release = 0.0
+        self._orders = np.zeros((len(fleet.vehicles), 0), dtype=np.int64)
+        self.deliveries = np.zeros(len(fleet.vehicles))
+        self._expected_deliveries = specialised(
+            expected_deliveries, fleet.board, 0, self.positions, self._orders, self.deliveries
+        )
 
     def bids(self, fleet: Fleet, job: Job) -> Floats:
         board = self._board(fleet, job)
-        self._insertion_costs(board, job.id, self.anywhere, self.costs, self.positions)
+        self._price(board, job)
+        if self.ties == "earliest":
+            assert self.deliveries is not None
+            self._expected_deliveries(board, job.id, self.positions, self._orders, self.deliveries)
         return self.costs
 
     def award(self, fleet: Fleet, job: Job, vehicle: Vehicle, price: float) -> None:
         self._profit += price - fleet.rules.loaded_cost * job.duration - self.costs.item(vehicle.id)
         self._schedule(fleet, job, vehicle)
+
+    def _price(self, board: Board, job: Job) -> None:
+        self._insertion_costs(board, job.id, self.anywhere, self.costs, self.positions)
 
     def _schedule(self, fleet: Fleet, job: Job, vehicle: Vehicle) -> None:
         fleet.assign(job, vehicle, self.positions.item(vehicle.id))
@@ -81,10 +96,8 @@ class AgentTsp(AgentInsert):
             sequencing_costs, fleet.board, 0, self.costs, self.positions, self._orders
         )
 
-    def bids(self, fleet: Fleet, job: Job) -> Floats:
-        board = self._board(fleet, job)
+    def _price(self, board: Board, job: Job) -> None:
         self._sequencing_costs(board, job.id, self.costs, self.positions, self._orders)
-        return self.costs
 
     def _schedule(self, fleet: Fleet, job: Job, vehicle: Vehicle) -> None:
         if self.positions.item(vehicle.id) != REORDERED:

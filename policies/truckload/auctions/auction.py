@@ -11,6 +11,7 @@ from .bidder import Bidder
 from .contracts import Contracts, forfeit
 from .open_market import AmongRivals
 from .shipper import Shipper
+from .tally import Tally
 from .trade import best_trade
 from .vickrey import lots, vickrey
 
@@ -31,7 +32,9 @@ class Auction(Policy):
 
     def start(self, fleet: Fleet) -> None:
         self._lots = lots(fleet.random)
-        self._vickrey = specialised(vickrey, np.zeros(1), 0.0, 0.0)
+        self._vickrey = specialised(vickrey, np.zeros(1), np.zeros(1), 0.0, 0.0)
+        self._no_deliveries = np.zeros(len(fleet.vehicles))
+        self._tally = Tally(fleet)
         self._loaded_cost = fleet.rules.loaded_cost
         self._drops = np.full(len(fleet.vehicles), NONE)
         self._bidder = AmongRivals(self.bidder) if market_of(fleet.rules) == "open" else self.bidder
@@ -41,18 +44,21 @@ class Auction(Policy):
             self._forfeit = specialised(forfeit, fleet.board, contracts.terms, 0, 0.0)
 
     def on_job(self, fleet: Fleet, job: Job) -> None:
+        self._tally.announce(fleet, job)
         if dropped := self._auction(fleet, job, first=True):
             self.on_timer(fleet, dropped)
 
     def on_timer(self, fleet: Fleet, token: Job) -> None:
         job: Job | None = token
         while job:
+            self._tally.count("later_rounds", job)
             job = self._auction(fleet, job, first=False)
 
     def on_free(self, fleet: Fleet, vehicle: Vehicle) -> None:
         if self.trade and (trade := best_trade(fleet, vehicle)):
             # The seller keeps the shipper's price and pays the buyer what it no longer spends.
             fee = trade.avoided_cost + fleet.rules.loaded_cost * trade.job.duration
+            self._tally.count("traded", trade.job)
             fleet.withdraw(trade.job)
             fleet.assign(trade.job, vehicle, 0)
             fleet.pay(trade.job, trade.seller, -fee)
@@ -63,17 +69,21 @@ class Auction(Policy):
         self._bidder.on_period(fleet)
         self.shipper.on_period(fleet)
 
+    def metrics(self) -> dict[str, float]:
+        return self._tally.metrics() | self.bidder.metrics()
+
     def _auction(self, fleet: Fleet, job: Job, first: bool) -> Job | None:
         """Hold one round. Return the job that the winner has dropped, if any."""
         bidder, contracts = self._bidder, self.shipper.contracts
         reserve = job.rejection_cost if first or fleet.can_reject(job) else math.inf
         bids, lot = bidder.bids(fleet, job), next(self._lots)
-        winner, bid, price = self._vickrey(bids, lot, reserve)
+        deliveries = self._no_deliveries if bidder.deliveries is None else bidder.deliveries
+        winner, bid, price = self._vickrey(bids, deliveries, lot, reserve)
         if first:
             bidder.observe(fleet, job, winner, bid, price)
         if contracts:
             bidder.swap_bids(fleet, job, contracts.terms, bids, self._drops)
-            winner, bid, price = self._vickrey(bids, lot, reserve)
+            winner, bid, price = self._vickrey(bids, deliveries, lot, reserve)
         if bid > reserve:
             fleet.reject(job)
             return None
@@ -94,3 +104,4 @@ class Auction(Policy):
         lost = self._forfeit(fleet.board, contracts.terms, job.id, fleet.now)
         fleet.pay(job, vehicle, -lost - self._loaded_cost * job.duration)
         fleet.withdraw(job)
+        self._tally.count("dropped", job)

@@ -24,6 +24,8 @@ class Bidder:
     one call of a kernel.
     """
 
+    # When each vehicle would deliver by its latest bid, if that is to settle equal bids.
+    deliveries: Floats | None = None
     _ends: Ends | None = None
     _swaps: Callable[..., None] | None = None
 
@@ -62,3 +64,7 @@ class Bidder:
 
     def on_period(self, fleet: Fleet) -> None:
         """Learn from the auctions of the period that has ended."""
+
+    def metrics(self) -> dict[str, float]:
+        """Further columns for the replication's row."""
+        return {}

@@ -20,15 +20,6 @@ def worth_after(board: Board, ends: Ends, end: Progress, now: float) -> float:
     return end_value(table, areas[board.places[end.place].zone], (end.time - now) / step)
 
 
-@kernel
-def mean_time_to_go(board: Board, now: float) -> float:
-    """The mean length of the vehicles' schedules."""
-    total = 0.0
-    for vehicle in range(len(board.vehicles)):
-        total += schedule_end(board, vehicle).time - now
-    return total / len(board.vehicles)
-
-
 @inline
 def _serve_rest(board: Board, progress: Progress, job: int, dropped: int) -> Progress:
     while job != NONE:

@@ -50,6 +50,17 @@ def _plan(
 
 
 @inline
+def _starts_at_once(board: Board, now: float, vehicle: int, job: int) -> bool:
+    """Section 4: a new job that a free vehicle puts first is in execution, with no gap before."""
+    if board.vehicles[vehicle].time > now:
+        return False
+    own = board.vehicles[vehicle].first
+    while own != NONE and own != job:
+        own = board.successors[own]
+    return own == NONE
+
+
+@inline
 def _independent_premium(values: Values, gaps: Records) -> float:
     total = 0.0
     for gap in gaps:
@@ -65,6 +76,8 @@ def _appraise(
     """The cost of a schedule, and that net of all its values, unless this is above a limit."""
     gaps = np.empty(len(jobs), GAP)
     cost, net_cost = _plan(board, values.ends, now, vehicle, jobs, gaps)
+    if len(jobs) and _starts_at_once(board, now, vehicle, jobs[0]):
+        gaps = gaps[1:]
     premium = _independent_premium(values, gaps)
     # The recursion only lowers a premium, so most positions are ruled out without it.
     if values.recursive and premium > 0 and net_cost - premium <= limit:

@@ -1,16 +1,17 @@
 """Vehicles that price future opportunities: Mes, van der Heijden and Schuur (2010, 2013)."""
 
 from collections import deque
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from ....sim import FieldError, Floats, Ints, Records, check_between, check_positive, specialised
 from ....sim.truckload import NONE, Fleet, Job, Vehicle, history_of, market_of
+from ..survey import mean_time_to_go
 from ..values import Areas, EndValues, GapValues, Market, end_values, gap_values, natural_step
 from .bidder import Bidder
-from .end_bids import end_value_bids, mean_time_to_go
+from .end_bids import end_value_bids
 from .gap_bids import Values, first_gap_decision, gap_value_bids, gap_value_swaps
 from .learning import LEAST_AUCTIONS, MEMORY, recall
 
@@ -23,15 +24,17 @@ class EndValueBidder(Bidder):
     """VE, VEA and OV: a bid adds the end value that the job takes from the schedule.
 
     It bids like a myopic vehicle until it has learnt. `learns_from` is what it fits the lowest bid
-    to: the price paid (2010), or the lowest bid less the opportunity cost in it. The second keeps
-    prices from inflating; the 2013 paper subtracts opportunity costs from the rewards instead.
+    to: the price paid (2010), the lowest bid (2013), or that bid less the opportunity cost in it.
+    The last is our way to keep prices from inflating. That of the 2013 paper (section 4.1) is
+    `net_rewards`: a job's expected reward leaves out its opportunity cost.
     """
 
-    learns_from: Literal["price", "direct_cost"] = "price"
+    learns_from: Literal["price", "lowest_bid", "direct_cost"] = "price"
     mean_time_to_go: bool = False
     passes: int | None = None  # of the recursion; unset: 1 after a period, and 10 over a history
     time_step: float | None = None  # unset: see natural_step
     horizon_steps: int = 12_000
+    net_rewards: bool = field(default=False, kw_only=True)
 
     def __post_init__(self) -> None:
         check_positive(self, "time_step")
@@ -69,6 +72,8 @@ class EndValueBidder(Bidder):
     def observe(self, fleet: Fleet, job: Job, winner: int, bid: float, price: float) -> None:
         if self.learns_from == "direct_cost":
             price = min(self._direct.item(winner), job.rejection_cost)
+        elif self.learns_from == "lowest_bid":
+            price = min(bid, job.rejection_cost)
         self._seen.append((job.id, price))
         if self.mean_time_to_go:
             self._times_to_go.append(mean_time_to_go(fleet.board, fleet.now))
@@ -92,6 +97,10 @@ class EndValueBidder(Bidder):
         self._seen.clear()
         self._times_to_go.clear()
 
+    def metrics(self) -> dict[str, float]:
+        """The profit that a vehicle expects of a unit of time, and so charges for it."""
+        return {"time_value": self.end_values.profit_rate if self.end_values else 0.0}
+
     def _estimate(
         self, fleet: Fleet, jobs: Records, bids: Floats, rank: Literal[1, 2], duration: float
     ) -> Market:
@@ -110,7 +119,7 @@ class EndValueBidder(Bidder):
         values = self.end_values or EndValues.zero(len(self.areas), step)
         time_to_go = self.time_to_go if self.mean_time_to_go else None
         for _ in range(self.passes or (10 if history_of(fleet.rules) else 1)):
-            values = end_values(market, values, self.horizon_steps, time_to_go)
+            values = end_values(market, values, self.horizon_steps, time_to_go, self.net_rewards)
         self.market, self.end_values = market, values
         self._ends = values.table, values.step, self.areas.of_zone
         stays = values.moves == np.arange(len(self.areas))
@@ -146,7 +155,7 @@ class GapValueBidder(EndValueBidder):
 
     def award(self, fleet: Fleet, job: Job, vehicle: Vehicle, price: float) -> None:
         super().award(fleet, job, vehicle, price)
-        if not vehicle.locked:
+        if not vehicle.locked and self.positions.item(vehicle.id):  # else it starts on the job
             self.on_free(fleet, vehicle)
 
     def on_free(self, fleet: Fleet, vehicle: Vehicle) -> None:

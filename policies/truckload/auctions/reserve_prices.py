@@ -9,7 +9,9 @@ import numpy as np
 
 from ....sim import Floats, check_between, check_not_negative, check_positive
 from ....sim.truckload import Fleet, Job, Rules
+from ..survey import longest_drive_to, travel_times
 from ..values import Areas, BidProcess, outlier_fence
+from .contracts import Contracts
 from .learning import (
     LEAST_AUCTIONS,
     MEMORY,
@@ -19,6 +21,8 @@ from .learning import (
     regress,
 )
 from .shipper import Shipper
+
+_SAMPLED_ROUTES = 200
 
 
 class _Refusal(NamedTuple):
@@ -36,7 +40,7 @@ class ReservePriceShipper(Shipper):
     """
 
     round_interval: float | None = None  # unset: the mean driving time of a job
-    last_round_lead: float | None = None  # before the latest pickup; unset: twice that time
+    last_round_lead: float | None = None  # before the latest pickup; unset: see `_lead`
     max_rounds: int = 20
 
     def __post_init__(self) -> None:
@@ -53,9 +57,9 @@ class ReservePriceShipper(Shipper):
 
     def start(self, fleet: Fleet) -> None:
         self._areas, self._loaded_cost = Areas(fleet), fleet.rules.loaded_cost
-        trip_time = self._areas.trip_time or 1.0
-        self._interval = self.round_interval or trip_time
-        self._lead = 2 * trip_time if self.last_round_lead is None else self.last_round_lead
+        self._interval = self.round_interval or self._areas.trip_time or 1.0
+        origins, self._ends = (np.unique(end) for end in fleet.sample[:_SAMPLED_ROUTES].T)
+        self._longest_drive = float(travel_times(fleet.board, self._ends, origins).max())
         self._refused: dict[int, _Refusal] = {}
         self._first_bids: deque[tuple[int, float]] = deque(maxlen=MEMORY)
         self._pairs: deque[tuple[int, float, float, int]] = deque(maxlen=MEMORY)
@@ -63,15 +67,17 @@ class ReservePriceShipper(Shipper):
 
     def next_round(self, fleet: Fleet, job: Job, bid: float, price: float) -> float | None:
         bid -= self._loaded_cost * job.duration
-        last_round = job.latest_pickup - self._lead
         if earlier := self._refused.pop(job.id, None):
             left = earlier.rounds_left - 1
             self._pairs.append((job.id, earlier.bid, bid, left))
         else:
+            last_round = job.latest_pickup - self._lead(fleet, job)
             left = int(min((last_round - fleet.now) / self._interval, self.max_rounds - 1))
-            self._first_bids.append((job.id, bid))
-            self._mean_bid += (bid - self._mean_bid) / len(self._first_bids)
+            if fleet.now == job.announced:  # and so not dropped by a vehicle
+                self._first_bids.append((job.id, bid))
+                self._mean_bid += (bid - self._mean_bid) / len(self._first_bids)
         if left <= 0 or self._accepts(fleet, job, bid, left):
+            self._agree(fleet, job, bid, price, max(0, left))
             return None
         self._refused[job.id] = _Refusal(bid, left)
         return fleet.now + self._interval
@@ -98,6 +104,45 @@ class ReservePriceShipper(Shipper):
     def _accepts(self, fleet: Fleet, job: Job, bid: float, rounds_left: int) -> bool:
         if self.thresholds is None:
             return bid <= self._mean_bid
+        return not self.thresholds.item(rounds_left) < bid - self._usual(fleet, job) <= self.ceiling
+
+    def _usual(self, fleet: Fleet, job: Job) -> float:
         usual = self._per_length * job.length + self._by_origin[fleet.zone(job.origin)]
-        usual += self._by_destination[fleet.zone(job.destination)]
-        return not self.thresholds.item(rounds_left) < bid - usual <= self.ceiling
+        return float(usual + self._by_destination[fleet.zone(job.destination)])
+
+    def _lead(self, fleet: Fleet, job: Job) -> float:
+        """Time for the winner to end the longest empty drive, and to come from farthest away."""
+        if self.last_round_lead is not None:
+            return self.last_round_lead
+        return self._longest_drive + longest_drive_to(fleet.board, self._ends, job.origin)
+
+    def _agree(self, fleet: Fleet, job: Job, bid: float, price: float, rounds_left: int) -> None:
+        """A bid is accepted."""
+
+
+@dataclass
+class DecommittingReserveShipper(ReservePriceShipper):
+    """DEC with RES (section 4.3): the penalty for dropping a job is the rise in its threshold.
+
+    That is alpha(t, b) - alpha(s, b), for the bid b accepted at s. It steps up with each round
+    interval that passes, and is infinite from the last round on. Until it has learnt, it is 0.
+    """
+
+    def start(self, fleet: Fleet) -> None:
+        super().start(fleet)
+        self.contracts = self._contracts = Contracts(self.max_rounds, self._interval)
+
+    def on_period(self, fleet: Fleet) -> None:
+        super().on_period(fleet)
+        if self.process:
+            self._grid = self.process.grid()
+            self._prices = self.process.expected_prices(self._grid)
+
+    def _agree(self, fleet: Fleet, job: Job, bid: float, price: float, rounds_left: int) -> None:
+        steps = np.zeros(rounds_left)
+        if self.process and rounds_left:
+            deviation = bid - self._usual(fleet, job)
+            rows = self._prices[rounds_left:0:-1]
+            thresholds = np.array([np.interp(deviation, self._grid, row) for row in rows])
+            steps = np.maximum(0.0, thresholds - thresholds[0])
+        self._contracts.sign(job, price - self._loaded_cost * job.duration, fleet.now, 0.0, steps)

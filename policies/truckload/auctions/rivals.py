@@ -6,10 +6,10 @@ import numpy as np
 
 from ....sim import Floats, Records, Streams
 from ....sim.truckload import Fleet, History, Job, World, run_world
+from ..survey import mean_time_to_go
 from ..values import Gumbel, fit_routes
 from .auction import Auction
 from .bidder import Bidder
-from .end_bids import mean_time_to_go
 from .shipper import Shipper
 
 

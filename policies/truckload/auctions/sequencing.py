@@ -32,6 +32,23 @@ def sequencing_costs(board: Board, job: int, costs: Floats, positions: Ints, ord
 
 
 @kernel
+def expected_deliveries(
+    board: Board, job: int, positions: Ints, orders: Ints, times: Floats
+) -> None:
+    """When each vehicle would deliver a job: at its position, or else by its row of `orders`."""
+    for vehicle in range(len(times)):
+        progress, following = outset(board, vehicle), board.vehicles[vehicle].first
+        for _ in range(positions[vehicle]):
+            progress, following = serve(board, progress, following), board.successors[following]
+        if positions[vehicle] == REORDERED:
+            for earlier in orders[vehicle]:
+                if earlier == job:
+                    break
+                progress = serve(board, progress, earlier)
+        times[vehicle] = serve(board, progress, job).time
+
+
+@kernel
 def _best_order(board: Board, start: Progress, jobs: Ints, best: float, order: Ints) -> float:
     """The least cost of the jobs, with their `order`, if that is below `best`.
 

@@ -63,16 +63,26 @@ def in_steps(times: Floats, step: float, least: int = 1) -> Ints:
     return np.maximum(least, np.rint(times / step)).astype(np.int64)
 
 
-def prospects(market: Market, values: EndValues, time_to_go: float = 0.0) -> tuple[Floats, Floats]:
-    """[i, k, l]: jobs won per unit of time (equation 11), and their reward per unit of time."""
+def prospects(
+    market: Market, values: EndValues, time_to_go: float = 0.0, net: bool = False
+) -> tuple[Floats, Floats]:
+    """[i, k, l]: jobs won per unit of time (equation 11), and their reward per unit of time.
+
+    A reward is the price less the direct cost (equation 15), and if `net` less the whole bid.
+    """
     opportunity_cost = values.opportunity_costs(market)
     bid = market.direct_cost(time_to_go) + opportunity_cost
     wins = market.rate * market.lowest_bid.win_chance(bid)
-    return wins, market.rate * market.lowest_bid.surplus(bid) + wins * opportunity_cost
+    surplus = market.rate * market.lowest_bid.surplus(bid)
+    return wins, surplus if net else surplus + wins * opportunity_cost
 
 
 def end_values(
-    market: Market, previous: EndValues, horizon_steps: int, time_to_go: float | None = None
+    market: Market,
+    previous: EndValues,
+    horizon_steps: int,
+    time_to_go: float | None = None,
+    net_rewards: bool = False,
 ) -> EndValues:
     """One pass of the recursion, for a vehicle that bids by the previous values.
 
@@ -84,12 +94,12 @@ def end_values(
     busy, drive = in_steps(market.busy_time, step), in_steps(market.empty_time, step)
     drive_cost = market.empty_cost * market.empty_time
     drive[moves, moves], drive_cost[moves, moves] = 1, 0.0  # waiting
-    in_a_step = _first_win(market, previous, step, [0.0])
+    in_a_step = _first_win(market, previous, step, [0.0], net_rewards)
     if time_to_go is None:
         _without_time_to_go(table, moves, _Network(busy, drive, drive_cost), in_a_step)
     else:
         remaining = time_to_go * (np.arange(_SLICES, 0, -1) - 0.5) / _SLICES
-        early = _first_win(market, previous, time_to_go / _SLICES, remaining.tolist())
+        early = _first_win(market, previous, time_to_go / _SLICES, remaining.tolist(), net_rewards)
         _with_time_to_go(table, moves, _Network(busy, drive, drive_cost), in_a_step, early)
     return EndValues(table, step, moves)
 
@@ -109,13 +119,13 @@ class _FirstWin(NamedTuple):
 
 
 def _first_win(
-    market: Market, values: EndValues, duration: float, times_to_go: list[float]
+    market: Market, values: EndValues, duration: float, times_to_go: list[float], net: bool
 ) -> _FirstWin:
     """Equations 16 and 17, over successive spells of one duration and the given times-to-go."""
     shape = market.busy_time.shape
     chance, reward, none = np.zeros(shape), np.zeros(shape), np.ones(shape[0])
     for time_to_go in times_to_go:
-        wins, rewards = prospects(market, values, time_to_go)
+        wins, rewards = prospects(market, values, time_to_go, net)
         total = np.maximum(wins.sum(axis=(1, 2)), 1e-300)
         exposure = (none * -np.expm1(-total * duration) / total)[:, None, None]
         chance += exposure * wins

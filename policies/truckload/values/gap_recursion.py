@@ -179,7 +179,11 @@ def _choose_move(
 def _weigh_offers(
     model: GapModel, end: int, loss: Floats, states: Records, left: int, area: int
 ) -> None:
-    """With shared parameters, pass over jobs that do not pay. With own, bid by equation 18."""
+    """With shared parameters, pass over jobs that do not pay. With own, bid by equation 18.
+
+    The time-to-go passes before the gap opens, and so only once. What follows a job in the gap is
+    valued as for a vehicle that is there.
+    """
     state = states[left, area]
     rate = gain = 0.0
     for number in range(model.first_offer[area], model.first_offer[area + 1]):
@@ -189,9 +193,9 @@ def _weigh_offers(
         if after - model.own_parameters < model.drive[to, end]:
             continue
         diversion = _diversion(model, end, loss, area, to, offer.steps)
-        change = states[after, to].premium - diversion - state.fallback
+        change = states[after, to].present - diversion - state.fallback
         if model.own_parameters:
-            lost = states[left - 1, area].premium - states[after - 1, to].premium + diversion
+            lost = states[left - 1, area].present - states[after - 1, to].present + diversion
             chance, surplus = _odds(model.standard, offer, offer.cost + lost)
             rate += offer.rate * chance
             gain += offer.rate * (surplus + chance * (lost + change))

@@ -69,11 +69,15 @@ class BidProcess:
             prices[left + 1] = (1 - self.update) * unchanged + self.update * following.mean(axis=1)
         return prices
 
+    def grid(self) -> Floats:
+        """Deviations that span all that can occur, finest near 0."""
+        span = max(abs(self.classes).max(), 1e-9) * min(len(self.classes), self._persistence)
+        return span * np.sinh(np.linspace(-5, 5, _GRID_POINTS)) / np.sinh(5)
+
     def thresholds(self) -> Floats:
         """[n]: the highest deviation to accept with n rounds left, where refusing is as good."""
-        span = max(abs(self.classes).max(), 1e-9) * min(len(self.classes), self._persistence)
-        grid = span * np.sinh(np.linspace(-5, 5, _GRID_POINTS)) / np.sinh(5)  # finest near 0
-        found = np.full(len(self.classes) + 1, np.inf)
+        grid, found = self.grid(), np.full(len(self.classes) + 1, np.inf)
+        span = grid[-1]
         for left, prices in enumerate(self.expected_prices(grid)[1:], start=1):
             excess = np.maximum.accumulate(grid - prices)
             if excess[-1] > 1e-9 * span:

@@ -81,6 +81,11 @@ class Fleet:
         return self._engine.rules
 
     @property
+    def warmup(self) -> float:
+        """Jobs announced before this time are not measured. It is for a policy's own metrics."""
+        return self._engine.world.warmup
+
+    @property
     def vehicles(self) -> tuple[Vehicle, ...]:
         return self._vehicles
 

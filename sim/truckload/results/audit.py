@@ -9,11 +9,9 @@ from itertools import accumulate
 import numpy as np
 
 from ...arrays import Table
-from ...auditing import Row
-from ...auditing import require
-from ...auditing import rows_of
-from ..model import Terminals
-from ..model import World
+from ...auditing import Row, require, rows_of
+from ..model import Terminals, World
+from .recount import close, recount
 
 Point = tuple[float, float]
 Distance = Callable[[Point, Point], float]
@@ -26,7 +24,10 @@ def audit(world: World, tables: dict[str, Table], metrics: dict[str, float]) -> 
     for move in rows_of(tables["moves"]):
         moves[move["vehicle"]].append(move)
     distance = _road_distance(world) if world.space.roads else partial(_distance, world)
-    empty_time = sum(_follow(world, distance, vehicle, own, jobs) for vehicle, own in moves.items())
+    empty_times = [
+        _follow(world, distance, vehicle, moves[vehicle], jobs)
+        for vehicle in range(len(world.starts))
+    ]
     if world.terminals:
         visits = rows_of(tables["visits"])
         _check_terminals(world.terminals, visits)
@@ -36,33 +37,15 @@ def audit(world: World, tables: dict[str, Table], metrics: dict[str, float]) -> 
     served = [job["job"] for job in jobs if job["vehicle"] is not None]
     require(carried == served, "each served job is carried exactly once")
 
-    counts = {"announced": 0, "delivered": 0, "rejected": 0, "open": 0}
-    cost = world.rules.empty_cost * empty_time
-    for job, terms in zip(jobs, world.jobs, strict=True):
-        if job["rejected"]:
-            require(world.rules.rejection, f"job {job['job']} may be rejected")
-            require(job["vehicle"] is None, f"rejected job {job['job']} is not served")
-        if job["announced"] < world.warmup:
-            continue
-        counts["announced"] += 1
-        if job["rejected"]:
-            counts["rejected"] += 1
-            cost += terms["rejection_cost"]
-        elif job["vehicle"] is None:
-            counts["open"] += 1
-        else:
-            counts["delivered"] += 1
-            lateness = job[f"{world.rules.deadline}_time"] - job["due"]
-            cost += terms["delay_cost"] * max(0.0, lateness)
+    for job in (job for job in jobs if job["rejected"]):
+        require(world.rules.rejection, f"job {job['job']} may be rejected")
+        require(job["vehicle"] is None, f"rejected job {job['job']} is not served")
+    lengths = [distance(_end(job, "origin"), _end(job, "destination")) for job in jobs]
+    recount(world, jobs, rows_of(tables["vehicles"]), lengths, empty_times, metrics)
 
-    for name, count in counts.items():
-        require(metrics[name] == count, f"{name} is {count}, as reported ({metrics[name]})")
-    require(not counts["open"] or bool(metrics["saturated"]), "only saturation leaves jobs open")
-    if closed := counts["delivered"] + counts["rejected"]:
-        reported = metrics["cost_per_job"]
-        require(_close(cost / closed, reported), f"cost {cost / closed} is as reported, {reported}")
-    paid = sum(job["price"] for job in jobs if job["measured"] and not math.isnan(job["price"]))
-    require(_close(paid, tables["vehicles"]["income"].sum()), "vehicles get what shippers pay")
+
+def _end(job: Row, name: str) -> Point:
+    return job[f"{name}_x"], job[f"{name}_y"]
 
 
 def _follow(
@@ -78,12 +61,14 @@ def _follow(
         elapsed = move["end"] - move["start"]
         require(move["start"] >= time - 1e-6, f"{what} does one thing at a time")
         if move["job"] is None:
-            require(_close(elapsed, driving), f"{what} drives at the fleet's speed")
+            require(close(elapsed, driving), f"{what} drives at the fleet's speed")
             pending += driving
         else:
             job = jobs[move["job"]]
             _check_service(world, job, move, here, what)
             require(elapsed >= driving - 1e-6, f"{what} carries no faster than it drives")
+            approach = pending * world.space.speed
+            require(close(job["empty_distance"], approach), f"{what} has come {approach} empty")
             counted += pending if job["announced"] >= world.warmup else 0.0
             pending = 0.0
         here, time = there, move["end"]
@@ -91,8 +76,7 @@ def _follow(
 
 
 def _check_service(world: World, job: Row, move: Row, here: Point, what: str) -> None:
-    origin = job["origin_x"], job["origin_y"]
-    destination = job["destination_x"], job["destination_y"]
+    origin, destination = _end(job, "origin"), _end(job, "destination")
     require(_distance(world, here, origin) < 1e-6, f"{what} loads at the origin")
     require((move["to_x"], move["to_y"]) == destination, f"{what} unloads at the destination")
     earliest = max(job["announced"], job["earliest_pickup"])
@@ -101,7 +85,7 @@ def _check_service(world: World, job: Row, move: Row, here: Point, what: str) ->
     require(recorded == (move["vehicle"], move["start"], move["end"]), f"{what} is on record")
     if not world.terminals:
         duration = world.jobs[job["job"]]["duration"]
-        require(_close(move["end"] - move["start"], duration), f"{what} takes the job's duration")
+        require(close(move["end"] - move["start"], duration), f"{what} takes the job's duration")
 
 
 def _check_terminals(design: Terminals, visits: list[Row]) -> None:
@@ -115,9 +99,9 @@ def _check_terminals(design: Terminals, visits: list[Row]) -> None:
             design.dock_times[visit["dock"]]
             + design.handling[visit["job"], int(visit["unloading"])]
         )
-        require(_close(visit["frees_dock"] - visit["takes_dock"], work), f"{what} is handled")
+        require(close(visit["frees_dock"] - visit["takes_dock"], work), f"{what} is handled")
         require(
-            _close(visit["leaves"] - visit["frees_dock"], design.exit_time), f"{what} drives out"
+            close(visit["leaves"] - visit["frees_dock"], design.exit_time), f"{what} drives out"
         )
         inside[visit["terminal"]].append((visit["enters"], visit["leaves"]))
         docked[visit["terminal"], visit["dock"]].append((visit["takes_dock"], visit["frees_dock"]))
@@ -139,13 +123,13 @@ def _check_visits(world: World, distance: Distance, visits: list[Row], jobs: lis
         by_job[visit["job"]].append(visit)
     for job in (job for job in jobs if job["vehicle"] is not None):
         own, what = by_job[job["job"]], f"job {job['job']}"
-        ends = [(job[f"{end}_x"], job[f"{end}_y"]) for end in ("origin", "destination")]
+        ends = [_end(job, "origin"), _end(job, "destination")]
         visited = [tuple(world.space.points[visit["terminal"], :2]) for visit in own]
         require(visited == ends, f"{what} visits its origin and then its destination")
         recorded = job["pickup_time"], job["delivery_time"]
         require(recorded == (own[0]["arrives"], own[1]["leaves"]), f"{what} lasts as its visits do")
         driving = distance(*ends) / world.space.speed
-        require(_close(own[1]["arrives"] - own[0]["leaves"], driving), f"{what} is driven between")
+        require(close(own[1]["arrives"] - own[0]["leaves"], driving), f"{what} is driven between")
 
 
 def _road_distance(world: World) -> Distance:
@@ -166,7 +150,3 @@ def _distance(world: World, a: Point, b: Point) -> float:
     across = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
     haversine = math.sin((lat_b - lat_a) / 2) ** 2 + across
     return 2 * world.space.radius * math.asin(math.sqrt(min(1.0, haversine)))
-
-
-def _close(a: float, b: float) -> bool:
-    return math.isclose(a, b, rel_tol=1e-7, abs_tol=1e-6)

@@ -5,13 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import ratio, Floats
-from ...arrays import ratio, Ints
-from ...arrays import ratio, Table
-from .audit import audit
-from ..engine import Log
-from ..engine import columns_of
+from ...arrays import Floats, Ints, Table, ratio
+from ..engine import Log, columns_of
 from ..model import World
+from .audit import audit
 
 # The backlog of overdue jobs per vehicle above which its steady growth counts as saturation.
 _SERIOUS_BACKLOG = 5

@@ -4,17 +4,12 @@ import math
 
 import numpy as np
 
-from ...arrays import ratio, Bools
-from ...arrays import ratio, Floats
-from ...arrays import ratio, Ints
-from ...arrays import ratio, Table
+from ...arrays import Bools, Floats, Ints, Table, ratio
 from ...files import DAY_MIN
-from .flow_bound import least_empty_distance
-from ..engine import Log
-from ..engine import columns_of
-from .outcome import Outcome
-from .outcome import ratio
+from ..engine import Log, columns_of
 from ..model import World
+from .flow_bound import least_empty_distance
+from .outcome import Outcome
 
 _VISIT_COLUMNS = (
     "job",

@@ -1,13 +1,14 @@
 """The two networks of Mes, van der Heijden and Schuur (2010), section 7.1."""
 
 import math
+from abc import abstractmethod
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, ClassVar
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Floats, Ints, ratio
 from ...errors import FieldError, check_between, check_not_negative, check_positive
 from ...files import DAY_MIN
 from ...streams import Streams
@@ -98,6 +99,9 @@ class _NodeNetwork(TruckloadScenario):
         else:
             gain = gain_pct(self._merit(outcome), _rivals_merit(self, streams))
             outcome.metrics["relative_profit_pct"] = gain
+        if self.market == "virtual":
+            outcome.metrics["profit_per_min"] = virtual_profit(outcome) / (self.days * DAY_MIN)
+        outcome.metrics |= self._route_metrics(outcome)
         return outcome
 
     def world(self, streams: Streams) -> World:
@@ -138,6 +142,10 @@ class _NodeNetwork(TruckloadScenario):
     def _total_days(self) -> float:
         return (self.warmup_days or 0.0) + self.days
 
+    @abstractmethod
+    def _route_metrics(self, outcome: Outcome) -> dict[str, float]:
+        """The measures by which section 7.2 explains the results on this network."""
+
     def _merit(self, outcome: Outcome) -> float:
         """What the relative profit compares."""
         if self.market == "virtual":
@@ -172,6 +180,20 @@ class Triangle(_NodeNetwork):
     nodes_km = np.array([[0.0, 0.0], [50.0, 0.0], [25.0, 25 * math.sqrt(3)]])
     origin_weights = np.array([0.1, 0.3, 0.6])
 
+    def _route_metrics(self, outcome: Outcome) -> dict[str, float]:
+        """The shares of the first vehicle's jobs, and of its rivals', that go between B and C."""
+        if self.market == "closed":
+            return {}
+        jobs, done = outcome.world.jobs, outcome.measured & outcome.delivered
+        b_to_c = (jobs["origin"] == 1) & (jobs["destination"] == 2)
+        c_to_b = (jobs["origin"] == 2) & (jobs["destination"] == 1)
+        own = done & (outcome.vehicle == 0)
+        shares = {"own_b_to_c_pct": (b_to_c, own), "own_c_to_b_pct": (c_to_b, own)}
+        shares["own_b_c_pct"] = b_to_c | c_to_b, own
+        if self.market == "open":
+            shares["rival_b_c_pct"] = b_to_c | c_to_b, done & ~own
+        return {name: 100 * ratio(on[of].sum(), of.sum()) for name, (on, of) in shares.items()}
+
 
 @dataclass(frozen=True)
 class Grid(_NodeNetwork):
@@ -181,3 +203,13 @@ class Grid(_NodeNetwork):
     origin_weights = np.repeat([25.0, 5.0, 1.0], 3)
 
     time_between_jobs_s: float = 1200.0
+
+    def _route_metrics(self, outcome: Outcome) -> dict[str, float]:
+        """The mean time from announcement to pickup, between the most and least popular rows."""
+        jobs, done = outcome.world.jobs, outcome.measured & outcome.delivered
+        waits = outcome.pickup - jobs["announced"]
+        rows_on = jobs["destination"] // 3 - jobs["origin"] // 3
+        routes = {"wait_first_to_last_row": rows_on == 2, "wait_last_to_first_row": rows_on == -2}
+        return {
+            name: ratio(waits[done & on].sum(), (done & on).sum()) for name, on in routes.items()
+        }
