@@ -1,0 +1,130 @@
+"""The audit's second half: every column and metric, worked out again from the jobs' times."""
+
+import math
+import statistics
+from collections import defaultdict
+
+from ...auditing import Row, require
+from ...files import DAY_MIN
+from ..model import World
+
+_ROUNDING = 1e-9  # lateness below this is none
+
+
+def close(a: float, b: float) -> bool:
+    return math.isclose(a, b, rel_tol=1e-7, abs_tol=1e-6) or (math.isnan(a) and math.isnan(b))
+
+
+def recount(
+    world: World,
+    jobs: list[Row],
+    vehicles: list[Row],
+    lengths: list[float],
+    empty_times: list[float],
+    metrics: dict[str, float],
+) -> None:
+    """`lengths` of the jobs and `empty_times` of the vehicles are the audit's own."""
+    jobs = [
+        _agreed(f"job {job['job']}", job, _job(world, job, length))
+        for job, length in zip(jobs, lengths, strict=True)
+    ]
+    measured = [job for job in jobs if job["measured"]]
+    carried = defaultdict(list)
+    for job in measured:
+        carried[job["vehicle"]].append(job)
+    for number, (vehicle, empty_time) in enumerate(zip(vehicles, empty_times, strict=True)):
+        found = _vehicle(world, carried[number], empty_time, vehicle["income"])
+        _agreed(f"vehicle {number}", vehicle, found)
+    paid = sum(job["price"] for job in measured if not math.isnan(job["price"]))
+    require(close(paid, _total(vehicles, "income")), "vehicles get what shippers pay")
+
+    found = _run(world, measured, vehicles, sum(empty_times))
+    _agreed("the run", metrics, {name: found[name] for name in found if name in metrics})
+    require(not found["open"] or bool(metrics["saturated"]), "only saturation leaves jobs open")
+
+
+def _agreed(what: str, reported: Row, found: Row) -> Row:
+    for name, value in found.items():
+        require(close(value, reported[name]), f"{name} of {what} is {reported[name]}, not {value}")
+    return reported | found
+
+
+def _job(world: World, job: Row, length: float) -> Row:
+    terms, lateness, cost = world.jobs[job["job"]], math.nan, math.nan
+    if job["rejected"]:
+        cost = terms["rejection_cost"]
+    elif job["vehicle"] is not None:
+        lateness = job[f"{world.rules.deadline}_time"] - job["due"]
+        lateness *= lateness > _ROUNDING
+        empty_time = job["empty_distance"] / world.space.speed
+        cost = world.rules.empty_cost * empty_time + terms["delay_cost"] * lateness
+    measured = job["announced"] >= world.warmup
+    return {"length": length, "lateness": lateness, "cost": cost, "measured": measured}
+
+
+def _vehicle(world: World, jobs: list[Row], empty_time: float, income: float) -> Row:
+    cost = world.rules.empty_cost * empty_time + _penalties(world, jobs)
+    cost += world.rules.loaded_cost * _time_loaded(jobs)
+    return {
+        "jobs": len(jobs),
+        "late_jobs": sum(job["lateness"] > 0 for job in jobs),
+        "loaded_distance": _total(jobs, "length"),
+        "empty_distance": empty_time * world.space.speed,
+        "cost": cost,
+        "profit": income - cost,
+    }
+
+
+def _run(world: World, jobs: list[Row], vehicles: list[Row], empty_time: float) -> Row:
+    done = [job for job in jobs if job["vehicle"] is not None]
+    refused = [job for job in jobs if job["rejected"]]
+    closed, driving = len(done) + len(refused), _total(done, "length") / world.space.speed
+    cost = world.rules.empty_cost * empty_time + _penalties(world, done) + _total(refused, "cost")
+    weighted_lateness = sum(job["lateness"] * job["length"] for job in done)
+    return {
+        "announced": len(jobs),
+        "delivered": len(done),
+        "rejected": len(refused),
+        "open": len(jobs) - closed,
+        "cost_per_job": _per(cost, closed),
+        "empty_per_job": _per(empty_time * world.space.speed, len(done)),
+        "empty_time_per_job": _per(empty_time, len(done)),
+        "lateness_per_job": _per(_total(done, "lateness"), len(done)),
+        "weighted_lateness_per_job": _per(weighted_lateness, len(done)),
+        "loaded_pct": _per(100 * driving, driving + empty_time),
+        "on_time_pct": _on_time_pct(done),
+        "extra_cost_pct": _per(100 * cost, world.rules.empty_cost * driving),
+        "rejected_pct": _per(100 * len(refused), closed),
+        "rejected_length": _per(_total(refused, "length"), len(refused)),
+        "price_per_job": _per(_total(vehicles, "income"), len(done)),
+        "profit_per_vehicle": _per(_total(vehicles, "profit"), len(vehicles)),
+        "terminal_time_per_job": _per(_time_loaded(done) - driving, len(done)),
+        "on_time_daily_sd_pct": _daily_deviation(world, done),
+    }
+
+
+def _daily_deviation(world: World, jobs: list[Row]) -> float:
+    days = defaultdict(list)
+    for job in jobs:
+        days[(job["announced"] - world.warmup) // DAY_MIN].append(job)
+    return statistics.stdev(map(_on_time_pct, days.values())) if len(days) > 1 else math.nan
+
+
+def _on_time_pct(jobs: list[Row]) -> float:
+    return _per(100 * sum(job["lateness"] == 0 for job in jobs), len(jobs))
+
+
+def _penalties(world: World, jobs: list[Row]) -> float:
+    return float(sum(world.jobs[job["job"]]["delay_cost"] * job["lateness"] for job in jobs))
+
+
+def _time_loaded(jobs: list[Row]) -> float:
+    return float(sum(job["delivery_time"] - job["pickup_time"] for job in jobs))
+
+
+def _total(rows: list[Row], column: str) -> float:
+    return float(sum(row[column] for row in rows))
+
+
+def _per(amount: float, count: float) -> float:
+    return amount / count if count else math.nan
