@@ -7,6 +7,6 @@ designs:
   - scenario.market: open
     policy: [vea, vea_vgac]
   - scenario.market: closed
-    policy: [naive, ve, vea, vea_vgac]
+    policy: [naive, ve, ve_vgc, vea, vea_vgac]
 baseline: naive
-replications: 20
+replications: 10
