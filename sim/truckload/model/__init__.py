@@ -5,9 +5,12 @@ from typing import TYPE_CHECKING
 from ...doors import on_demand
 
 if TYPE_CHECKING:
+    from .hours import DAY, HOUR, HOURS, Shift, time_off
+    from .matrix import matrix_layout
     from .space import (
         EARTH_RADIUS_KM,
         Layout,
+        Matrix,
         Roads,
         Space,
         embed,

@@ -3,8 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
+from ...errors import InputError
 
 EARTH_RADIUS_KM = 6371.0088
 
@@ -19,8 +21,31 @@ class Roads:
 
 
 @dataclass(frozen=True)
+class Matrix:
+    """The drives between named sites, with a row per source and a column per target.
+
+    It need be neither symmetric nor metric: a vehicle takes the drive as given, even where a way
+    through a third site is quicker. The diagonal is not used, as staying at a site takes no time.
+    """
+
+    names: NDArray[np.str_]
+    times: Floats
+    distances: Floats
+
+    def __post_init__(self) -> None:
+        count = len(self.names)
+        for what, table in (("time", self.times), ("distance", self.distances)):
+            if table.shape != (count, count):
+                raise InputError(f"a matrix of {count} sites needs {count} × {count} {what}s")
+            wrong = ~(np.isfinite(table) & (table >= 0) | np.eye(count, dtype=bool))
+            for source, target in np.argwhere(wrong)[:1]:
+                pair = f"from {self.names[source]} to {self.names[target]}"
+                raise InputError(f"the {what} {pair} is {table[source, target]}, not 0 or more")
+
+
+@dataclass(frozen=True)
 class Space:
-    """Points on a plane, a sphere or a road network, each in a zone.
+    """Points on a plane, a sphere, a road network or a matrix, each in a zone.
 
     Zones are the regions or nodes by which policies learn about demand. The first places are the
     zones' centres: place `z` is the centre of zone `z`.
@@ -33,8 +58,17 @@ class Space:
     speed: float  # distance per unit of time
     radius: float = 0.0  # 0 on a plane
     roads: Roads | None = None  # with roads, the points serve only to draw the places
+    matrix: Matrix | None = None  # likewise; it has a row per place, and `speed` plays no part
+
+    def times(self, sources: Ints, targets: Ints) -> Floats:
+        """Of driving, with no congestion."""
+        if self.matrix:
+            return self.matrix.times[sources, targets]
+        return self.distances(sources, targets) / self.speed
 
     def distances(self, sources: Ints, targets: Ints) -> Floats:
+        if self.matrix:
+            return self.matrix.distances[sources, targets]
         if self.roads:
             return self.roads.distances[sources, targets]
         x, y, z = (axis[sources] - axis[targets] for axis in self.points.T)
@@ -77,6 +111,7 @@ class Layout:
     depot: int
     sample: Ints  # rows of (origin, destination), drawn like the jobs' but apart from them
     routes: Ints  # a row (origin, destination) per job
+    bases: Ints | None = None  # a place for each base that was given, for `World.starts`
 
 
 def open_layout(
@@ -86,20 +121,23 @@ def open_layout(
     routes: Floats,
     speed: float,
     radius: float = 0.0,
+    bases: Floats | None = None,
 ) -> Layout:
     """Lay out demand that starts and ends anywhere. A point's zone is its nearest centre.
 
-    `sample` and `routes` have rows of origin x, origin y, destination x and destination y.
+    `sample` and `routes` have rows of origin x, origin y, destination x and destination y, and
+    `bases` has rows of x and y.
     """
-    parts = [centres, depot, sample, routes]
+    parts = [centres, depot, sample, np.empty(0) if bases is None else bases, routes]
     points = embed(np.concatenate([part.reshape(-1, 2) for part in parts]), radius)
     count = len(centres)
-    landmarks = count + 1 + 2 * len(sample)
+    first_base, landmarks = count + 1 + 2 * len(sample), len(points) - 2 * len(routes)
     return Layout(
         Space(points, nearest(points, points[:count]), count, landmarks, speed, radius),
         depot=count,
-        sample=np.arange(count + 1, landmarks).reshape(-1, 2),
+        sample=np.arange(count + 1, first_base).reshape(-1, 2),
         routes=np.arange(landmarks, len(points)).reshape(-1, 2),
+        bases=None if bases is None else np.arange(first_base, landmarks),
     )
 
 

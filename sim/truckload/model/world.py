@@ -1,5 +1,6 @@
 """One replication's problem. The truckload papers differ in these data, not in the engine."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import repeat
@@ -10,7 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints, Records
+from ...errors import FieldError, InputError, check_between, check_not_negative
+from .hours import HOURS, Shift, after_driving
 from .space import Layout, Space
+
+_MOST_CV = 10
 
 
 class Job(NamedTuple):
@@ -25,10 +30,12 @@ class Job(NamedTuple):
     latest_pickup: float  # a later pickup makes the job late, under either kind of deadline
     answer_by: float  # until then, accepting or rejecting the job can be undone
     length: float  # distance from origin to destination
-    duration: float  # time from pickup to delivery, handling included; at terminals, an estimate
+    duration: float  # planned time from the earliest pickup to delivery, handling included
     delay_cost: float  # per unit of time late
     rejection_cost: float  # infinite where jobs cannot be rejected
     duration_sd: float = 0.0  # the standard deviation of `duration`, where that is an estimate
+    handling: float = 0.0  # the part of `duration` spent standing, half of it at each end
+    kind: int = 0  # of the vehicle that it needs, or 0 for any; see `Rules.kind_names`
 
 
 JOB = np.dtype(list(Job.__annotations__.items()), align=True)
@@ -51,6 +58,30 @@ class Rules:
     divert_pickups: bool = False  # if not, a job is locked once its vehicle sets off for it
     divert_moves: bool = False  # the same for a move made with no job in view
     parking: int | None = None  # the place that idle vehicles drive to
+    # Real fleets. Their times are minutes, and 0 is a midnight.
+    speed_by_hour: tuple[float, ...] = ()  # 24 factors of the speed, or none
+    travel_cv: float = 0.0  # the standard deviation of a drive, as a share of the planned one
+    shifts: tuple[Shift, ...] = ()  # one for each vehicle, or none
+    kinds: tuple[str, ...] = ()  # likewise; "" for a vehicle that takes only jobs of no kind
+    return_to_base: bool = True  # after a shift; a vehicle's base is its first place
+    overtime_cost: float = 0.0  # for work outside a shift, on top of the other costs
+
+    def __post_init__(self) -> None:
+        check_between(self, 0, _MOST_CV, "travel_cv")
+        check_not_negative(self, "overtime_cost")
+        if (count := len(self.speed_by_hour)) not in (0, HOURS):
+            raise FieldError(
+                "speed_by_hour", f"must have a factor for each of 24 hours, not {count}"
+            )
+        for hour, factor in enumerate(self.speed_by_hour):
+            if not 0 < factor < math.inf:
+                problem = f"must be greater than 0 and finite, but is {factor} at {hour}:00"
+                raise FieldError("speed_by_hour", problem)
+
+    @property
+    def kind_names(self) -> tuple[str, ...]:
+        """The name of each kind, by its number. The first is "", for no kind."""
+        return tuple(sorted({"", *self.kinds}))
 
 
 @dataclass(frozen=True)
@@ -69,12 +100,21 @@ class World:
     rules: Rules
     space: Space
     jobs: Records  # of JOB, in order of announcement
-    starts: Ints  # each vehicle's first place
+    starts: Ints  # each vehicle's first place, which is its base
     sample: Ints  # see Layout
     warmup: float = 0.0  # jobs announced earlier are not measured
     period_ends: tuple[float, ...] = ()  # when learning policies update
     labels: NDArray[np.str_] | None = None  # the jobs' names in the user's log
     terminals: Terminals | None = None
+    # With `travel_cv`, a row per job: its empty and its loaded drive, as multiples of the planned
+    # ones. Policies never see them. If unset, they are drawn when the world is run.
+    luck: Floats | None = None
+    vehicle_labels: NDArray[np.str_] | None = None  # their names in the user's fleet file
+
+    def __post_init__(self) -> None:
+        for name in ("shifts", "kinds"):
+            if (count := len(getattr(self.rules, name))) not in (0, len(self.starts)):
+                raise InputError(f"{len(self.starts)} vehicles need as many {name}, not {count}")
 
 
 def make_jobs(
@@ -88,15 +128,36 @@ def make_jobs(
     handling: Floats | float = 0.0,
     answer_by: Floats | None = None,
     rejection_cost: Floats | float = np.inf,
+    kinds: NDArray[np.str_] | None = None,
 ) -> Records:
-    """The jobs on a layout's routes, with the fields that follow from the given ones."""
+    """The jobs on a layout's routes, with the fields that follow from the given ones.
+
+    `kinds` names the kind of vehicle that each job needs, or has "" where any will do.
+    """
     jobs: Records = np.zeros(len(announced), JOB)
     jobs["id"] = np.arange(len(jobs))
     jobs["origin"], jobs["destination"] = layout.routes.T
     jobs["announced"], jobs["earliest_pickup"], jobs["due"] = announced, earliest_pickup, due
     jobs["answer_by"] = announced if answer_by is None else answer_by
     jobs["length"] = layout.space.distances(jobs["origin"], jobs["destination"])
-    jobs["duration"] = jobs["length"] / layout.space.speed + handling
+    driving = layout.space.times(jobs["origin"], jobs["destination"])
+    jobs["handling"], jobs["duration"] = handling, driving + handling
     jobs["latest_pickup"] = due - jobs["duration"] if rules.deadline == "delivery" else due
+    if speeds := rules.speed_by_hour:
+        half = jobs["handling"] / 2
+        delivery = after_driving(speeds, earliest_pickup + half, driving) + half
+        jobs["duration"] = np.maximum(delivery - earliest_pickup, handling)
+        if rules.deadline == "delivery":
+            jobs["latest_pickup"] = after_driving(speeds, due - half, -driving) - half
+    jobs["duration_sd"] = rules.travel_cv * (jobs["duration"] - handling)
     jobs["delay_cost"], jobs["rejection_cost"] = delay_cost, rejection_cost
+    if kinds is not None:
+        jobs["kind"] = _kind_numbers(rules, kinds)
     return jobs
+
+
+def _kind_numbers(rules: Rules, kinds: NDArray[np.str_]) -> Ints:
+    names = np.array(rules.kind_names)
+    for job in np.flatnonzero(~np.isin(kinds, names))[:1]:
+        raise InputError(f"trip {job} needs a vehicle of kind {kinds[job]}, and the fleet has none")
+    return np.searchsorted(names, kinds)
