@@ -6,6 +6,8 @@ from ...sim import on_demand
 
 if TYPE_CHECKING:
     from .export import format_table
+    from .page import Page
+    from .plots import interaction_plot
     from .report import Report
     from .summary_table import Overview, overview
     from .trace import trace_page

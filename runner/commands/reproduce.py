@@ -1,100 +1,123 @@
 """`deadhead reproduce`."""
 
+import textwrap
 import time
 from contextlib import ExitStack
 from dataclasses import replace
 from datetime import timedelta
+from pathlib import Path
 
 import polars as pl
 
 from ...analysis import config_frame, format_table
-from ...analysis.published import Published, beside, papers
+from ...analysis.published import Findings, Paper, papers, reproduction_page, tally
 from ...analysis.store import Store, write_atomically
 from ...sim import InputError, suggestion
 from ..console import command, err, out, print_table
 from ..design import Design, make_design
 from ..execution import run_sweep
 
-# A paper whose values hold for one public instance, which the user must supply.
-_INSTANCES = {"zou2018": "RC201"}
 _INSTANCE_KEY = "scenario.instance="
 _QUICK_REPLICATIONS, _QUICK_SHARE_OF_DAYS, _QUICK_LEAST_DAYS = 2, 0.1, 2.0
+_QUICK_WARNING = "A quick run is too short to judge by: its intervals are so wide that much agrees."
 
 
 def reproduce(arguments: list[str], quick: bool) -> int:
+    plans = _plans(arguments, quick)
+    if not plans:
+        return 0
+    store = next(iter(plans[0][1].values())).settings.store
+    folder, suffix = Store(store).root / "reproduction", "-quick" * quick
+    began, failed, findings = time.monotonic(), False, []
+    with ExitStack() as ray:
+        for paper, designs in plans:
+            runs = {}
+            for experiment, design in designs.items():
+                result = run_sweep(design, keep_ray=ray)
+                failed |= bool(result.failures)
+                runs[experiment] = _cells(design), result.rows()
+            findings.append(Findings(paper, runs))
+            _present(findings[-1], folder / f"{paper.name}{suffix}.md")
+
+    print_table(tally(findings), 1)
+    if quick:
+        out.print(_QUICK_WARNING)
+    names = [one.paper.name for one in findings]
+    path = folder / f"{'all' if names == papers() else '-'.join(names)}{suffix}.html"
+    write_atomically(path, reproduction_page(findings, _QUICK_WARNING * quick).encode())
+    out.print(f"\nThe claims' evidence and the figures are in {path}")
+    out.print(f"Finished in {timedelta(seconds=round(time.monotonic() - began))}.")
+    return int(failed)
+
+
+def _plans(arguments: list[str], quick: bool) -> list[tuple[Paper, dict[str, Design]]]:
+    """Each paper that can be run, with a design for each of its experiments."""
     chosen = list(dict.fromkeys(word for word in arguments if "=" not in word)) or papers()
-    for paper in (paper for paper in chosen if paper not in papers()):
-        raise InputError(f"there is no paper {paper}. {suggestion(paper, papers())}")
+    for name in (name for name in chosen if name not in papers()):
+        raise InputError(f"there is no paper {name}. {suggestion(name, papers())}")
     instance = [word for word in arguments if word.startswith(_INSTANCE_KEY)]
     overrides = [word for word in arguments if "=" in word and word not in instance]
-    for key in (word.partition("=")[0] for word in overrides):
+    for key in (word.partition("=")[0].lstrip("+~") for word in overrides):
         if key.partition(".")[0] in ("scenario", "policy", "experiment", "name", "tie"):
             raise InputError(
                 f"{key} is set by the paper; to change it, use: {command('run')} experiment=..."
             )
 
-    plans = {}
-    for paper in chosen:
-        if paper in _INSTANCES and not instance:
-            name = _INSTANCES[paper]
-            err.print(f"{paper} is not compared: its values are for Solomon's instance {name}.")
-            err.print(f"Give its path: {command('reproduce', paper, f'{_INSTANCE_KEY}{name}.txt')}")
+    plans = []
+    for paper in map(Paper.named, chosen):
+        if paper.instance and not instance:
+            example = command("reproduce", paper.name, f"{_INSTANCE_KEY}{paper.instance}.txt")
+            err.print(
+                f"{paper.name} is not compared: it needs Solomon's instance {paper.instance}."
+            )
+            err.print(f"Give its path: {example}")
         else:
-            plans[paper] = _plan(paper, overrides + instance * (paper in _INSTANCES), quick)
-    began, failed = time.monotonic(), False
-    with ExitStack() as ray:
-        for paper, plan in plans.items():
-            tables = []
-            for design, values in plan:
-                result = run_sweep(design, keep_ray=ray)
-                failed |= bool(result.failures)
-                tables.append(beside(values, _cells(design), result.rows()))
-            _present(paper, pl.concat(tables), plan[0][0].settings.store, quick)
-    if plans:
-        out.print(f"Finished in {timedelta(seconds=round(time.monotonic() - began))}.")
-    return int(failed)
+            own = overrides + instance * bool(paper.instance)
+            plans.append(
+                (paper, {one: _design(paper, one, own, quick) for one in paper.experiments})
+            )
+    return plans
 
 
-def _plan(paper: str, overrides: list[str], quick: bool) -> list[tuple[Design, list[Published]]]:
-    plan, published = [], Published.of(paper)
-    for experiment in dict.fromkeys(value.experiment for value in published):
-        values = [value for value in published if value.experiment == experiment]
-        own = [f"experiment={experiment}", *overrides]
-        design = _quick(experiment, own, values) if quick else make_design(own)
-        if paper in _INSTANCES:
-            (file,), name = design.cells[0].files(), _INSTANCES[paper]
-            if name.lower() not in (file.path + file.text()[:500]).lower():
-                raise file.error(f"the values of {paper} are for {name}, and this is not named so")
-        plan.append((design, values))
-    return plan
-
-
-def _quick(experiment: str, overrides: list[str], values: list[Published]) -> Design:
-    """Only the cells that have a published value, in few and short replications."""
-    overrides = [f"replications={_QUICK_REPLICATIONS}", f"name=quick/{experiment}", *overrides]
-    cells = _cells(make_design(overrides))
-    if "scenario.days" in cells.columns:
-        days = max(
-            _QUICK_LEAST_DAYS, _QUICK_SHARE_OF_DAYS * cells["scenario.days"].to_numpy().max()
-        )
-        overrides.append(f"scenario.days={days}")
+def _design(paper: Paper, experiment: str, overrides: list[str], quick: bool) -> Design:
+    """The cells of an experiment that the paper says something about."""
+    overrides = [f"experiment={experiment}", *overrides]
     design = make_design(overrides)
-    cells = _cells(design)
-    needed = {cell for value in values for cell in value.cells(cells)}
+    if quick:
+        few = f"replications={_QUICK_REPLICATIONS}", f"name=quick/{experiment}"
+        design = make_design([*few, *overrides, *_fewer_days(_cells(design))])
+    if len({cell.seed for cell in design.cells}) > 1:
+        raise InputError("seed takes one value here; for more precision, raise replications")
+    if paper.instance:
+        for file in {file.path: file for cell in design.cells for file in cell.files()}.values():
+            if paper.instance.lower() not in (file.path + file.text()[:500]).lower():
+                problem = f"the values of {paper.name} are for {paper.instance}"
+                raise file.error(f"{problem}, and this is not named so")
+    needed = paper.needs(experiment, _cells(design))
     return replace(design, cells=[cell for cell in design.cells if cell.id in needed])
+
+
+def _fewer_days(cells: pl.DataFrame) -> list[str]:
+    longest = {key: cells[key].to_numpy().max() for key in cells.columns if key.endswith("days")}
+    return [
+        f"{key}={max(_QUICK_LEAST_DAYS, _QUICK_SHARE_OF_DAYS * days)}"
+        for key, days in longest.items()
+        if days > _QUICK_LEAST_DAYS
+    ]
 
 
 def _cells(design: Design) -> pl.DataFrame:
     return config_frame({cell.id: cell.config for cell in design.cells})
 
 
-def _present(paper: str, table: pl.DataFrame, store: str, quick: bool) -> None:
-    out.print(f"\n{paper}", style="bold")
-    print_table(table, 3, table["source"].to_list())
-    counts = table.group_by("verdict").len().sort("verdict").iter_rows()
-    out.print(f"\n{paper}: " + ", ".join(f"{verdict} {count}" for verdict, count in counts))
-    if quick:
-        out.print("A quick run is too short for the tolerances; its verdicts are only a guide.")
-    path = Store(store).root / "reproduction" / f"{paper}{'-quick' * quick}.md"
-    write_atomically(path, format_table(table, "markdown").encode())
-    out.print(f"Written to {path}\n")
+def _present(findings: Findings, path: Path) -> None:
+    values, claims = findings.values, findings.claims
+    out.print(f"\n{findings.paper.name}", style="bold")
+    if findings.paper.note:
+        out.print(textwrap.fill(findings.paper.note, 100))
+    print_table(values, 3, values["source"].to_list())
+    out.print()
+    print_table(claims.select("section", "verdict", "claim"), 3)
+    tables = (format_table(table, "markdown") for table in (values, claims))
+    write_atomically(path, "\n".join(tables).encode())
+    out.print(f"\nWritten to {path}\n")
