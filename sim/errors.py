@@ -18,6 +18,10 @@ class FieldError(InputError):
         return " ".join(self.args)
 
 
+class InputWarning(UserWarning):
+    """An input can be used, but may not mean what it was taken to. The message is for the user."""
+
+
 class RuleError(RuntimeError):
     """A policy made a decision that the rules of the scenario forbid."""
 

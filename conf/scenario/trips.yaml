@@ -1,2 +1,2 @@
-# Your own CSV log of trips, replayed or resampled
+# Your own log of trips, replayed or resampled
 _target_: deadhead.sim.truckload.Trips

@@ -1,4 +1,4 @@
-"""Every reader of a user's file: sheets, times, trip logs, networks and routing instances."""
+"""Every reader of a user's file: tables, trip logs, networks and routing instances."""
 
 from typing import TYPE_CHECKING
 
@@ -8,7 +8,18 @@ if TYPE_CHECKING:
     from .input_file import InputFile
     from .instances import DEPOT, MAX_CUSTOMERS, SITE, Source, read_source
     from .network import MAX_SITES, Network, read_flows, read_network
-    from .times import DAY_MIN, DateOrder, TimeUnit
-    from .trip_log import Dialect, TripLog, read_trips
+    from .tables import (
+        DAY_MIN,
+        EARTH_RADIUS_KM,
+        DateOrder,
+        Dialect,
+        DistanceUnit,
+        PointOrder,
+        TimeUnit,
+        counted,
+        lengths_km,
+        listed,
+    )
+    from .trips import TripLog, read_trips
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -1,14 +1,13 @@
 """A road network and its flows, read from three sheets."""
 
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
 from ..arrays import Floats, Ints
 from ..errors import suggestion
 from .input_file import InputFile
-from .sheet import Sheet, column_key
+from .tables import Sheet, column_key, read_sheet
 
 MAX_SITES = 1000
 
@@ -32,11 +31,26 @@ class Network:
         return len(self.areas)
 
 
-@lru_cache(maxsize=8)
 def read_network(sites: InputFile, roads: InputFile) -> Network:
+    # Kept with each file, as either may be the package's own, which no design carries.
+    found = sites.parsed("network sites", lambda: _read_sites(sites))
+    return roads.parsed(("network", sites.digest), lambda: _connect(sites, roads, *found))
+
+
+def read_flows(file: InputFile, names: tuple[str, ...], areas: tuple[str, ...]) -> Floats:
+    """The weight of each ordered pair of terminals. A row's share is spread over its pairs."""
+    return file.parsed(("flows", names, areas), lambda: _read_flows(file, names, areas))
+
+
+def _connect(
+    sites: InputFile,
+    roads: InputFile,
+    names: tuple[str, ...],
+    areas: tuple[str, ...],
+    coordinates: Floats,
+) -> Network:
     from scipy.sparse.csgraph import shortest_path
 
-    names, areas, coordinates = _read_sites(sites)
     lengths = _read_roads(roads, names, sites)
     # Searching backwards from each target gives each source's next place as its predecessor.
     backward = np.where(np.isinf(lengths), 0.0, lengths).T.copy()
@@ -46,9 +60,7 @@ def read_network(sites: InputFile, roads: InputFile) -> Network:
     return Network(names, areas, coordinates, lengths, distances, following.astype(np.int64))
 
 
-@lru_cache(maxsize=8)
-def read_flows(file: InputFile, names: tuple[str, ...], areas: tuple[str, ...]) -> Floats:
-    """The weight of each ordered pair of terminals. A row's share is spread over its pairs."""
+def _read_flows(file: InputFile, names: tuple[str, ...], areas: tuple[str, ...]) -> Floats:
     sheet, (source, target, share) = _read(file, ("from", "to", "share"))
     members: dict[str, list[int]] = {}
     for terminal, area in enumerate(areas):
@@ -58,17 +70,19 @@ def read_flows(file: InputFile, names: tuple[str, ...], areas: tuple[str, ...]) 
     members |= {_key(name): [terminal] for terminal, name in enumerate(names[: len(areas)])}
 
     def terminals(row: int, column: int) -> list[int]:
-        if _key(text := sheet.rows[row][column]) not in members:
+        if _key(text := sheet.cell(row, column)) not in members:
             hint = suggestion(text, filter(None, names[: len(areas)] + areas))
             raise sheet.error(row, column, f"which is neither a terminal nor an area. {hint}")
         return members[_key(text)]
 
     weights = np.zeros((len(areas), len(areas)))
     lines: dict[tuple[str, str], int] = {}
-    for row, (value, line) in enumerate(zip(sheet.numbers(share), sheet.lines, strict=True)):
+    for row, (value, line) in enumerate(
+        zip(sheet.numbers(share), sheet.lines.tolist(), strict=True)
+    ):
         origins, destinations = terminals(row, source), terminals(row, target)
         pairs = len(origins) * len(destinations) - len(set(origins) & set(destinations))
-        ends = _key(sheet.rows[row][source]), _key(sheet.rows[row][target])
+        ends = _key(sheet.cell(row, source)), _key(sheet.cell(row, target))
         if not 0 <= value <= 1e15:
             raise sheet.error(row, share, "but must be between 0 and 1e15")
         if lines.setdefault(ends, line) != line:
@@ -84,12 +98,12 @@ def read_flows(file: InputFile, names: tuple[str, ...], areas: tuple[str, ...]) 
 
 def _read_sites(file: InputFile) -> tuple[tuple[str, ...], tuple[str, ...], Floats]:
     sheet, (name, kind, x, y) = _read(file, ("name", "kind", "x_m", "y_m"), optional="area")
-    if len(sheet.rows) > MAX_SITES:
-        raise file.error(f"it has {len(sheet.rows):,} sites; the limit is {MAX_SITES:,}")
+    if len(sheet) > MAX_SITES:
+        raise file.error(f"it has {len(sheet):,} sites; the limit is {MAX_SITES:,}")
     names, kinds = sheet.texts(name), [_key(text) for text in sheet.texts(kind)]
     coordinates = np.column_stack([sheet.numbers(x), sheet.numbers(y)])
     lines: dict[object, int] = {}
-    for row, line in enumerate(sheet.lines):
+    for row, line in enumerate(sheet.lines.tolist()):
         if not names[row]:
             raise sheet.error(row, name, "but every site needs a name")
         if kinds[row] not in _KINDS:
@@ -105,7 +119,7 @@ def _read_sites(file: InputFile) -> tuple[tuple[str, ...], tuple[str, ...], Floa
         raise file.error(f"it has {count} sites of kind terminal, but must have at least two")
     order = sorted(range(len(names)), key=lambda row: _KINDS.index(kinds[row]))
     area = sheet.find("area")
-    areas = tuple("" if area is None else sheet.rows[row][area] for row in order[:count])
+    areas = tuple("" if area is None else sheet.cell(row, area) for row in order[:count])
     return tuple(names[row] for row in order), areas, coordinates[order]
 
 
@@ -114,7 +128,7 @@ def _read_roads(file: InputFile, names: tuple[str, ...], sites: InputFile) -> Fl
     numbers, one_way = {_key(name): site for site, name in enumerate(names)}, sheet.find("one_way")
 
     def site(row: int, column: int) -> int:
-        if _key(text := sheet.rows[row][column]) not in numbers:
+        if _key(text := sheet.cell(row, column)) not in numbers:
             problem = f"which is not a site in {sites.path}. {suggestion(text, names)}"
             raise sheet.error(row, column, problem)
         return numbers[_key(text)]
@@ -127,7 +141,7 @@ def _read_roads(file: InputFile, names: tuple[str, ...], sites: InputFile) -> Fl
         if not 0.001 <= value <= 1e9:
             road = f"the road from {names[a]} to {names[b]}"
             raise sheet.error(row, length, f"but {road} must be between 0.001 and 1e9 m long")
-        answer = "" if one_way is None else _key(sheet.rows[row][one_way])
+        answer = "" if one_way is None else _key(sheet.cell(row, one_way))
         if one_way is not None and answer not in _YES + _NO:
             raise sheet.error(row, one_way, "but must be yes or no")
         for way in [(a, b)] if answer in _YES else [(a, b), (b, a)]:
@@ -138,7 +152,7 @@ def _read_roads(file: InputFile, names: tuple[str, ...], sites: InputFile) -> Fl
 def _read(file: InputFile, titles: tuple[str, ...], optional: str = "") -> tuple[Sheet, list[int]]:
     """A sheet, and the columns of the titles that it must have."""
     keys = {column_key(title) for title in (*titles, optional) if title}
-    sheet = Sheet.read(file, keys.__contains__)
+    sheet = read_sheet(file, keys.__contains__)
     columns = [sheet.need(title) for title in titles]
     # Passing over a misspelt optional column would silently give another network.
     for title in sheet.titles if optional and sheet.find(optional) is None else ():

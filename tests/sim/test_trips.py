@@ -6,7 +6,8 @@ from polars.testing import assert_frame_equal
 
 from deadhead.runner import simulate
 from deadhead.sim import InputError
-from deadhead.sim.files import input_file, sheet
+from deadhead.sim.files import input_file
+from deadhead.sim.files.tables import header
 
 HEADER = "id,announced,due,origin_x,origin_y,destination_x,destination_y"
 ROWS = [
@@ -16,7 +17,10 @@ ROWS = [
 ]
 CLEAN = "\n".join([HEADER, *ROWS]) + "\n"
 
-pytestmark = pytest.mark.usefixtures("folder")
+pytestmark = [
+    pytest.mark.usefixtures("folder"),
+    pytest.mark.filterwarnings("ignore::deadhead.sim.InputWarning"),
+]
 
 
 def replay(content, *overrides, replication=0):
@@ -44,7 +48,7 @@ def test_a_log_is_replayed_in_minutes_from_midnight_and_in_km():
 def test_latitude_and_longitude_give_great_circles():
     log = "announced,due,origin_lat,origin_lon,dest_lat,dest_lon\n0,9,0,179.5,0,-179.5\n"
     jobs = replay(
-        log + "1,9,0,0,90,0\n2,9,10,10,-20,50\n", "scenario.diversion=true", "policy=insert"
+        log + "1,9,0,5,90,0\n2,9,10,10,-20,50\n", "scenario.diversion=true", "policy=insert"
     ).jobs
     assert jobs["length"][:2].to_list() == pytest.approx(
         [6371.0088 * math.radians(d) for d in (1, 90)]
@@ -96,7 +100,7 @@ UNCLEAR = HEADER.replace(",", ";") + "\na;0;60;0;0;1,250;1\n"
         (CLEAN.replace("23:00", "23:00Z"), "all times have a time zone or none"),
         (CLEAN.replace("1200.25", "1200,25"), "line 3: the row has 8 values"),
         (CLEAN.replace("\nb,", '\n"b,'), "line 3: a quotation mark"),
-        (CLEAN.replace("announced", "created"), "scenario.columns.announced=TITLE"),
+        (CLEAN.replace("announced", "Eingang"), "scenario.columns={announced:Eingang}"),
         (CLEAN.replace("origin_y", "origin_x"), "two columns are called origin_x"),
         (dated(CLEAN, "04/01/2021", "05/01/2021"), "day or the month first"),
         (CLEAN + "Total,2021-01-13,2021-01-14,1,1,1,1", "line 5: id is 'Total'"),
@@ -143,12 +147,12 @@ def test_resampling_varies_and_scales_the_demand():
 
 
 def test_files_past_the_limits_are_refused(monkeypatch):
-    monkeypatch.setattr(sheet, "MAX_ROWS", 10)
+    monkeypatch.setattr(header, "MAX_ROWS", 10)
     with pytest.raises(InputError, match="limit of 10 rows"):
         replay(CLEAN + "\n" * 100)
     with Path("huge.csv").open("wb") as huge:
         huge.truncate(input_file.MAX_BYTES + 1)
-    with pytest.raises(InputError, match="limit of 256 MiB"):
+    with pytest.raises(InputError, match="limit of 4,096 MiB"):
         simulate("scenario=trips", "scenario.file=huge.csv")
 
 
@@ -160,7 +164,6 @@ def test_the_public_order_log_gives_one_result_in_both_its_layouts(data, policy)
         "scenario=trips",
         f"scenario.file={data}/trips/orders.csv",
         f"scenario.sites={data}/trips/sites.csv",
-        "scenario.columns={announced:creation_time,due:committed_completion_time}",
         f"policy={policy}",
     )
     assert joined.metrics["delivered"] == 300

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Bools, Floats
 from ..input_file import InputFile
-from ..sheet import Sheet
+from ..tables import Sheet
 from .source import DEPOT, MAX_CUSTOMERS, SITE, Source
 
 # Above this, rounding errors in times and loads could pass the tolerance.
@@ -35,7 +35,7 @@ class Column(NamedTuple):
 
 def read_value(file: InputFile, title: str, text: str, line: int) -> float:
     """A number that stands alone, such as the capacity."""
-    return float(Column.read(Sheet(file, [title], line, [[text]], [line], " "), 0).values[0])
+    return float(Column.read(Sheet.of_words(file, [title], [[text]], [line]), 0).values[0])
 
 
 def read_capacity(file: InputFile, text: str, line: int) -> float:
@@ -78,4 +78,9 @@ def assemble(
     sites["service"][DEPOT] = 0.0
     points = np.column_stack([columns["x"].values, columns["y"].values])[order]
     matrix = None if matrix is None else matrix[np.ix_(order, order)]
-    return Source(tuple(ids[row] for row in order), points, sites, capacity, matrix, notes)
+    releases = None
+    if release := columns.get("release"):
+        release.refuse(release.values > closing, f"which is after the depot closes at {closing:g}")
+        releases = release.values[order]
+    names = tuple(ids[row] for row in order)
+    return Source(names, points, sites, capacity, matrix, notes, releases)

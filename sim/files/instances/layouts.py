@@ -3,8 +3,9 @@
 import re
 
 from ..input_file import InputFile
+from ..tables import Dialect
 from .source import Source
-from .tables import read_csv, read_solomon
+from .tables import read_solomon, read_table
 from .vrplib import read_vrplib
 
 _VRPLIB = re.compile(r"^[ \t]*(\w+_SECTION[ \t:]*$|DIMENSION\b)", re.MULTILINE | re.IGNORECASE)
@@ -13,14 +14,45 @@ _SOLOMON = re.compile(
 )
 # Seven numbers with nothing but spaces between them: the rows of a Solomon file.
 _SPACED_ROW = re.compile(r"^ *([-+.\d]+ +){6}[-+.\d]+ *$", re.MULTILINE)
+# By the first number of the file.
+_CORDEAU = {
+    **dict.fromkeys("26", "several depots"),
+    **dict.fromkeys("15", "several periods"),
+    **dict.fromkeys("37", "vehicles that suit only some sites"),
+    **dict.fromkeys("04", "a route limit"),
+}
 
 
-def read_source(file: InputFile) -> Source:
+def read_source(file: InputFile, dialect: Dialect) -> Source:
+    source = file.parsed(("instance", dialect), lambda: _read(file, dialect))
+    for doubt in source.doubts:
+        file.warn(f"{file.path}, {doubt}.")
+    return source
+
+
+def _read(file: InputFile, dialect: Dialect) -> Source:
+    if file.unpacked()[1] != "text":
+        return read_table(file, dialect)
     text = file.text().replace("\xa0", " ")
     if _VRPLIB.search(text):
         return read_vrplib(file, text)
+    _refuse_other_problems(file, text)
     if _SOLOMON.search(text) or _SPACED_ROW.search(text):
         return read_solomon(file, text)
     if re.match(r"\s*Route\s*#?\d+\s*:", text, re.IGNORECASE):
         raise file.error("this is a solution; give the instance that it solves")
-    return read_csv(file)
+    return read_table(file, dialect)
+
+
+def _refuse_other_problems(file: InputFile, text: str) -> None:
+    """Two well-known layouts have nothing but numbers, and are told by how many a line has."""
+    rows = [words for line in text.split("\n", 50)[:50] if (words := line.split())]
+    if len(rows) < 3 or re.search(r"[^-+.\d]", "".join(word for row in rows for word in row)):
+        return
+    if len(rows[0]) == 3 and {len(row) for row in rows[1:]} == {9}:
+        problem = "pickup and delivery, in the layout of Li and Lim"
+    elif len(rows[0]) == 4 and len(rows[1]) == 2 and rows[0][0] in _CORDEAU:
+        problem = f"{_CORDEAU[rows[0][0]]}, in the layout of Cordeau"
+    else:
+        return
+    raise file.error(f"this is a problem with {problem}, which is not part of this model")

@@ -21,3 +21,5 @@ class Source:
     capacity: float | None = None
     matrix: Floats | None = None
     notes: tuple[str, ...] = ()
+    releases: Floats | None = None  # when each customer calls, if the file says
+    doubts: tuple[str, ...] = ()

@@ -1,11 +1,27 @@
-"""The layouts with a row for each place: Solomon's and Gehring and Homberger's text, and CSV."""
+"""The layouts with a row for each place: Solomon's and Gehring and Homberger's text, and tables."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 
+from ...arrays import Floats
 from ..input_file import InputFile
-from ..sheet import Sheet, column_key
+from ..tables import (
+    AXES,
+    FAR_KM,
+    Dialect,
+    Sheet,
+    Stamp,
+    column_key,
+    far_limit,
+    lengths_km,
+    listed,
+    read_durations,
+    read_sheet,
+    read_times,
+    time_kind,
+)
 from .checks import Column, assemble, check_size, read_capacity
 from .source import Source
 
@@ -17,9 +33,14 @@ _TITLES = {
     "demand": ("DEMAND", "quantity"),
     "ready": ("READY TIME", "ready", "earliest", "tw early", "tw start", "window start"),
     "due": ("DUE DATE", "due", "due time", "latest", "tw late", "tw end", "window end"),
-    "service": ("SERVICE TIME", "service", "service duration"),
+    "service": ("SERVICE TIME", "service", "service duration", "service min"),
 }
-_KNOWN = {column_key(title) for titles in (_ID, *_TITLES.values()) for title in titles}
+_RELEASE = ("release time", "release", "call time", "announced")
+_KNOWN = {
+    column_key(title)
+    for titles in (_ID, _RELEASE, *_TITLES.values(), *AXES.values())
+    for title in titles
+}
 _STARTS_A_NUMBER = re.compile(r"[-+.]?\d")
 
 
@@ -54,19 +75,23 @@ def read_solomon(file: InputFile, text: str) -> Source:
             awaited = "rows"
     last_line = text.rstrip().count("\n") + 1
     check_size(file, len(rows), last_line)
-    sheet = Sheet(file, titles, lines[0], rows, lines, " ")
+    sheet = Sheet.of_words(file, titles, rows, lines)
     sheet.numbers(0)
-    return _read_sheet(sheet, capacity)
+    columns = {
+        name: Column.read(sheet, number, signed=name in ("x", "y"))
+        for number, name in enumerate(_TITLES, start=1)
+    }
+    return _source(sheet, columns, capacity)
 
 
-def read_csv(file: InputFile) -> Source:
-    sheet = Sheet.read(file, _KNOWN.__contains__)
+def read_table(file: InputFile, dialect: Dialect) -> Source:
+    sheet = read_sheet(file, _KNOWN.__contains__, dialect)
     if not _KNOWN & {column_key(title) for title in sheet.titles}:
-        layouts = f"Solomon's text, VRPLIB, or CSV with the columns {', '.join(_TITLES)}"
+        layouts = f"Solomon's text, VRPLIB, or a table with the columns {', '.join(_TITLES)}"
         raise file.error(
             f"this is none of the layouts of an instance: {layouts}", sheet.header_line
         )
-    check_size(file, len(sheet.rows), sheet.lines[-1])
+    check_size(file, len(sheet), int(sheet.lines[-1]))
     capacity = None
     if (number := sheet.find("capacity", "vehicle capacity")) is not None:
         stated = Column(sheet.numbers(number, optional=True), sheet, number)
@@ -74,18 +99,68 @@ def read_csv(file: InputFile) -> Source:
         capacity = next((float(value) for value in stated.values if value > 0), None)
         differs = abs(stated.values - (capacity or 0)) > 0
         stated.refuse(differs, "but all vehicles have the capacity of the first row")
-    return _read_sheet(sheet, capacity)
+    geographic = sheet.find(*_TITLES["x"]) is None and sheet.find(*AXES["lat"]) is not None
+    titles = _TITLES | ({"x": AXES["lon"], "y": AXES["lat"]} if geographic else {})
+    numbers = {name: sheet.need(*own) for name, own in titles.items()}
+    if (number := sheet.find(*_RELEASE)) is not None:
+        numbers["release"] = number
+    columns = _times(sheet, numbers, dialect) | (_degrees(sheet, numbers) if geographic else {})
+    for name in (name for name in numbers if name not in columns):
+        columns[name] = Column.read(sheet, numbers[name], signed=name in ("x", "y"))
+    matrix = None
+    if geographic:
+        x, y = columns["x"].values, columns["y"].values
+        matrix = lengths_km(x[:, None], y[:, None], x, y, geographic=True)
+        sheet.note("distances are km along great circles, and scenario.speed is km per minute")
+    source = _source(sheet, columns, capacity, matrix)
+    if ignored := [title for n, title in enumerate(sheet.titles) if n not in sheet.used]:
+        sheet.note(f"not used: {', '.join(ignored)}")
+    notes = (f"{note[0].upper()}{note[1:]}." for note in sheet.notes)
+    doubts = _far_places(sheet, columns, geographic)
+    return replace(source, notes=(*source.notes, *notes), doubts=doubts)
 
 
-def _read_sheet(sheet: Sheet, capacity: float | None) -> Source:
+def _times(sheet: Sheet, numbers: dict[str, int], dialect: Dialect) -> dict[str, Column]:
+    """In minutes, if they are times of day or dates. Plain numbers have no unit."""
+    if time_kind(sheet, numbers["ready"]) in ("number", None):
+        return {}
+    names = [name for name in ("ready", "due", "release") if name in numbers]
+    times = read_times(sheet, [Stamp(numbers[n], deadline=n == "due") for n in names], dialect)
+    values, _ = times.minutes(~np.isnan(times.values[0]))
+    values.append(read_durations(sheet, numbers["service"]))
+    columns = {}
+    for name, own in zip([*names, "service"], values, strict=True):
+        columns[name] = Column(own, sheet, numbers[name])
+        columns[name].refuse(np.isnan(own), "but must be a time")
+    columns["service"].refuse(values[-1] < 0, "but must be 0 or more")
+    sheet.note("times are minutes from midnight")
+    return columns
+
+
+def _degrees(sheet: Sheet, numbers: dict[str, int]) -> dict[str, Column]:
+    x, y = (Column(sheet.numbers(numbers[n], small=True), sheet, numbers[n]) for n in "xy")
+    for column, limit in ((x, 180), (y, 90)):
+        column.refuse(abs(column.values) > limit, f"but must be from -{limit} to {limit}")
+    y.refuse((x.values == 0) & (y.values == 0), "and the place is 0,0, which stands for none")
+    return {"x": x, "y": y}
+
+
+def _far_places(sheet: Sheet, columns: dict[str, Column], geographic: bool) -> tuple[str, ...]:
+    x, y = columns["x"].values, columns["y"].values
+    if not geographic or len(x) < 3:
+        return ()
+    away = lengths_km(x, y, np.median(x, keepdims=True), np.median(y, keepdims=True), geographic)
+    lines = sheet.lines[away > far_limit(away, FAR_KM)]
+    return (f"{listed(lines)}: a place far from all the others",) if len(lines) else ()
+
+
+def _source(
+    sheet: Sheet, columns: dict[str, Column], capacity: float | None, matrix: Floats | None = None
+) -> Source:
     """The depot is the first row or, if that has a demand, the only row that has none."""
-    columns = {
-        name: Column.read(sheet, sheet.need(*titles), signed=name in ("x", "y"))
-        for name, titles in _TITLES.items()
-    }
-    ids = [str(row) for row in range(len(sheet.rows))]
+    ids = [str(row) for row in range(len(sheet))]
     if (number := sheet.find(*_ID)) is not None:
-        sheet.refuse_totals(number, "so this is not a customer")
+        sheet.reject_totals(number, "so this is not a customer")
         ids, first_rows = sheet.texts(number), dict[str, int]()
         for row, label in enumerate(ids):
             if (first := first_rows.setdefault(label, row)) != row:
@@ -95,4 +170,4 @@ def _read_sheet(sheet: Sheet, capacity: float | None) -> Source:
     due = columns["due"].values
     if depot and due[depot] < due.max():  # a customer without demand, in a file without a depot
         depot = 0
-    return assemble(ids, depot, columns, capacity)
+    return assemble(ids, depot, columns, capacity, matrix)

@@ -10,7 +10,7 @@ import numpy as np
 from ...arrays import Floats
 from ...errors import suggestion
 from ..input_file import InputFile
-from ..sheet import Sheet
+from ..tables import Sheet
 from .checks import MAX_VALUE, Column, assemble, check_size, read_capacity, read_value
 from .source import Source
 
@@ -20,6 +20,16 @@ _NODE_SECTIONS = {
     "DEMAND_SECTION": ("demand",),
     "TIME_WINDOW_SECTION": ("ready", "due"),
     "SERVICE_TIME_SECTION": ("service",),
+    "RELEASE_TIME_SECTION": ("release",),
+}
+# Keys that make another problem, by a part of their name.
+_OTHER_PROBLEMS = {
+    "^DISTANCE$|MAX_DISTANCE|DURATION": "a route limit, on length or duration",
+    "PICKUP": "pickup and delivery",
+    "BACKHAUL": "backhauls",
+    "VEHICLES_DEPOT|^DEPOTS$": "several depots",
+    "PRIZE": "prizes for optional customers",
+    "CAPACITY_SECTION|VEHICLES_": "vehicles that differ",
 }
 _SECTIONS = {*_NODE_SECTIONS, "EDGE_WEIGHT_SECTION", "DEPOT_SECTION"}
 _USED = {"DIMENSION", "CAPACITY", "SERVICE_TIME", "EDGE_WEIGHT_TYPE", "EDGE_WEIGHT_FORMAT"}
@@ -70,7 +80,7 @@ def read_vrplib(file: InputFile, text: str) -> Source:
     entry = entries.get("CAPACITY")
     capacity = read_capacity(file, entry.value, entry.line) if entry else None
     matrix, notes = _distances(file, entries, size)
-    if "TIME_WINDOW_SECTION" not in entries:
+    if not entries.keys() & {"TIME_WINDOW_SECTION", "RELEASE_TIME_SECTION"}:
         notes += ("It has no time windows, so every request is known at the start.",)
     return assemble(nodes, _depot(file, entries, nodes), columns, capacity, matrix, notes)
 
@@ -83,6 +93,8 @@ def _entries(file: InputFile, text: str) -> dict[str, _Entry]:
             continue
         match = _KEY.fullmatch(content)
         key = match[1].upper() if match else ""
+        if match and (entries or ":" in content or key.endswith("_SECTION")):
+            _refuse_other_problem(file, key, line)
         if match and key in _SECTIONS | _USED | _UNUSED:
             if key in entries and key not in _UNUSED:
                 raise file.error(f"{key} was given on line {entries[key].line} already", line)
@@ -98,6 +110,12 @@ def _entries(file: InputFile, text: str) -> dict[str, _Entry]:
         elif entries:
             raise file.error(f"{content[:60]!r} is outside any section", line)
     return entries
+
+
+def _refuse_other_problem(file: InputFile, word: str, line: int) -> None:
+    for pattern, feature in _OTHER_PROBLEMS.items():
+        if re.search(pattern, word):
+            raise file.error(f"{word[:60]} is not part of this model: it means {feature}", line)
 
 
 def _node_sheet(file: InputFile, key: str, section: _Entry, nodes: list[str]) -> Sheet:
@@ -122,14 +140,15 @@ def _node_sheet(file: InputFile, key: str, section: _Entry, nodes: list[str]) ->
         problem = f"{key} has {len(found)} rows and none for node {node}"
         raise file.error(f"{problem}, but DIMENSION is {len(nodes)}", section.line)
     rows, lines = zip(*(found[node] for node in nodes), strict=True)
-    return Sheet(file, titles, section.line, list(rows), list(lines), " ")
+    return Sheet.of_words(file, titles, rows, lines)
 
 
 def _depot(file: InputFile, entries: dict[str, _Entry], nodes: list[str]) -> int:
     rows = entries["DEPOT_SECTION"].rows if "DEPOT_SECTION" in entries else []
     depots = [(line, word) for line, row in rows for word in row.split() if word != "-1"]
     if len(depots) > 1:
-        raise file.error(f"there are {len(depots)} depots, but this model has one", depots[1][0])
+        problem = f"there are {len(depots)} depots, and several depots are not part of this model"
+        raise file.error(problem, depots[1][0])
     for line, word in depots:
         if word not in nodes:
             problem = f"the depot is {word[:60]!r}, but the nodes are {nodes[0]} to {nodes[-1]}"
@@ -187,5 +206,5 @@ def _weights(file: InputFile, line: int, row: str) -> Floats:
             return weights
     except ValueError:
         pass
-    sheet = Sheet(file, ["a distance"], line, [[word] for word in words], [line] * len(words), " ")
+    sheet = Sheet.of_words(file, ["a distance"], [[word] for word in words], [line] * len(words))
     return Column.read(sheet, 0).values

@@ -6,7 +6,7 @@ from ...doors import on_demand
 
 if TYPE_CHECKING:
     from ...files import DEPOT, MAX_CUSTOMERS, SITE
-    from .day import Day, called_by, draw_day
+    from .day import Day, called_by, draw_day, known_day
     from .instance import (
         ROUNDINGS,
         TOLERANCE,

@@ -37,6 +37,14 @@ def draw_day(instance: Instance, advance_share: float, probability: float, strea
     return Day(instance, probability, advance, announced)
 
 
+def known_day(instance: Instance, releases: Floats) -> Day:
+    """Everyone calls, at a given time. Those up to the depot's opening are known in advance."""
+    opening = instance.ready[DEPOT]
+    announced = np.maximum(releases[: len(instance.ids)], opening)
+    announced[DEPOT] = np.inf
+    return Day(instance, 1.0, announced == opening, announced)
+
+
 def called_by(instance: Instance, time: float) -> Floats:
     """The chance that a dynamic customer who calls at all has done so by `time`.
 

@@ -5,12 +5,21 @@ from functools import lru_cache
 from typing import Any, ClassVar
 
 from ...errors import FieldError, check_between, check_not_negative, check_positive
-from ...files import InputFile, Source, read_source
+from ...files import DateOrder, Dialect, InputFile, Source, read_source
 from ...hooks import metrics_of, objection_of
 from ...scenario import Scenario
 from ...streams import Streams
 from ..engine import MAX_VEHICLES, Engine, Policy, play
-from ..model import MAX_CUSTOMERS, ROUNDINGS, Day, Instance, Rounding, draw_day, instance_of
+from ..model import (
+    MAX_CUSTOMERS,
+    ROUNDINGS,
+    Day,
+    Instance,
+    Rounding,
+    draw_day,
+    instance_of,
+    known_day,
+)
 from ..results import Outcome
 from ..solver import static_routes
 from .generator import Layout, generate
@@ -36,6 +45,8 @@ class Solomon(Scenario):
     customers: int | None = None  # the first so many of a file, or so many generated
     layout: Layout | None = None
     instance_seed: int | None = None
+    sheet: str | None = None  # of a workbook
+    date_order: DateOrder | None = None
 
     def __post_init__(self) -> None:
         check_between(self, 0, 1, "advance_share", "request_probability")
@@ -50,6 +61,11 @@ class Solomon(Scenario):
             elif self.instance and field != "customers" and getattr(self, field) is not None:
                 raise FieldError(field, "is for generated instances, but scenario.instance is set")
         check_between(self, 1, len(self._source.ids) - 1, "customers")
+        for field in ("advance_share", "request_probability"):
+            if self._source.releases is not None and getattr(self, field) != getattr(
+                Solomon, field
+            ):
+                raise FieldError(field, "has no effect, as the instance has release times")
         if (largest := self._problem.demand.max()) > self._problem.capacity:
             problem = f"must be at least the largest demand, {largest:g}, not {self.capacity}"
             raise FieldError("capacity", problem)
@@ -57,7 +73,7 @@ class Solomon(Scenario):
     @property
     def _source(self) -> Source:
         if self.instance:
-            return _read(self.instance)
+            return read_source(self.instance, Dialect(sheet=self.sheet, date_order=self.date_order))
         return _generate(self.layout, self.customers, self.instance_seed)
 
     @property
@@ -74,6 +90,8 @@ class Solomon(Scenario):
                 distances,
             ]
         notes = [f"{count} customers.", *self._source.notes]
+        if self._source.releases is not None:
+            notes.append("Every customer calls, at its release time.")
         if not (self.capacity or self._source.capacity):
             notes.append("It states no capacity, so there is no limit; set scenario.capacity.")
         return [f"{self.instance.path}: {' '.join(notes)}", distances]
@@ -87,6 +105,8 @@ class Solomon(Scenario):
         return objection_of(policy, self._problem)
 
     def day(self, streams: Streams) -> Day:
+        if (releases := self._source.releases) is not None:
+            return known_day(self._problem, releases)
         return draw_day(self._problem, self.advance_share, self.request_probability, streams)
 
     def run(self, policy: Any, streams: Streams) -> Outcome:
@@ -114,6 +134,5 @@ def _static_fleet(instance: Instance, callers: tuple[int, ...], streams: Streams
     return max(len(static_routes(instance, callers, streams["policy"])), 1)
 
 
-_read = lru_cache(maxsize=8)(read_source)
 _generate = lru_cache(maxsize=8)(generate)
 _build = lru_cache(maxsize=8)(instance_of)

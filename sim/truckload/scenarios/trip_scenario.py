@@ -37,6 +37,7 @@ class TripScenario(TruckloadScenario):
     delay_cost: float = 10.0  # per minute
     diversion: bool = False
     period_days: float = 1.0  # between the updates of a learning policy
+    warmup_days: float = 0.0  # trips announced in them are served, but not measured
 
     @abstractmethod
     def trips(self, random: np.random.Generator) -> Any:
@@ -45,6 +46,7 @@ class TripScenario(TruckloadScenario):
     def __post_init__(self) -> None:
         check_between(self, 1, MAX_VEHICLES, "vehicles")
         check_between(self, 0.01, 100_000, "period_days")
+        check_between(self, 0, 100_000, "warmup_days")
         check_positive(self, "speed_kmh")
         check_not_negative(self, "handling_min", "window_min", "empty_cost", "delay_cost")
 
@@ -83,8 +85,19 @@ class TripScenario(TruckloadScenario):
         ends = np.unique(trips.announced // period + 1) * period
         starts = np.full(self.vehicles, layout.depot)
         return World(
-            self.rules, layout.space, jobs, starts, layout.sample, 0.0, tuple(ends), trips.ids
+            self.rules,
+            layout.space,
+            jobs,
+            starts,
+            layout.sample,
+            self._warmup,
+            tuple(ends),
+            trips.ids,
         )
+
+    @property
+    def _warmup(self) -> float:
+        return self.warmup_days * DAY_MIN
 
     def _table(self, random: np.random.Generator) -> TripTable:
         return TripTable.of(self.trips(random), self.window_min, f"{type(self).__name__}.trips")

@@ -2,15 +2,29 @@
 
 import math
 from dataclasses import dataclass
-from typing import Literal
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 
 from ...arrays import Floats, Ints, Table
 from ...errors import FieldError, check_between, check_positive
-from ...files import DAY_MIN, DateOrder, Dialect, InputFile, TimeUnit, TripLog, read_trips
+from ...files import (
+    DAY_MIN,
+    DateOrder,
+    Dialect,
+    DistanceUnit,
+    InputFile,
+    PointOrder,
+    TimeUnit,
+    counted,
+    lengths_km,
+    read_trips,
+)
 from ...streams import Streams
+from ..results import Outcome
 from .base import MAX_JOBS, check_job_count
+from .replayed import BadRows, Choice, Outliers, Replayed, Workload
 from .trip_scenario import TripScenario
 from .trip_table import PLANE, SPHERE
 
@@ -24,7 +38,7 @@ class Trips(TripScenario):
 
     file: InputFile
     sites: InputFile | None = None
-    columns: dict[str, str] | None = None
+    columns: dict[str, str | None] | None = None
     resample: bool = False
     demand_scale: float = 1.0
     repeats: int = 1  # of the log's days, one after another
@@ -32,6 +46,13 @@ class Trips(TripScenario):
     decimal: Literal["point", "comma"] | None = None
     date_order: DateOrder | None = None
     time_unit: TimeUnit | None = None
+    distance_unit: DistanceUnit = "km"  # of x and y
+    point_order: PointOrder | None = None
+    sheet: str | None = None  # of a workbook
+    bad_rows: BadRows = "stop"
+    outliers: Outliers = "warn"
+    start: float | str | None = None  # only trips announced from then on
+    end: float | str | None = None  # and before then
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -39,39 +60,102 @@ class Trips(TripScenario):
         check_positive(self, "demand_scale")
         if self.demand_scale != 1 and not self.resample:
             raise FieldError("demand_scale", "needs scenario.resample=true")
-        jobs = len(self._log.ids) * self.repeats * self.demand_scale
-        check_job_count("repeats" if self.repeats > 1 else "demand_scale", jobs)
+        part = self._part
+        field = "repeats" if self.repeats > 1 else "demand_scale" if self.resample else "file"
+        check_job_count(field, len(part.rows) * self.repeats * self.demand_scale)
+        last = part.log.announced[part.rows[-1]] - part.zero + (self.repeats - 1) * self._span
+        if self._warmup > last:
+            raise FieldError("warmup_days", "leaves no trip to be measured")
+        for doubt in part.doubts:
+            self.file.warn(doubt)
+        some = slice(None, None, len(part.rows) // 1000 + 1)
+        if unlikely := self._workload(some).doubt(part.log, straight=True):
+            self.file.warn(f"{self.file.path}: {unlikely}.")
 
     @property
-    def _log(self) -> TripLog:
-        columns = tuple(sorted((self.columns or {}).items()))
-        decimal = {"point": ".", "comma": ",", None: None}[self.decimal]
-        dialect = Dialect(columns, self.encoding, decimal, self.date_order, self.time_unit)
-        return read_trips(self.file, self.sites, dialect, self.window_min)
+    def _dialect(self) -> Dialect:
+        titles = (self.columns or {}).items()
+        return Dialect(
+            tuple(sorted((name, None if it is None else str(it)) for name, it in titles)),
+            self.encoding,
+            {"point": ".", "comma": ",", None: None}[self.decimal],
+            self.date_order,
+            self.time_unit,
+            self.distance_unit,
+            self.point_order,
+            self.sheet,
+        )
+
+    @cached_property
+    def _part(self) -> Replayed:
+        log = read_trips(self.file, self.sites, self._dialect, self.window_min is None)
+        choice = Choice(self.bad_rows, self.outliers, self.start, self.end, self.date_order)
+        return self.file.parsed((log, choice), lambda: Replayed.of(self.file, log, choice))
+
+    @property
+    def _warmup(self) -> float:
+        return self._part.start + super()._warmup if self.warmup_days else 0.0
+
+    @property
+    def _span(self) -> float:
+        """The whole days of the log, in minutes."""
+        first, last = self._part.log.announced[self._part.rows[[0, -1]]]
+        return (math.floor(last / DAY_MIN) - math.floor(first / DAY_MIN) + 1) * DAY_MIN
+
+    def _workload(self, rows: slice = slice(None)) -> Workload:
+        part, log = self._part, self._part.log
+        x, y, to_x, to_y = (part.column(axis, rows) for axis in log.routes)
+        km, earliest = (
+            lengths_km(x, y, to_x, to_y, log.geographic),
+            part.column(log.earliest_pickup, rows),
+        )
+        handling = np.nan_to_num(part.column(log.handling, rows), nan=self.handling_min)
+        allowed = np.nan_to_num(part.column(log.due, rows) - earliest, nan=self.window_min or 0.0)
+        return Workload(km, earliest, 60 * km / self.speed_kmh, handling, allowed)
 
     def notes(self) -> list[str]:
-        log = self._log
-        hours = (log.announced[-1] - log.announced[0]) / 60
-        facts = [f"{len(log.ids):,} trips over {hours:,.1f} hours", *log.notes]
-        notes = [f"{self.file.path}: {'; '.join(facts)}."]
+        return self._account(whole=False)
+
+    def account(self) -> list[str]:
+        return self._account(whole=True)
+
+    def _account(self, whole: bool) -> list[str]:
+        part = self._part
+        lines = part.reading(whole)
+        vehicles = self.vehicles if whole else None
+        lines += self._workload().account(self.deadline, self.demand_scale, vehicles)
+        if whole:
+            places = "degrees" if part.log.geographic else self.distance_unit
+            handling = f"{self.handling_min:g} minutes of handling where the log gives none"
+            lines.append(f"Places are in {places}. Assumed: {self.speed_kmh:g} km/h, {handling}.")
+        if self.warmup_days:
+            early = np.count_nonzero(part.column(part.log.announced) - part.zero < self._warmup)
+            lines.append(f"The warm-up, which is not measured, has {counted(int(early), 'trip')}.")
         if not self.resample:
-            notes.append("Every replication replays the log; scenario.resample=true varies it.")
-        return notes
+            lines.append("Every replication replays the log; scenario.resample=true varies it.")
+        return lines
+
+    def run(self, policy: Any, streams: Streams) -> Outcome:
+        outcome = super().run(policy, streams)
+        outcome.metrics["skipped_rows"] = float(self._part.skipped)
+        return outcome
 
     def trips(self, random: np.random.Generator) -> Table:
-        log = self._log
+        part, log = self._part, self._part.log
         rows, shifts = self._draw(random)
+        axes = zip(SPHERE if log.geographic else PLANE, log.routes, strict=True)
         return {
-            "id": log.ids[rows],
-            "announced": log.announced[rows] + shifts,
-            "earliest_pickup": log.earliest_pickup[rows] + shifts,
-            "due": log.due[rows] + shifts,
-            "handling_min": log.handling[rows],
-            **dict(zip(SPHERE if log.geographic else PLANE, log.routes[rows].T, strict=True)),
+            "id": log.ids[part.rows[rows]],
+            **{
+                name: part.column(getattr(log, name), rows) - part.zero + shifts
+                for name in ("announced", "earliest_pickup", "due")
+            },
+            "handling_min": part.column(log.handling, rows),
+            **{name: part.column(axis, rows) for name, axis in axes},
         }
 
     def _typical_routes(self, streams: Streams) -> Floats:
-        return self._log.routes
+        return np.column_stack([self._part.column(axis) for axis in self._part.log.routes])
 
     def _draw(self, random: np.random.Generator) -> tuple[Ints, Floats]:
         """The log's rows that make up a replication, and how much later each one comes.
@@ -79,8 +163,7 @@ class Trips(TripScenario):
         Resampling repeats each trip a Poisson number of times, near its own time of day. So the
         peaks of the log remain, and with them which places are busy when.
         """
-        times = self._log.announced
-        span = (math.floor(times[-1] / DAY_MIN) - math.floor(times[0] / DAY_MIN) + 1) * DAY_MIN
+        times, span = self._part.column(self._part.log.announced), self._span
         copies = np.arange(len(times) * self.repeats)
         if self.resample:
             copies = np.repeat(copies, random.poisson(self.demand_scale, len(copies)))

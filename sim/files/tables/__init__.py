@@ -1,0 +1,35 @@
+"""Tables in any format, and their columns as numbers, times and places.
+
+`read_sheet` gives a `Sheet`, and `Columns` finds its columns by their standard names. What cannot
+be used goes to `Sheet.reject`, which stops at once or counts it in a `BadRows`. polars is imported
+only while a table is read, so keep the result with `InputFile.parsed`, and no worker needs it.
+"""
+
+from typing import TYPE_CHECKING
+
+from ...doors import on_demand
+
+if TYPE_CHECKING:
+    from .bad_rows import BadRows, counted, listed
+    from .cells import column_key, lookup, text_array
+    from .clock import Clock
+    from .columns import Columns
+    from .dialect import DAY_MIN, KM, DateOrder, Dialect, DistanceUnit, PointOrder, TimeUnit
+    from .formats import read_sheet
+    from .places import (
+        AXES,
+        EARTH_RADIUS_KM,
+        FAR_KM,
+        Places,
+        far_limit,
+        find_axes,
+        holds_points,
+        lengths_km,
+        read_axes,
+        read_points,
+    )
+    from .sheet import Sheet
+    from .time_kinds import time_kind, within_a_day
+    from .times import Stamp, read_durations, read_times
+else:
+    __getattr__, __dir__ = on_demand(__name__)

@@ -1,0 +1,41 @@
+"""The ledger of a table's rows that cannot be used."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...arrays import Bools, Ints
+
+_LINES_SHOWN = 5
+
+
+class BadRows:
+    """Counts each bad row once, under the first cause that is found for it."""
+
+    def __init__(self, lines: Ints) -> None:
+        self._lines = lines
+        self.good: Bools = np.ones(len(lines), dtype=bool)
+        self.causes: list[str] = []  # each with its count, its first lines and a value
+
+    @property
+    def count(self) -> int:
+        return len(self.good) - int(np.count_nonzero(self.good))
+
+    def add(self, wrong: Bools, describe: Callable[[int], str]) -> None:
+        """`describe` says what is wrong with a row."""
+        if len(rows := np.flatnonzero(wrong & self.good)):
+            self.good[rows] = False
+            first, others = self._lines[rows[0]], self._lines[rows[1:]]
+            cause = f"{counted(len(rows), 'row')}, line {first}: {describe(int(rows[0]))}"
+            self.causes.append(f"{cause}; likewise {listed(others)}" if len(others) else cause)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def listed(lines: Ints) -> str:
+    """The first few of some line numbers."""
+    shown = ", ".join(map(str, lines[:_LINES_SHOWN]))
+    more = f" and {len(lines) - _LINES_SHOWN:,} more" * (len(lines) > _LINES_SHOWN)
+    return f"line{'s' * (len(lines) > 1)} {shown}{more}"

@@ -1,0 +1,31 @@
+"""What a user can say about how a file is written."""
+
+from typing import Literal, NamedTuple
+
+DateOrder = Literal["dmy", "mdy"]
+TimeUnit = Literal["milliseconds", "seconds", "minutes", "hours", "days", "hhmm"]
+DistanceUnit = Literal["km", "m", "mi", "ft"]
+PointOrder = Literal["lat_lon", "lon_lat", "x_y"]
+
+DAY_MIN = 1440.0
+MINUTES = {
+    "milliseconds": 1 / 60e3,
+    "seconds": 1 / 60,
+    "minutes": 1.0,
+    "hours": 60.0,
+    "days": DAY_MIN,
+}
+KM = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048}
+
+
+class Dialect(NamedTuple):
+    """The `scenario.*` keys of the same names. What is None is told from the file."""
+
+    columns: tuple[tuple[str, str | None], ...] = ()
+    encoding: str | None = None
+    decimal: str | None = None  # the mark itself
+    date_order: DateOrder | None = None
+    time_unit: TimeUnit | None = None
+    distance_unit: DistanceUnit = "km"
+    point_order: PointOrder | None = None
+    sheet: str | None = None

@@ -1,0 +1,114 @@
+"""The one way in for a table: delimited text, a workbook or Parquet, packed or not."""
+
+import csv
+import io
+from collections.abc import Iterator
+from contextlib import contextmanager
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...arrays import Floats
+from ...sources import PACKAGE
+from ..input_file import MAX_BYTES, InputFile
+from .bad_rows import BadRows
+from .cells import clean
+from .delimited import read_delimited
+from .dialect import Dialect
+from .header import Known, check_rows, find_start
+from .sheet import Sheet
+from .workbook import read_workbook
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_UNSAID = Dialect()
+
+
+def read_sheet(
+    file: InputFile, known: Known, dialect: Dialect = _UNSAID, count_bad_rows: bool = False
+) -> Sheet:
+    """A table whose header is the row with most titles whose `column_key` is `known`.
+
+    With `count_bad_rows`, they gather in `Sheet.bad`. Without, the first is an error.
+    """
+    if Path(file.path).is_relative_to(PACKAGE / "sim"):
+        return _Shipped(file, known)
+    data, kind = file.unpacked()
+    if dialect.sheet is not None and kind != "workbook":
+        raise file.error("this is no workbook, but scenario.sheet is set")
+    with _blaming(file):
+        if kind == "text":
+            text = file.as_utf8(data, dialect.encoding)
+            sheet = read_delimited(file, text, known, count_bad_rows)
+        elif kind == "workbook":
+            sheet = read_workbook(file, data, known, dialect.sheet)
+        else:
+            sheet = _read_parquet(file, data)
+    sheet.decimal = dialect.decimal
+    if count_bad_rows and sheet.bad is None:
+        sheet.bad = BadRows(sheet.lines)
+    return sheet
+
+
+def _read_parquet(file: InputFile, data: bytes) -> Sheet:
+    """Only the columns that are asked for are unpacked. Lines count as if it were saved as CSV."""
+    import polars as pl
+
+    table, sizes = pl.scan_parquet(io.BytesIO(data)), []
+    titles, count = table.collect_schema().names(), table.select(pl.len()).collect().item()
+    check_rows(file, count)
+    if not count:
+        raise file.error("it has no rows")
+
+    @cache
+    def cells(column: int) -> "pl.Series":
+        with _blaming(file):
+            found = table.select(pl.nth(column)).collect().to_series()
+        sizes.append(found.estimated_size())
+        if sum(sizes) > MAX_BYTES:
+            raise file.error(f"unpacked, it is larger than the limit of {MAX_BYTES // 2**20:,} MiB")
+        if len(found) != count:
+            raise file.error("it cannot be read as a table: its columns differ in length")
+        return found
+
+    return Sheet(file, [clean(title) for title in titles], 1, np.arange(2, count + 2), cells)
+
+
+@contextmanager
+def _blaming(file: InputFile) -> Iterator[None]:
+    import polars as pl
+
+    try:
+        yield
+    except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
+        reason = str(error).partition("\n")[0]
+        raise file.error(f"it cannot be read as a table: {reason}") from None
+
+
+class _Shipped(Sheet):
+    """A table of the package's own. No design carries it, so workers read it, without polars."""
+
+    def __init__(self, file: InputFile, known: Known) -> None:
+        rows = list(csv.reader(file.text().splitlines()))
+        header = find_start(rows, known).row
+        titles, *self._rows = rows[header:]
+        super().__init__(
+            file, titles, header + 1, np.arange(header + 1, len(rows)) + 1, self._series
+        )
+
+    def texts(self, column: int) -> list[str]:
+        return [row[column] for row in self._rows]
+
+    def cell(self, row: int, column: int) -> str:
+        return self._rows[row][column]
+
+    def numbers(self, column: int, optional: bool = False, small: bool = False) -> Floats:
+        return np.array(self.texts(column), dtype=float)
+
+    def _series(self, column: int) -> "pl.Series":
+        import polars as pl
+
+        return pl.Series(self.texts(column))

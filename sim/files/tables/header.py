@@ -1,0 +1,96 @@
+"""Where a table starts, and what in it is no data."""
+
+import re
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Ints
+from ..input_file import InputFile
+from .bad_rows import counted
+from .cells import as_text, clean, column_key
+from .sheet import Sheet
+
+if TYPE_CHECKING:
+    import polars as pl
+
+MAX_ROWS = 20_000_000
+HEADER_WITHIN = 50
+
+# Whether a `column_key` is that of a title which the reader looks for.
+Known = Callable[[str], bool]
+
+_VALUE = re.compile(r"[-+(\[]?\.?\d")
+_TIME = re.compile(r"\d:\d\d")
+
+
+class Start(NamedTuple):
+    """A table's first row. Of two ways to read a file, the greater is the likelier."""
+
+    known_titles: int
+    width: int
+    row: int
+    is_header: bool
+
+
+def find_start(rows: Sequence[Sequence[str]], known: Known) -> Start:
+    """The row with most known titles or, with none, the first that is about as wide as any."""
+    filled = [[cell for cell in map(clean, row) if cell] for row in rows]
+    titles = [sum(known(column_key(cell)) for cell in cells) for cells in filled]
+    headers = [
+        count > 2 or not _is_data(cells) for count, cells in zip(titles, filled, strict=True)
+    ]
+    scores = [
+        (count * (header and len(cells) > 1), len(cells))
+        for count, header, cells in zip(titles, headers, filled, strict=True)
+    ]
+    best, widest = max(scores, default=(0, 0))
+    if best:
+        return Start(best, widest, scores.index((best, widest)), True)
+    for row, cells in enumerate(filled):
+        if len(cells) > widest / 2 or (len(cells) > 1 and not any(headers[row:])):
+            return Start(0, widest, row, headers[row])
+    return Start(0, 0, 0, False)
+
+
+def _is_data(cells: list[str]) -> bool:
+    values = sum(bool(_VALUE.match(cell)) for cell in cells)
+    return 2 * values >= len(cells) or any(_TIME.search(cell) for cell in cells)
+
+
+def check_rows(file: InputFile, count: int) -> None:
+    if count > MAX_ROWS + HEADER_WITHIN:
+        raise file.error(f"it has more than the limit of {MAX_ROWS:,} rows")
+
+
+def sheet_of(file: InputFile, frame: "pl.DataFrame", start: Start, width: int) -> Sheet:
+    """From text with a row for each line from the start on. The titles are the first `width`.
+
+    Blank rows and repeats of the header are passed over.
+    """
+    first = start.row + 1
+    titles = [clean(cell or "") for cell in frame.row(0)]
+    repeats = _rows_of(frame, titles) if start.is_header else np.empty(0, np.int64)
+    kept: Bools = np.ones(len(frame), dtype=bool)
+    kept[repeats] = kept[_rows_of(frame, [""] * frame.width)] = False
+    if not len(rows := np.flatnonzero(kept)):
+        raise file.error("there are no rows below the header", first)
+    unbroken = rows[-1] - rows[0] + 1 == len(rows)
+    frame = frame.slice(int(rows[0]), len(rows)) if unbroken else frame.filter(kept)
+    titles = [(start.is_header and titles[n]) or f"column {n + 1}" for n in range(width)]
+    sheet = Sheet(file, titles, first if start.is_header else None, rows + first, frame.to_series)
+    if start.row:
+        sheet.notes.append(f"passed over {counted(start.row, 'line')} above the table")
+    if len(repeats) > 1:
+        sheet.notes.append(f"passed over {counted(len(repeats) - 1, 'repeat')} of the header")
+    return sheet
+
+
+def _rows_of(frame: "pl.DataFrame", cells: list[str]) -> Ints:
+    """The rows that hold just these cells. Few are left to compare after the first column."""
+    rows = np.arange(len(frame))
+    for column, cell in zip(frame.iter_columns(), cells, strict=True):
+        candidates = column if len(rows) == len(frame) else column.gather(rows)
+        rows = rows[(as_text(candidates) == cell).to_numpy()]
+    return rows

@@ -1,0 +1,131 @@
+"""Columns of places: two coordinates, or a point in one cell."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from .columns import Columns
+from .dialect import KM, PointOrder
+from .numbers import parse_numbers
+from .sheet import Sheet
+
+EARTH_RADIUS_KM = 6371.0088
+FAR_KM = 50.0  # no place nearer than this to the middle of the others is an outlier
+AXES = {
+    "lat": ("lat", "latitude"),
+    "lon": ("lon", "lng", "long", "longitude"),
+    "x": ("x", "easting"),
+    "y": ("y", "northing"),
+}
+
+_VALUE = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
+_WITH_COMMA = r"[-+]?\d+,\d+"
+_LON_FIRST = r'(?i)^(?:srid=\d+;)?\s*point\s*z?\s*\(|"coordinates"'
+_POINT = (
+    rf'(?i)^(?:(?:srid=\d+;)?\s*point\s*z?\s*\(|\{{.*"coordinates"\s*:\s*\[|[(\[])?\s*'
+    rf"(?:(?<a>{_VALUE})\s*[,;/| ]\s*(?<b>{_VALUE})(?:[, ]\s*{_VALUE}\s*[)\]])?"
+    rf"|(?<c>{_WITH_COMMA})(?:\s*[;/| ]|, )\s*(?<d>{_WITH_COMMA}))\s*[)\]]?(?:[^\d]*\}})?$"
+)
+_MOST_KM = 1e9
+# On a map's grid all places are at least this far from 0,0, which then stands for "missing".
+_GRID_OFFSET = 10_000
+
+
+class Places(NamedTuple):
+    x: Floats  # km, or the longitude
+    y: Floats
+    geographic: bool
+
+
+def holds_points(sheet: Sheet, column: int) -> bool:
+    texts = sheet.sample(column)
+    # 12,5 is a number, and 12-5 or 12 5 a name.
+    points = texts.str.contains(_POINT) & texts.str.contains(r"[.(\[;]|,.*,|, ")
+    return 2 * int(points.sum()) > len(texts)
+
+
+def find_axes(table: Columns, prefix: str) -> list[str]:
+    """The standard names of the two coordinates, if the table has one: `lon` and `lat`, or x, y."""
+    pairs = [[prefix + axis for axis in pair] for pair in (("lon", "lat"), ("x", "y"))]
+
+    def merit(names: list[str]) -> tuple[bool, int]:
+        chosen = any(table.chosen.get(name) for name in names)
+        return chosen, sum(table.find(name) is not None for name in names)
+
+    return best if merit(best := max(pairs, key=merit))[1] else []
+
+
+def read_axes(table: Columns, names: list[str]) -> Places:
+    """From the columns that were taken under these names, which `find_axes` gave."""
+    sheet, geographic = table.sheet, names[0].endswith("lon")
+    columns = [table.taken[name] for name in names]
+    x, y = (sheet.numbers(column, small=geographic) for column in columns)
+    other = {"lat": "lon", "lon": "lat"}
+    partners = {name: name[:-3] + other[name[-3:]] for name in table.taken if name[-3:] in other}
+    exchanged = table.proposal({name: table.taken[it] for name, it in partners.items()})
+    return _checked(table, Places(x, y, geographic), columns, exchanged)
+
+
+def read_points(table: Columns, column: int) -> Places:
+    """A latitude and then a longitude, but the other way round in WKT and GeoJSON."""
+    sheet = table.sheet
+    a, b, c, d = sheet.text(column).str.extract_groups(_POINT).struct.unnest()
+    first, second = (
+        parse_numbers(plain, ".").fill_null(parse_numbers(other, ",")).to_numpy(writable=True)
+        for plain, other in ((a, c), (b, d))
+    )
+    unread = ~np.isfinite(first + second)
+    first[unread] = second[unread] = np.nan
+    sheet.reject(unread, column, "but must be a point such as 48.14,11.56")
+    order: PointOrder | None = table.dialect.point_order
+    if order is None:
+        order = "lon_lat" if sheet.sample(column).str.contains(_LON_FIRST).any() else "lat_lon"
+        order = "x_y" if np.mean(np.fmax(abs(first), abs(second)) > 180) > 0.5 else order
+    sheet.note(f"points are read as {order.replace('_', ', ')} (scenario.point_order)")
+    x, y = (second, first) if order == "lat_lon" else (first, second)
+    exchanged = f"scenario.point_order={'lon_lat' if order == 'lat_lon' else 'lat_lon'}"
+    return _checked(table, Places(x, y, order != "x_y"), [column, column], exchanged)
+
+
+def _checked(table: Columns, places: Places, columns: list[int], exchanged: str) -> Places:
+    """`exchanged` is the override that reads the two coordinates the other way round."""
+    sheet, (x, y, geographic) = table.sheet, places
+    zero: Bools = (x == 0) & (y == 0)
+    if geographic or (zero.any() and _typical(abs(x) + abs(y)) > _GRID_OFFSET):
+        sheet.reject(zero, columns[1], "and the place is 0,0, which stands for none")
+    if not geographic:
+        unit = table.dialect.distance_unit
+        sheet.note(f"x and y are read as {unit} (scenario.distance_unit)")
+        for values, column in zip((x, y), columns, strict=True):
+            sheet.reject(abs(values) > _MOST_KM / KM[unit], column, "which is too large")
+        return Places(x * KM[unit], y * KM[unit], False)
+    # Hardly a road lies nearer to a pole, and much of America and Asia has such a longitude.
+    if 71 < _typical(abs(y)) <= 180 and _typical(abs(x)) < 71:
+        doubt = f"{sheet.describe(int(np.nanargmax(abs(y) > 71)), columns[1])}, like most"
+        doubt += f" of its rows, so latitude and longitude may be swapped; if so, set {exchanged}"
+        if _typical(abs(y)) > 90:
+            raise sheet.file.error(doubt, int(sheet.lines[np.argmax(abs(y) > 71)]))
+        sheet.doubts.append(f"line {sheet.lines[np.argmax(abs(y) > 71)]}: {doubt}")
+    for values, column, limit in zip((x, y), columns, (180, 90), strict=True):
+        sheet.reject(abs(values) > limit, column, f"but must be from -{limit} to {limit}")
+    return places
+
+
+def _typical(values: Floats) -> float:
+    some = values[:: len(values) // 1000 + 1]
+    return float(np.median(some[some > 0])) if (some > 0).any() else 0.0
+
+
+def far_limit(distances: Floats, least: float) -> float:
+    """Where outliers begin: ten times as far out as all but the farthest 5% and one more."""
+    return max(10 * np.sort(distances)[-2 - len(distances) // 20], least)
+
+
+def lengths_km(x: Floats, y: Floats, to_x: Floats, to_y: Floats, geographic: bool) -> Floats:
+    """Along great circles or straight lines."""
+    if not geographic:
+        return np.hypot(x - to_x, y - to_y)
+    x, y, to_x, to_y = map(np.radians, (x, y, to_x, to_y))
+    half = np.sin((y - to_y) / 2) ** 2 + np.cos(y) * np.cos(to_y) * np.sin((x - to_x) / 2) ** 2
+    return 2 * EARTH_RADIUS_KM * np.arcsin(np.sqrt(np.clip(half, 0, 1)))

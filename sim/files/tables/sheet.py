@@ -1,0 +1,161 @@
+"""A table, from whichever format it was read."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ...errors import InputError
+from ..input_file import InputFile
+from .bad_rows import BadRows
+from .cells import as_text, column_key, is_missing, spread
+from .numbers import NUMBER, decimal_mark, parse_numbers
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_TOTALS = r"(?i)^[\W_]*(totals?|sub[\W_]*total|grand[\W_]*total|sum)[\W_]*$"
+
+
+@dataclass(eq=False)
+class Sheet:
+    """The rows below a header, each with its line number in the file. Columns count from 0."""
+
+    file: InputFile
+    titles: list[str]
+    header_line: int | None  # None where the file has no header
+    lines: Ints
+    cells: Callable[[int], "pl.Series"]  # a column as it is stored: text, or typed
+    separator: str = ""
+    decimal: str | None = None
+    bad: BadRows | None = None  # with none, the first bad row is an error
+    notes: list[str] = field(default_factory=list)  # what was assumed or passed over
+    doubts: list[str] = field(default_factory=list)  # each begins with its line
+    used: set[int] = field(default_factory=set)  # the columns that decide the decimal mark
+    _samples: dict[int, "pl.Series"] = field(default_factory=dict)
+    _texts: dict[int, "pl.Series"] = field(default_factory=dict)
+
+    @staticmethod
+    def of_words(
+        file: InputFile, titles: list[str], rows: Sequence[list[str]], lines: Sequence[int]
+    ) -> "Sheet":
+        """Part of a text that has been split into words already."""
+        import polars as pl
+
+        columns = [pl.Series(words, dtype=pl.String) for words in zip(*rows, strict=True)]
+        used = set(range(len(titles)))
+        return Sheet(file, titles, lines[0], np.array(lines), columns.__getitem__, used=used)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def note(self, assumption: str) -> None:
+        if assumption not in self.notes:
+            self.notes.append(assumption)
+
+    def find(self, *names: str) -> int | None:
+        """The column with the first of these titles that the sheet has. It counts as used."""
+        keys = [column_key(title) for title in self.titles]
+        for name in names:
+            if keys.count(key := column_key(name)) > 1:
+                raise self.file.error(f"two columns are called {name}", self.header_line)
+            if key in keys:
+                self.used.add(keys.index(key))
+                return keys.index(key)
+        return None
+
+    def need(self, *names: str) -> int:
+        if (column := self.find(*names)) is None:
+            problem = f"there is no column {names[0]} among {', '.join(self.titles)[:200]}"
+            raise self.file.error(problem, self.header_line)
+        return column
+
+    def text(self, column: int) -> "pl.Series":
+        if column not in self._texts:
+            self._texts[column] = as_text(self.cells(column))
+        return self._texts[column]
+
+    def texts(self, column: int) -> list[str]:
+        return self.text(column).to_list()
+
+    def cell(self, row: int, column: int) -> str:
+        return self.text(column)[row]
+
+    def sample(self, column: int) -> "pl.Series":
+        """The text of some cells that have a value, by which to tell what a column holds."""
+        if column not in self._samples:
+            texts = as_text(spread(self.cells(column)))
+            if is_missing(texts).all():
+                texts = self.text(column)
+            self._samples[column] = spread(texts.filter(~is_missing(texts)))
+        return self._samples[column]
+
+    def numbers(self, column: int, optional: bool = False, small: bool = False) -> Floats:
+        """A column's finite numbers, and NaN for the rest, which are rejected.
+
+        If `optional`, a value may be missing. `small` numbers have no thousands.
+        """
+        cells, mark = self.cells(column), None
+        if not cells.dtype.is_numeric():
+            mark = self._decimal_mark(column, small)
+            cells = parse_numbers(self.text(column), mark)
+        values: Floats = cells.cast(float).to_numpy(writable=True)
+        if (unread := ~np.isfinite(values)).any():
+            values[unread] = np.nan
+            missing = self.missing(column, unread)
+            self.reject(missing & (not optional), column, "but must be a number")
+            marked = self.matches(column, unread, NUMBER) & self.matches(column, unread, "[.,]")
+            if mark is None and marked.any():
+                problem = "which may hold a decimal mark or a thousands separator; write it"
+                problem += " without the separator or, for trips, set scenario.decimal"
+                raise self.error(int(marked.argmax()), column, problem)
+            other = self.matches(column, marked, "," if mark == "." else r"\.")
+            self.reject(other, column, f"but the file's decimal mark is {mark!r}")
+            self.reject(unread & ~missing, column, "but must be a number")
+        return values
+
+    def missing(self, column: int, among: Bools) -> Bools:
+        """Which of these rows are empty in the column, or hold a stand-in such as NULL."""
+        found = among.copy()
+        found[among] = is_missing(as_text(self.cells(column).filter(among))).to_numpy()
+        return found
+
+    def matches(self, column: int, among: Bools, pattern: str) -> Bools:
+        found = among.copy()
+        found[among] = as_text(self.cells(column).filter(among)).str.contains(pattern).to_numpy()
+        return found
+
+    def reject(self, wrong: Bools, column: int, problem: str) -> None:
+        """The problem goes on from "TITLE is VALUE,"."""
+        self.reject_rows(wrong, lambda row: f"{self.describe(row, column)}, {problem}")
+
+    def reject_rows(self, wrong: Bools, describe: Callable[[int], str]) -> None:
+        if self.bad is not None:
+            self.bad.add(wrong, describe)
+        elif wrong.any():
+            raise self.file.error(describe(row := int(wrong.argmax())), int(self.lines[row]))
+
+    def reject_totals(self, column: int, problem: str) -> None:
+        """A spreadsheet's row of sums would pass for data but for its label in this column."""
+        if not self.cells(column).dtype.is_numeric():
+            self.reject(self.text(column).str.contains(_TOTALS).to_numpy(), column, problem)
+
+    def describe(self, row: int, column: int) -> str:
+        found = as_text(self.cells(column).slice(row, 1)).item()
+        return f"{self.titles[column]} is {repr(found[:60]) if found else 'empty'}"
+
+    def error(self, row: int, column: int, problem: str) -> InputError:
+        return self.file.error(f"{self.describe(row, column)}, {problem}", int(self.lines[row]))
+
+    def _decimal_mark(self, column: int, small: bool) -> str | None:
+        if self.decimal:
+            return self.decimal
+        voters = [other for other in self.used if not self.cells(other).dtype.is_numeric()]
+        samples = map(self.sample, {column, *voters})
+        mark = decimal_mark(samples, self.separator, small=False)
+        own = self.sample(column)
+        if small and own.str.contains("[.,]").any():
+            return decimal_mark([own], self.separator, small=True)
+        return mark

@@ -1,0 +1,268 @@
+"""Columns of times, in whichever spelling a log has them, as minutes on one scale."""
+
+import math
+import re
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats
+from .clock import Clock
+from .dialect import DAY_MIN, MINUTES, DateOrder, Dialect, TimeUnit
+from .moments import DAY_US, YEAR_LAST, Moments, parse_clocks, parse_moments, split_moments
+from .sheet import Sheet
+from .time_kinds import BARE_CLOCK, DIGITS, HHMM, HHMMSS, Kind, mostly, time_kind, without_colon
+
+if TYPE_CHECKING:
+    import polars as pl
+
+_SPREADSHEET_1970 = 25_569
+_MOST_MINUTES = 1e11
+_OF_A_DAY = "clock", "number"
+_YEAR_LAST_START = r"^\d\d?[/.-] ?\d\d?[/.-]"
+# What spreadsheets, Unix and databases show for a date that was never set.
+_ZERO_DATES = (
+    *("0001-01-01", "1753-01-01", "1899-12-30", "1899-12-31", "1900-01-01", "1904-01-01"),
+    *("1969-12-31", "1970-01-01", "9999-12-31"),
+)
+_ZERO_DAYS = np.array(_ZERO_DATES, "datetime64[D]").astype(float)
+_NO_DATE = r"^(0000-00-00|1900-01-00|00?[./]0?[01][./](1900|00)|0?1/0?0/(1900|00))"
+
+
+class Stamp(NamedTuple):
+    """Where a time stands: in one column, or with its date in another."""
+
+    column: int
+    date: int | None = None
+    deadline: bool = False  # a date alone then means the end of that day
+
+
+class Times(NamedTuple):
+    """Columns of times, as the file's plain numbers or in microseconds. NaN is a missing time."""
+
+    values: list[Floats]  # in UTC, if the file has zones
+    undated: list[bool]  # such a column's times were put on the day of the first column
+    dated: bool = False  # microseconds count from 1970
+    offsets: Floats | None = None  # of the first column's zones
+    unit: TimeUnit | None = None  # of plain numbers
+    as_given: bool = False  # the numbers are the minutes of the run
+
+    def minutes(self, good: Bools) -> tuple[list[Floats], Clock]:
+        """From the midnight before the earliest good time of the first column."""
+        row = int(np.where(good, self.values[0], np.inf).argmin())
+        start = float(np.nan_to_num(self.values[0][row]))
+        if self.unit:
+            scale = MINUTES[self.unit]
+            days = 0.0 if self.as_given and start >= 0 else start * scale // DAY_MIN
+            zero = days * DAY_MIN / scale
+            day = days - _SPREADSHEET_1970 * (self.unit == "days") if self.dated else None
+            return [(it - zero) * scale for it in self.values], Clock(day, None, scale, zero)
+        ahead = 0.0 if self.offsets is None else float(np.nan_to_num(self.offsets[row]))
+        days = (start + ahead) // DAY_US if self.dated else 0.0
+        clock = Clock(days if self.dated else None, None if self.offsets is None else ahead / 60e6)
+        return [(it - (days * DAY_US - ahead)) / 1e6 / 60 for it in self.values], clock
+
+
+def read_times(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> Times:
+    """The first of the stamps sets the scale. A cell that holds no time is rejected."""
+    first, unit = stamps[0].column, dialect.time_unit
+    if (kind := time_kind(sheet, first, unit)) is None:
+        raise sheet.error(0, first, "but the column must hold times, such as 2021-01-04 13:45")
+    if kind == "number" and stamps[0].date is None:
+        return _numbers(sheet, [stamp.column for stamp in stamps], unit)
+    # Times without a colon are told by a leading zero, which not every column need have.
+    unit = "hhmm" if without_colon(sheet, first, unit) else unit
+    readings = [_Reading(sheet, unit, order) for order in _orders(sheet, stamps, dialect)]
+    times, *others = (reading.times(stamps) for reading in readings)
+    for other in others:
+        ours, theirs = (it.minutes(~np.isnan(it.values[0]))[0] for it in (times, other))
+        if not np.array_equal(ours, theirs, equal_nan=True):
+            column = next(column for column in _columns(stamps) if _year_last(sheet, column))
+            row = sheet.text(column).str.contains(_YEAR_LAST_START).arg_max() or 0
+            problem = "which may have the day or the month first"
+            raise sheet.error(row, column, f"{problem}; set scenario.date_order=dmy or mdy")
+        sheet.note("dates are taken to have the day first (scenario.date_order)")
+    return times
+
+
+def read_durations(sheet: Sheet, column: int) -> Floats:
+    """Minutes, from minutes or from hours:minutes. NaN is a missing one."""
+    if not sheet.sample(column).str.contains(":", literal=True).any():
+        return sheet.numbers(column, optional=True)
+    minutes = parse_clocks(sheet.text(column)).local / 1e6 / 60
+    _reject_unread(sheet, column, minutes, "but must be a time such as 1:45, like the others")
+    return minutes
+
+
+class _Reading:
+    """Dates and times of day, for one order of day and month."""
+
+    def __init__(self, sheet: Sheet, unit: TimeUnit | None, order: DateOrder) -> None:
+        self._sheet, self._unit, self._order = sheet, unit, order
+
+    def times(self, stamps: Sequence[Stamp]) -> Times:
+        first, dated = self._stamp(stamps[0])
+        zoned = first.offsets is not None and np.isfinite(first.offsets).mean() >= 0.5
+        values, undated = list[Floats](), list[bool]()
+        for stamp in stamps:
+            (local, offsets), own_date = self._stamp(stamp) if values else (first, dated)
+            if own_date and not dated:
+                problem = f"but {self._sheet.titles[stamps[0].column]} has no date; name the column"
+                raise self._sheet.error(0, stamp.column, f"{problem} with scenario.columns.date")
+            if dated and not own_date:
+                local = local + first.local // DAY_US * DAY_US
+            if offsets is None and (not own_date or self._kind(stamp.column) != "moment"):
+                offsets = first.offsets
+            has_zone = np.zeros(len(local), bool) if offsets is None else np.isfinite(offsets)
+            problem = "but either all times have a time zone or none has"
+            self._sheet.reject((has_zone != zoned) & ~np.isnan(local), stamp.column, problem)
+            values.append(local - offsets if zoned and offsets is not None else local)
+            borrowed = stamp.date is not None and stamp.date == stamps[0].date
+            undated.append(not own_date or (borrowed and self._kind(stamp.column) in _OF_A_DAY))
+        if not dated:
+            self._sheet.note("the times have no date, so all trips are announced on one day")
+        offsets = first.offsets if zoned else None
+        if offsets is not None and np.nanmin(offsets) < np.nanmax(offsets):
+            self._sheet.note(
+                "the time zone changes, and times of day are those of the first trip's"
+            )
+        return Times(values, undated, dated, offsets)
+
+    def _kind(self, column: int) -> Kind | None:
+        return time_kind(self._sheet, column, self._unit)
+
+    def _stamp(self, stamp: Stamp) -> tuple[Moments, bool]:
+        """Its times, and whether they have dates."""
+        kind, title = self._kind(stamp.column), self._sheet.titles[stamp.column]
+        if kind == "date":
+            side = "end" if stamp.deadline else "start"
+            self._sheet.note(f"{title} has dates alone, each read as the {side} of its day")
+            local, offsets = self._dates(stamp.column)
+            return Moments(local + DAY_US * stamp.deadline, offsets), True
+        if kind == "moment":
+            return self._dates(stamp.column), True
+        if kind == "number" and stamp.date is not None:
+            unit = self._unit or "minutes"
+            self._sheet.note(f"{title} is read as {unit} of the day (scenario.time_unit)")
+            numbers = self._sheet.numbers(stamp.column, optional=True)
+            clocks = Moments((numbers * MINUTES.get(unit, math.nan) * 60e6).round())
+        else:
+            clocks = self._clocks(stamp.column)
+        if stamp.date is None:
+            return clocks, False
+        days = self._dates(stamp.date).local // DAY_US * DAY_US
+        self._sheet.reject(np.isnan(days) & ~np.isnan(clocks.local), stamp.date, "which is no date")
+        return Moments(days + clocks.local, clocks.offsets), True
+
+    def _clocks(self, column: int) -> Moments:
+        texts = self._sheet.text(column)
+        if pattern := without_colon(self._sheet, column, self._unit):
+            self._sheet.note("times such as 0750 are read as 07:50 (scenario.time_unit)")
+            padded = texts.str.zfill(4 if pattern == HHMM else 6).zip_with(texts != "", texts)
+            texts = padded.str.replace(pattern, "$1:$2" + ":$3" * (pattern == HHMMSS))
+        clocks = parse_clocks(texts.str.replace(r"^(\d\d?)h(\d\d)$", "$1:$2"))
+        _reject_unread(self._sheet, column, clocks.local, "but must be a time such as 13:45")
+        return clocks
+
+    def _dates(self, column: int) -> Moments:
+        import polars as pl
+
+        sheet, cells = self._sheet, self._sheet.cells(column)
+        if cells.dtype in (pl.Datetime, pl.Date):
+            moments = _stored(cells)
+        else:
+            texts = sheet.text(column)
+            if mostly(sample := sheet.sample(column), DIGITS):
+                texts = texts.str.pad_end(14, "0").str.replace(DIGITS, "$1-$2-$3 $4:$5:$6")
+            elif mostly(sample, BARE_CLOCK):
+                texts = texts.str.replace(BARE_CLOCK, "${1} ${2}:${3}")
+            moments = parse_moments(texts, self._order)
+            unread = np.isnan(moments.local)
+            unread &= ~sheet.missing(column, unread) & ~sheet.matches(column, unread, _NO_DATE)
+            sheet.reject(unread, column, "but must be a date and time: 2021-01-04 13:45")
+        return Moments(_without_zero_dates(moments.local), moments.offsets)
+
+
+def _stored(cells: "pl.Series") -> Moments:
+    """A column that its file types as dates."""
+    import polars as pl
+
+    utc = cells.dt.epoch("us").cast(pl.Float64).to_numpy(writable=True)
+    if getattr(cells.dtype, "time_zone", None) is None:
+        return Moments(utc)
+    local = cells.dt.replace_time_zone(None).dt.epoch("us").cast(pl.Float64).to_numpy(writable=True)
+    return Moments(local, local - utc)
+
+
+def _without_zero_dates(local: Floats) -> Floats:
+    """A simulator's log may well begin at such a date, so it is missing only far from the rest."""
+    if (suspect := (local < DAY_US) | (local > 1e17)).any():
+        suspect[suspect] = np.isin(local[suspect] // DAY_US, _ZERO_DAYS)
+        others = local[~suspect & ~np.isnan(local)]
+        if len(others):
+            local[suspect & (abs(local - np.median(others)) > 365 * DAY_US)] = math.nan
+    return local
+
+
+def _reject_unread(sheet: Sheet, column: int, values: Floats, problem: str) -> None:
+    unread = np.isnan(values)
+    sheet.reject(unread & ~sheet.missing(column, unread), column, problem)
+
+
+def _numbers(sheet: Sheet, columns: list[int], given: TimeUnit | None) -> Times:
+    values = [sheet.numbers(column, optional=True) for column in columns]
+    positive = values[0][values[0] > 0]
+    typical = float(np.median(positive)) if len(positive) else 0.0
+    unit = given if given != "hhmm" else None
+    if unit is None and (5e8 < typical < 5e9 or 5e11 < typical < 5e12):
+        unit = "seconds" if typical < 5e9 else "milliseconds"
+    # A spreadsheet's dates of this century are about 45,000.
+    if unit is None and len(positive) and positive.min() > 20_000:
+        problem = "which may count minutes, a spreadsheet's days or seconds"
+        raise sheet.error(0, columns[0], f"{problem}; set scenario.time_unit")
+    scale = MINUTES[unit or "minutes"]
+    unix, serial = 8e6 < typical * scale < 8e7, unit == "days" and 20_000 < typical < 80_000
+    for column, own in zip(columns, values, strict=True):
+        sheet.reject(huge := abs(own) > _MOST_MINUTES / scale, column, "which is too large")
+        own[huge | ((own <= 0) & (unix or serial))] = math.nan
+    since = " of a spreadsheet" if serial else " since 1970, in UTC" * unix
+    sheet.note(f"times are read as {unit or 'minutes'}{since} (scenario.time_unit)")
+    if unit is None and _skips_minutes(np.concatenate(values)):
+        doubt = f"line {sheet.lines[0]}: {sheet.describe(0, columns[0])}, and no time ends in 60 to"
+        doubt += " 99, so they may lack a colon; set scenario.time_unit=hhmm or minutes"
+        sheet.doubts.append(doubt)
+    undated = [False] * len(values)
+    return Times(values, undated, unix or serial, None, unit or "minutes", as_given=unit is None)
+
+
+def _skips_minutes(values: Floats) -> bool:
+    """Whether numbers look like 750 for 07:50. Ten would do so by chance once in 165 times."""
+    values = values[values >= 100]
+    if not len(values) or values.max() > 4800 or (values % 1).any() or (values % 100 >= 60).any():
+        return False
+    return len(np.unique(values[values % 50 > 0])) >= 10
+
+
+def _orders(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> list[DateOrder]:
+    """The orders of day and month that the dates allow."""
+    if dialect.date_order:
+        return [dialect.date_order]
+    matches = [match for column in _columns(stamps) for match in _year_last(sheet, column)]
+    day_first, month_first = (sum(int(match[n]) > 12 for match in matches) for n in (1, 3))
+    if all(match[2] == "." for match in matches) and not month_first > day_first:
+        return ["dmy"]
+    if day_first or month_first:
+        return ["dmy" if day_first >= month_first else "mdy"]
+    return ["dmy", "mdy"]
+
+
+def _columns(stamps: Sequence[Stamp]) -> list[int]:
+    return [column for stamp in stamps for column in stamp[:2] if column is not None]
+
+
+def _year_last(sheet: Sheet, column: int) -> list[re.Match[str]]:
+    if not sheet.sample(column).str.contains(_YEAR_LAST_START).any():
+        return []
+    days, _ = split_moments(sheet.text(column))
+    return [match for day in days.unique() if (match := YEAR_LAST.fullmatch(day))]

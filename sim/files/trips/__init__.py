@@ -1,0 +1,11 @@
+"""A log of trips, with the files that go with it. docs/own-data.md describes them."""
+
+from typing import TYPE_CHECKING
+
+from ...doors import on_demand
+
+if TYPE_CHECKING:
+    from .log import TripLog, read_trips
+    from .sites import Sites, read_sites
+else:
+    __getattr__, __dir__ = on_demand(__name__)

@@ -1,0 +1,102 @@
+"""Where a log's trips begin and end: at coordinates, at a point in one cell, or at a named site."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Floats
+from ..tables import (
+    AXES,
+    Columns,
+    Places,
+    find_axes,
+    holds_points,
+    lookup,
+    read_axes,
+    read_points,
+)
+from .sites import Sites
+from .titles import ENDS
+
+
+class Ends(NamedTuple):
+    routes: list[Floats]  # origin x, origin y, destination x, destination y
+    geographic: bool
+
+
+def find_ends(table: Columns, sites: Sites | None) -> list[str]:
+    """Take the columns of both ends. Returns the standard names that are still needed."""
+    needed = {end: _find_end(table, end, sites) for end in ENDS}
+    lacking = [end for end in ENDS if needed[end] == [end]]
+    # A log of deliveries has the customer's coordinates alone, and names the kitchen or the store.
+    bare = [[table.find("", AXES[axis]) for axis in pair] for pair in (("lon", "lat"), "xy")]
+    if lacking and sites and (pair := bare[not sites.geographic]).count(None) == 0:
+        named = [column for column in naming_columns(table, sites) if column not in pair]
+        if len(lacking) == 1 or len(named) == 1:
+            for axis, column in zip(
+                ("lon", "lat") if sites.geographic else "xy", pair, strict=True
+            ):
+                table.take(f"{lacking[-1]}_{axis}", column)
+            if len(lacking) == 2:
+                table.take("origin", named[0])
+            table.sheet.note(f"the coordinates in the log are taken as the {lacking[-1]}'s")
+            return [name for end in ENDS if end not in lacking for name in needed[end]]
+    return [name for names in needed.values() for name in names]
+
+
+def naming_columns(table: Columns, sites: Sites) -> list[int]:
+    """The unused columns that hold names of sites."""
+    return [column for column in table.unused if _names_sites(table, column, sites)]
+
+
+def _names_sites(table: Columns, column: int, sites: Sites) -> bool:
+    texts = table.sheet.sample(column)
+    return any(2 * int(texts.is_in(names).sum()) > len(texts) for names in sites.names.values())
+
+
+def _find_end(table: Columns, end: str, sites: Sites | None) -> list[str]:
+    def fits(column: int) -> bool:
+        return _names_sites(table, column, sites) if sites else False
+
+    axes = find_axes(table, f"{end}_")
+    if table.chosen.get(end):
+        column = table.find(end)
+    elif any(table.chosen.get(name) for name in axes):
+        column = None
+    elif (column := table.find(end, fits=fits)) is None and not axes:
+        column = table.find(end, fits=lambda column: holds_points(table.sheet, column))
+        column = table.find(end) if column is None and sites else column
+    if table.take(end, column) is not None:
+        return []
+    return [name for name in axes if table.use(name) is None] if axes else [end]
+
+
+def read_ends(table: Columns, sites: Sites | None) -> Ends:
+    """From the columns that `find_ends` took."""
+    sheet, places = table.sheet, dict[str, Places]()
+    named = {}
+    for end in ENDS:
+        if (column := table.taken.get(end)) is None:
+            axes = ("lon", "lat") if f"{end}_lat" in table.taken else ("x", "y")
+            places[end] = read_axes(table, [f"{end}_{axis}" for axis in axes])
+        elif holds_points(sheet, column) and not (sites and _names_sites(table, column, sites)):
+            places[end] = read_points(table, column)
+        elif sites is None:
+            problem = "which is no point; give the places of such names in a file, scenario.sites"
+            raise sheet.error(0, column, problem)
+        else:
+            named[end] = column
+    if sites and named:
+        used = {name for column in named.values() for name in sheet.text(column).unique()}
+        rows = sites.rows(title := sites.title_for(used))
+        for end, column in named.items():
+            found = lookup(sheet.text(column), rows, -1)
+            sheet.reject(found < 0, column, f"which is not in column {title} of {sites.file.path}")
+            x, y = (axis[found] for axis in sites.points.T)
+            sheet.reject(np.isnan(x), column, f"which has no place in {sites.file.path}")
+            places[end] = Places(x, y, sites.geographic)
+    origins, destinations = (places[end] for end in ENDS)
+    if origins.geographic != destinations.geographic:
+        problem = "origins and destinations must both have lat and lon, or both x and y"
+        raise sheet.file.error(problem, sheet.header_line)
+    return Ends([*origins[:2], *destinations[:2]], origins.geographic)

@@ -1,0 +1,113 @@
+"""Reads a log of trips, and keeps an account of how."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...arrays import Bools, Floats, Ints
+from ..input_file import InputFile
+from ..tables import Clock, Columns, Dialect, counted, text_array
+from .ends import find_ends, read_ends
+from .outliers import Outliers, find_outliers
+from .proposal import columns_not_found
+from .schedule import durations, find_schedule, read_schedule
+from .sites import read_sites
+from .titles import LOG, check_names
+
+
+@dataclass(frozen=True, eq=False)
+class TripLog:
+    """Every row of the file, in its order, with times in minutes. Bad rows hold anything."""
+
+    lines: Ints
+    good: Bools
+    ids: NDArray[Any]  # text or whole numbers
+    announced: Floats
+    earliest_pickup: Floats
+    due: Floats | None
+    handling: Floats | None  # NaN where a row does not say
+    routes: list[Floats]  # origin x, origin y, destination x, destination y
+    geographic: bool  # x and y are longitude and latitude
+    clock: Clock
+    used: dict[str, str]  # the titles, by standard name
+    ignored: list[str]
+    causes: list[str]  # of the bad rows
+    outliers: list[Outliers]
+    notes: list[str]  # what was assumed or passed over
+    doubts: list[str]  # each begins with the path of its file
+
+    def in_order(self, rows: Ints) -> Ints:
+        """By announcement and then by content, so the order in the file makes no difference."""
+        import polars as pl
+
+        rows = rows[np.argsort(self.announced[rows], kind="stable")]
+        earliest = None if self.earliest_pickup is self.announced else self.earliest_pickup
+        keys = self.due, earliest, *self.routes[::-1], self.handling, self.ids
+        # Each key sorts only the stretches of rows that all keys before it leave tied.
+        places, groups = np.arange(len(rows)), self.announced[rows]
+        for key in (key for key in keys if key is not None):
+            same = groups[1:] == groups[:-1]
+            tied = np.append(same, False) | np.append(False, same)
+            if not tied.any():
+                break
+            places, groups = places[tied], groups[tied]
+            values = key[rows[places]].astype(str if key is self.ids else float, copy=False)
+            frame = pl.DataFrame({"group": groups, "value": values})
+            order = frame.select(pl.arg_sort_by("group", "value")).to_series().to_numpy()
+            rows[places], values = rows[places][order], values[order]
+            differs = values[1:] != values[:-1]
+            differs &= values[:-1] == values[:-1]  # NaN comes last, and ties with NaN
+            groups = np.append(0, np.cumsum(differs | (groups[1:] != groups[:-1])))
+        return rows
+
+
+def read_trips(
+    file: InputFile, sites: InputFile | None, dialect: Dialect, with_due: bool
+) -> TripLog:
+    key = "trips", sites and (sites.path, sites.digest), dialect, with_due
+    return file.parsed(key, lambda: _read(file, sites, dialect, with_due))
+
+
+def _read(file: InputFile, places: InputFile | None, dialect: Dialect, with_due: bool) -> TripLog:
+    check_names(dialect)
+    table, sites = Columns(file, LOG, dialect), read_sites(places, dialect) if places else None
+    sheet = table.sheet
+    needed = find_schedule(table, with_due)
+    labels = table.use("id")
+    table.use("handling_min")
+    if needed := needed + find_ends(table, sites):
+        raise columns_not_found(table, needed, sites)
+    if labels is not None:
+        sheet.reject_totals(labels, "which looks like a spreadsheet's sum and no trip")
+    ends, handling = read_ends(table, sites), durations(table, "handling_min")
+    schedule = read_schedule(table)
+    ids = sheet.lines if labels is None else _ids(table, labels)
+    doubts = [f"{file.path}, {doubt}." for doubt in sheet.doubts]
+    if sites:
+        sheet.notes += [f"in {sites.file.path}, {note}" for note in sites.notes]
+        doubts += [f"{sites.file.path}, {doubt}." for doubt in sites.doubts]
+    return TripLog(
+        lines=sheet.lines,
+        good=table.bad.good,
+        ids=ids,
+        handling=handling,
+        **schedule._asdict(),
+        **ends._asdict(),
+        used={name: sheet.titles[column] for name, column in table.taken.items()},
+        ignored=[sheet.titles[column] for column in table.unused],
+        causes=table.bad.causes,
+        outliers=find_outliers(ends, schedule, table.bad.good),
+        notes=sheet.notes,
+        doubts=doubts,
+    )
+
+
+def _ids(table: Columns, column: int) -> NDArray[Any]:
+    cells = table.sheet.cells(column)
+    whole = cells.dtype.is_integer() and not cells.has_nulls()
+    cells = cells if whole else table.sheet.text(column)
+    if repeats := len(cells) - cells.n_unique():
+        table.sheet.note(f"an id is repeated in {counted(repeats, 'row')}, each a trip of its own")
+    return cells.to_numpy() if whole else text_array(cells)

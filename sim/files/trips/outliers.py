@@ -1,0 +1,68 @@
+"""Rows that can be used, but lie so far from all the others that they are probably wrong."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ..tables import DAY_MIN, EARTH_RADIUS_KM, FAR_KM, far_limit
+from .ends import Ends
+from .schedule import Schedule
+
+_FAR_MIN = 14 * DAY_MIN
+_SAMPLE = 20_000
+
+
+class Outliers(NamedTuple):
+    rows: Ints
+    problem: str
+
+
+def find_outliers(ends: Ends, schedule: Schedule, good: Bools) -> list[Outliers]:
+    """Each row counts under the first problem that it has."""
+    some = np.flatnonzero(good)
+    some = some[:: len(some) // _SAMPLE + 1]
+    if len(some) < 3:
+        return []
+    announced, _, due, _ = schedule
+    with np.errstate(all="ignore"):  # bad rows hold anything
+        problems = _places(ends, some)
+        away = abs(announced - np.median(announced[some]))
+        problems["a time far from all the others"] = away > far_limit(away[some], _FAR_MIN)
+        if due is not None:
+            allowed = due - announced
+            far = allowed > far_limit(allowed[some], _FAR_MIN)
+            problems["a deadline far later than all the others"] = far
+    found, left = [], good.copy()
+    for problem, wrong in problems.items():
+        if len(rows := np.flatnonzero(wrong & left)):
+            left[rows] = False
+            found.append(Outliers(rows, problem))
+    return found
+
+
+def _places(ends: Ends, some: Ints) -> dict[str, Bools]:
+    x, y, to_x, to_y = ends.routes
+    middle_x, middle_y = (np.quantile(axis[some], 0.5, method="lower") for axis in (x, y))
+    north = math.radians(EARTH_RADIUS_KM) if ends.geographic else 1.0
+    east = north * math.cos(math.radians(middle_y)) if ends.geographic else 1.0
+
+    def away(x: Floats, y: Floats) -> Floats:
+        """Roughly the km from the middle of the origins, along the farther axis."""
+        across = abs(x - middle_x)
+        across = np.minimum(across, 360 - across) if ends.geographic else across
+        return np.maximum(east * across, north * abs(y - middle_y))
+
+    origins, destinations = away(x, y), away(to_x, to_y)
+    farther = np.maximum(origins, destinations)
+    swapped = np.zeros(len(x), dtype=bool)
+    if ends.geographic:
+        # Any number of rows may be swapped, so these are measured against the typical origin.
+        beyond = 10 * max(float(np.median(origins[some])), FAR_KM)
+        for own_x, own_y, own in ((x, y, origins), (to_x, to_y, destinations)):
+            rows = np.flatnonzero(own > beyond)
+            swapped[rows[10 * away(own_y[rows], own_x[rows]) < own[rows]]] = True
+    problem = "a place whose latitude and longitude seem swapped (see scenario.columns)"
+    far = farther > far_limit(farther[some], FAR_KM)
+    return {problem: swapped, "a place far from all the others": far}

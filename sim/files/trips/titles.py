@@ -1,0 +1,82 @@
+"""Each column's name in `scenario.columns`, and the titles under which it is found unaided.
+
+The better title comes first. Letter case, spaces and punctuation do not count.
+"""
+
+from itertools import product
+
+from ...errors import FieldError, suggestion
+from ..tables import AXES, Dialect
+
+Titles = dict[str, tuple[str, ...]]
+
+ENDS = {
+    "origin": "origin pickup from start source orig pu o collection loading shipper restaurant",
+    "destination": "destination dest delivery dropoff to end drop target do d unloading consignee",
+}
+_PLACE = "_ location station centroid site loc point"
+_NAME = "_ id site site_id location_id station_id location name code station station_name"
+_POINT = "point pos position coordinates coords geom geometry wkt latlon latlng centroid_location"
+_WHEN = "time at datetime date_time timestamp ts on"
+
+
+def _joined(*parts: str) -> tuple[str, ...]:
+    """Every title with one word of each part. `_` is no word."""
+    return tuple("_".join(words) for words in product(*map(str.split, parts)))
+
+
+def _times(alone: str, with_suffix: str = "") -> tuple[str, ...]:
+    stems = f"{alone} {with_suffix}"
+    return *alone.split(), *_joined(stems, _WHEN), *_joined(stems, "date")
+
+
+_EARLIEST = _times(
+    "earliest_pickup ready pickup_earliest earliest pickup_from pickup_window_start ready_from",
+    "release available",
+)
+# A log of what was driven has no other time than that of the pickup.
+_DRIVEN = "pickup tpep_pickup lpep_pickup trip_pickup trip_start started start departure depart"
+
+LOG: Titles = {
+    "id": ("id", *_joined("order trip ride job load shipment request booking", "id no number _")),
+    "announced": (
+        *_times(
+            "announced created requested ordered booked called received order_placed order_created",
+            "creation request order booking call placement placed announcement",
+        ),
+        "time_ordered",
+        *_EARLIEST,
+        *_joined(_DRIVEN, f"{_WHEN} date"),
+        *_joined("time timestamp datetime depart departure date"),
+    ),
+    "earliest_pickup": _EARLIEST,
+    "due": _times(
+        "due deadline promised deliver_by due_by latest_delivery delivery_deadline delivery_due "
+        "delivery_window_end promised_delivery latest_arrival latest_dropoff",
+        "committed_completion",
+    ),
+    "date": _joined("date day order_date service_date trip_date"),
+    "earliest_pickup_date": ("earliest_pickup_date",),
+    "due_date": _joined("due_date delivery_date"),
+    "window_min": ("window_min", "window_minutes"),
+    "handling_min": _joined("handling service handling_time service_time", "min minutes mins"),
+    **{end: (*_joined(words, _NAME), *_joined(words, _POINT)) for end, words in ENDS.items()},
+    **{
+        f"{end}_{axis}": (*_joined(words, _PLACE, " ".join(axes)), *_joined(" ".join(axes), words))
+        for end, words in ENDS.items()
+        for axis, axes in AXES.items()
+    },
+}
+SITES: Titles = {
+    "site": ("site", "site_id", "id"),
+    "point": _joined(f"{_POINT} location the_geom"),
+    **AXES,
+}
+
+
+def check_names(dialect: Dialect) -> None:
+    known = LOG | SITES
+    for name, _ in dialect.columns:
+        if name not in known:
+            problem = f"maps standard names to your titles, and {name} is no standard name."
+            raise FieldError("columns", f"{problem} {suggestion(name, known)}")
