@@ -7,6 +7,7 @@ from ..sim import on_demand
 if TYPE_CHECKING:
     from .columns import (
         CELL,
+        FAILED,
         REPLICATION,
         TIMING,
         config_frame,
@@ -18,12 +19,13 @@ if TYPE_CHECKING:
         show,
     )
     from .pages import format_table
-    from .statistics import anova, best, compare, effects, summarize, warmup
+    from .statistics import StatisticsWarning, anova, best, compare, effects, summarize, warmup
     from .store import StoreError, StoreWarning, load
 else:
     __getattr__, __dir__ = on_demand(__name__)
 
 __all__ = [
+    "StatisticsWarning",
     "StoreError",
     "StoreWarning",
     "anova",

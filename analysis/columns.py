@@ -1,16 +1,33 @@
 """What the columns of a sweep's rows are, and which of them tell its cells apart."""
 
+import re
+import sys
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
-from typing import Any
+from pathlib import PurePath
+from typing import Any, TypeAlias
 
 import polars as pl
 
 GROUPS = ("scenario", "policy")
 CELL, REPLICATION, TIMING = "cell", "replication", "cpu_s"
+FAILED = "failed_replications"  # of the row's cell; the column is there only if any have failed
+
+Rows: TypeAlias = pl.DataFrame | Any  # or a frame of pandas, which we do not import
 
 # Of the packaged metrics, those that a good policy raises.
-_TO_MAXIMISE = ("loaded_pct", "on_time_pct", "profit", "delivered")
+_TO_MAXIMISE = re.compile("(?<![a-z])(loaded_pct|on_time_pct|profit|delivered)")
+
+
+def as_polars(rows: Rows) -> pl.DataFrame:
+    pandas = sys.modules.get("pandas")
+    if pandas and isinstance(rows, pandas.DataFrame):
+        named = [name for name in rows.index.names if name and name not in rows.columns]
+        frame = pl.from_pandas(rows.reset_index(named) if named else rows)
+        return frame.cast({pl.Categorical: pl.String})
+    if not isinstance(rows, pl.DataFrame):
+        raise TypeError(f"give a DataFrame of polars or pandas, not a {type(rows).__name__}")
+    return rows
 
 
 def is_config(column: str) -> bool:
@@ -18,7 +35,8 @@ def is_config(column: str) -> bool:
 
 
 def metric_columns(columns: Iterable[str]) -> list[str]:
-    return [name for name in columns if not is_config(name) and name not in (CELL, REPLICATION)]
+    bookkeeping = CELL, REPLICATION, FAILED
+    return [name for name in columns if not is_config(name) and name not in bookkeeping]
 
 
 def in_order(columns: Iterable[str]) -> list[str]:
@@ -30,13 +48,13 @@ def in_order(columns: Iterable[str]) -> list[str]:
         if is_config(name):
             return 4 + name.startswith("policy"), ""
         # By name, as policies differ in their metrics and any may be the first to finish.
-        return 6 + (name == TIMING) + 2 * (name == CELL), name
+        return 6 + {TIMING: 1, CELL: 2, FAILED: 3}.get(name, 0), name
 
     return sorted(columns, key=rank)
 
 
 def lower_is_better(metric: str) -> bool:
-    return not any(word in metric for word in _TO_MAXIMISE)
+    return not _TO_MAXIMISE.search(metric)
 
 
 def did_you_mean(word: str, known: Sequence[str]) -> str:
@@ -122,8 +140,16 @@ def show(value: object) -> str:
     return "" if value is None else str(value)
 
 
-def label(cell: Mapping[str, Any], factors: Sequence[str]) -> str:
+def spelled(cell: Mapping[str, Any], factors: Sequence[str]) -> str:
     """Such as `my_my balance=balanced`."""
-    names = [str(cell[name]) for name in factors if name in GROUPS]
+    names = [str(cell[name]) for name in factors if name in GROUPS and cell[name] is not None]
     settings = [name for name in factors if name not in GROUPS and cell[name] is not None]
     return " ".join(names + [f"{short(name)}={show(cell[name])}" for name in settings])
+
+
+def label(cell: Mapping[str, Any], factors: Sequence[str]) -> str:
+    """Such as `my_my 300 (window=300)`: the levels lead, for lists that cut names short."""
+    given = [name for name in factors if cell[name] is not None]
+    levels = " ".join(PurePath(show(cell[name])).name for name in given)
+    settings = spelled(cell, [name for name in given if name not in GROUPS])
+    return f"{levels} ({settings})" if settings else levels

@@ -33,3 +33,12 @@ def factorial(policies="abc", fleets=(5, 10), windows=(300, 600)):
         for k, window in enumerate(windows)
         for i, policy in enumerate(policies)
     }
+
+
+def rows_from(costs):
+    """`costs` maps each policy to its cost in every replication."""
+    return pl.DataFrame(
+        {"scenario": "regions", "policy": policy, "replication": number, "cost": float(cost)}
+        for policy, own in costs.items()
+        for number, cost in enumerate(own)
+    )

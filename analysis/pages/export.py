@@ -6,7 +6,7 @@ from typing import Literal
 
 import polars as pl
 
-from ..columns import show
+from ..columns import Rows, as_polars, show
 
 Style = Literal["csv", "markdown", "latex", "html"]
 
@@ -25,11 +25,12 @@ _LATEX = {
 } | {character: f"\\{character}" for character in "&%$#_{}"}
 
 
-def format_table(table: pl.DataFrame, style: Style, digits: int = 4) -> str:
+def format_table(table: Rows, style: Style, digits: int = 4) -> str:
     """A table as `csv`, `markdown`, `latex` (booktabs) or `html`.
 
     Numbers get `digits` significant digits, except in CSV, which keeps them all.
     """
+    table = as_polars(table)
     if style == "csv":
         return _csv(table)
     lines = [table.columns, *([_text(value, digits) for value in row] for row in table.iter_rows())]

@@ -12,13 +12,13 @@ from ..columns import (
     conditions,
     factors,
     is_config,
-    label,
     observed,
     short,
     show,
+    spelled,
     with_cells,
 )
-from ..statistics import anova, best, compare, crossed, intervals, summarize
+from ..statistics import Sample, anova, best, compare, crossed, intervals, summarize
 from . import plots
 from .page import Page
 from .summary_table import Overview, baseline_of, overview, savings, savings_title
@@ -56,11 +56,11 @@ class Report:
         is_reference = pl.all_horizontal(
             pl.col(name).eq_missing(value) for name, value in self.reference.items()
         )
-        saving = savings(self.rows, self.cells, self.metric, self.reference)["saving_pct"]
+        saving = savings(Sample.of(self.rows, self.metric), self.reference)["saving_pct"]
         return best(self.rows, self.metric).with_columns(
             self.cells[CELL],
-            condition=pl.Series([label(cell, under) for cell in cells]),
-            variant=pl.Series([label(cell, variant) for cell in cells]),
+            condition=pl.Series([spelled(cell, under) for cell in cells]),
+            variant=pl.Series([spelled(cell, variant) for cell in cells]),
             saving=pl.when(self.cells.select(is_reference).to_series()).then(0.0).otherwise(saving),
         )
 
@@ -116,6 +116,8 @@ class Report:
         for problem, count in shortfalls.items():
             if count:
                 page.text(f"{count:,.0f} replications {problem}.", warning=True)
+        for note in self.overview.notes:
+            page.text(note, warning=True)
         page.heading("Design")
         levels = {
             name: ", ".join(map(show, self.cells[name].drop_nulls().unique(maintain_order=True)))
@@ -127,7 +129,7 @@ class Report:
         page.table(others.rename({"levels": "value"}), folded_under="Other settings")
 
     def _rank(self, page: Page) -> None:
-        reference = label(self.reference, list(self.reference))
+        reference = spelled(self.reference, list(self.reference))
         page.heading("Ranking")
         page.text(
             "Policies are ranked under each condition. One is among the best unless a paired test "

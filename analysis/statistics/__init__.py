@@ -5,10 +5,13 @@ from typing import TYPE_CHECKING
 from ...sim import on_demand
 
 if TYPE_CHECKING:
-    from .comparison import baseline_pairs, best, compare, paired
-    from .factorial import anova, crossed, effects
+    from .comparison import adjust, baseline_pairs, compare, comparisons, doubts_of, paired
+    from .factorial import RESIDUAL, anova, anova_of, doubts_of_scale, effects, effects_of, within
     from .precision import replications_needed
-    from .summary import half_width, intervals, summarize
+    from .ranking import best, standings
+    from .sample import Sample, StatisticsWarning, doubt
+    from .summary import cell_means, group_means, half_width, intervals, summarize
+    from .terms import crossed
     from .transient import warmup
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -7,29 +7,19 @@ from typing import Any, Literal
 import numpy as np
 import polars as pl
 from numpy.typing import NDArray
-from scipy.special import stdtr, stdtrit
+from scipy.special import stdtr
 
-from ..columns import (
-    CELL,
-    REPLICATION,
-    conditions,
-    factors,
-    group_numbers,
-    lower_is_better,
-    observed,
-    require,
-    with_cells,
-)
-from .summary import half_width, intervals
+from ..columns import CELL, Rows, conditions, factors, lower_is_better, require
+from .moments import Floats, covariance, mean_of, quantile, significant_part
+from .sample import Sample, doubt, gaps
 
 Correction = Literal["holm", "bonferroni", "bh", "none"]
 
-# Policies that make the same decisions may still differ beyond this many digits.
-_DIGITS = 11
+_INFERRED = "ci_low", "ci_high", "saving_ci_low", "saving_ci_high", "p_value"
 
 
 def compare(
-    rows: pl.DataFrame,
+    rows: Rows,
     metric: str,
     baseline: str | Mapping[str, Any],
     confidence: float = 0.95,
@@ -40,66 +30,77 @@ def compare(
     `baseline` is a policy's name, or column values such as `{"scenario.vehicles": 10}`.
     `difference`, with `ci_low` and `ci_high`, is the cell's mean less the baseline's, over the `n`
     replications that both have; `unpaired` counts the cell's others. `saving_pct` is 100 ×
-    (baseline − cell) / baseline. Intervals hold one at a time; `p_adjusted` allows for the number
-    of rows in the table.
+    (baseline − cell) / baseline, with Fieller's interval, of which an end may be infinite.
+    Intervals hold one at a time; `p_adjusted` allows for the number of rows in the table, and
+    decides the `verdict`: `better`, `worse` or `undecided`. There is no interval, test or verdict
+    if either cell has `failed` replications, or if neither varies.
     """
+    sample = Sample.of(rows, metric)
     chosen = {"policy": baseline} if isinstance(baseline, str) else dict(baseline)
-    require(rows, REPLICATION, *chosen)
-    rows, cells = with_cells(rows)
-    table = paired(rows, metric, baseline_pairs(cells, chosen), confidence)
-    adjusted = adjust(table["p_value"].to_numpy(), correction)
-    table = table.with_columns(p_adjusted=pl.Series(adjusted).fill_nan(None))
-    named = cells.select(*factors(cells), _key=CELL)
+    require(sample.cells, *chosen)
+    table = comparisons(sample, chosen, confidence, correction)
+    doubt(*sample.doubts(), *doubts_of(sample, table))
+    named = sample.cells.select(*sample.factors, _key=CELL)
     return named.join(table, left_on="_key", right_on=CELL, maintain_order="left").drop("_key")
 
 
-def best(
-    rows: pl.DataFrame, metric: str, confidence: float = 0.95, minimize: bool | None = None
+def comparisons(
+    sample: Sample,
+    baseline: Mapping[str, Any],
+    confidence: float = 0.95,
+    correction: Correction = "holm",
 ) -> pl.DataFrame:
-    """Rank the policies under each condition, and mark those that cannot be told from the best.
-
-    A policy is `among_best` unless another beats it in a one-sided paired t-test, at a level
-    divided by the number of rivals. So the marked set holds the truly best policy with at least
-    the given confidence. Unless `minimize` says otherwise, lower is better, except for
-    `loaded_pct`, `on_time_pct`, `delivered` and profits.
-    """
-    require(rows, REPLICATION)
-    rows, cells = with_cells(rows)
-    names = factors(cells)
-    sign = 1 if (lower_is_better(metric) if minimize is None else minimize) else -1
-    table = intervals(rows, [CELL], metric, confidence).select(
-        CELL, "n", "mean", "ci_low", "ci_high"
+    """The columns of `compare`, by `cell`."""
+    pairs = baseline_pairs(sample.cells, baseline)
+    own, base = sample.positions(pairs), sample.positions(pairs.values())
+    failed = np.add(
+        *(
+            np.maximum(
+                sample.failed[one],
+                gaps(sample.present[one], sample.known[one], sample.known[other]),
+            )
+            for one, other in ((own, base), (base, own))
+        )
     )
-    table = table.with_columns(_condition=group_numbers(cells, conditions(names)))
-    values = rows.select(CELL, REPLICATION, _value=sign * observed(rows, metric))
-    values = values.join(table.select(CELL, "_condition"), on=CELL)
-    kept = []
-    for group in values.partition_by("_condition"):
-        wide = group.pivot(CELL, index=REPLICATION, values="_value").drop(REPLICATION)
-        kept += list(np.array(wide.columns)[_unbeaten(wide.to_numpy(), confidence)])
-    ranked = table.with_columns(
-        rank=(sign * pl.col("mean").round_sig_figs(_DIGITS))
-        .rank("min")
-        .over("_condition")
-        .cast(pl.Int64),
-        among_best=pl.col(CELL).is_in([str(cell) for cell in kept]) & (pl.col("n") > 0),
+    table = _paired(sample, pairs, confidence)
+    once = pl.lit(pl.Series(sample.repeated[own] & sample.repeated[base]))
+    steady = pl.lit(pl.Series(sample.steady[own] & sample.steady[base]))
+    untested = once | (steady & (pl.col("difference") != 0)) | pl.lit(pl.Series(failed > 0))
+    table = table.with_columns(
+        pl.when(~untested).then(pl.col(_INFERRED)),
+        n=pl.when(once).then(pl.col("n").clip(upper_bound=1)).otherwise("n"),
     )
-    return cells.select(names).hstack(ranked.drop(CELL, "_condition"))
+    adjusted = pl.Series(adjust(table["p_value"].to_numpy(), correction)).fill_nan(None)
+    better = (pl.col("difference") < 0) == lower_is_better(sample.metric)
+    return table.with_columns(p_adjusted=adjusted, failed=pl.Series(failed)).with_columns(
+        verdict=pl.when(pl.col("p_adjusted") >= 1 - confidence)
+        .then(pl.lit("undecided"))
+        .when(pl.col("p_adjusted").is_not_null())
+        .then(pl.when(better).then(pl.lit("better")).otherwise(pl.lit("worse")))
+    )
 
 
-def _unbeaten(values: NDArray[np.float64], confidence: float) -> NDArray[np.bool_]:
-    """For each column of replications, whether no other is significantly lower."""
-    level = 1 - (1 - confidence) / max(1, values.shape[1] - 1)
-    rounding = np.abs(np.nan_to_num(values)).max() / 10**_DIGITS
-    beaten = []
-    for own in values.T:
-        excess = own[:, None] - values
-        n = np.isfinite(excess).sum(axis=0)
-        with np.errstate(invalid="ignore", divide="ignore"):
-            mean = np.nansum(excess, axis=0) / n
-            error = np.sqrt(np.nansum((excess - mean) ** 2, axis=0) / (n - 1) / n)
-            beaten.append((mean > stdtrit(n - 1, level) * error + rounding).any())
-    return ~np.array(beaten)
+def doubts_of(sample: Sample, table: pl.DataFrame) -> list[str]:
+    """What a table of `comparisons` adds to the doubts of its sample."""
+    own = sample.positions(table[CELL])
+    width = table["saving_ci_high"] - table["saving_ci_low"]
+    untested = (table["p_value"].is_null() & (table["n"] > 1)).to_numpy()
+    failed = table["failed"].to_numpy() > 0
+    found = {
+        "The saving's interval is unbounded for {}: the baseline's mean is too uncertain to "
+        "divide by. Read the difference, or add replications.": width.is_infinite().fill_null(
+            False
+        ),
+        "There is no test for {}: it or its baseline has failed or missing replications.": (
+            failed & (sample.failed[own] == 0)
+        ),
+        "There is no test for {}: neither it nor its baseline varies.": untested & ~failed,
+    }
+    return [
+        text.format(sample.names(own[np.asarray(which)]))
+        for text, which in found.items()
+        if which.any()
+    ]
 
 
 def baseline_pairs(cells: pl.DataFrame, chosen: Mapping[str, Any]) -> dict[str, str]:
@@ -136,48 +137,58 @@ def baseline_pairs(cells: pl.DataFrame, chosen: Mapping[str, Any]) -> dict[str, 
 def paired(
     rows: pl.DataFrame, metric: str, pairs: Mapping[str, str], confidence: float = 0.95
 ) -> pl.DataFrame:
-    """The columns of `compare` for given pairs of a cell and its baseline."""
-    values = rows.select(CELL, REPLICATION, own=observed(rows, metric))
-    links = pl.DataFrame(
-        [list(pairs), list(pairs.values())], {CELL: pl.String, "_base": pl.String}, orient="col"
-    )
-    bases = values.rename({CELL: "_base", "own": "base"})
-    joined = links.join(values, on=CELL, maintain_order="left_right").join(
-        bases, on=["_base", REPLICATION], how="left", maintain_order="left"
-    )
-    both = pl.col("own").is_not_null() & pl.col("base").is_not_null()
-    own, base = pl.col("own").filter(both), pl.col("base").filter(both)
-    table = joined.group_by(CELL, maintain_order=True).agg(
-        n=both.sum().cast(pl.Int64),
-        unpaired=(~both).sum().cast(pl.Int64),
-        mean=own.mean(),
-        baseline_mean=base.mean(),
-        difference=(own - base).mean(),
-        std=(own - base).std(),
-        # The delta method: the spread of a ratio of means is that of these residuals.
-        ratio_std=(own - base * own.mean() / base.mean()).std() / base.mean().abs(),
-    )
-    margin = half_width(table["n"], table["std"], confidence)
-    saving_margin = 100 * half_width(table["n"], table["ratio_std"], confidence)
-    difference, scale = pl.col("difference"), pl.col("baseline_mean").abs()
-    saving = pl.when(scale > 0).then(-100 * difference / scale)
-    t = difference / pl.col("std") * pl.col("n").sqrt()
-    statistic = table.select(t.fill_nan(0.0).abs()).to_series()  # 0 / 0 if cells are identical
-    p_value = 2 * stdtr(table["n"].to_numpy() - 1.0, -statistic.to_numpy())
-    return table.select(
-        CELL,
-        "n",
-        "unpaired",
-        "mean",
-        "baseline_mean",
-        "difference",
-        ci_low=difference - margin,
-        ci_high=difference + margin,
-        saving_pct=saving,
-        saving_ci_low=saving - saving_margin,
-        saving_ci_high=saving + saving_margin,
-        p_value=pl.Series(p_value).fill_nan(None),
-    )
+    """The arithmetic of `compare` for given pairs of a cell and its baseline."""
+    return _paired(Sample.of(rows, metric), pairs, confidence)
+
+
+@np.errstate(invalid="ignore", divide="ignore")
+def _paired(sample: Sample, pairs: Mapping[str, str], confidence: float) -> pl.DataFrame:
+    cells, bases = sample.positions(pairs), sample.positions(pairs.values())
+    both = sample.known[cells] & sample.known[bases]
+    own, base = (np.where(both, sample.values[these], np.nan) for these in (cells, bases))
+    excess, n = significant_part(own, base), both.sum(axis=1)
+    difference, base_mean = mean_of(excess), mean_of(base)
+    error, t = np.sqrt(covariance(excess, excess) / n), quantile(n, confidence)
+    p_value = 2 * stdtr(n - 1.0, -np.where(difference == 0, 0.0, np.abs(difference) / error))
+    low, high = _fieller(-excess, base * np.sign(base_mean)[:, None], t**2 / n)
+    # Of two unbounded pieces, the one without the estimate may be the one that holds zero.
+    torn = (p_value >= 1 - confidence) & ((low > 0) | (high < 0)) & np.isinf(high - low)
+    percent = np.where(base_mean == 0, np.nan, 100.0)
+    columns = {
+        CELL: pl.Series(list(pairs), dtype=pl.String),
+        "n": n,
+        "unpaired": sample.present[cells].sum(axis=1) - n,
+        "mean": mean_of(own),
+        "baseline_mean": base_mean,
+        "difference": difference,
+        "ci_low": difference - t * error,
+        "ci_high": difference + t * error,
+        "saving_pct": percent * (0 - difference) / np.abs(base_mean),
+        "saving_ci_low": percent * np.where(torn, -np.inf, low),
+        "saving_ci_high": percent * np.where(torn, np.inf, high),
+        "p_value": p_value,
+    }
+    return pl.DataFrame(columns).fill_nan(None)
+
+
+def _fieller(top: Floats, bottom: Floats, reach: Floats) -> tuple[Floats, Floats]:
+    """The ratios r for which a t-test accepts that top − r × bottom has mean zero.
+
+    Fieller, "Some problems in interval estimation". `reach` is t² / n. With r = estimate + x, they
+    solve a x² + 2 b x ≤ c. If the bottom's mean cannot be told from zero, a is negative and the
+    solutions are all numbers or two rays, of which this is the one that holds the estimate.
+    """
+    estimate = mean_of(top) / mean_of(bottom)
+    rest = top - estimate[:, None] * bottom
+    a = mean_of(bottom) ** 2 - reach * covariance(bottom, bottom)
+    b, c = reach * covariance(rest, bottom), reach * covariance(rest, rest)
+    root = np.sqrt(b**2 + a * c)
+    low, high = (-b - root) / a, (-b + root) / a
+    unbounded = (a <= 0) & (np.nan_to_num(top) != 0).any(axis=1)
+    rays = (root > 0) & (a < 0)
+    low = np.where(unbounded & ~(rays & (b < 0)), -np.inf, low)
+    high = np.where(unbounded & ~(rays & (b > 0)), np.inf, high)
+    return estimate + low, estimate + high
 
 
 def adjust(p_values: NDArray[np.float64], correction: Correction) -> NDArray[np.float64]:

@@ -1,53 +1,85 @@
 """Which factors matter: effects, and an analysis of variance with replications as blocks."""
 
-from dataclasses import dataclass
 from itertools import combinations
+from typing import NamedTuple
 
 import numpy as np
 import polars as pl
-from numpy.typing import NDArray
-from scipy import sparse
 from scipy.special import fdtrc
 
-from ..columns import (
-    CELL,
-    GROUPS,
-    REPLICATION,
-    factors,
-    group_numbers,
-    observed,
-    require,
-    with_cells,
-)
+from ..columns import REPLICATION, Rows, group_numbers, require, show
+from .linear_model import Model, Term, indicators
+from .moments import Flags, Floats
+from .sample import Sample, doubt
+from .scales import Scale, rescaled, very_unequal
 from .summary import intervals
+from .terms import crossed, having
 
-Floats = NDArray[np.float64]
-Term = tuple[str, ...]
+RESIDUAL = "residual"
+_UNEQUAL = "The variances of {} are very unequal between cells, as when a level is overloaded"
+_ON_SCALE = {
+    "linear": ". The noisiest cells may hide what happens in the others; try another scale.",
+    "log": ", so its logarithm is analysed. An interaction then means that ratios differ.",
+    "rank": ", so its ranks are analysed. Ranks can make or hide an interaction: check one "
+    "without that level.",
+}
 
-_MAX_PARAMETERS = 3000
 
-
-def effects(rows: pl.DataFrame, metric: str, *names: str, confidence: float = 0.95) -> pl.DataFrame:
+def effects(
+    rows: Rows, metric: str, *names: str, confidence: float = 0.95, scale: Scale = "linear"
+) -> pl.DataFrame:
     """A factor's main effect at each level, or the interaction of several at each combination.
 
     `mean` averages over the other factors, and `effect` is what is left of it after the grand
     mean and all effects of lower order; `ci_low` and `ci_high` are the effect's. Each
     replication gives one estimate of every effect. Only the `n` replications that all cells
-    have are used, and `dropped` counts the others.
+    have are used, and `dropped` counts the others. A policy's own factor is taken within the
+    policies that vary it. `scale` is as in `anova`, and applies to all but `mean`.
     """
     if not names:
         raise ValueError("name a factor, such as effects(rows, 'cost_per_job', 'policy')")
-    require(rows, REPLICATION, *names)
-    rows, cells = with_cells(rows)
-    blocks = _block_columns(rows)
-    values = rows.select(*dict.fromkeys([*names, *blocks]), _value=observed(rows, metric))
-    settings = [name for name in factors(cells) if name != "seed"]
-    complete = values.filter(pl.col("_value").count().over(blocks) == cells.n_unique(settings))
+    whole = Sample.of(rows, metric)
+    require(whole.rows, *names)
+    sample = within(whole, *names)
+    table = effects_of(sample, names, confidence, scale)
+    doubt(*(whole if whole.conflicts else sample).doubts(paired=False))
+    doubt(*doubts_of_scale(sample, scale, table["scale"][0]))
+    return table
+
+
+def within(sample: Sample, *names: str) -> Sample:
+    """The cells among which all of these are factors."""
+    kept = np.ones(sample.cells.height, dtype=bool)
+    for name in set(names) & set(sample.cells.columns):
+        kept &= having(sample.cells, name).to_numpy()
+    if not kept.any():
+        raise ValueError(f"no policy or scenario has all of {', '.join(names)}")
+    return sample if kept.all() else sample.where(kept)
+
+
+def effects_of(
+    sample: Sample, names: Term, confidence: float = 0.95, scale: Scale = "linear"
+) -> pl.DataFrame:
+    rows, scaled, scale = sample.rows, *rescaled(sample.values, scale, sample.metric)
+    blocks = [name for name in ("seed", REPLICATION) if name in rows.columns]
+    place = sample.cell_of_row, rows[REPLICATION].rank("dense").to_numpy() - 1
+    values = rows.select(*dict.fromkeys([*names, *blocks])).with_columns(
+        _value=pl.Series(sample.values[place]).fill_nan(None),
+        _scaled=pl.Series(scaled[place]).fill_nan(None),
+    )
+    settings = [name for name in sample.factors if name != "seed"]
+    needed = sample.cells.n_unique(settings) if settings else 1
+    complete = values.filter(pl.col("_value").count().over(blocks) == needed)
     if complete.is_empty():
-        raise ValueError(f"no replication has a value of {metric} in every cell")
-    means = complete.group_by(*names, *blocks, maintain_order=True).agg(pl.col("_value").mean())
+        raise ValueError(f"no replication has a value of {sample.metric} in every cell")
+    dropped = values.n_unique(blocks) - complete.n_unique(blocks)
+    if _is_one_run(sample):
+        complete = complete.filter(group_numbers(complete, blocks) == 0)
+    means = complete.group_by(*dict.fromkeys([*names, *blocks]), maintain_order=True).agg(
+        pl.col("_value", "_scaled").mean()
+    )
     effect = pl.sum_horizontal(
-        (-1) ** (len(names) - size) * pl.col("_value").mean().over(*subset, *blocks)
+        (-1) ** (len(names) - size) * pl.col("_scaled").mean().over(*{*subset, *blocks})
         for size in range(len(names) + 1)
         for subset in combinations(names, size)
     )
@@ -55,117 +87,115 @@ def effects(rows: pl.DataFrame, metric: str, *names: str, confidence: float = 0.
     return table.select(
         *names,
         "n",
-        dropped=values.n_unique(blocks) - pl.col("n"),
+        dropped=pl.lit(dropped, pl.Int64),
         mean=intervals(means, list(names), "_value")["mean"],
         effect="mean",
         ci_low="ci_low",
         ci_high="ci_high",
+        scale=pl.lit(scale),
     )
 
 
-def anova(rows: pl.DataFrame, metric: str, order: int = 2) -> pl.DataFrame:
+def anova(rows: Rows, metric: str, order: int = 2, scale: Scale = "auto") -> pl.DataFrame:
     """An F-test of each factor and of its interactions up to `order`, with a row for the blocks.
 
     Sums of squares are of type II, which suits missing replications and unequal counts. Tied
-    factors make one term, and so does a policy with the parameters that only some policies
-    have. `share_pct` is a term's part of the total sum of squares.
+    factors make one term. A factor that only some policies have is analysed `within` each of
+    them, against that policy's own residual. `share_pct` is a term's part of the total sum of
+    squares. `scale` is `linear`, `log` or `rank`; `auto` leaves the linear scale, with a warning,
+    if the cells' variances are very unequal.
     """
-    require(rows, REPLICATION)
-    rows, cells = with_cells(rows.filter(observed(rows, metric).is_not_null()))
-    levels = {name: group_numbers(cells, keys).to_numpy() for name, keys in crossed(cells).items()}
-    if not levels:
-        raise ValueError("an analysis of variance needs at least two cells")
-    terms = [term for size in range(1, order + 1) for term in combinations(levels, size)]
-    model = _Model.of(rows, metric, {term: _indicators(levels, term) for term in terms})
+    sample = Sample.of(rows, metric)
+    table = anova_of(sample, order, scale)
+    doubt(*sample.doubts(paired=False), *doubts_of_scale(sample, scale, table["scale"][0]))
+    return table
 
-    residual, rank = model.fit(terms)
+
+def doubts_of_scale(sample: Sample, asked: Scale, used: Scale) -> list[str]:
+    if very_unequal(sample.values) if used == "linear" else asked == "auto":
+        return [_UNEQUAL.format(sample.metric) + _ON_SCALE[used]]
+    return []
+
+
+class _Line(NamedTuple):
+    term: Term
+    df: int
+    sum_sq: float
+    f: float | None = None
+    p_value: float | None = None
+    within: str | None = None
+
+
+def anova_of(sample: Sample, order: int = 2, scale: Scale = "auto") -> pl.DataFrame:
+    if order < 1:
+        raise ValueError(f"order must be 1 or more, not {order}")
+    values, scale = rescaled(sample.values, scale, sample.metric)
+    used = sample.known.sum(axis=1) > 0
+    cells, values = sample.cells.filter(used), values[used]
+    if not cells.height or not crossed(cells):
+        raise ValueError("an analysis of variance needs at least two cells")
+    if one_run := _is_one_run(sample):
+        values = np.nanmean(values, axis=1, keepdims=True)
+    lines = _lines(cells, values, sample.repeated[used], order)
+    if lines[-1].df < 1 and not one_run:
+        raise ValueError("an analysis of variance needs more replications than these rows have")
+    total = float(np.nanvar(values) * np.isfinite(values).sum())
+    schema = {"term": str, "df": int, "sum_sq": float, "f": float, "p_value": float, "within": str}
+    named = [line._replace(term=" × ".join(line.term)) for line in lines]  # type: ignore[arg-type]
+    return pl.DataFrame(named, schema, orient="row").select(
+        pl.exclude("within"),
+        share_pct=(100 * pl.col("sum_sq") / total).fill_nan(None),
+        scale=pl.lit(scale),
+        within="within",
+    )
+
+
+def _lines(cells: pl.DataFrame, values: Floats, repeated: Flags, order: int) -> list[_Line]:
+    """The terms of these cells, then those within each policy, then the blocks and the residual."""
+    found = crossed(cells)
+    terms = [term for size in range(1, order + 1) for term in combinations(found, size)]
+    coarse = {name: group_numbers(cells, [name]).to_numpy() for name in found}
+    fine = {name: group_numbers(cells, keys).to_numpy() for name, keys in found.items()}
+    nesting = [name for name in found if fine[name].max() > coarse[name].max()]
+
+    cell, replication = np.nonzero(np.isfinite(values))
+    seed = group_numbers(cells, ["seed"] * ("seed" in cells.columns)).to_numpy()
+    y, block = values[cell, replication], seed[cell] * values.shape[1] + replication
+    # What a policy's own factors explain is no part of the residual.
+    columns = {term: indicators(fine, term) for term in terms}
+    full = Model.of(y, cell, block, columns)
+    model = Model.of(y, cell, block, {t: indicators(coarse, t) for t in terms}) if nesting else full
+    residual, rank = full.fit(terms)
+    freedom = len(y) - rank
+    testable = freedom > 0 and full.blocks > 1 and not repeated.all()
+
+    def tested(term: Term, df: int, squares: float) -> _Line:
+        squares = squares if squares > 1e-12 * full.squares else 0.0
+        if not testable or not (squares or residual):
+            return _Line(term, df, squares)
+        f = squares / df / (residual / freedom) if residual else np.inf
+        return _Line(term, df, squares, f, float(fdtrc(df, freedom, f)))
+
     lines = []
     for term in terms:
         others = [other for other in terms if not set(term) <= set(other)]
-        (without, lower), (within, higher) = model.fit(others), model.fit([*others, term])
-        lines.append((" × ".join(term), higher - lower, without - within))
-    unblocked, unblocked_rank = _Model.of(rows, metric, model.columns, blocked=False).fit(terms)
-    lines.append((REPLICATION, rank - unblocked_rank, unblocked - residual))
-
-    freedom = rows.height - rank
-    if freedom < 1:
-        raise ValueError("an analysis of variance needs more replications than these rows have")
-    lines = [(name, df, max(0.0, squares)) for name, df, squares in lines if df]
-    table = pl.DataFrame(
-        [*lines, ("residual", freedom, residual)], ["term", "df", "sum_sq"], orient="row"
-    )
-    ratio = pl.col("sum_sq") / pl.col("df") / (residual / freedom)
-    table = table.with_columns(f=pl.when(pl.col("term") != "residual").then(ratio).fill_nan(None))
-    p_value = fdtrc(table["df"].to_numpy(), freedom, table["f"].to_numpy())
-    total = float(np.var(rows[metric].to_numpy()) * rows.height)
-    return table.with_columns(
-        p_value=pl.Series(p_value).fill_nan(None),
-        share_pct=(100 * pl.col("sum_sq") / total).fill_nan(None),
-    )
+        (without, lower), (inside, higher) = model.fit(others), model.fit([*others, term])
+        if higher > lower:
+            lines.append(tested(term, higher - lower, without - inside))
+    for name in nesting:
+        for level in range(coarse[name].max() + 1):
+            if len(np.unique(fine[name][own := coarse[name] == level])) > 1:
+                host = show(cells.filter(own)[name][0])
+                lines += [
+                    line._replace(within=f"{host} {line.within or ''}".strip())
+                    for line in _lines(cells.filter(own), values[own], repeated[own], order)
+                    if set(line.term) & set(found[name])
+                ]
+    unblocked, unblocked_rank = Model.of(y, cell, 0 * block, columns).fit(terms)
+    if rank > unblocked_rank:
+        lines.append(tested((REPLICATION,), rank - unblocked_rank, unblocked - residual))
+    return [*lines, _Line((RESIDUAL,), freedom, residual)]
 
 
-def crossed(cells: pl.DataFrame) -> dict[str, list[str]]:
-    """The factors that can be told apart, each with the columns that make it up."""
-    names = [n for n in factors(cells) if n != "seed" and cells[n].n_unique() > 1]
-    found: dict[str, list[str]] = {}
-    for name in names:
-        group = name.partition(".")[0]
-        nested = group in GROUPS and group in found and cells[name].has_nulls()
-        count = cells[name].n_unique()
-        twins = [
-            key
-            for key, columns in found.items()
-            if cells.n_unique(columns) == count == cells.n_unique([*columns, name])
-        ]
-        found.setdefault(group if nested else next(iter(twins), name), []).append(name)
-    return found
-
-
-def _block_columns(rows: pl.DataFrame) -> list[str]:
-    return [name for name in ("seed", REPLICATION) if name in rows.columns]
-
-
-def _indicators(levels: dict[str, NDArray[np.int64]], term: Term) -> Floats:
-    """A column per combination of the term's levels, and a row per cell."""
-    _, combination = np.unique([levels[name] for name in term], axis=1, return_inverse=True)
-    if combination.max() >= _MAX_PARAMETERS:
-        raise ValueError(f"{' × '.join(term)} has more than {_MAX_PARAMETERS} combinations")
-    return np.eye(combination.max() + 1)[combination.ravel()]
-
-
-@dataclass(frozen=True)
-class _Model:
-    """The normal equations of all terms, with each block's mean taken out.
-
-    They are built from counts by cell and block, so their size does not grow with the rows.
-    """
-
-    columns: dict[Term, Floats]
-    gram: Floats
-    moments: Floats
-    squares: float
-    blocks: int
-
-    @classmethod
-    def of(
-        cls, rows: pl.DataFrame, metric: str, columns: dict[Term, Floats], blocked: bool = True
-    ) -> "_Model":
-        cell = group_numbers(rows, [CELL]).to_numpy()
-        block = group_numbers(rows, _block_columns(rows) if blocked else []).to_numpy()
-        sizes, y = np.bincount(block), rows[metric].cast(pl.Float64).to_numpy()
-        y = y - (np.bincount(block, y) / sizes)[block]
-        x = np.hstack(list(columns.values()))
-        if x.shape[1] > _MAX_PARAMETERS:
-            raise ValueError(f"the model has over {_MAX_PARAMETERS} parameters; lower its order")
-        counts = sparse.csr_array((np.ones(len(y)), (cell, block)))
-        by_block = counts.T @ x
-        gram = x.T @ (np.bincount(cell)[:, None] * x) - by_block.T @ (by_block / sizes[:, None])
-        return cls(columns, gram, x.T @ np.bincount(cell, y), float(y @ y), len(sizes))
-
-    def fit(self, terms: list[Term]) -> tuple[float, int]:
-        """The residual sum of squares with these terms, and the number of free parameters."""
-        used = np.concatenate([np.full(x.shape[1], t in terms) for t, x in self.columns.items()])
-        values, vectors = np.linalg.eigh(self.gram[np.ix_(used, used)])
-        free = values > 1e-9 * max(1.0, values.max(initial=0.0))
-        explained = ((vectors[:, free].T @ self.moments[used]) ** 2 / values[free]).sum()
-        return max(0.0, self.squares - float(explained)), int(free.sum()) + self.blocks
+def _is_one_run(sample: Sample) -> bool:
+    return bool(sample.repeated.any() and (sample.repeated | (sample.known.sum(axis=1) < 2)).all())

@@ -4,13 +4,14 @@ from collections.abc import Sequence
 
 import numpy as np
 import polars as pl
-from scipy.special import stdtrit
 
-from ..columns import CELL, factors, observed, require, with_cells
+from ..columns import CELL, REPLICATION, Rows, as_polars, observed, require
+from .moments import covariance, mean_of, quantile
+from .sample import Sample, doubt
 
 
 def summarize(
-    rows: pl.DataFrame,
+    rows: Rows,
     metric: str,
     by: str | Sequence[str] | None = None,
     confidence: float = 0.95,
@@ -18,46 +19,88 @@ def summarize(
     """Per cell: its factors, `n`, `mean`, `ci_low`, `ci_high`, `std` and `missing`.
 
     The interval is Student's, and null for a single replication. `missing` counts the rows in
-    which the metric is undefined. `by` groups by other columns than the factors; it treats a
-    group's rows as independent, which rows of the same replication in different cells are not.
+    which the metric is undefined. `by` groups by other columns than the factors. A group's cells
+    are then averaged within each replication that they all have, so `n` counts random streams.
     """
-    if by is not None:
-        keys = [by] if isinstance(by, str) else list(by)
-        require(rows, *keys)
+    rows = as_polars(rows)
+    sample = Sample.of(rows, metric, numbered=False)
+    doubt(*sample.doubts(paired=False))
+    if by is None:
+        return pl.DataFrame([*sample.cells[sample.factors], *cell_means(sample, confidence)])
+    keys = [by] if isinstance(by, str) else list(by)
+    require(rows, *keys)
+    if REPLICATION not in rows.columns:
         return intervals(rows, keys, metric, confidence)
-    rows, cells = with_cells(rows)
-    names = factors(cells)
-    table = intervals(rows, [CELL], metric, confidence)
-    return cells.select(names).hstack(table.drop(CELL))
+    table = group_means(sample, keys, confidence)
+    if dropped := table["_dropped"].max():
+        doubt(f"Replications that some cell lacks are left out of a group: up to {dropped!s}.")
+    return table.drop("_dropped")
+
+
+def cell_means(sample: Sample, confidence: float = 0.95) -> pl.DataFrame:
+    n = np.where(sample.repeated, 1, sample.known.sum(axis=1))
+    std = np.where(sample.repeated, np.nan, np.sqrt(covariance(sample.values, sample.values)))
+    missing = (sample.present & ~sample.known).sum(axis=1)
+    table = pl.DataFrame({"n": n, "mean": mean_of(sample.values), "std": std, "missing": missing})
+    return _with_interval(table.fill_nan(None), confidence)
+
+
+def group_means(sample: Sample, keys: list[str], confidence: float = 0.95) -> pl.DataFrame:
+    """Each replication gives a group one value. `_dropped` counts those that some cell lacks."""
+    rows, value = sample.rows, pl.col("_value")
+    seed = ["seed"] * ("seed" in rows.columns)
+    # A column that varies within a cell, such as `saturated`, leaves no replication complete.
+    whole_cells = rows.n_unique([*{CELL, *keys}]) == sample.cells.height
+    streams = (
+        rows.with_columns(
+            _value=observed(rows, sample.metric),
+            _needed=pl.col(CELL).n_unique().over(*{*keys, *seed}) if whole_cells else 1,
+            _repeated=sample.repeated[sample.cell_of_row],
+        )
+        .group_by(*dict.fromkeys([*keys, *seed, REPLICATION]), maintain_order=True)
+        .agg(
+            pl.when(value.count() >= pl.col("_needed").first()).then(value.mean()).alias("_value"),
+            pl.col("_repeated").all(),
+            _any=value.count() > 0,
+            _missing=value.null_count(),
+        )
+    )
+    once = pl.col("_repeated").all() & (value.drop_nulls().round_sig_figs(11).n_unique() == 1)
+    table = streams.group_by(keys, maintain_order=True).agg(
+        n=pl.when(once).then(1).otherwise(value.count()).cast(pl.Int64),
+        mean=value.mean(),
+        std=pl.when(~once).then(value.std()),
+        missing=pl.col("_missing").sum().cast(pl.Int64),
+        _dropped=(pl.col("_any") & value.is_null()).sum(),
+    )
+    return _with_interval(table, confidence)
 
 
 def intervals(
     rows: pl.DataFrame, keys: list[str], metric: str, confidence: float = 0.95
 ) -> pl.DataFrame:
+    """The arithmetic of `summarize`, for rows that are independent."""
     value = pl.col("_value")
     table = (
-        rows.lazy()
-        .select(*keys, _value=observed(rows, metric))
+        rows.select(*keys, _value=observed(rows, metric))
         .group_by(keys, maintain_order=True)
         .agg(n=value.count(), mean=value.mean(), std=value.std(), missing=value.null_count())
         .cast({"n": pl.Int64, "missing": pl.Int64})
-        .collect()
     )
-    margin = half_width(table["n"], table["std"], confidence)
+    return _with_interval(table, confidence)
+
+
+def _with_interval(table: pl.DataFrame, confidence: float) -> pl.DataFrame:
+    margin, after = half_width(table["n"], table["std"], confidence), table.columns.index("std")
     return table.select(
-        *keys,
-        "n",
-        "mean",
+        *table.columns[:after],
         (pl.col("mean") - margin).alias("ci_low"),
         (pl.col("mean") + margin).alias("ci_high"),
-        "std",
-        "missing",
+        *table.columns[after:],
     )
 
 
 def half_width(n: pl.Series, std: pl.Series, confidence: float) -> pl.Series:
-    if not 0 < confidence < 1:
-        raise ValueError(f"confidence must be between 0 and 1, such as 0.95, not {confidence}")
     count = n.to_numpy().astype(float)
-    quantile = stdtrit(count - 1, (1 + confidence) / 2)
-    return (std * pl.Series(quantile / np.sqrt(np.maximum(count, 1)))).fill_nan(None)
+    factor = quantile(count, confidence) / np.sqrt(np.maximum(count, 1))
+    return (std * pl.Series(factor)).fill_nan(None)

@@ -60,3 +60,5 @@ def _print_summary(design: Design, result: SweepResult) -> None:
 def print_overview(summary: Overview) -> None:
     print_table(summary.table, summary.factor_count, summary.groups, _MOST_LINES)
     out.print(f"\n{summary.legend}", style="dim", soft_wrap=not out.is_terminal)
+    for note in summary.notes:
+        out.print(note, style="yellow", soft_wrap=not out.is_terminal)

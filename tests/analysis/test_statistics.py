@@ -1,6 +1,7 @@
 import numpy as np
 import polars as pl
 import pytest
+from polars.testing import assert_frame_equal
 from scipy import stats
 from statsmodels.formula.api import ols
 from statsmodels.stats.anova import anova_lm
@@ -10,6 +11,8 @@ from synthetic import factorial, rows_of
 from deadhead.analysis import anova, best, compare, effects, summarize, warmup
 from deadhead.analysis.pages.summary_table import overview
 from deadhead.analysis.statistics.precision import replications_needed
+
+pytestmark = pytest.mark.filterwarnings("ignore::deadhead.analysis.StatisticsWarning")
 
 ROWS = rows_of(factorial())
 CONDITIONS = ["scenario.vehicles", "scenario.window"]
@@ -34,7 +37,7 @@ def test_a_summary_has_the_factors_and_students_interval():
     assert table.height == 12
     expected = stats.ttest_1samp(values(ROWS, "b"), 0).confidence_interval(0.9)
     assert table["ci_low", "ci_high"].row(1) == pytest.approx(tuple(expected))
-    assert summarize(ROWS, "cost", by="policy")["n"].to_list() == [40, 40, 40]
+    assert summarize(ROWS, "cost", by="policy")["n"].to_list() == [10, 10, 10]
 
 
 def test_undefined_values_are_counted_and_one_value_has_no_interval():
@@ -164,15 +167,15 @@ def test_the_analysis_of_variance_equals_that_of_statsmodels(share):
         assert table[ours].to_numpy() == pytest.approx(expected[theirs].to_numpy(), nan_ok=True)
 
 
-def test_tied_factors_make_one_term_and_so_do_a_policy_and_its_parameters():
+def test_tied_factors_make_one_term_and_a_policys_parameter_takes_its_part_of_the_policys():
     rows = ROWS.with_columns(
         (100 / pl.col("scenario.vehicles")).alias("scenario.gap"),
         pl.col("policy").replace_strict({"b": 1, "c": 2}, default=None).alias("policy.depth"),
         pl.col("policy").replace("c", "b"),
     )
-    assert anova(rows, "cost")["df", "sum_sq"].to_numpy() == pytest.approx(
-        anova(ROWS, "cost")["df", "sum_sq"].to_numpy()
-    )
+    term = pl.col("term").str.replace("policy.depth", "policy")
+    joined = anova(rows, "cost").group_by(term, maintain_order=True).agg(pl.sum("df", "sum_sq"))
+    assert_frame_equal(joined, anova(ROWS, "cost")[joined.columns])
 
 
 def test_the_overview_shows_missing_replications_and_saturation():

@@ -1,0 +1,199 @@
+"""One metric of a sweep by cell and replication, and what there is to doubt about it."""
+
+import warnings
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from ..columns import (
+    CELL,
+    FAILED,
+    REPLICATION,
+    TIMING,
+    Rows,
+    as_polars,
+    conditions,
+    factors,
+    group_numbers,
+    metric_columns,
+    observed,
+    require,
+    spelled,
+    with_cells,
+)
+from .moments import Flags, Floats, Ints, is_steady
+
+_MOST_NAMED = 3
+
+
+class StatisticsWarning(UserWarning):
+    """A result may mislead, or was withheld, for the reason that the message gives."""
+
+
+def doubt(*messages: str) -> None:
+    """Warn the caller of a public function."""
+    for message in messages:
+        warnings.warn(message, StatisticsWarning, stacklevel=3)
+
+
+def gaps(present: Flags, known: Flags, rivals: Flags) -> Ints:
+    """By cell, the replications in which a rival has a value and the cell should have one.
+
+    Those after its last row are no gaps: a precision target stops each cell at its own count.
+    """
+    reached = np.logical_or.accumulate(present[:, ::-1], axis=1)[:, ::-1]
+    return (rivals & reached & ~known).sum(axis=1)
+
+
+@dataclass(frozen=True)
+class Sample:
+    """Every statistic starts here, so that in all of them a replication counts once."""
+
+    metric: str
+    rows: pl.DataFrame  # one for each cell and replication
+    cells: pl.DataFrame
+    cell_of_row: Ints
+    values: Floats  # by cell and replication; NaN without a row or a finite value
+    present: Flags  # whether there is a row
+    conflicts: int  # replications that had several rows with different values
+
+    @classmethod
+    def of(cls, rows: Rows, metric: str, numbered: bool = True) -> "Sample":
+        """Unless the rows must be `numbered`, those without `replication` are counted off."""
+        rows = as_polars(rows)
+        value = observed(rows, metric)
+        rows, cells = with_cells(rows)
+        if not numbered and REPLICATION not in rows.columns:
+            rows = rows.with_columns(pl.int_range(pl.len()).over(CELL).alias(REPLICATION))
+        require(rows, REPLICATION)
+        if rows[REPLICATION].has_nulls() or rows[CELL].has_nulls():
+            column = CELL if rows[CELL].has_nulls() else REPLICATION
+            raise ValueError(f"some rows have no {column}; fill that column, or drop those rows")
+        runs = rows[CELL].rle().struct.unnest()
+        position = runs["value"].replace_strict(cells[CELL], range(cells.height), default=0)
+        cell = np.repeat(position.to_numpy().astype(np.int64), runs["len"])
+        numbers = rows[REPLICATION].unique().sort()
+        place = cell, np.searchsorted(numbers.to_numpy(), rows[REPLICATION].to_numpy())
+        present = np.zeros((cells.height, len(numbers)), dtype=bool)
+        present[place] = True
+        conflicts = 0
+        if present.sum() < rows.height:
+            own = CELL, REPLICATION
+            first = rows.select(pl.struct(own).is_first_distinct()).to_series()
+            differ = rows.select((value.max() > value.min()).over(own)).to_series()
+            conflicts = int((differ & first).sum())
+            failed = pl.col(f"^{FAILED}$").max().over(own)
+            rows = rows.with_columns(value.mean().over(own).alias(metric), failed).filter(first)
+            place = place[0][first.to_numpy()], place[1][first.to_numpy()]
+        values = np.full(present.shape, np.nan)
+        values[place] = rows.select(value).to_series().to_numpy()
+        return cls(metric, rows, cells, place[0], values, present, conflicts)
+
+    def where(self, cells: Flags | pl.Series) -> "Sample":
+        return Sample.of(self.rows.filter(np.asarray(cells)[self.cell_of_row]), self.metric)
+
+    def positions(self, cells: Iterable[str]) -> Ints:
+        position = {cell: number for number, cell in enumerate(self.cells[CELL])}
+        return np.array([position[cell] for cell in cells], dtype=np.int64)
+
+    def total(self, column: str) -> Floats:
+        """A column's sum in each cell, which is zero if the rows lack it."""
+        if column not in self.rows.columns:
+            return np.zeros(self.cells.height)
+        values = self.rows.select(observed(self.rows, column).fill_null(0)).to_series().to_numpy()
+        return np.bincount(self.cell_of_row, values, self.cells.height).astype(float)
+
+    @cached_property
+    def factors(self) -> list[str]:
+        return factors(self.cells)
+
+    @cached_property
+    def condition(self) -> Ints:
+        """Cells with the same number are rivals."""
+        return group_numbers(self.cells, conditions(self.factors)).to_numpy()
+
+    @cached_property
+    def known(self) -> Flags:
+        return np.isfinite(self.values)
+
+    @cached_property
+    def steady(self) -> Flags:
+        return is_steady(self.values)
+
+    @cached_property
+    def repeated(self) -> Flags:
+        """The cells whose replications agree in every metric: they are one run, over again."""
+        found = self.steady.copy()
+        if found.any():
+            names = [name for name in metric_columns(self.rows.columns) if name != TIMING]
+            metrics = [name for name in names if self.rows.schema[name].is_numeric()]
+            rows = self.rows.filter(found[self.cell_of_row])
+            for name in metrics:
+                same = pl.col(name).round_sig_figs(11).n_unique() == 1
+                varying = rows.group_by(CELL).agg(_same=same).filter(~pl.col("_same"))
+                found[self.positions(varying[CELL])] = False
+        return found
+
+    @cached_property
+    def failed(self) -> Ints:
+        """By cell, the replications that failed, or gave no value where a rival's did."""
+        anyone = np.zeros((self.condition.max(initial=0) + 1, self.known.shape[1]), dtype=bool)
+        for condition, known in zip(self.condition, self.known, strict=True):
+            anyone[condition] |= known
+        rivals = anyone[self.condition]
+        recorded = np.ceil(self.total(FAILED) / self.present.sum(axis=1)).astype(np.int64)
+        undefined = (rivals & self.present & ~self.known).sum(axis=1)
+        return np.maximum(recorded + undefined, gaps(self.present, self.known, rivals))
+
+    def names(self, which: Flags | Ints) -> str:
+        """Some of these cells, for a message."""
+        chosen = self.cells[np.arange(self.cells.height)[which]]
+        varying = [name for name in self.factors if self.cells[name].n_unique() > 1]
+        if chosen.height == self.cells.height and chosen.height > 1:
+            return "all cells"
+        named = chosen.head(_MOST_NAMED).rows(named=True)
+        text = "; ".join(spelled(cell, varying or self.factors) or "the cell" for cell in named)
+        more = chosen.height - len(named)
+        return f"{text} and {more:,} more" if more else text
+
+    def doubts(self, paired: bool = True) -> list[str]:
+        found, counts = [], self.known.sum(axis=1)
+        if self.conflicts:
+            found.append(
+                f"{self.conflicts:,} replications have several rows that differ in {self.metric}. "
+                "Each counts once, with their mean. Is the column of a setting missing?"
+            )
+        failing = (self.failed > 0) & (counts > 0)
+        if failing.any():
+            found.append(
+                f"Replications failed, are missing or have no finite {self.metric} in "
+                f"{self.names(failing)}. The rest may be the easy ones, so such a cell gets no "
+                "rank and no verdict."
+            )
+        if (undefined := ~failing & (self.present & ~self.known).any(axis=1)).any():
+            found.append(
+                f"Replications without a value of {self.metric} are left out of "
+                f"{self.names(undefined)}."
+            )
+        sound = (self.failed == 0) & (counts > 0)
+        most = np.zeros(self.cells.height, dtype=np.int64)
+        np.maximum.at(most, self.condition[sound], counts[sound])
+        if paired and (fewer := sound & (counts < most[self.condition])).any():
+            found.append(
+                f"Rivals have more replications than {self.names(fewer)}. Two cells are compared "
+                "and ranked on those that they share, not by their means."
+            )
+        if self.repeated.any():
+            found.append(
+                f"All replications are identical in {self.names(self.repeated)}, as when a log is "
+                "replayed without chance. They count as n = 1, and tell nothing of other days."
+            )
+        if (saturated := self.total("saturated") > 0).any() and self.metric != "saturated":
+            found.append(
+                f"The backlog kept growing (saturated) in {self.names(saturated)}. "
+                "Such results depend on the length of the run."
+            )
+        return found
