@@ -5,7 +5,16 @@ from typing import TYPE_CHECKING
 from ..sim import on_demand
 
 if TYPE_CHECKING:
-    from .routing import Consensus, Partial, Planner, Reactive, Static
+    from .routing import (
+        Consensus,
+        DispatchAll,
+        DispatchDue,
+        Hindsight,
+        Partial,
+        Planner,
+        Reactive,
+        Static,
+    )
     from .truckload import (
         AgentEnd,
         AgentInsert,
@@ -45,8 +54,11 @@ __all__ = [
     "Contracts",
     "DecommittingReserveShipper",
     "DecommittingShipper",
+    "DispatchAll",
+    "DispatchDue",
     "EndValueBidder",
     "GapValueBidder",
+    "Hindsight",
     "Insert",
     "LinearThreshold",
     "LocalControl",

@@ -20,7 +20,7 @@ FLOORS = {
     "policies/truckload": ["auctions reoptimisation hierarchical", "values"],
     "sim": ["truckload routing", "files"],
     "sim/truckload": ["scenarios", "results", "engine", "model"],
-    "sim/routing": ["scenarios", "results", "engine", "solver", "model"],
+    "sim/routing": ["scenarios", "waves", "results", "engine", "solver", "model"],
 }
 FILES = sorted(
     path.relative_to(ROOT)

@@ -9,5 +9,6 @@ if TYPE_CHECKING:
     from .consensus import Consensus
     from .dispatch import Planner
     from .partial import Partial
+    from .waves import DispatchAll, DispatchDue, Hindsight
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -6,7 +6,7 @@ from ..doors import on_demand
 
 if TYPE_CHECKING:
     from .input_file import InputFile
-    from .instances import DEPOT, MAX_CUSTOMERS, SITE, Source, read_source
+    from .instances import DEPOT, MAX_CUSTOMERS, SITE, Source, read_seed, read_source
     from .network import MAX_SITES, Network, read_flows, read_network
     from .tables import (
         DAY_MIN,

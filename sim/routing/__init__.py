@@ -7,8 +7,20 @@ from ..doors import on_demand
 if TYPE_CHECKING:
     from .engine import Fleet, Insertion, Policy, State, Vehicle
     from .model import DEPOT, TOLERANCE, Instance, Network, called_by
-    from .scenarios import Solomon
+    from .scenarios import Solomon, Waves
+    from .waves import DEFAULT_ITERATIONS, Wave, WavePolicy
 else:
     __getattr__, __dir__ = on_demand(__name__)
 
-__all__ = ["Fleet", "Insertion", "Instance", "Policy", "Solomon", "State", "Vehicle"]
+__all__ = [
+    "Fleet",
+    "Insertion",
+    "Instance",
+    "Policy",
+    "Solomon",
+    "State",
+    "Vehicle",
+    "Wave",
+    "WavePolicy",
+    "Waves",
+]

@@ -6,6 +6,7 @@ from ...doors import on_demand
 
 if TYPE_CHECKING:
     from .layouts import read_source
+    from .seeds import read_seed
     from .source import DEPOT, MAX_CUSTOMERS, SITE, Source
 else:
     __getattr__, __dir__ = on_demand(__name__)

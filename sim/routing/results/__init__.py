@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from ...doors import on_demand
 
 if TYPE_CHECKING:
+    from .legs import Legs
     from .outcome import Outcome
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -4,9 +4,7 @@ import math
 from collections import defaultdict
 
 from ...arrays import Table
-from ...auditing import Row
-from ...auditing import require
-from ...auditing import rows_of
+from ...auditing import Row, require, rows_of
 from ..model import Day
 
 _SLACK = 1e-5

@@ -6,5 +6,6 @@ from ...doors import on_demand
 
 if TYPE_CHECKING:
     from .solomon import Solomon
+    from .waves import Waves
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -1,4 +1,4 @@
-"""Seeded instances in the manner of Solomon's long-horizon classes R2, C2 and RC2."""
+"""Seeded instances: in the manner of Solomon's classes R2, C2 and RC2, and of home deliveries."""
 
 from typing import Literal
 
@@ -19,6 +19,10 @@ _DAY = 960.0
 _WINDOW = 120.0
 _SERVICE = 10.0
 _CAPACITY = 1000.0
+# Home deliveries.
+_HOUR = 3600.0
+_SECONDS_A_UNIT = 50.0
+_VAN = 145.0
 
 
 def generate(layout: Layout, customers: int, seed: int) -> Source:
@@ -40,3 +44,17 @@ def generate(layout: Layout, customers: int, seed: int) -> Source:
     sites["service"] = _SERVICE
     sites[DEPOT] = (0.0, 0.0, _DAY, 0.0)
     return Source(tuple(map(str, range(customers + 1))), points, sites, _CAPACITY)
+
+
+def generate_deliveries(customers: int, seed: int) -> Source:
+    """A grocer's day in whole seconds: most windows last two hours, and the others six."""
+    source, random = generate("mixed", customers, seed), np.random.default_rng([seed, 1])
+    x, y = _SECONDS_A_UNIT * source.points.T
+    sites = np.empty(customers + 1, SITE)
+    sites["demand"] = random.integers(1, 12, len(sites), endpoint=True)
+    sites["ready"] = random.integers(3, 14, len(sites), endpoint=True) * _HOUR / 2
+    sites["due"] = sites["ready"] + random.choice([2, 6], len(sites), p=[0.75, 0.25]) * _HOUR
+    sites["service"] = random.integers(4, 15, len(sites), endpoint=True) * _HOUR / 60
+    sites[DEPOT] = (0.0, 0.0, 13 * _HOUR, 0.0)
+    matrix = np.hypot(x[:, None] - x, y[:, None] - y).round()
+    return Source(source.ids, source.points, sites, _VAN, matrix)

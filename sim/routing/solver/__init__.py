@@ -1,4 +1,4 @@
-"""The static solver: construction and annealing."""
+"""The static solvers: the construction and annealing of zou2018, and ruin and recreate."""
 
 from typing import TYPE_CHECKING
 
@@ -7,6 +7,7 @@ from ...doors import on_demand
 if TYPE_CHECKING:
     from .annealing import DEFAULT_EFFORT, anneal, draw, spacing
     from .construction import construct
+    from .draft import Draft, carry_over, make_draft
     from .plan import (
         UNROUTED,
         Plan,
@@ -25,6 +26,8 @@ if TYPE_CHECKING:
         serve,
         take,
     )
-    from .static import static_routes
+    from .problem import Problem, problem_of
+    from .search import improve
+    from .static import first_draft, shortest_routes, static_routes
 else:
     __getattr__, __dir__ = on_demand(__name__)

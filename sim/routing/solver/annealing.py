@@ -38,7 +38,8 @@ def anneal(instance: Instance, plan: Plan, effort: float, random: np.random.Gene
 @lru_cache(maxsize=8)
 def spacing(instance: Instance) -> float:
     """The mean distance from a place to its ten nearest, which is what a move tends to change."""
-    return float(np.sort(instance.distance, axis=1)[:, 1 : _NEIGHBOURS + 1].mean())
+    nearest = np.sort(instance.distance, axis=1)[:, 1 : _NEIGHBOURS + 1]
+    return float(nearest.mean()) if nearest.size else 0.0
 
 
 @bare_inline

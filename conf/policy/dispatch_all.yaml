@@ -1,0 +1,2 @@
+# Send every request with the next wave
+_target_: deadhead.policies.DispatchAll

@@ -1,0 +1,12 @@
+"""Requests that leave a depot in waves: their rules, what a policy sees, records and audit."""
+
+from typing import TYPE_CHECKING
+
+from ...doors import on_demand
+
+if TYPE_CHECKING:
+    from .demand import Demand
+    from .outcome import WaveOutcome
+    from .wave import DEFAULT_ITERATIONS, Wave, WavePolicy, play_waves
+else:
+    __getattr__, __dir__ = on_demand(__name__)
