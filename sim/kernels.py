@@ -63,7 +63,7 @@ def _kind(argument: object) -> object:
         return argument.dtype, argument.ndim, argument.flags.num
     if isinstance(argument, tuple):
         return type(argument), *map(_kind, argument)
-    return type(argument)
+    return getattr(argument, "_type", type(argument))  # a board's type depends on its fields
 
 
 class _ByContent(UserProvidedCacheLocator):  # type: ignore[misc]

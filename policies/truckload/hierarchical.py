@@ -23,10 +23,10 @@ from ...sim.truckload import (
     Fleet,
     Job,
     Policy,
-    Progress,
     Vehicle,
     schedule_end,
     serve,
+    standing,
     travel_time,
 )
 from .survey import fitted_period
@@ -52,7 +52,7 @@ def _allocate(board: Board, jobs: Ints, cheapest: bool, steps: Records) -> float
     for position, job in enumerate(jobs):
         chosen, best = NONE, (math.inf, math.inf)
         for vehicle, end in enumerate(ends):
-            after = serve(board, Progress(end.place, end.time, 0.0), job)
+            after = serve(board, standing(board, vehicle, end.place, end.time), job)
             rank = (after.cost, after.time) if cheapest else (after.time, after.cost)
             if chosen == NONE or rank < best:
                 chosen, best = vehicle, rank

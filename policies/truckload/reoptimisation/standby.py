@@ -59,7 +59,7 @@ def best_post(
     others, idle = np.full(len(origins), math.inf), 1  # the time in which they can be at each
     for other in range(len(board.vehicles)):
         if other != vehicle:
-            place, time, _ = schedule_end(board, other)
+            place, time = schedule_end(board, other)[:2]
             row = board.vehicles[other]
             if row.first == NONE and row.target != NONE:
                 place, time = row.target, max(now, row.arrives)

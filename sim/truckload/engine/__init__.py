@@ -5,21 +5,25 @@ from typing import TYPE_CHECKING
 from ...doors import on_demand
 
 if TYPE_CHECKING:
-    from .board import (
-        NONE,
-        Board,
+    from .board import NONE, Board, arrival_time, travel_time, with_waiting_cost
+    from .conditions import Conditions
+    from .events import Engine
+    from .fleet import Fleet
+    from .log import Log, columns_of
+    from .luck import LuckEngine, draw_luck
+    from .policy import Policy
+    from .schedules import (
         Progress,
+        can_serve,
         outset,
         schedule_end,
         serve,
         serve_chain,
-        travel_time,
-        with_waiting_cost,
+        shift_of,
+        standing,
     )
-    from .events import Engine
-    from .fleet import Fleet, Vehicle
-    from .log import Log, columns_of
-    from .policy import Policy
+    from .shifts import LuckShiftEngine, ShiftEngine
     from .terminals import TerminalEngine
+    from .vehicle import Vehicle
 else:
     __getattr__, __dir__ = on_demand(__name__)

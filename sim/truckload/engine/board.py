@@ -5,7 +5,6 @@ A schedule is a chain. `vehicles[v].first` is the first job that can still be ch
 """
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 from numba import types
@@ -13,6 +12,7 @@ from numba.experimental import structref
 
 from ...arrays import Floats, Ints, Records
 from ...kernels import inline, kernel
+from .conditions import Conditions, after_driving, driven
 
 NONE = -1
 
@@ -25,6 +25,7 @@ VEHICLE = np.dtype(
         ("target", np.int64),  # where it is heading and
         ("arrives", float),  # when it gets there, if it can be diverted on the way
         ("spot", np.int64),  # the place that holds its position between two others
+        ("revision", np.int64),  # rises with each change, but for the time while it stands idle
     ],
     align=True,
 )
@@ -42,13 +43,14 @@ class Board(structref.StructRefProxy):  # type: ignore[misc]
     successors: Ints
     vehicles: Records
     places: Records
-    pace: float  # time per unit of distance
+    pace: float  # time per unit of distance, at the day's mean speed
     radius: float
     empty_cost: float
     waiting_cost: float  # per unit of time before an earliest pickup; 0 unless a bidder sets it
     on_roads: bool
-    road_times: Floats  # by source and target, on a road network
-    next_places: Ints  # likewise, the first place that the shortest path leads to
+    road_times: Floats  # by source and target, on a road network or a matrix
+    next_places: Ints  # likewise, the first place that the shortest path leads to; or empty
+    conditions: Conditions | None
 
 
 structref.define_proxy(Board, _BoardType, list(Board.__annotations__))
@@ -63,9 +65,11 @@ def new_board(
     pace: float,
     radius: float,
     empty_cost: float,
+    conditions: Conditions | None,
 ) -> Board:
     no_roads = False, np.empty((0, 0)), np.empty((0, 0), np.int64)
-    return Board(jobs, successors, vehicles, places, pace, radius, empty_cost, 0.0, *no_roads)
+    state = jobs, successors, vehicles, places
+    return Board(*state, pace, radius, empty_cost, 0.0, *no_roads, conditions)
 
 
 @kernel
@@ -78,12 +82,12 @@ def with_waiting_cost(board: Board, cost: float) -> Board:
     """A view of the same state in which schedules also pay for waiting."""
     state = board.jobs, board.successors, board.vehicles, board.places
     roads = board.on_roads, board.road_times, board.next_places
-    return Board(*state, board.pace, board.radius, board.empty_cost, cost, *roads)
+    return Board(*state, board.pace, board.radius, board.empty_cost, cost, *roads, board.conditions)
 
 
 @inline
 def travel_time(board: Board, source: int, target: int) -> float:
-    """The time to drive from one place to another."""
+    """The time to drive from one place to another, at the day's mean speed."""
     if board.on_roads:
         return board.road_times[source, target]
     a, b = board.places[source], board.places[target]
@@ -93,68 +97,35 @@ def travel_time(board: Board, source: int, target: int) -> float:
     return distance * board.pace
 
 
-class Progress(NamedTuple):
-    """A vehicle part of the way through a schedule, with the cost of that part."""
-
-    place: int
-    time: float
-    cost: float
-
-
 @inline
-def outset(board: Board, vehicle: int) -> Progress:
-    row = board.vehicles[vehicle]
-    return Progress(row.place, row.time, 0.0)
-
-
-@inline
-def serve(board: Board, before: Progress, job: int) -> Progress:
-    """Do one more job as early as possible, paying for empty driving and lateness."""
-    row = board.jobs[job]
-    empty = travel_time(board, before.place, row.origin)
-    pickup = max(before.time + empty, row.earliest_pickup)
-    cost = board.empty_cost * empty + row.delay_cost * max(0.0, pickup - row.latest_pickup)
-    cost += board.waiting_cost * (pickup - (before.time + empty))
-    return Progress(row.destination, pickup + row.duration, before.cost + cost)
-
-
-@inline
-def serve_chain(board: Board, progress: Progress, job: int) -> Progress:
-    """Do a job and all that follow it in its schedule."""
-    while job != NONE:
-        progress = serve(board, progress, job)
-        job = board.successors[job]
-    return progress
-
-
-@kernel
-def schedule_end(board: Board, vehicle: int) -> Progress:
-    return serve_chain(board, outset(board, vehicle), board.vehicles[vehicle].first)
-
-
-@kernel
-def sequence_cost(board: Board, vehicle: int, jobs: Ints) -> float:
-    progress = outset(board, vehicle)
-    for job in jobs:
-        progress = serve(board, progress, job)
-    return progress.cost
+def arrival_time(board: Board, source: int, target: int, departure: float) -> float:
+    """When a drive would end, with the congestion that it meets."""
+    return after_driving(board.conditions, departure, travel_time(board, source, target))
 
 
 @kernel
 def advance(board: Board, now: float) -> None:
     """Bring every vehicle's place and time up to the present."""
     for vehicle in board.vehicles:
-        if vehicle.time >= now:
-            continue
-        if vehicle.target != NONE:
-            if vehicle.arrives <= now:
-                vehicle.place = vehicle.target
-            elif board.on_roads:
-                _drive_on(board, vehicle, now)
-                continue
-            else:
-                _drive(board, vehicle, (now - vehicle.time) / (vehicle.arrives - vehicle.time))
-        vehicle.time = now
+        # Whether a vehicle is behind the time is too hard to predict for a branch.
+        behind = vehicle.time < now
+        vehicle.revision += behind & ((vehicle.first != NONE) | (vehicle.target != NONE))
+        if behind & (vehicle.target != NONE):
+            _follow(board, vehicle, now)
+        vehicle.time = max(vehicle.time, now)
+
+
+@inline
+def _follow(board: Board, vehicle: Records, now: float) -> None:
+    if vehicle.arrives <= now:
+        vehicle.place = vehicle.target
+    elif not board.on_roads:
+        whole = driven(board.conditions, vehicle.time, vehicle.arrives)
+        _drive(board, vehicle, driven(board.conditions, vehicle.time, now) / whole)
+    elif len(board.next_places):
+        _drive_on(board, vehicle, now)
+    else:
+        vehicle.place, vehicle.time = vehicle.target, vehicle.arrives
 
 
 @inline

@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 from ...clock import Clock, Event
 from ...errors import RuleError
 from ...hooks import hook
+from ...streams import Streams
 from ..model import Job, World, unpack
 from .board import NONE
 from .keeper import BoardKeeper
@@ -47,9 +48,9 @@ class Truck:
 
 
 class Engine:
-    def __init__(self, world: World, policy: Any) -> None:
+    def __init__(self, world: World, policy: Any, streams: Streams) -> None:
         self.world, self.rules, self.policy = world, world.rules, policy
-        self.clock = Clock()
+        self.streams, self.clock = streams, Clock()
         self.log = new_log(len(world.jobs))
         self.keeper = BoardKeeper(world, self.clock, self.log)
         self.trucks = [Truck(number) for number in range(len(world.starts))]
@@ -84,7 +85,7 @@ class Engine:
             if not clock.step():
                 raise self._stalled("no vehicle or timer is left to act")
         for truck in self.trucks:
-            self._interrupt(truck)
+            self._finish(truck)
         del self._fleet, self._fetch  # with no cycle left, the run's arrays are freed at once
 
     def set_timer(self, time: float, token: object) -> None:
@@ -92,6 +93,13 @@ class Engine:
         if on_timer is None:
             raise RuleError("a policy that sets a timer needs an on_timer method")
         self.clock.schedule(time, TIMER_RANK, partial(self._call, on_timer), token)
+
+    def on_shift(self, truck: Truck) -> bool:
+        return True
+
+    def _finish(self, truck: Truck) -> None:
+        """The last job is done."""
+        self._interrupt(truck)
 
     def _begin(self) -> None:
         for truck in self.trucks:
@@ -189,7 +197,7 @@ class Engine:
             return
         self.keeper.board()
         place, time = self.keeper.place[truck.id], self.keeper.time[truck.id]
-        if self.world.space.roads:  # it drives on to the next site
+        if self.world.space.roads or self.world.space.matrix:  # it drives on to the next site
             self._end_drive(truck, departed, time, place)
             return
         self.log.turns.append(self.keeper.places[place].item()[:3])

@@ -9,66 +9,18 @@ import numpy as np
 
 from ...arrays import Ints
 from ...errors import RuleError
-from ...streams import Streams
 from ..model import Job, Rules
-from .board import NONE, Board, schedule_end, sequence_cost
+from .board import NONE, Board
 from .events import Detour, Engine, Truck
-
-
-class Vehicle:
-    """A read-only view of one vehicle, always up to date."""
-
-    __slots__ = ("_keeper", "_truck")
-
-    def __init__(self, engine: Engine, truck: Truck) -> None:
-        self._keeper, self._truck = engine.keeper, truck
-
-    def __repr__(self) -> str:
-        return f"Vehicle({self.id})"
-
-    @property
-    def id(self) -> int:
-        return self._truck.id
-
-    @property
-    def schedule(self) -> tuple[Job, ...]:
-        """Its jobs in order, without the one that is locked or on board."""
-        return tuple(self._truck.schedule)
-
-    @property
-    def locked(self) -> bool:
-        """Whether it is busy with a job or a move that cannot be changed."""
-        return self._truck.locked
-
-    @property
-    def place(self) -> int:
-        """Where it can start on its schedule."""
-        self._keeper.board()
-        return self._keeper.place[self._truck.id]
-
-    @property
-    def time(self) -> float:
-        """When it can start on its schedule."""
-        self._keeper.board()
-        return self._keeper.time[self._truck.id]
-
-    @property
-    def end_place(self) -> int:
-        """Where its schedule ends."""
-        schedule = self._truck.schedule
-        return schedule[-1].destination if schedule else self.place
-
-    @property
-    def end_time(self) -> float:
-        """When its schedule ends."""
-        return schedule_end(self._keeper.board(), self._truck.id).time
+from .schedules import sequence_cost
+from .vehicle import Vehicle
 
 
 class Fleet:
     """The state of a run as far as it is known now, and the decisions that change it."""
 
-    def __init__(self, engine: Engine, streams: Streams) -> None:
-        self._engine, self._keeper, self._streams = engine, engine.keeper, streams
+    def __init__(self, engine: Engine) -> None:
+        self._engine, self._keeper = engine, engine.keeper
         self._vehicles = tuple(Vehicle(engine, truck) for truck in engine.trucks)
         self._declined: dict[int, Job] = {}
 
@@ -110,7 +62,7 @@ class Fleet:
     @cached_property
     def random(self) -> np.random.Generator:
         """The policy's own random numbers; drawing them does not change the jobs."""
-        return self._streams["policy"]
+        return self._engine.streams["policy"]
 
     @property
     def sample(self) -> Ints:
@@ -126,18 +78,27 @@ class Fleet:
         return self._keeper.zones[self._known(place)]
 
     def coordinates(self, place: int) -> tuple[float, float]:
-        """A place's x and y, or longitude and latitude."""
+        """A place's x and y, or longitude and latitude; NaN for a site that has none."""
         point = np.array(self._keeper.places[self._known(place)].item()[:3])
         x, y = self._engine.world.space.coordinates(point)
         return float(x), float(y)
 
-    def travel_time(self, source: int, target: int) -> float:
-        return self._keeper.travel_time(self._known(source), self._known(target))
+    def travel_time(self, source: int, target: int, departure: float | None = None) -> float:
+        """The planned time of a drive that begins then, by default now."""
+        departure = self.now if departure is None else self._future(departure)
+        return self._keeper.drive_time(self._known(source), self._known(target), departure, 1.0)
 
     def cost(self, vehicle: Vehicle, jobs: Iterable[Job]) -> float:
-        """The cost of empty driving and lateness if these jobs were the vehicle's schedule."""
+        """The cost of empty driving, lateness and overtime if these were the vehicle's schedule.
+
+        It includes the drive to the base after a shift, and is infinite for a job of another kind.
+        """
         ids = np.array([self._own(job).id for job in jobs], dtype=np.int64)
         return sequence_cost(self.board, self._truck(vehicle).id, ids)
+
+    def can_serve(self, vehicle: Vehicle, job: Job) -> bool:
+        """Whether the vehicle is of the kind that the job needs."""
+        return job.kind in (0, vehicle.kind)
 
     def can_reject(self, job: Job) -> bool:
         return self.rules.rejection and self.now <= job.answer_by
@@ -149,6 +110,12 @@ class Fleet:
         if holder := engine.holders[number]:
             raise RuleError(
                 f"a job has one vehicle, and job {number} already has vehicle {holder.id}"
+            )
+        if job.kind and job.kind != vehicle.kind:
+            needed, own = (self.rules.kind_names[kind] for kind in (job.kind, vehicle.kind))
+            raise RuleError(
+                f"job {number} needs a vehicle of kind {needed}, and vehicle {truck.id} is of "
+                f"{f'kind {own}' if own else 'no kind'}; see fleet.can_serve"
             )
         if position is None:
             position = len(schedule)
@@ -216,7 +183,7 @@ class Fleet:
         self._detour(vehicle, Detour(place=index(place)))
 
     def hold(self, vehicle: Vehicle, until: float) -> None:
-        """Keep a vehicle where it is until a time, or until a later call changes its schedule."""
+        """Keep a vehicle where it is until a time, a change of its schedule or its shift's end."""
         self._detour(vehicle, Detour(until=self._future(until)))
 
     def set_timer(self, time: float, token: object = None) -> None:
@@ -231,6 +198,10 @@ class Fleet:
 
     def _detour(self, vehicle: Vehicle, detour: Detour) -> None:
         truck = self._truck(vehicle)
+        if (truck.locked or detour.place != NONE) and not self._engine.on_shift(truck):
+            raise RuleError(
+                f"vehicle {truck.id} is off its shift, and can be neither moved nor held"
+            )
         if truck.locked:
             raise RuleError(f"vehicle {truck.id} is locked, and can be neither moved nor held")
         truck.detour = detour

@@ -1,6 +1,8 @@
 """Keeps the board in step with the engine."""
 
+import math
 from collections.abc import Callable
+from functools import cached_property
 from types import MethodType
 from typing import Any, cast
 
@@ -12,8 +14,20 @@ from ...arrays import Records
 from ...clock import Clock
 from ...kernels import kernel, specialised
 from ..model import Space, World
-from .board import NONE, PLACE, VEHICLE, Board, advance, lay_roads, new_board, travel_time
+from .board import (
+    NONE,
+    PLACE,
+    VEHICLE,
+    Board,
+    advance,
+    arrival_time,
+    lay_roads,
+    new_board,
+    travel_time,
+)
+from .conditions import after_driving, conditions_of, mean_speed_factor
 from .log import Log
+from .schedules import delivery_time
 
 
 @structref.register
@@ -28,6 +42,7 @@ class _Books(structref.StructRefProxy):  # type: ignore[misc]
     all_jobs: Records
     all_places: Records
     services: Records
+    locked: int  # jobs so far
 
 
 structref.define_proxy(_Books, _BooksType, list(_Books.__annotations__))
@@ -44,27 +59,39 @@ class BoardKeeper:
         jobs = np.zeros(len(world.jobs), world.jobs.dtype)
         successors = np.full(len(world.jobs), NONE)
 
-        constants = 1 / space.speed, float(space.radius), float(world.rules.empty_cost)
+        self.conditions, factor = conditions_of(world), mean_speed_factor(world)
+        speed = space.speed * factor
+        constants = 1 / speed, float(space.radius), float(world.rules.empty_cost), self.conditions
         self._board = new_board(jobs, successors, vehicles, self.places, *constants)
         if roads := space.roads:
-            lay_roads(self._board, roads.distances / space.speed, roads.next_places.copy())
+            lay_roads(self._board, roads.distances / speed, roads.next_places.copy())
+        elif matrix := space.matrix:
+            lay_roads(self._board, matrix.times / factor, np.empty((0, 0), np.int64))
         self._clock, self.as_of = clock, 0.0
 
         # Kernels on this board. Who calls `announce` sets `as_of` to the job's time.
         all_places = _places(space, len(space.points), len(space.points))
         books = _open_books(self._board, world.jobs, all_places, log.services)
         self.announce, self.lock = _bound(_announce, books, 0), _bound(_lock, books, 0, 0.0, 0.0)
-        self.travel_time = _bound(travel_time, self._board, 0, 0)
+        self.drive_time = _bound(_drive_time, self._board, 0, 0, 0.0, 1.0)
         self._advance = _bound(advance, self._board, 0.0)
 
         # For single fields, memory views are several times faster than NumPy or a kernel.
         self.zones, self._successors = self.places["zone"].data, successors.data
-        self.place, self._first, self._target = (
-            vehicles[name].data for name in ("place", "first", "target")
+        self.place, self._first, self._target, self._spot, self._revision = (
+            vehicles[name].data for name in ("place", "first", "target", "spot", "revision")
         )
         self.time, self._arrives = (
             cast("memoryview[float]", vehicles[name].data) for name in ("time", "arrives")
         )
+
+    @cached_property
+    def delivery(self) -> Callable[[int, float, float], float]:
+        """The time of a job's delivery, given its pickup and its luck."""
+        return _bound(_delivery, self._board, 0, 0.0, 1.0)  # type: ignore[no-any-return]
+
+    def arrival(self, source: int, target: int, departure: float, luck: float = 1.0) -> float:
+        return float(departure + self.drive_time(source, target, departure, luck))
 
     def board(self) -> Board:
         """The board, brought up to the present."""
@@ -76,12 +103,14 @@ class BoardKeeper:
     def insert(self, vehicle: int, job: int, after: int) -> None:
         """Put a job into a schedule's chain behind another, or behind NONE."""
         successors = self._successors
+        self._revision[vehicle] += 1
         if after == NONE:
             successors[job], self._first[vehicle] = self._first[vehicle], job
         else:
             successors[job], successors[after] = successors[after], job
 
     def remove(self, vehicle: int, job: int, after: int) -> None:
+        self._revision[vehicle] += 1
         if after == NONE:
             self._first[vehicle] = self._successors[job]
         else:
@@ -90,13 +119,23 @@ class BoardKeeper:
     def expect(self, vehicle: int, place: int, time: float) -> None:
         """The vehicle is at a place from a time on, whatever is decided meanwhile."""
         self.place[vehicle], self.time[vehicle], self._target[vehicle] = place, time, NONE
+        self._revision[vehicle] += 1
 
     def set_off(self, vehicle: int, target: int) -> tuple[float, float]:
         """Start an empty move that can be diverted. Return its times of departure and arrival."""
         self.time[vehicle] = departs = max(self._clock.now, self.time[vehicle])
-        self._arrives[vehicle] = arrives = departs + self.travel_time(self.place[vehicle], target)
-        self._target[vehicle] = target
+        arrives = departs + self.drive_time(self.place[vehicle], target, departs, 1.0)
+        self._arrives[vehicle], self._target[vehicle] = arrives, target
+        self._revision[vehicle] += 1
         return departs, arrives
+
+    def retrace(
+        self, vehicle: int, source: tuple[float, ...], departed: float, arrives: float, target: int
+    ) -> None:
+        """Replace the plan of a move that is under way by its true course from a point."""
+        self.places[self._spot[vehicle]] = source
+        self.expect(vehicle, self._spot[vehicle], departed)
+        self._arrives[vehicle], self._target[vehicle], self.as_of = arrives, target, math.nan
 
 
 def _bound(function: Callable[..., Any], first: object, *example: object) -> Any:
@@ -114,7 +153,20 @@ def _places(space: Space, known: int, count: int) -> Records:
 
 @kernel
 def _open_books(board: Board, jobs: Records, places: Records, services: Records) -> _Books:
-    return _Books(board, jobs, places, services)
+    return _Books(board, jobs, places, services, 0)
+
+
+@kernel
+def _drive_time(board: Board, source: int, target: int, departure: float, luck: float) -> float:
+    drive = luck * travel_time(board, source, target)
+    if board.conditions is None:  # spares the rounding of a sum
+        return drive
+    return after_driving(board.conditions, departure, drive) - departure
+
+
+@kernel
+def _delivery(board: Board, job: int, pickup: float, luck: float) -> float:
+    return delivery_time(board, board.conditions, board.jobs[job], pickup, luck)
 
 
 @kernel
@@ -133,12 +185,14 @@ def _lock(books: _Books, vehicle: int, now: float, empty_time: float) -> float:
     board = books.board
     row = board.vehicles[vehicle]
     job, service = board.jobs[row.first], books.services[row.first]
-    service.vehicle = vehicle
+    service.vehicle, service.number = vehicle, books.locked
+    books.locked += 1
     service.departure = max(now, row.time)
-    service.arrival = service.departure + travel_time(board, row.place, job.origin)
+    service.arrival = arrival_time(board, row.place, job.origin, service.departure)
     service.empty_time = empty_time + (service.arrival - service.departure)
     service.pickup = max(service.arrival, job.earliest_pickup)
-    service.delivery = delivery = service.pickup + job.duration
+    service.delivery = delivery = delivery_time(board, board.conditions, job, service.pickup, 1.0)
     row.place, row.time, row.target = job.destination, delivery, NONE
     row.first = board.successors[job.id]
+    row.revision += 1
     return delivery

@@ -15,6 +15,7 @@ SERVICE = np.dtype(
         ("pickup", float),
         ("delivery", float),
         ("empty_time", float),  # all since the vehicle's previous job
+        ("number", np.int64),  # in the order of locking
     ]
 )
 
@@ -27,6 +28,8 @@ class Log:
     # Other empty moves: vehicle, departure, arrival, place reached; -1 - n stands for the nth turn
     drives: list[float] = field(default_factory=list)
     turns: list[tuple[float, float, float]] = field(default_factory=list)
+    homeward: list[int] = field(default_factory=list)  # the rows of `drives` that end a shift
+    luck: list[float] = field(default_factory=list)  # of each drive, where travel times vary
     # job, vehicle, amount
     payments: list[float] = field(default_factory=list)
     # job, loading or unloading, terminal, arrival, then what `Terminal.admit` returns

@@ -5,7 +5,8 @@ from typing import Any
 
 from ...hooks import placeholder
 from ..model import Job, Rules
-from .fleet import Fleet, Vehicle
+from .fleet import Fleet
+from .vehicle import Vehicle
 
 
 class Policy(ABC):

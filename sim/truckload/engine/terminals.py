@@ -6,6 +6,7 @@ from dataclasses import replace
 from heapq import heapreplace
 from typing import Any
 
+from ...streams import Streams
 from ..model import Job, Terminals, World
 from .events import VEHICLE_RANK, Engine, Truck
 
@@ -59,8 +60,8 @@ class TerminalEngine(Engine):
     the terminal at the destination. Policies see only what follows from the visits that have ended.
     """
 
-    def __init__(self, world: World, policy: Any) -> None:
-        super().__init__(replace(world, jobs=world.jobs.copy()), policy)
+    def __init__(self, world: World, policy: Any, streams: Streams) -> None:
+        super().__init__(replace(world, jobs=world.jobs.copy()), policy, streams)
         assert world.terminals is not None
         zones = range(world.space.zone_count)
         self._terminals = [Terminal(world.terminals) for _ in zones]

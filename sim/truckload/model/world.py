@@ -116,6 +116,11 @@ class World:
             if (count := len(getattr(self.rules, name))) not in (0, len(self.starts)):
                 raise InputError(f"{len(self.starts)} vehicles need as many {name}, not {count}")
 
+    @property
+    def even_speed(self) -> bool:
+        """Whether every drive takes its distance divided by `space.speed`."""
+        return not (self.space.matrix or self.rules.speed_by_hour or self.rules.travel_cv)
+
 
 def make_jobs(
     layout: Layout,

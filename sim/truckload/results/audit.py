@@ -1,37 +1,33 @@
 """A second opinion on a run, from its tables alone. It shares no logic with the engine."""
 
-import math
 from collections import defaultdict
-from collections.abc import Callable
-from functools import partial
 from itertools import accumulate
-
-import numpy as np
 
 from ...arrays import Table
 from ...auditing import Row, require, rows_of
 from ..model import Terminals, World
-from .recount import close, recount
+from .ground import Ground, Spot
+from .recount import Effort, close, recount
 
-Point = tuple[float, float]
-Distance = Callable[[Point, Point], float]
+_MOMENT = 1e-5  # too short to count as time off a shift
 
 
 def audit(world: World, tables: dict[str, Table], metrics: dict[str, float]) -> None:
     """Follow each vehicle through its moves, then count the jobs and price the run again."""
-    jobs = rows_of(tables["jobs"])
+    jobs, ground = rows_of(tables["jobs"]), Ground(world)
     moves: dict[int, list[Row]] = defaultdict(list)
     for move in rows_of(tables["moves"]):
         moves[move["vehicle"]].append(move)
-    distance = _road_distance(world) if world.space.roads else partial(_distance, world)
-    empty_times = [
-        _follow(world, distance, vehicle, moves[vehicle], jobs)
-        for vehicle in range(len(world.starts))
-    ]
+    efforts: dict[int, Effort] = defaultdict(Effort)
+    last_efforts = []
+    for vehicle in range(len(world.starts)):
+        last_efforts.append(_follow(world, ground, vehicle, moves[vehicle], jobs, efforts))
+        if world.rules.shifts:
+            _check_shifts(world, ground, vehicle, moves[vehicle], jobs)
     if world.terminals:
         visits = rows_of(tables["visits"])
         _check_terminals(world.terminals, visits)
-        _check_visits(world, distance, visits, jobs)
+        _check_visits(ground, visits, jobs)
 
     carried = sorted(m["job"] for own in moves.values() for m in own if m["job"] is not None)
     served = [job["job"] for job in jobs if job["vehicle"] is not None]
@@ -40,52 +36,99 @@ def audit(world: World, tables: dict[str, Table], metrics: dict[str, float]) -> 
     for job in (job for job in jobs if job["rejected"]):
         require(world.rules.rejection, f"job {job['job']} may be rejected")
         require(job["vehicle"] is None, f"rejected job {job['job']} is not served")
-    lengths = [distance(_end(job, "origin"), _end(job, "destination")) for job in jobs]
-    recount(world, jobs, rows_of(tables["vehicles"]), lengths, empty_times, metrics)
-
-
-def _end(job: Row, name: str) -> Point:
-    return job[f"{name}_x"], job[f"{name}_y"]
+    for job in jobs:
+        ends = ground.spot(job, "origin"), ground.spot(job, "destination")
+        efforts[job["job"]].length = ground.distance(*ends)
+    recount(world, jobs, rows_of(tables["vehicles"]), efforts, last_efforts, metrics)
 
 
 def _follow(
-    world: World, distance: Distance, vehicle: int, moves: list[Row], jobs: list[Row]
-) -> float:
-    """Check one vehicle's moves, and return the empty time that counts toward the metrics."""
-    x, y = world.space.coordinates(world.space.points[world.starts[vehicle]])
-    here, time, counted, pending = (x, y), 0.0, 0.0, 0.0
+    world: World,
+    ground: Ground,
+    vehicle: int,
+    moves: list[Row],
+    jobs: list[Row],
+    efforts: dict[int, Effort],
+) -> Effort:
+    """Check one vehicle's moves. Note the effort for each job, and return that after its last."""
+    here, time, effort = ground.place(world.starts[vehicle]), 0.0, Effort()
     for move in moves:
-        what = f"vehicle {vehicle} at time {move['start']}"
-        there = move["to_x"], move["to_y"]
-        driving = distance(here, there) / world.space.speed
-        elapsed = move["end"] - move["start"]
+        what, there = f"vehicle {vehicle} at time {move['start']}", ground.spot(move, "to")
         require(move["start"] >= time - 1e-6, f"{what} does one thing at a time")
+        effort.overtime += ground.off_shift(vehicle, move["start"], move["end"])
         if move["job"] is None:
-            require(close(elapsed, driving), f"{what} drives at the fleet's speed")
-            pending += driving
+            drive = ground.drive(here, there) * move.get("luck", 1.0)
+            covered = ground.covered(move["start"], move["end"])
+            require(close(covered, drive), f"{what} drives at the fleet's speed")
+            effort.empty_time += move["end"] - move["start"]
+            effort.empty_distance += ground.distance(here, there)
         else:
             job = jobs[move["job"]]
-            _check_service(world, job, move, here, what)
-            require(elapsed >= driving - 1e-6, f"{what} carries no faster than it drives")
-            approach = pending * world.space.speed
-            require(close(job["empty_distance"], approach), f"{what} has come {approach} empty")
-            counted += pending if job["announced"] >= world.warmup else 0.0
-            pending = 0.0
+            _check_service(world, ground, job, move, here, what)
+            effort.loaded_drive = _loaded_drive(world, ground, job, what)
+            waits_from = max(time, job.get("departure_time", move["start"]))
+            effort.overtime += ground.off_shift(vehicle, waits_from, move["start"])
+            efforts[move["job"]], effort = effort, Effort()
         here, time = there, move["end"]
-    return counted + pending
+    return effort
 
 
-def _check_service(world: World, job: Row, move: Row, here: Point, what: str) -> None:
-    origin, destination = _end(job, "origin"), _end(job, "destination")
-    require(_distance(world, here, origin) < 1e-6, f"{what} loads at the origin")
-    require((move["to_x"], move["to_y"]) == destination, f"{what} unloads at the destination")
+def _check_service(
+    world: World, ground: Ground, job: Row, move: Row, here: Spot, what: str
+) -> None:
+    origin, destination = ground.spot(job, "origin"), ground.spot(job, "destination")
+    require(ground.same(here, origin), f"{what} loads at the origin")
+    require(ground.spot(move, "to") == destination, f"{what} unloads at the destination")
     earliest = max(job["announced"], job["earliest_pickup"])
     require(move["start"] >= earliest, f"{what} waits for the earliest pickup")
     recorded = job["vehicle"], job["pickup_time"], job["delivery_time"]
     require(recorded == (move["vehicle"], move["start"], move["end"]), f"{what} is on record")
-    if not world.terminals:
-        duration = world.jobs[job["job"]]["duration"]
-        require(close(move["end"] - move["start"], duration), f"{what} takes the job's duration")
+    if kind := job.get("kind"):
+        require(world.rules.kinds[move["vehicle"]] == kind, f"{what} is of kind {kind}")
+
+
+def _loaded_drive(world: World, ground: Ground, job: Row, what: str) -> float:
+    """Check the time from pickup to delivery, and return the part of it that is driving."""
+    drive = ground.drive(ground.spot(job, "origin"), ground.spot(job, "destination"))
+    start, end = job["pickup_time"], job["delivery_time"]
+    if world.terminals:
+        return drive
+    half = world.jobs[job["job"]]["handling"] / 2
+    luck = 1.0 if world.luck is None else world.luck[job["job"], 1]
+    covered = ground.covered(start + half, end - half)
+    require(close(covered, luck * drive), f"{what} takes the job's duration")
+    return float(end - start - 2 * half)
+
+
+def _check_shifts(
+    world: World, ground: Ground, vehicle: int, moves: list[Row], jobs: list[Row]
+) -> None:
+    """A vehicle sets off only within a shift, and spends its time off at its base."""
+
+    def on_shift(time: float) -> bool:
+        return ground.off_shift(vehicle, time - _MOMENT, time + _MOMENT) < 1.5 * _MOMENT
+
+    base = here = ground.place(world.starts[vehicle])
+    returns, time, approached = world.rules.return_to_base, 0.0, False
+    for move in moves:
+        what, there = f"vehicle {vehicle} at time {move['start']}", ground.spot(move, "to")
+        begins = move["start"]
+        if move["job"] is not None:
+            begins = jobs[move["job"]]["departure_time"]
+            require(begins <= move["start"], f"{what} has set off before it loads")
+            goes_on = approached and begins <= time + _MOMENT
+            require(goes_on or on_shift(begins), f"{what} has set off within its shift")
+        elif move["homeward"]:
+            require(returns and ground.same(there, base), f"{what} drives to its base")
+            ended = ground.off_shift(vehicle, begins, begins + 2 * _MOMENT) > 0.5 * _MOMENT
+            require(ended, f"{what} has ended its shift")
+        else:
+            require(on_shift(begins), f"{what} sets off within its shift")
+        if returns and not ground.same(here, base) and begins > time:
+            require(ground.off_shift(vehicle, time, begins) < _MOMENT, f"{what} rested at its base")
+        here, time, approached = there, move["end"], move["job"] is None and not move["homeward"]
+    if returns and (world.rules.shifts[vehicle].end - world.rules.shifts[vehicle].start) % 1440:
+        require(ground.same(here, base), f"vehicle {vehicle} ends at its base")
 
 
 def _check_terminals(design: Terminals, visits: list[Row]) -> None:
@@ -116,37 +159,17 @@ def _most_at_once(stays: list[tuple[float, float]]) -> int:
     return max(accumulate(step for _, step in changes))
 
 
-def _check_visits(world: World, distance: Distance, visits: list[Row], jobs: list[Row]) -> None:
+def _check_visits(ground: Ground, visits: list[Row], jobs: list[Row]) -> None:
     """A job's time is a visit to its origin, the drive, and a visit to its destination."""
     by_job = defaultdict(list)
     for visit in visits:
         by_job[visit["job"]].append(visit)
     for job in (job for job in jobs if job["vehicle"] is not None):
         own, what = by_job[job["job"]], f"job {job['job']}"
-        ends = [_end(job, "origin"), _end(job, "destination")]
-        visited = [tuple(world.space.points[visit["terminal"], :2]) for visit in own]
+        ends = [ground.spot(job, "origin"), ground.spot(job, "destination")]
+        visited = [ground.place(visit["terminal"]) for visit in own]
         require(visited == ends, f"{what} visits its origin and then its destination")
         recorded = job["pickup_time"], job["delivery_time"]
         require(recorded == (own[0]["arrives"], own[1]["leaves"]), f"{what} lasts as its visits do")
-        driving = distance(*ends) / world.space.speed
+        driving = ground.drive(*ends)
         require(close(own[1]["arrives"] - own[0]["leaves"], driving), f"{what} is driven between")
-
-
-def _road_distance(world: World) -> Distance:
-    """Shortest paths found anew from the roads' lengths, by Floyd and Warshall's method."""
-    assert world.space.roads is not None
-    table = world.space.roads.lengths.copy()
-    np.fill_diagonal(table, 0.0)
-    for via in range(len(table)):
-        np.minimum(table, table[:, via, None] + table[via], out=table)
-    sites = {(x, y): site for site, (x, y, _) in enumerate(world.space.points.tolist())}
-    return lambda a, b: float(table[sites[a], sites[b]])
-
-
-def _distance(world: World, a: Point, b: Point) -> float:
-    if not world.space.radius:
-        return math.dist(a, b)
-    lon_a, lat_a, lon_b, lat_b = map(math.radians, (*a, *b))
-    across = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
-    haversine = math.sin((lat_b - lat_a) / 2) ** 2 + across
-    return 2 * world.space.radius * math.asin(math.sqrt(min(1.0, haversine)))

@@ -30,4 +30,6 @@ def least_empty_distance(space: Space, origins: Ints, destinations: Ints, vehicl
         A_eq=sparse.kron(np.ones((1, rows)), sparse.eye(columns)),
         b_eq=-balance[targets],
     )
+    if not solution.success:
+        raise RuntimeError(f"HiGHS did not solve for the flow bound: {solution.message}")
     return float(solution.fun)

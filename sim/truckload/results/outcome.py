@@ -9,6 +9,7 @@ from ...arrays import Floats, Ints, Table, ratio
 from ..engine import Log, columns_of
 from ..model import World
 from .audit import audit
+from .legs import Legs, outside_shifts, place_columns
 
 # The backlog of overdue jobs per vehicle above which its steady growth counts as saturation.
 _SERIOUS_BACKLOG = 5
@@ -37,25 +38,57 @@ class Outcome:
         late = self._judged - jobs["due"]
         self.lateness = np.where(late > 1e-9, late, 0.0)  # not late by rounding alone
         self.penalty = self.lateness * jobs["delay_cost"]
+        self.empty_distance, self._last_empty_distances = self._empty_distances()
+        self.overtime, self._last_overtimes = self._overtimes()
         self.cost = world.rules.empty_cost * self.empty_time + self.penalty
+        self.cost += world.rules.overtime_cost * self.overtime
         self.cost[self.rejected] = jobs["rejection_cost"][self.rejected]
         self.metrics = self._metrics()
 
+    @cached_property
+    def _legs(self) -> Legs:
+        return Legs.of(self.world, self._log)
+
+    def _empty_distances(self) -> tuple[Floats, Floats]:
+        """Before each job, and after each vehicle's last."""
+        world = self.world
+        if world.even_speed:
+            return self.empty_time * world.space.speed, self._last_empty_times * world.space.speed
+        legs = self._legs
+        return legs.by_job(legs.space.distances(legs.source, legs.target), world)
+
+    def _overtimes(self) -> tuple[Floats, Floats]:
+        """Of each job with the empty moves before it, and of those after each vehicle's last."""
+        world = self.world
+        if not world.rules.shifts:
+            return np.zeros(len(world.jobs)), np.zeros(len(world.starts))
+        legs, done = self._legs, self._log.services[self.delivered]
+        jobs, last = legs.by_job(outside_shifts(world, legs.vehicle, legs.start, legs.end), world)
+        at_job = outside_shifts(world, done["vehicle"], done["arrival"], done["delivery"])
+        jobs[self.delivered] += at_job
+        return jobs, last
+
     def _metrics(self) -> dict[str, float]:
-        rules, speed, length = self.world.rules, self.world.space.speed, self.world.jobs["length"]
+        world, rules, length = self.world, self.world.rules, self.world.jobs["length"]
         done, refused = self.measured & self.delivered, self.measured & self.rejected
         announced, delivered, rejected = (int(m.sum()) for m in (self.measured, done, refused))
         last_empty = self._last_empty_times.sum()
         empty_time = self.empty_time[done].sum() + last_empty
-        loaded_time = length[done].sum() / speed
+        empty = self.empty_distance[done].sum() + self._last_empty_distances.sum()
+        loaded = length[done].sum()
+        loaded_time = loaded / world.space.speed
+        if not world.even_speed:
+            loaded_time = (self.delivery - self.pickup - world.jobs["handling"])[done].sum()
+        last_overtime = self._last_overtimes.sum()
         cost = self.cost[self.measured].sum() + rules.empty_cost * last_empty
+        cost += rules.overtime_cost * last_overtime
         metrics = {
             "cost_per_job": ratio(cost, delivered + rejected),
-            "empty_per_job": ratio(empty_time * speed, delivered),
+            "empty_per_job": ratio(empty, delivered),
             "empty_time_per_job": ratio(empty_time, delivered),
             "lateness_per_job": ratio(self.lateness[done].sum(), delivered),
             "weighted_lateness_per_job": ratio((self.lateness * length)[done].sum(), delivered),
-            "loaded_pct": 100 * ratio(loaded_time, loaded_time + empty_time),
+            "loaded_pct": 100 * ratio(loaded, loaded + empty),
             "on_time_pct": 100 * ratio((self.lateness[done] == 0).sum(), delivered),
             "extra_cost_pct": 100 * ratio(cost, rules.empty_cost * loaded_time),
             "rejected_pct": 100 * ratio(rejected, delivered + rejected),
@@ -67,6 +100,9 @@ class Outcome:
         }
         if rules.rejection:
             metrics["rejected_length"] = ratio(length[refused].sum(), rejected)
+        if rules.shifts:
+            overtime = self.overtime[done].sum() + last_overtime
+            metrics["overtime_per_job"] = ratio(overtime, delivered)
         if self._log.payments:
             metrics["price_per_job"] = ratio(self.vehicles["income"].sum(), delivered)
             metrics["profit_per_vehicle"] = float(self.vehicles["profit"].mean())
@@ -101,72 +137,58 @@ class Outcome:
         empty_time = total(self.empty_time) + self._last_empty_times
         cost = world.rules.empty_cost * empty_time + total(self.penalty)
         cost += world.rules.loaded_cost * total(self.delivery - self.pickup)
-        return {
-            "vehicle": np.arange(count),
+        overtime = total(self.overtime) + self._last_overtimes
+        cost += world.rules.overtime_cost * overtime
+        table: Table = {"vehicle": np.arange(count)}
+        if world.vehicle_labels is not None:
+            table["id"] = world.vehicle_labels
+        if world.rules.kinds:
+            table["kind"] = np.array(world.rules.kinds)
+        return table | {
             "jobs": np.bincount(self.vehicle[done], minlength=count),
             "late_jobs": np.bincount(self.vehicle[done & (self.lateness > 0)], minlength=count),
             "loaded_distance": total(world.jobs["length"]),
-            "empty_distance": empty_time * world.space.speed,
+            "empty_distance": total(self.empty_distance) + self._last_empty_distances,
+            **({"overtime": overtime} if world.rules.shifts else {}),
             "income": income,
             "cost": cost,
             "profit": income - cost,
         }
 
     def tables(self) -> dict[str, Table]:
-        return {"jobs": self._jobs(), "vehicles": self.vehicles, "moves": self._moves()}
+        moves = self._legs.table(self.world)
+        return {"jobs": self._jobs(), "vehicles": self.vehicles, "moves": moves}
 
     def audit(self) -> None:
         audit(self.world, self.tables(), self.metrics)
 
     def _jobs(self) -> Table:
-        jobs, space = self.world.jobs, self.world.space
+        jobs, space, rules = self.world.jobs, self.world.space, self.world.rules
         table: Table = {"job": jobs["id"]}
         if self.world.labels is not None:
             table["id"] = self.world.labels
         table |= {name: jobs[name] for name in ("announced", "earliest_pickup", "due")}
         for end in ("origin", "destination"):
-            table[f"{end}_x"], table[f"{end}_y"] = space.coordinates(space.points[jobs[end]]).T
+            table |= place_columns(space, end, jobs[end])
+        if rules.kinds:
+            table["kind"] = np.array(rules.kind_names)[jobs["kind"]]
         paid_jobs, _, amounts = self._payments
         price = np.bincount(paid_jobs, amounts, len(jobs)).astype(float)
         price[np.bincount(paid_jobs, minlength=len(jobs)) == 0] = math.nan
-        return table | {
+        table |= {
             "length": jobs["length"],
             "vehicle": np.ma.masked_less(self.vehicle, 0),
             "pickup_time": self.pickup,
             "delivery_time": self.delivery,
             "rejected": self.rejected,
             "lateness": np.where(self.delivered, self.lateness, math.nan),
-            "empty_distance": self.empty_time * space.speed,
+            "empty_distance": self.empty_distance,
+            "empty_time": self.empty_time,
             "cost": np.where(self.delivered | self.rejected, self.cost, math.nan),
             "price": price,
             "measured": self.measured,
         }
-
-    def _moves(self) -> Table:
-        """Empty and loaded moves by vehicle and time. Each begins where the one before ended."""
-        world, log, done = self.world, self._log, self.delivered
-        drivers, departures, arrivals, reached = columns_of(log.drives, 4)
-        # Turns are numbered -1, -2, ..., so they go behind the places in reverse.
-        points = np.concatenate([world.space.points, np.reshape(log.turns[::-1], (-1, 3))])
-        served, jobs = log.services[done], world.jobs[done]
-        vehicle = np.concatenate([drivers.astype(np.int64), served["vehicle"], served["vehicle"]])
-        start = np.concatenate([departures, served["departure"], served["pickup"]])
-        end = np.concatenate([arrivals, served["arrival"], served["delivery"]])
-        target = np.concatenate([reached.astype(np.int64), jobs["origin"], jobs["destination"]])
-        job = np.concatenate([np.full(len(drivers) + len(jobs), -1), jobs["id"]])
-
-        order = np.lexsort((end, start, vehicle))
-        order = order[(job[order] >= 0) | (end[order] > start[order])]
-        vehicle, start, end, target, job = (a[order] for a in (vehicle, start, end, target, job))
-        first = np.diff(vehicle, prepend=-1) != 0
-        source = np.where(first, world.starts[vehicle], np.roll(target, 1))
-        table: Table = {
-            "vehicle": vehicle,
-            "activity": np.where(job >= 0, "loaded", "empty"),
-            "job": np.ma.masked_less(job, 0),
-            "start": start,
-            "end": end,
-        }
-        for name, places in (("from", source), ("to", target)):
-            table[f"{name}_x"], table[f"{name}_y"] = world.space.coordinates(points[places]).T
+        if rules.shifts:
+            departure = np.where(self.delivered, self._log.services["departure"], math.nan)
+            table |= {"departure_time": departure, "overtime": self.overtime}
         return table

@@ -3,12 +3,24 @@
 import math
 import statistics
 from collections import defaultdict
+from dataclasses import dataclass
 
 from ...auditing import Row, require
 from ...files import DAY_MIN
 from ..model import World
 
 _ROUNDING = 1e-9  # lateness below this is none
+
+
+@dataclass
+class Effort:
+    """What a job took with the empty moves before it, or the moves after a vehicle's last job."""
+
+    empty_time: float = 0.0
+    empty_distance: float = 0.0
+    overtime: float = 0.0
+    length: float = 0.0
+    loaded_drive: float = 0.0  # a time
 
 
 def close(a: float, b: float) -> bool:
@@ -19,67 +31,73 @@ def recount(
     world: World,
     jobs: list[Row],
     vehicles: list[Row],
-    lengths: list[float],
-    empty_times: list[float],
+    efforts: dict[int, Effort],
+    last_efforts: list[Effort],
     metrics: dict[str, float],
 ) -> None:
-    """`lengths` of the jobs and `empty_times` of the vehicles are the audit's own."""
+    """The efforts, by job and by vehicle, are the audit's own."""
     jobs = [
-        _agreed(f"job {job['job']}", job, _job(world, job, length))
-        for job, length in zip(jobs, lengths, strict=True)
+        _agreed(f"job {job['job']}", job, _job(world, job, efforts[job["job"]])) for job in jobs
     ]
     measured = [job for job in jobs if job["measured"]]
     carried = defaultdict(list)
     for job in measured:
         carried[job["vehicle"]].append(job)
-    for number, (vehicle, empty_time) in enumerate(zip(vehicles, empty_times, strict=True)):
-        found = _vehicle(world, carried[number], empty_time, vehicle["income"])
-        _agreed(f"vehicle {number}", vehicle, found)
+    vehicles = [
+        _agreed(f"vehicle {number}", row, _vehicle(world, carried[number], last, row["income"]))
+        for number, (row, last) in enumerate(zip(vehicles, last_efforts, strict=True))
+    ]
     paid = sum(job["price"] for job in measured if not math.isnan(job["price"]))
     require(close(paid, _total(vehicles, "income")), "vehicles get what shippers pay")
 
-    found = _run(world, measured, vehicles, sum(empty_times))
-    _agreed("the run", metrics, {name: found[name] for name in found if name in metrics})
+    found = _agreed("the run", metrics, _run(world, measured, vehicles))
     require(not found["open"] or bool(metrics["saturated"]), "only saturation leaves jobs open")
 
 
 def _agreed(what: str, reported: Row, found: Row) -> Row:
+    """Both together, if they agree wherever they both have a value."""
     for name, value in found.items():
-        require(close(value, reported[name]), f"{name} of {what} is {reported[name]}, not {value}")
+        given = reported.get(name, value)
+        require(close(value, given), f"{name} of {what} is {given}, not {value}")
     return reported | found
 
 
-def _job(world: World, job: Row, length: float) -> Row:
+def _job(world: World, job: Row, effort: Effort) -> Row:
     terms, lateness, cost = world.jobs[job["job"]], math.nan, math.nan
     if job["rejected"]:
         cost = terms["rejection_cost"]
     elif job["vehicle"] is not None:
         lateness = job[f"{world.rules.deadline}_time"] - job["due"]
         lateness *= lateness > _ROUNDING
-        empty_time = job["empty_distance"] / world.space.speed
-        cost = world.rules.empty_cost * empty_time + terms["delay_cost"] * lateness
+        cost = _running_cost(world, vars(effort)) + terms["delay_cost"] * lateness
     measured = job["announced"] >= world.warmup
-    return {"length": length, "lateness": lateness, "cost": cost, "measured": measured}
+    return vars(effort) | {"lateness": lateness, "cost": cost, "measured": measured}
 
 
-def _vehicle(world: World, jobs: list[Row], empty_time: float, income: float) -> Row:
-    cost = world.rules.empty_cost * empty_time + _penalties(world, jobs)
+def _running_cost(world: World, effort: Row) -> float:
+    rules = world.rules
+    return float(rules.empty_cost * effort["empty_time"] + rules.overtime_cost * effort["overtime"])
+
+
+def _vehicle(world: World, jobs: list[Row], last: Effort, income: float) -> Row:
+    effort = {name: _total(jobs, name) + value for name, value in vars(last).items()}
+    cost = _running_cost(world, effort) + _penalties(world, jobs)
     cost += world.rules.loaded_cost * _time_loaded(jobs)
-    return {
+    return effort | {
         "jobs": len(jobs),
         "late_jobs": sum(job["lateness"] > 0 for job in jobs),
-        "loaded_distance": _total(jobs, "length"),
-        "empty_distance": empty_time * world.space.speed,
+        "loaded_distance": effort["length"],
         "cost": cost,
         "profit": income - cost,
     }
 
 
-def _run(world: World, jobs: list[Row], vehicles: list[Row], empty_time: float) -> Row:
+def _run(world: World, jobs: list[Row], vehicles: list[Row]) -> Row:
     done = [job for job in jobs if job["vehicle"] is not None]
     refused = [job for job in jobs if job["rejected"]]
-    closed, driving = len(done) + len(refused), _total(done, "length") / world.space.speed
-    cost = world.rules.empty_cost * empty_time + _penalties(world, done) + _total(refused, "cost")
+    closed, driving = len(done) + len(refused), _total(done, "loaded_drive")
+    effort = {name: _total(vehicles, name) for name in vars(Effort())}
+    cost = _running_cost(world, effort) + _penalties(world, done) + _total(refused, "cost")
     weighted_lateness = sum(job["lateness"] * job["length"] for job in done)
     return {
         "announced": len(jobs),
@@ -87,11 +105,12 @@ def _run(world: World, jobs: list[Row], vehicles: list[Row], empty_time: float) 
         "rejected": len(refused),
         "open": len(jobs) - closed,
         "cost_per_job": _per(cost, closed),
-        "empty_per_job": _per(empty_time * world.space.speed, len(done)),
-        "empty_time_per_job": _per(empty_time, len(done)),
+        "empty_per_job": _per(effort["empty_distance"], len(done)),
+        "empty_time_per_job": _per(effort["empty_time"], len(done)),
+        "overtime_per_job": _per(effort["overtime"], len(done)),
         "lateness_per_job": _per(_total(done, "lateness"), len(done)),
         "weighted_lateness_per_job": _per(weighted_lateness, len(done)),
-        "loaded_pct": _per(100 * driving, driving + empty_time),
+        "loaded_pct": _per(100 * effort["length"], effort["length"] + effort["empty_distance"]),
         "on_time_pct": _on_time_pct(done),
         "extra_cost_pct": _per(100 * cost, world.rules.empty_cost * driving),
         "rejected_pct": _per(100 * len(refused), closed),

@@ -1,6 +1,7 @@
 """What the truckload scenarios share."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import Any, ClassVar
 
 import numpy as np
@@ -10,7 +11,16 @@ from ...errors import FieldError
 from ...hooks import metrics_of, objection_of
 from ...scenario import Scenario
 from ...streams import Streams
-from ..engine import Engine, Fleet, Policy, TerminalEngine
+from ..engine import (
+    Engine,
+    Fleet,
+    LuckEngine,
+    LuckShiftEngine,
+    Policy,
+    ShiftEngine,
+    TerminalEngine,
+    draw_luck,
+)
 from ..model import Rules, World
 from ..results import Outcome, TerminalOutcome
 
@@ -41,12 +51,23 @@ class TruckloadScenario(Scenario):
 
 
 def run_world(world: World, policy: Policy, streams: Streams) -> Outcome:
-    engine = (TerminalEngine if world.terminals else Engine)(world, policy)
-    engine.run(Fleet(engine, streams))
+    if world.rules.travel_cv and world.luck is None:
+        luck = draw_luck(streams["travel"], world.rules.travel_cv, (len(world.jobs), 2))
+        world = replace(world, luck=luck)
+    engine = _engine_for(world)(world, policy, streams)
+    engine.run(Fleet(engine))
     last_empty_times = np.array([truck.empty_time for truck in engine.trucks])
     outcome = (TerminalOutcome if world.terminals else Outcome)(world, engine.log, last_empty_times)
     outcome.metrics = metrics_of(policy) | outcome.metrics
     return outcome
+
+
+def _engine_for(world: World) -> type[Engine]:
+    if world.terminals:
+        return TerminalEngine
+    if world.rules.shifts:
+        return LuckShiftEngine if world.rules.travel_cv else ShiftEngine
+    return LuckEngine if world.rules.travel_cv else Engine
 
 
 def check_job_count(field: str, jobs: float) -> None:

@@ -1,0 +1,86 @@
+"""The audit's own map and clock."""
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from ...auditing import Row
+from ..model import World
+
+Point = tuple[float, float]
+Spot = Point | str  # in a matrix, the name of a site
+
+
+class Ground:
+    def __init__(self, world: World) -> None:
+        self._space, self._rules = world.space, world.rules
+        names = world.space.matrix.names.tolist() if world.space.matrix else []
+        self._sites = {name: site for site, name in enumerate(names)}
+
+    def spot(self, row: Row, name: str) -> Spot:
+        return row[f"{name}_site"] if self._sites else (row[f"{name}_x"], row[f"{name}_y"])
+
+    def place(self, place: int) -> Spot:
+        if self._space.matrix:
+            return str(self._space.matrix.names[place])
+        x, y = self._space.coordinates(self._space.points[place])
+        return x, y
+
+    def same(self, a: Spot, b: Spot) -> bool:
+        if isinstance(a, str) or isinstance(b, str):
+            return a == b
+        return self._straight(a, b) < 1e-6
+
+    def distance(self, a: Spot, b: Spot) -> float:
+        if isinstance(a, str) or isinstance(b, str):
+            assert self._space.matrix
+            return float(self._space.matrix.distances[self._sites[a], self._sites[b]])
+        return self._by_road[a, b] if self._space.roads else self._straight(a, b)
+
+    def drive(self, a: Spot, b: Spot) -> float:
+        """The time that it takes with no congestion."""
+        if self._space.matrix:
+            return float(self._space.matrix.times[self._sites[a], self._sites[b]])
+        return self.distance(a, b) / self._space.speed
+
+    def covered(self, start: float, end: float) -> float:
+        """The drive, timed with no congestion, that a vehicle gets done between two times."""
+        if not (speeds := self._rules.speed_by_hour):
+            return end - start
+        hours = range(math.floor(start / 60), math.ceil(end / 60))
+        return sum(speeds[h % 24] * _shared(start, end, 60 * h, 60 * h + 60) for h in hours)
+
+    def off_shift(self, vehicle: int, start: float, end: float) -> float:
+        """How much of a span of time lies in none of a vehicle's shifts."""
+        if not self._rules.shifts:
+            return 0.0
+        opens, closes = self._rules.shifts[vehicle]
+        while closes <= opens:
+            closes += 1440
+        days = range(math.floor(start / 1440) - 2, math.ceil(end / 1440) + 1)
+        within = sum(_shared(start, end, 1440 * day + opens, 1440 * day + closes) for day in days)
+        return end - start - within
+
+    def _straight(self, a: Point, b: Point) -> float:
+        if not self._space.radius:
+            return math.dist(a, b)
+        lon_a, lat_a, lon_b, lat_b = map(math.radians, (*a, *b))
+        across = math.cos(lat_a) * math.cos(lat_b) * math.sin((lon_b - lon_a) / 2) ** 2
+        haversine = math.sin((lat_b - lat_a) / 2) ** 2 + across
+        return 2 * self._space.radius * math.asin(math.sqrt(min(1.0, haversine)))
+
+    @cached_property
+    def _by_road(self) -> dict[tuple[Point, Point], float]:
+        """Shortest paths found anew from the roads' lengths, by Floyd and Warshall's method."""
+        assert self._space.roads is not None
+        table = self._space.roads.lengths.copy()
+        np.fill_diagonal(table, 0.0)
+        for via in range(len(table)):
+            np.minimum(table, table[:, via, None] + table[via], out=table)
+        sites = list(enumerate((x, y) for x, y, _ in self._space.points.tolist()))
+        return {(a, b): table.item(i, j) for i, a in sites for j, b in sites}
+
+
+def _shared(start: float, end: float, other_start: float, other_end: float) -> float:
+    return max(0.0, min(end, other_end) - max(start, other_start))

@@ -1,0 +1,90 @@
+"""The engine's log as stretches of driving."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints, Table
+from ..engine import NONE, Log, columns_of
+from ..model import Space, World, time_off
+
+
+@dataclass(frozen=True)
+class Legs:
+    """Empty and loaded moves by vehicle and time. Each begins where the one before ended."""
+
+    space: Space  # with the points where vehicles turned behind its places, in reverse
+    vehicle: Ints
+    job: Ints  # NONE if empty
+    start: Floats
+    end: Floats
+    source: Ints
+    target: Ints
+    homeward: Bools
+    luck: Floats
+
+    @classmethod
+    def of(cls, world: World, log: Log) -> "Legs":
+        drivers, departures, arrivals, reached = columns_of(log.drives, 4)
+        done = log.services["vehicle"] != NONE
+        served, jobs = log.services[done], world.jobs[done]
+        vehicle = np.concatenate([drivers.astype(np.int64), served["vehicle"], served["vehicle"]])
+        job = np.concatenate([np.full(len(drivers) + len(jobs), NONE), jobs["id"]])
+        start = np.concatenate([departures, served["departure"], served["pickup"]])
+        end = np.concatenate([arrivals, served["arrival"], served["delivery"]])
+        target = np.concatenate([reached.astype(np.int64), jobs["origin"], jobs["destination"]])
+        turn = np.concatenate([np.full(len(drivers), NONE), served["number"], served["number"]])
+        luck = np.ones(len(job))
+        if world.luck is not None:
+            luck = np.concatenate([log.luck, *world.luck[done].T])
+
+        order = np.lexsort((turn, end, start, vehicle))
+        source = np.empty_like(target)
+        first = np.diff(vehicle[order], prepend=NONE) != 0
+        source[order] = np.where(first, world.starts[vehicle[order]], np.roll(target[order], 1))
+        moved = source != target if world.space.matrix else end > start
+        order = order[(moved | (job != NONE))[order]]
+        points = np.concatenate([world.space.points, np.reshape(log.turns[::-1], (-1, 3))])
+        columns = (column[order] for column in (vehicle, job, start, end, source, target))
+        homeward = np.isin(order, log.homeward)
+        return cls(replace(world.space, points=points), *columns, homeward, luck[order])
+
+    def by_job(self, values: Floats, world: World) -> tuple[Floats, Floats]:
+        """The sums over the empty legs before each job, and after each vehicle's last."""
+        count, empty = len(self.job), self.job == NONE
+        loaded = np.append(np.flatnonzero(~empty), count)
+        following = loaded[np.searchsorted(loaded, np.arange(count))]
+        leads_on = np.append(self.vehicle, NONE)[following] == self.vehicle
+        before, after = empty & leads_on, ~leads_on
+        return (
+            np.bincount(self.job[following[before]], values[before], len(world.jobs)).astype(float),
+            np.bincount(self.vehicle[after], values[after], len(world.starts)).astype(float),
+        )
+
+    def table(self, world: World) -> Table:
+        table: Table = {
+            "vehicle": self.vehicle,
+            "activity": np.where(self.job != NONE, "loaded", "empty"),
+            "job": np.ma.masked_less(self.job, 0),
+            "start": self.start,
+            "end": self.end,
+        }
+        table |= place_columns(self.space, "from", self.source)
+        table |= place_columns(self.space, "to", self.target)
+        if world.rules.shifts:
+            table["homeward"] = self.homeward
+        if world.luck is not None:
+            table["luck"] = self.luck
+        return table
+
+
+def place_columns(space: Space, name: str, places: Ints) -> Table:
+    x, y = space.coordinates(space.points[places]).T
+    site = {f"{name}_site": space.matrix.names[places]} if space.matrix else {}
+    return site | {f"{name}_x": x, f"{name}_y": y}
+
+
+def outside_shifts(world: World, vehicles: Ints, since: Floats, until: Floats) -> Floats:
+    starts, lengths = np.array([(shift.start, shift.length) for shift in world.rules.shifts]).T
+    spans = time_off(starts[vehicles], lengths[vehicles], since, until)
+    return np.where(spans > 1e-9, spans, 0.0)  # no overtime by rounding alone
