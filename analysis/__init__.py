@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     )
     from .pages import format_table
     from .statistics import StatisticsWarning, anova, best, compare, effects, summarize, warmup
-    from .store import StoreError, StoreWarning, load
+    from .store import StoreError, StoreWarning, load, provenance
 else:
     __getattr__, __dir__ = on_demand(__name__)
 
@@ -34,6 +34,7 @@ __all__ = [
     "effects",
     "format_table",
     "load",
+    "provenance",
     "summarize",
     "warmup",
 ]

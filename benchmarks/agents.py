@@ -7,7 +7,7 @@ from functools import partial
 
 from timing import cpu_seconds, report
 
-from deadhead.runner.design.expansion import make_design
+from deadhead.runner.design import make_design
 
 SCENARIOS = ("ols", "random_network")
 # Table 7: milliseconds per job in each scenario, in eM-Plant on a 3.4 GHz Pentium 4.
@@ -29,7 +29,7 @@ def main() -> None:
         for policy in PAPER_MS
     }
     cells["regions", "my_my"] = make_design(["scenario=regions", "policy=my_my"]).cells[0]
-    jobs = {key: len(cell.run(0)[0].world.jobs) for key, cell in cells.items()}
+    jobs = {key: cell.run(0).jobs.height for key, cell in cells.items()}
     seconds = cpu_seconds({key: partial(cell.run, 0) for key, cell in cells.items()}, warm_up=False)
     per_job = {key: 1e6 * seconds[key] / jobs[key] for key in cells}
 

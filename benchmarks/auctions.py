@@ -7,7 +7,7 @@ from timing import cpu_seconds, report
 from deadhead.policies.truckload.values.end_recursion import end_values
 from deadhead.policies.truckload.values.gap_recursion import gap_values
 from deadhead.runner import simulate
-from deadhead.runner.design.expansion import make_design
+from deadhead.runner.design import make_design
 
 LIMITS = {"ov_my": 1.5, "my_dec": 6, "ov_dec": 6, "my_res": 6, "ov_res": 6}
 # Table 4 of Mes et al. (2010): seconds for 3 and 9 nodes, in eM-Plant on a 3.4 GHz Pentium 4.

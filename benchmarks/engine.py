@@ -9,7 +9,7 @@ from dvrpsim.utils.order_providers import order_provider
 from timing import cpu_seconds, report
 
 from deadhead.runner import simulate
-from deadhead.runner.design.expansion import make_design
+from deadhead.runner.design import make_design
 
 KM_PER_MIN, HANDLING_MIN, DELAY_COST, VEHICLES = 50 / 60, 10.0, 10.0, 10
 

@@ -7,8 +7,8 @@ import polars as pl
 from timing import cpu_seconds, report
 
 from deadhead.analysis import load, summarize
+from deadhead.runner.design import make_design
 from deadhead.runner.design.cell import Result
-from deadhead.runner.design.expansion import make_design
 from deadhead.runner.execution.ledger import Ledger
 
 CELLS, REPLICATIONS, IN_A_TASK = 200, 5000, 100
@@ -18,7 +18,7 @@ def fill(store):
     """Write random metrics as a sweep would: in many parts, and the cells in no set order."""
     factors = "policy=append,my_my", "scenario.vehicles=range(1,101)"
     design = make_design([*factors, f"replications={REPLICATIONS}", "name=big", f"store={store}"])
-    names, random = list(design.cells[0].run(0)[0].metrics), np.random.default_rng(0)
+    names, random = list(design.cells[0].run(0).metrics), np.random.default_rng(0)
     tasks = [(cell, first) for cell in range(CELLS) for first in range(0, REPLICATIONS, IN_A_TASK)]
     ledger = Ledger(design)
     with ledger.open():

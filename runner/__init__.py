@@ -5,8 +5,9 @@ from typing import TYPE_CHECKING
 from ..sim import on_demand
 
 if TYPE_CHECKING:
-    from .api import Replication, SweepError, simulate, sweep
+    from .api import SweepError, replay, simulate, sweep
+    from .design import Replication
 else:
     __getattr__, __dir__ = on_demand(__name__)
 
-__all__ = ["Replication", "SweepError", "simulate", "sweep"]
+__all__ = ["Replication", "SweepError", "replay", "simulate", "sweep"]

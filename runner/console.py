@@ -102,14 +102,14 @@ class Meter:
 
 
 @contextmanager
-def meter() -> Iterator[Meter]:
+def meter(live: bool) -> Iterator[Meter]:
     columns = (
         BarColumn(),
         MofNCompleteColumn(),
         TimeElapsedColumn(),
         TextColumn("{task.fields[left]}"),
     )
-    live = err.is_terminal or err.is_jupyter
+    live &= err.is_terminal or err.is_jupyter
     with Progress(
         *columns, console=err, transient=True, disable=not live, refresh_per_second=4
     ) as bar:

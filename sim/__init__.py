@@ -21,7 +21,7 @@ if TYPE_CHECKING:
     from .files import InputFile
     from .kernels import inline, kernel, specialised
     from .scenario import Outcome, Scenario
-    from .sources import PACKAGE
+    from .sources import DOOR, PACKAGE, home, reach
     from .streams import Streams
 else:
     __getattr__, __dir__ = on_demand(__name__)

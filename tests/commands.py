@@ -9,7 +9,6 @@ import time
 from contextlib import suppress
 from pathlib import Path
 
-from deadhead.analysis.store import mlflow_runs
 from deadhead.runner.commands.ui import _answers
 
 ROOT = Path(__file__).parents[1]
@@ -42,10 +41,16 @@ def free_port():
         return listener.getsockname()[1]
 
 
+def client_of(uri):
+    from mlflow import MlflowClient
+
+    return MlflowClient(uri)
+
+
 def runs(location, name):
     """The MLflow runs of a sweep, in a store's folder or on a server."""
     uri = location if isinstance(location, str) else f"sqlite:///{location}/mlflow.db"
-    client = mlflow_runs.connect(uri)
+    client = client_of(uri)
     experiment = client.get_experiment_by_name(name)
     return list(client.search_runs([experiment.experiment_id])) if experiment else []
 
@@ -56,10 +61,10 @@ class MlflowServer:
         self.uri = f"http://127.0.0.1:{self.port}"
 
     def start(self):
-        from deadhead.runner.tracking.mirror import _empty_database
+        from deadhead.runner.tracking.database import empty_database
 
         if not (self.folder / "mlflow.db").exists():
-            (self.folder / "mlflow.db").write_bytes(_empty_database())
+            (self.folder / "mlflow.db").write_bytes(empty_database())
         options = ["--host=127.0.0.1", f"--port={self.port}", "--workers=1"]
         self.process = subprocess.Popen(
             [

@@ -4,12 +4,12 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
-from deadhead.analysis.store import mlflow_runs
+from deadhead.analysis.store import mlflow_session
 from deadhead.runner.design.settings import Runner
 from deadhead.runner.execution import cluster
 
 # Before anything imports Ray or MLflow, so that the tests' own clients and clusters stay local too.
-os.environ.update(cluster.QUIET | cluster.LOOPBACK | mlflow_runs.QUIET, RAY_worker_niceness="0")
+os.environ.update(cluster.QUIET | cluster.LOOPBACK | mlflow_session.QUIET, RAY_worker_niceness="0")
 
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=40, database=None)
 settings.load_profile("seeded")

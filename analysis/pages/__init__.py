@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .page import Page
     from .plots import interaction_plot
     from .report import Report
-    from .summary_table import Overview, overview
+    from .summary_table import Overview, baseline_of, overview, savings
     from .trace import trace_page
 else:
     __getattr__, __dir__ = on_demand(__name__)

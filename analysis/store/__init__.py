@@ -5,31 +5,42 @@ from typing import TYPE_CHECKING
 from ...sim import on_demand
 
 if TYPE_CHECKING:
-    from .loading import arranged, load
+    from .loading import arranged, current, load, provenance, with_failures
+    from .merging import merge_sweep
     from .mlflow_runs import (
         CELL_TAG,
+        CONFIG_FILE,
+        FAILED_TAG,
         POSITION_TAG,
-        QUIET,
         ROWS_FILE,
         ROWS_TAG,
+        SOURCES_TAG,
         SUPERSEDED_TAG,
+        VERSION_TAG,
+        cell_of,
         cell_runs,
-        connect,
+        rows_of,
+    )
+    from .mlflow_session import (
+        QUIET,
         is_server,
         is_tracker,
+        lasting_cause,
         public,
         redacted,
+        retried,
+        session,
     )
     from .parquet import (
         REPORT,
-        CellRecord,
         Store,
         StoredSweep,
         StoreError,
         StoreWarning,
-        SweepRecord,
         parquet_bytes,
+        unique_name,
         write_atomically,
     )
+    from .record import MEASURE, MODULE, VERSION, CellRecord, SweepRecord
 else:
     __getattr__, __dir__ = on_demand(__name__)

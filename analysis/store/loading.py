@@ -1,14 +1,18 @@
 """Reading a sweep back."""
 
 import warnings
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
-from ..columns import CELL, REPLICATION, TIMING, in_order
-from .mlflow_runs import download, is_tracker
+from ..columns import CELL, FAILED, REPLICATION, TIMING, config_frame, in_order
+from .mlflow_runs import download
+from .mlflow_session import is_tracker
 from .parquet import Store, StoreWarning
+from .record import MEASURE, SweepRecord
 
 
 def load(
@@ -16,24 +20,61 @@ def load(
 ) -> pl.DataFrame:
     """A sweep's rows, one per replication, from a store's folder or an MLflow server's address.
 
-    Rows that were computed with other code or input files than the sweep's latest run are left
-    out with a warning, unless `superseded` asks for them; the column `cell` tells them apart.
-    `timing` adds `cpu_s`, the one column that differs between two runs of a sweep.
+    Rows that were computed with other code or input files of yours than the sweep's latest run are
+    left out with a warning. Rows of an earlier deadhead stay until newer ones of the same settings
+    replace them. `superseded` asks for all; the column `cell` tells them apart. `timing` adds
+    `cpu_s`, the one column that differs between two runs of a sweep.
     """
     if is_tracker(str(store)):
-        rows, order, outdated = download(str(store), name)
+        rows, record, outdated, failed = download(str(store), name)
     else:
         sweep = Store(store).existing(name)
-        record = sweep.record()
-        rows, order, outdated = sweep.read(), list(record.cells), record.superseded()
-    if outdated and not superseded:
-        current = rows.filter(~pl.col(CELL).is_in(outdated))
-        if count := rows.height - current.height:
+        rows, record = sweep.read(), sweep.record()
+        outdated, failed = record.superseded(), sweep.failures()
+    if not superseded:
+        kept = rows.filter(~pl.col(CELL).is_in(outdated)) if outdated else rows
+        if count := rows.height - kept.height:
             problem = f"{count:,} rows of {name} come from other code or input files"
             advice = "and are left out; load(..., superseded=True) includes them"
             warnings.warn(f"{problem}, {advice}", StoreWarning, stacklevel=2)
-        rows = current
-    return arranged(rows, order, timing)
+        rows = unreplaced(kept, record)
+        for doubt in _doubts(name, kept, rows, record):
+            warnings.warn(doubt, StoreWarning, stacklevel=2)
+    return arranged(with_failures(_with_later_keys(rows, record), failed), record.cells, timing)
+
+
+def provenance(name: str, store: str | Path = "results") -> list[dict[str, Any]]:
+    """For each run that computed rows of a sweep, oldest first: its command, time and versions."""
+    return Store(store).existing(name).runs()
+
+
+def current(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
+    """The rows that `load` returns. Only their `cell` and `replication` matter."""
+    return unreplaced(rows.filter(~pl.col(CELL).is_in(record.superseded())), record)
+
+
+def unreplaced(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
+    places = {
+        key: (number, age)
+        for number, lineage in enumerate(record.lineages())
+        for age, generation in enumerate(lineage)
+        for key in generation
+    }
+    if not places:
+        return rows
+    lineage, age = (
+        pl.col(CELL).replace_strict({key: it[part] for key, it in places.items()}, default=-1)
+        for part in (0, 1)
+    )
+    return rows.filter(age == age.max().over(lineage, REPLICATION))
+
+
+def with_failures(rows: pl.DataFrame, failed: dict[str, int]) -> pl.DataFrame:
+    """A column counts each cell's failed replications, if there are any."""
+    if not failed:
+        return rows
+    count = pl.col(CELL).replace_strict(failed, default=0, return_dtype=pl.Int64)
+    return rows.with_columns(count.alias(FAILED))
 
 
 def arranged(rows: pl.DataFrame, order: Iterable[str], timing: bool = False) -> pl.DataFrame:
@@ -47,3 +88,34 @@ def arranged(rows: pl.DataFrame, order: Iterable[str], timing: bool = False) -> 
     index = index.filter(key.gather(index).diff().ne_missing(0))
     columns = in_order(name for name in rows.columns if timing or name != TIMING)
     return rows.select(columns)[index]
+
+
+def _doubts(name: str, stored: pl.DataFrame, rows: pl.DataFrame, record: SweepRecord) -> list[str]:
+    """What a reader could not tell from the rows."""
+    shown = [record.cells[key] for key in rows[CELL].unique() if key in record.cells]
+    doubts = []
+    if len(versions := Counter(cell.version for cell in shown)) > 1:
+        counts = " and ".join(f"{count:,}" for _, count in versions.most_common())
+        doubts.append(
+            f"{name} has rows from {len(versions)} versions of deadhead ({counts} cells). Run the "
+            "older cells again to replace them, with runner.reuse=checked to keep those that match"
+        )
+    elif len({frozenset(cell.config.items()) for cell in shown}) < len(shown):
+        doubts.append(f"{name} has cells that differ in code alone; the column cell tells which")
+    if rows.height < stored.height:
+        before = [record.cells[key] for key in stored[CELL].unique() if key in record.cells]
+        had, has = ({it for cell in cells for it in cell.measures} for cells in (before, shown))
+        for measure in sorted(had - has):
+            replaced = f"rows of {name} without {measure.replace(MEASURE, 'measure=', 1)}"
+            doubts.append(f"newer {replaced} have replaced those with it")
+    return doubts
+
+
+def _with_later_keys(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
+    """A key that deadhead has gained since a row was written has its default in the record."""
+    if len({cell.version for cell in record.cells.values()}) < 2:
+        return rows
+    configs = config_frame({key: cell.config for key, cell in record.cells.items()})
+    gaps = [name for name in configs.columns if name in rows and rows[name].has_nulls()]
+    known = rows.select(CELL).join(configs, on=CELL, how="left", maintain_order="left")
+    return rows.with_columns(pl.coalesce(rows[name], known[name]).alias(name) for name in gaps)

@@ -6,15 +6,17 @@ import os
 import time
 import uuid
 import warnings
-from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 from urllib.parse import unquote
 
+import filelock
 import polars as pl
 
-from ..columns import CELL, REPLICATION, did_you_mean
+from ..columns import CELL, REPLICATION, did_you_mean, lower_is_better
+from .record import CellRecord, SweepRecord
 
 FORMAT = 1
 REPORT = "report.html"
@@ -27,30 +29,7 @@ class StoreError(ValueError):
 
 
 class StoreWarning(UserWarning):
-    """Some stored rows were left out."""
-
-
-@dataclass
-class CellRecord:
-    config: dict[str, Any]
-    sources: dict[str, str]  # digests of the code and files behind its rows
-    replications: int  # how many were last asked for
-
-
-@dataclass
-class SweepRecord:
-    """What a sweep was asked to compute. Lists and digests are those of its latest run."""
-
-    cells: dict[str, CellRecord] = field(default_factory=dict)
-    sources: dict[str, str] = field(default_factory=dict)
-    headline: list[str] = field(default_factory=list)
-    baseline: str | None = None
-    notes: list[str] = field(default_factory=list)
-
-    def superseded(self) -> set[str]:
-        """The cells computed with code or files that a later run found changed."""
-        latest = self.sources.items()
-        return {key for key, cell in self.cells.items() if not cell.sources.items() <= latest}
+    """Some stored rows were left out, or are not what they seem."""
 
 
 class Store:
@@ -102,6 +81,7 @@ class StoredSweep:
         self.store, self.name = store, name
         self.folder = store.root / "sweeps" / folder_name(name)
         self._record = self.folder / "sweep.json"
+        self._directions = self.folder / "minimize.json"
 
     def record(self) -> SweepRecord:
         try:
@@ -116,13 +96,86 @@ class StoredSweep:
         return SweepRecord()
 
     def save_record(self, record: SweepRecord) -> None:
-        content = json.dumps(asdict(record), ensure_ascii=False).encode(errors="backslashreplace")
+        content = _json(record)
         if not self._record.exists() or self._record.read_bytes() != content:
             write_atomically(self._record, content)
 
+    def save_direction(self, metric: str, minimize: bool) -> None:
+        if self.directions().get(metric) != minimize:
+            write_atomically(self._directions, _json(self.directions() | {metric: minimize}))
+
+    def directions(self) -> dict[str, bool]:
+        """For the metrics of which the user has said so, whether less is better."""
+        return json.loads(self._directions.read_bytes()) if self._directions.exists() else {}
+
+    def minimizes(self, metric: str) -> bool:
+        return self.directions().get(metric, lower_is_better(metric))
+
     def append(self, rows: pl.DataFrame) -> None:
-        name = f"{time.time_ns():020d}-{uuid.uuid4().hex[:8]}.parquet"
-        write_atomically(self.folder / "rows" / name, parquet_bytes(rows))
+        write_atomically(self.folder / "rows" / f"{unique_name()}.parquet", parquet_bytes(rows))
+
+    def save_run(self, name: str, run: dict[str, Any]) -> None:
+        write_atomically(self.folder / "runs" / f"{name}.json", _json(run))
+
+    def run_files(self) -> list[Path]:
+        return sorted(self.folder.glob("runs/[!.]*.json"))
+
+    def runs(self) -> list[dict[str, Any]]:
+        """The provenance of each run that computed something, oldest first."""
+        found = []
+        for file in self.run_files():
+            try:
+                found.append(dict(json.loads(file.read_bytes())))
+            except (OSError, ValueError, TypeError):
+                warnings.warn(f"{file} is damaged, and is left out", StoreWarning, stacklevel=2)
+        return found
+
+    def last_run(self) -> str:
+        """Sorts as the time at which it last began to compute or wrote rows."""
+        return max((file.stem for file in (*self.parts(), *self.run_files())), default="")
+
+    def failures(self) -> dict[str, int]:
+        """By cell, how many wanted replications have failed and have not been computed since."""
+        failed: dict[str, set[int]] = {}
+        for cell, numbers in (
+            item for run in self.runs() for item in run.get("failed", {}).items()
+        ):
+            failed.setdefault(cell, set()).update(numbers)
+        if not failed:
+            return {}
+        have, cells = self.replications(), self.record().cells
+        counts = {
+            key: sum(
+                number < cells[key].replications for number in numbers - set(have.get(key, ()))
+            )
+            for key, numbers in failed.items()
+            if key in cells
+        }
+        return {key: count for key, count in counts.items() if count}
+
+    def replications(self) -> dict[str, pl.Series]:
+        """The numbers that are stored of each cell, in order."""
+        stored = self.read(
+            lambda rows: rows.group_by(CELL).agg(pl.col(REPLICATION).unique().sort())
+        )
+        return dict(zip(stored[CELL], stored[REPLICATION], strict=True))
+
+    @contextmanager
+    def locked(self, on_waiting: Callable[[str], object]) -> Iterator[None]:
+        """One process changes a sweep at a time."""
+        self.store.create()
+        lock = filelock.FileLock(self.folder / ".lock")
+        try:
+            lock.acquire(timeout=0)
+        except filelock.Timeout:
+            on_waiting(f"Waiting for another run of {self.name} in this store to end.")
+            lock.acquire()
+        except OSError as error:
+            raise StoreError(f"cannot write to {self.folder}: {error.strerror}") from None
+        try:
+            yield
+        finally:
+            lock.release()
 
     def parts(self) -> list[Path]:
         return sorted(self.folder.glob("rows/[!.]*.parquet"))
@@ -153,6 +206,11 @@ def folder_name(name: str) -> str:
     return "".join(c if c.isalnum() or c in "_-+" else escaped(c) for c in name)
 
 
+def unique_name() -> str:
+    """Such names sort by time, and do not clash between stores."""
+    return f"{time.time_ns():020d}-{uuid.uuid4().hex[:8]}"
+
+
 def parquet_bytes(rows: pl.DataFrame) -> bytes:
     buffer = io.BytesIO()
     rows.write_parquet(buffer)
@@ -174,6 +232,10 @@ def write_atomically(path: Path, content: bytes) -> None:
             partial.unlink(missing_ok=True)
     except OSError as error:
         raise StoreError(f"cannot write to {path.parent}: {error.strerror}") from error
+
+
+def _json(content: object) -> bytes:
+    return json.dumps(content, ensure_ascii=False, default=vars).encode(errors="backslashreplace")
 
 
 def _collect(parts: list[Path], query: Callable[[pl.LazyFrame], pl.LazyFrame]) -> pl.DataFrame:

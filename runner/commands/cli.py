@@ -9,6 +9,7 @@ from collections.abc import Callable, Sequence
 from importlib.metadata import version
 
 from ...sim import InputError
+from ..signals import sigterm_interrupts
 
 FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
 
@@ -19,13 +20,18 @@ _RUN_EXAMPLES = """examples:
   deadhead run experiment=yang2004/table2 replications=30
 
 keys: experiment, scenario, scenario.*, policy, policy.*, seed, tie, replications, name, store,
-  metric, baseline, precision.*, runner.*, tracking.*
+  measure, metric, minimize, baseline, show, precision.*, runner.*, tracking.*
 """
+_HYDRAS_FLAGS = {
+    "--config-name -cn": "name a file of your own as experiment=NAME or experiment=FILE.yaml",
+    "--config-path -cp": "give a folder of your own YAML as --config-dir DIR",
+    "--info -i --package -p": "use --cfg job, or deadhead list NAME",
+}
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parse(list(sys.argv[1:] if arguments is None else arguments))
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), sigterm_interrupts():
         warnings.showwarning = lambda message, *_, **__: print(
             f"warning: {message}", file=sys.stderr
         )
@@ -49,6 +55,10 @@ def _run(options: argparse.Namespace) -> int:
     from ..design import make_design
 
     design = make_design(options.overrides, options.config_dir)
+    if options.cfg:
+        from .config import print_config
+
+        return print_config(design)
     from .run import dry_run, run
 
     return dry_run(design) if options.dry_run else run(design)
@@ -94,6 +104,24 @@ def _reproduce(options: argparse.Namespace) -> int:
     return reproduce([*store, *options.overrides], options.quick)
 
 
+def _export(options: argparse.Namespace) -> int:
+    from .stores import export
+
+    return export(options.name, options.file, options.store, options.timing, options.superseded)
+
+
+def _merge(options: argparse.Namespace) -> int:
+    from .stores import merge
+
+    return merge(options.origin, options.destination)
+
+
+def _remove(options: argparse.Namespace) -> int:
+    from .stores import remove
+
+    return remove(options.name, options.store, options.yes)
+
+
 def _parse(arguments: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="deadhead",
@@ -116,6 +144,10 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     run = add("run", _run, "run a sweep, or what is missing of it", _RUN_EXAMPLES)
     run.add_argument("--dry-run", action="store_true", help="check and list the cells, and stop")
     run.add_argument("-m", "--multirun", action="store_true", help="accepted; every run is a sweep")
+    run.add_argument(
+        "--cfg", "-c", choices=["job"], help="print each cell's whole config, and stop"
+    )
+    run.add_argument("--resolve", action="store_true", help="accepted; ${...} is always filled in")
     listing = add("list", _list, "list scenarios, policies, experiments and stored sweeps")
     listing.add_argument("name", nargs="?", help="show this one's keys and defaults")
     report = add("report", _report, "print a sweep's tables, and write them with plots as HTML")
@@ -139,16 +171,30 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     )
     reproduce.add_argument("--quick", action="store_true", help="few and short replications")
     reproduce.add_argument("--store", metavar="DIR", help="default: results")
+    export = add("export", _export, "write a sweep's rows as CSV, Parquet or xlsx")
+    export.add_argument("name", help="the sweep")
+    export.add_argument("file", help="its ending decides the format")
+    export.add_argument("--timing", action="store_true", help="with the column cpu_s")
+    export.add_argument("--superseded", action="store_true", help="with rows that are outdated")
+    merge = add("merge", _merge, "copy all sweeps of one store into another")
+    merge.add_argument("origin", metavar="FROM", help="a store, which is only read")
+    merge.add_argument("destination", metavar="INTO", help="a store, which may be new")
+    remove = add("remove", _remove, "delete a sweep from a store and its MLflow database")
+    remove.add_argument("name", help="the sweep")
+    remove.add_argument("-y", "--yes", action="store_true", help="do not ask")
 
     for command in (run, trace):
         command.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
     for command in (run, trace, listing):
         command.add_argument("--config-dir", "-cd", metavar="DIR", help="a folder of your own YAML")
-    for command in (listing, report, ui):
+    for command in (listing, report, ui, export, remove):
         command.add_argument("--store", default="results", metavar="DIR", help="default: results")
 
     # Overrides may stand on either side of a flag, which argparse does not allow for.
     options, rest = parser.parse_known_args(arguments or ["--help"])
+    for flags, instead in _HYDRAS_FLAGS.items():
+        for flag in {word.partition("=")[0] for word in rest} & set(flags.split()):
+            parser.error(f"Hydra's {flag} does not apply here: {instead}")
     if rest and (not hasattr(options, "overrides") or any(word.startswith("-") for word in rest)):
         parser.error(f"unrecognized arguments: {' '.join(word.partition('=')[0] for word in rest)}")
     if rest:

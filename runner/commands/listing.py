@@ -1,12 +1,10 @@
 """`deadhead list`."""
 
-import polars as pl
-
 from ...analysis import CELL, REPLICATION
-from ...analysis.store import Store
+from ...analysis.store import Store, current
 from ...sim import InputError, suggestion
 from ..console import command, out, plural
-from ..design import REQUIRED, Catalog, format_value, locate, parameters
+from ..design import REQUIRED, Catalog, Resolver, Template, format_value
 
 _TITLES = {"scenario": "Scenarios", "policy": "Policies", "experiment": "Experiments"}
 
@@ -19,9 +17,9 @@ def list_all(store: Store, catalog: Catalog) -> int:
     for name in store.names():
         sweep = store.sweep(name)
         rows = sweep.read(lambda rows: rows.select(CELL, REPLICATION).unique())
-        current = rows.filter(~pl.col(CELL).is_in(sweep.record().superseded()))
-        cells = plural(current[CELL].n_unique(), "cell")
-        stored[name] = f"{cells}, {plural(current.height, 'replication')}"
+        rows = current(rows, sweep.record())
+        cells = plural(rows[CELL].n_unique(), "cell")
+        stored[name] = f"{cells}, {plural(rows.height, 'replication')}"
     _print_section(f"Sweeps in {store.shown}", stored or {"none": ""})
     out.print(f"The keys of a scenario or policy: {command('list', 'regions')}")
     return 0
@@ -37,22 +35,18 @@ def list_keys(name: str, catalog: Catalog) -> int:
         if group == "experiment":
             keys = {key: format_value(value) for key, value in catalog.load(group, name).items()}
         else:
-            keys = _keys(catalog, group, name, {})
+            keys = _keys(catalog, group, name)
         _print_section(f"{group}={name}: {catalog.description(group, name)}", keys)
     return 0
 
 
-def _keys(catalog: Catalog, key: str, name: str, above: dict[str, object]) -> dict[str, str]:
-    group = key.replace(".", "/")
-    target, preset = catalog.preset(key, name)
-    given, keys = preset | above, {}
-    for field, (_, default) in parameters(locate(target).load()).items():
-        path, parts = f"{key}.{field}", catalog.files(f"{group}/{field}")
-        value = given.get(path, default)
-        keys[path] = "(required)" if value is REQUIRED else format_value(value)
-        if value in list(parts):
-            keys[path] += f"  (of {', '.join(sorted(parts))})"
-            keys |= _keys(catalog, path, str(value), given)
+def _keys(catalog: Catalog, group: str, name: str) -> dict[str, str]:
+    keys = {}
+    for key, (_, value) in Resolver(catalog).defaults(group, name, {}).items():
+        value = value.value if isinstance(value, Template) else value
+        keys[key] = "(required)" if value is REQUIRED else format_value(value)
+        if value in list(parts := catalog.files(key.replace(".", "/"))):
+            keys[key] += f"  (of {', '.join(sorted(parts))})"
     return keys
 
 

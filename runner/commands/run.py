@@ -7,7 +7,7 @@ from ..console import command, err, out, plural, print_table
 from ..design import Design, Settings
 from ..execution import SweepResult, run_sweep
 
-_MOST_LINES = 100
+_MOST_LINES, _MOST_METRICS = 100, 6
 
 
 def run(design: Design) -> int:
@@ -34,7 +34,7 @@ def dry_run(design: Design) -> int:
     Store(design.settings.store)  # refuses one that a run would refuse
     cells = config_frame({cell.id: cell.config for cell in design.cells})
     names = factors(cells)
-    for note in design.notes:
+    for note in design.account:
         err.print(note)
     lines = [names, *([show(value) or "-" for value in row] for row in cells[names].iter_rows())]
     # Plain text: rich takes longer to lay out 10,000 lines than the design takes to expand.
@@ -48,13 +48,14 @@ def dry_run(design: Design) -> int:
 
 
 def _print_summary(design: Design, result: SweepResult) -> None:
-    rows = result.ledger.rows([*design.headline, "saturated"])
+    headline = design.headline or result.ledger.metrics()[:_MOST_METRICS]
+    rows = result.ledger.rows([*headline, "saturated"])
     if rows.is_empty():
         return
-    if design.headline[0] not in rows.columns:
-        err.print(f"metric={design.headline[0]} is not among the sweep's metrics.", style="yellow")
+    if headline and headline[0] not in rows.columns:
+        err.print(f"metric={headline[0]} is not among the sweep's metrics.", style="yellow")
     out.print()
-    print_overview(overview(rows, design.headline, design.settings.baseline, result.ledger.wanted))
+    print_overview(overview(rows, headline, design.settings.baseline, result.ledger.wanted))
 
 
 def print_overview(summary: Overview) -> None:

@@ -33,7 +33,7 @@ def serve(folder: str, port: int) -> int:
     if not store.names():
         raise StoreError(f"there are no sweeps in {folder}; make one with: {command('run')}")
     _check_port(port)
-    experiments = {name: catch_up(store.sweep(name), Tracking()) for name in store.names()}
+    experiments = {name: catch_up(store.sweep(name), Tracking(), "open") for name in store.names()}
     if not (store.root / DATABASE).exists():
         raise StoreError(f"MLflow's database could not be made in {folder}")
     arguments = {
@@ -64,6 +64,8 @@ def serve(folder: str, port: int) -> int:
                 for name, experiment in experiments.items():
                     out.print(f"{name}: {runs_page(f'http://{_HOST}:{port}', experiment)}")
                 err.print("Press Ctrl+C to stop.")
+                for name in experiments:
+                    catch_up(store.sweep(name), Tracking())
                 server.wait()
         finally:
             with suppress(ProcessLookupError):

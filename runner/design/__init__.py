@@ -5,12 +5,17 @@ from typing import TYPE_CHECKING
 from ...sim import on_demand
 
 if TYPE_CHECKING:
-    from .catalog import Catalog
-    from .cell import Batch, Cell, Result
-    from .expansion import Design, make_design
-    from .overrides import format_value
-    from .schema import REQUIRED, parameters
+    from .catalog import TARGET, Catalog
+    from .cell import Batch, Cell, Result, Spec, scalar
+    from .design import Design, make_design, single_cell
+    from .handed import Handed
+    from .interpolation import Template
+    from .overrides import format_override, format_value
+    from .package_code import module_digest, package_digest
+    from .replication import Replication
+    from .resolver import Resolver
+    from .restoration import StoredRow
+    from .schema import REQUIRED
     from .settings import Runner, Settings, Tracking, read_settings
-    from .user_code import LiveClass, locate, package_digest
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -1,35 +1,28 @@
 """The YAML files of the config groups: the user's own first, then the packaged ones."""
 
 import re
-import tempfile
-import warnings
-from functools import lru_cache
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-import hydra
-import yaml
-from hydra.core.global_hydra import GlobalHydra
-from hydra.errors import HydraException
-from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
-
-from ...sim import PACKAGE, InputError, InputFile, suggestion
+from ...sim import PACKAGE, InputError, suggestion
+from .input_paths import beside
+from .interpolation import templated
+from .overrides import refuse_hydras_own
+from .yaml_file import YamlFile, read_yaml
 
 PACKAGED = PACKAGE / "conf"
-
-_MAX_YAML_BYTES = 2**20
-_MAX_YAML_ALIASES = 20
+TARGET = "_target_"
 
 
 class Catalog:
     def __init__(self, config_dir: str | Path | None = None) -> None:
-        self._own = None if config_dir is None else Path(config_dir).expanduser().resolve()
-        if self._own and not self._own.is_dir():
+        own = None if config_dir is None else Path(config_dir).expanduser().resolve()
+        if own and not own.is_dir():
             raise InputError(f"the config folder {config_dir} does not exist")
-        self._folders = [PACKAGED, self._own] if self._own else [PACKAGED]
+        self._folders = [PACKAGED, own] if own else [PACKAGED]
         self._files: dict[str, dict[str, Path]] = {}
-        self._loaded: dict[Path, dict[str, Any]] = {}
+        self._presets: dict[tuple[str, str, str], tuple[str, dict[str, Any]]] = {}
 
     def files(self, group: str) -> dict[str, Path]:
         """A group's choices by name. Only experiments are found in subfolders."""
@@ -43,10 +36,14 @@ class Catalog:
             }
         return self._files[group]
 
+    def group_of(self, key: str) -> str | None:
+        """Where a key's choices are: `policy.inner.bidder` has those of `policy/bidder`."""
+        first, *rest = key.split(".")
+        groups = ["/".join([first, *rest]), "/".join([first, *rest[-1:]])]
+        return next(filter(self.files, groups), None)
+
     def description(self, group: str, name: str) -> str:
-        """The comment on a file's first line."""
-        first_line = _text(self.files(group)[name]).partition("\n")[0]
-        return first_line.lstrip("# ") if first_line.startswith("#") else ""
+        return read_yaml(self.files(group)[name]).description
 
     def path(self, group: str, name: str) -> Path:
         """The file of a choice, which may be given by its path."""
@@ -58,24 +55,69 @@ class Catalog:
         return self.files(group)[name]
 
     def load(self, group: str, name: str) -> dict[str, Any]:
-        """A choice's settings under dotted keys."""
-        path = self.path(group, name)
-        if path not in self._loaded:
-            packaged = path.is_relative_to(PACKAGED) and not self._own
-            self._loaded[path] = (_load_cached if packaged else _load)(path, group, self._own)
-        return self._loaded[path]
+        """A choice's settings under dotted keys, with those of the files that it extends."""
+        return {key: value for key, (value, _) in self.entries(group, name).items()}
 
-    def preset(self, key: str, name: str) -> tuple[str, dict[str, Any]]:
+    def entries(self, group: str, name: str) -> dict[str, tuple[Any, Path]]:
+        """The same, each with the file that sets it."""
+        merged: dict[str, tuple[Any, Path]] = {}
+        for key, value, path in self._in_order(group, self.path(group, name), ()):
+            if value is None:
+                merged = {k: entry for k, entry in merged.items() if not k.startswith(f"{key}.")}
+            merged[key] = value, path
+        return merged
+
+    def preset(self, key: str, group: str, name: str) -> tuple[str, dict[str, Any]]:
         """The class of a scenario, policy or part, and its settings under their full keys."""
-        group = key.replace(".", "/")
-        path, settings = self.path(group, name), dict(self.load(group, name))
-        target = settings.pop("_target_", None)
-        if not isinstance(target, str):
-            raise InputError(f"{path} needs a _target_, or a defaults list that names a {key}")
-        file, _, cls = target.rpartition(":")
-        if file.endswith(".py") and (path.parent / file).is_file():
-            target = f"{path.parent / file}:{cls}"
-        return target, {f"{key}.{field}": value for field, value in settings.items()}
+        if (key, group, name) not in self._presets:
+            settings = {
+                f"{key}.{field}": beside(templated(value, str(path)), path, field.endswith(TARGET))
+                for field, (value, path) in self.entries(group, name).items()
+            }
+            if not isinstance(target := settings.pop(f"{key}.{TARGET}", None), str):
+                problem = f"needs a {TARGET}, or a defaults list that names a {key}"
+                raise InputError(f"{self.path(group, name)} {problem}")
+            self._presets[key, group, name] = target, settings
+        return self._presets[key, group, name]
+
+    def _in_order(
+        self, group: str, path: Path, above: tuple[Path, ...]
+    ) -> Iterator[tuple[str, Any, Path]]:
+        """Follows Hydra's defaults list, in which a later entry wins and `_self_` is last."""
+        file: YamlFile = read_yaml(path)
+        for entry in file.defaults + ["_self_"] * ("_self_" not in file.defaults):
+            if entry == "_self_":
+                yield from ((key, value, path) for key, value in file.settings.items())
+                continue
+            chooser, choice = _split(entry, group, path)
+            if chooser and not self.files(f"{group}/{chooser}" * (group == "experiment")):
+                refuse_hydras_own(key := chooser.replace("/", "."), f"{path}: ")
+                yield key, choice, path
+            else:
+                base = self._base(group, f"{chooser}/{choice}".lstrip("/"), (*above, path))
+                yield from self._in_order(group, base, (*above, path))
+
+    def _base(self, group: str, name: str, extending: tuple[Path, ...]) -> Path:
+        """A file of the user's may extend the packaged one whose name it takes."""
+        name, path = name.removesuffix(".yaml"), extending[-1]
+        near = [path.parent / f"{name}.yaml", PACKAGED / group / f"{name}.yaml"]
+        for found in [self.files(group).get(name), *near]:
+            if found and found.is_file() and not any(map(found.samefile, extending)):
+                return found
+        hint = suggestion(name, self.files(group).keys() - {name})
+        raise InputError(f"{path}: its defaults name {name}, which is no other {group}. {hint}")
+
+
+def _split(entry: Any, group: str, path: Path) -> tuple[str, Any]:
+    """An entry of a defaults list: `override /scenario: grid` chooses, and `base` extends."""
+    if isinstance(entry, dict) and len(entry) == 1:
+        ((chooser, choice),) = entry.items()
+    elif isinstance(entry, str):
+        chooser, _, choice = entry.partition("@")[0].rpartition("/")
+    else:
+        raise InputError(f"{path}: {entry!r} is not an entry of a defaults list")
+    chooser = re.sub(r"^((override|optional) +)*/?|@.*", "", str(chooser))
+    return re.sub(f"^{re.escape(group)}(/|$)", "", chooser), choice
 
 
 def is_path(name: str) -> bool:
@@ -85,61 +127,3 @@ def is_path(name: str) -> bool:
 def choice_name(name: str) -> str:
     """What a choice is called in results, also if it was given by its path."""
     return Path(name).stem if is_path(name) else name
-
-
-def dotted(nested: dict[str, Any], prefix: str = "") -> dict[str, Any]:
-    flat: dict[str, Any] = {}
-    for key, value in nested.items():
-        if isinstance(value, dict):
-            flat |= dotted(value, f"{prefix}{key}.")
-        else:
-            flat[f"{prefix}{key}"] = value
-    return flat
-
-
-def _text(path: Path) -> str:
-    return InputFile.read(path, _MAX_YAML_BYTES).text()
-
-
-def _load(path: Path, group: str, own: Path | None) -> dict[str, Any]:
-    text = _text(path)
-    try:
-        if sum(isinstance(t, yaml.AliasToken) for t in yaml.scan(text)) > _MAX_YAML_ALIASES:
-            raise InputError(f"{path} has more than the limit of {_MAX_YAML_ALIASES} YAML aliases")
-        if not isinstance(yaml.compose(text), yaml.MappingNode):
-            raise InputError(f"{path} must hold lines of the form `key: value`")
-        config = OmegaConf.create(text)
-        if "defaults" in config:
-            config = _compose(text, group, own)
-        return dotted(OmegaConf.to_container(config, resolve=True))  # type: ignore[arg-type]
-    except yaml.MarkedYAMLError as error:
-        line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-        raise InputError(f"{path}{line}: {error.problem}") from None
-    except (yaml.YAMLError, HydraException, OmegaConfBaseException, RecursionError) as error:
-        raise InputError(f"{path}: {str(error).strip().splitlines()[0]}") from None
-
-
-_load_cached = lru_cache(maxsize=None)(_load)
-
-
-def _compose(text: str, group: str, own: Path | None) -> DictConfig:
-    """Let Hydra work out a defaults list, in which a file names others of its group to extend.
-
-    Hydra reads only UTF-8, and prefers packaged files to the user's. So it gets a folder of
-    decoded copies, all in one package.
-    """
-    files = Catalog(own).files(group)
-    with tempfile.TemporaryDirectory() as folder:
-        for name, content in [("_root_", text), *((n, _text(p)) for n, p in files.items())]:
-            copy = Path(folder, f"{name}.yaml")
-            copy.parent.mkdir(parents=True, exist_ok=True)
-            body = re.sub(r"# *@package.*", "", content)
-            copy.write_text(f"# @package _global_\n{body}", encoding="utf-8")
-        state = GlobalHydra.instance()
-        callers, state.hydra = state.hydra, None  # we may be called from a Hydra application
-        try:
-            quietly = warnings.catch_warnings(action="ignore")  # about a list without _self_
-            with quietly, hydra.initialize_config_dir(folder, version_base="1.3"):
-                return hydra.compose("_root_")
-        finally:
-            GlobalHydra.instance().hydra = callers

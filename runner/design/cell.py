@@ -2,13 +2,19 @@
 
 import copy
 import json
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from importlib import import_module
 from typing import Any, NamedTuple
 
-from ...sim import InputFile, Outcome, Streams
-from .user_code import Code, digest, package_digest
+from ...analysis.store import MEASURE, MODULE, VERSION
+from ...sim import InputFile, Streams
+from .input_paths import InputPath, digest
+from .package_code import module_digest, package_digest
+from .replication import Replication, add_measure
+from .schema import REQUIRED, parameters
+from .user_code import Code
 
 Scalar = str | int | float | bool | None
 # Cells by their position in the design, each with the replications to run.
@@ -32,11 +38,7 @@ class Spec:
     values: dict[str, Any]
 
     def build(self) -> Any:
-        arguments = {
-            name: value.build() if isinstance(value, Spec) else _fresh(value)
-            for name, value in self.values.items()
-        }
-        return self.code.load()(**arguments)
+        return self.code.load()(**_mapped(self.values, _fresh))
 
     def walk(self, key: str) -> Iterator[tuple[str, Any]]:
         """Itself and every value within it, under dotted keys."""
@@ -47,6 +49,24 @@ class Spec:
             else:
                 yield f"{key}.{name}", value
 
+    def defaults(self) -> dict[str, Scalar]:
+        """Its class's, as a row would have them."""
+        schema = parameters(self.code.load()) if self.values else {}
+        return {name: scalar(it) for name, (_, it) in schema.items() if it is not REQUIRED}
+
+    @cached_property
+    def files(self) -> list[InputFile | InputPath]:
+        found: list[Any] = []
+        _mapped([value for _, value in self.walk("")], found.append)
+        return [value for value in found if isinstance(value, InputFile | InputPath)]
+
+    @cached_property
+    def sources(self) -> dict[str, str]:
+        found = {file.path: file.digest[:16] for file in self.files}
+        for _, value in self.walk(""):
+            found |= _sources(value.code) if isinstance(value, Spec) else {}
+        return found
+
 
 @dataclass(frozen=True)
 class Cell:
@@ -55,63 +75,96 @@ class Cell:
     seed: int
     # The overrides that set it apart from the defaults, to repeat it with.
     choices: dict[str, Any]
+    measures: tuple[Code, ...] = ()
 
     @cached_property
     def config(self) -> dict[str, Scalar]:
         """Its columns in a row."""
-        return {key: _scalar(value) for key, value in self._walk()} | {"seed": self.seed}
+        return {key: scalar(value) for key, value in self._walk()} | {"seed": self.seed}
 
     @cached_property
     def sources(self) -> dict[str, str]:
-        """The digests of the code and the files that its results depend on."""
-        found = {"deadhead": package_digest()}
-        for _, value in self._walk():
-            if isinstance(value, InputFile):
-                found[value.path] = value.digest[:16]
-            elif isinstance(value, Spec) and value.code.digest:
-                found[value.code.reference] = value.code.digest
+        """The digests of the code and the files that its results depend on, and our version."""
+        found = {VERSION: package_digest()} | self.scenario.sources | self.policy.sources
+        for code in self.measures:
+            found |= _sources(code, MEASURE)
         return found
 
     @cached_property
     def id(self) -> str:
-        classes = [value.code.reference for _, value in self._walk() if isinstance(value, Spec)]
-        return digest([json.dumps([self.config, self.sources, classes], sort_keys=True).encode()])
+        """It does not depend on code of ours that the cell does not use."""
+        used = {name: value for name, value in self.sources.items() if name != VERSION}
+        classes = [spec.code.reference for spec in self.specs().values()]
+        return digest([json.dumps([self.config, used, classes], sort_keys=True).encode()])
 
-    def files(self) -> list[InputFile]:
-        return [value for _, value in self._walk() if isinstance(value, InputFile)]
+    def specs(self) -> dict[str, Spec]:
+        return {key: value for key, value in self._walk() if isinstance(value, Spec)}
+
+    def codes(self) -> list[Code]:
+        return [*(spec.code for spec in self.specs().values()), *self.measures]
+
+    def files(self) -> list[Any]:
+        return self.scenario.files + self.policy.files
 
     def load(self) -> None:
-        """Import its classes."""
-        for _, value in self._walk():
-            if isinstance(value, Spec):
-                value.code.load()
+        """Import its code, and make sure that ours is what the driver had."""
+        for name, known in self.sources.items():
+            if name.startswith(MODULE) and module_digest(name.removeprefix(MODULE)) != known:
+                raise RuntimeError("deadhead's code has changed since the driver imported it")
+        for code in self.codes():
+            code.load()
+        if self.measures:
+            import_module("polars")  # for the records; here, it does not count as simulation
 
-    def run(self, replication: int) -> tuple[Outcome, Any]:
-        """Simulate one replication. Returns the policy too, with what it has learnt."""
+    def run(self, replication: int) -> Replication:
         policy = self.policy.build()
-        return self.scenario.build().run(policy, Streams(self.seed, replication)), policy
+        outcome = self.scenario.build().run(policy, Streams(self.seed, replication))
+        one = Replication(self.config, outcome, policy)
+        for code in self.measures:
+            add_measure(one, code.load())
+        return one
 
     def _walk(self) -> Iterator[tuple[str, Any]]:
         yield from self.scenario.walk("scenario")
         yield from self.policy.walk("policy")
 
 
-def _fresh(value: Any) -> Any:
-    """A policy that changes a list it was given must not pass it on to the next replication."""
-    return copy.deepcopy(value) if isinstance(value, list | dict) else value
-
-
-def _scalar(value: Any) -> Scalar:
-    if isinstance(value, Spec):
-        return value.name
-    if isinstance(value, InputFile):
-        return value.path
+def scalar(value: Any) -> Scalar:
+    """A setting as a row has it."""
     if value is None or isinstance(value, str | int | float):
         return value
+    if isinstance(value, Spec):
+        return value.name
+    if isinstance(value, InputFile | InputPath):
+        return value.path
     return json.dumps(value, sort_keys=True, default=_describe, ensure_ascii=False)
+
+
+def _sources(code: Code, prefix: str = "") -> dict[str, str]:
+    ours = {MODULE + module: module_digest(module) for module in sorted(code.modules)}
+    return ours | ({prefix + code.reference: code.digest} if code.digest else {})
+
+
+def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
+    if type(value) is dict:
+        return {key: _mapped(item, change) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(_mapped(item, change) for item in value)
+    return change(value)
+
+
+def _fresh(value: Any) -> Any:
+    """A policy that changes what it was given must not pass that on to the next replication."""
+    if value is None or isinstance(value, str | int | float | InputFile):
+        return value
+    if isinstance(value, InputPath):
+        return value.local()
+    return value.build() if isinstance(value, Spec) else copy.deepcopy(value)
 
 
 def _describe(value: object) -> str:
     """Text for a default such as a function, without the address that differs in each process."""
+    if isinstance(value, InputFile | InputPath):
+        return value.path
     text = repr(value)
     return getattr(value, "__qualname__", type(value).__name__) if " at 0x" in text else text

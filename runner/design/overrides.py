@@ -1,25 +1,42 @@
 """Hydra's override grammar, read into the levels of each key."""
 
 import re
+import shlex
 from collections.abc import Iterable
 from decimal import Decimal
+from enum import Enum
+from functools import cache
 from itertools import islice
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import QuotedString, RangeSweep
+from hydra.core.override_parser.types import ChoiceSweep, Glob, QuotedString
 from hydra.errors import HydraException
 
 from ...sim import InputError
+from .interpolation import templated
 
 Levels = dict[str, list[Any]]
 
 MAX_CELLS = 200_000
+FUNCTION = re.compile(r"(range|choice|sort|shuffle|glob|interval|tag|int|float|str|bool)\(")
 
 # These are never factors, so their text needs no quoting and `name=007` keeps its zeros.
 _VERBATIM = ("name", "store", "runner.address", "tracking.uri")
-_KEY = re.compile(r"\+{0,2}([A-Za-z_][\w./-]*)")
-_SYNTAX = re.compile(r"""[\[{'"]|(range|choice|sort|shuffle)\(""")
+_KEY = re.compile(r"(~|\+{0,2})([A-Za-z_][\w./-]*)")
+_EQUIVALENTS = {
+    "launcher": "use runner.cpus=N, runner.address=auto or runner.backend=inline",
+    "sweeper": "every run is a full sweep; for a search such as Optuna's, call sweep() in its loop",
+    "run": "results go to store=DIR",
+    "sweep": "results go to store=DIR",
+    "job": "a sweep is named by name=NAME",
+    "searchpath": "give a folder of your own YAML as --config-dir DIR",
+    "mode": "every run is a sweep",
+}
+
+
+class Level(Enum):
+    DELETED = "~"  # by `~key`: the key has its default, whatever an experiment or preset says
 
 
 def parse_overrides(overrides: Iterable[str]) -> Levels:
@@ -30,57 +47,99 @@ def parse_overrides(overrides: Iterable[str]) -> Levels:
             raise InputError(f"an override is a string such as 'policy=append', not {override!r}")
         left, equals, text = override.partition("=")
         key = _KEY.fullmatch(left.strip())
-        if not (key and equals):
+        if not (key and (equals or key[1] == "~")):
             shown = re.sub(r"://.*@", "://***@", left)
             raise InputError(f"{shown!r} is not an override; write key=value or key=value,value")
-        name = key[1].replace("/", ".")
-        levels[name] = [_unquoted(text)] if name in _VERBATIM else parse_levels(name, text)
+        name = key[2].replace("/", ".")
+        refuse_hydras_own(name)
+        if key[1] == "~":
+            levels[name] = [Level.DELETED]
+        elif name in _VERBATIM:
+            levels[name] = [templated(_unquoted(text), name)]
+        else:
+            levels[name] = parse_levels(name, text)
     return levels
 
 
+def refuse_hydras_own(key: str, where: str = "") -> None:
+    group, section, *_ = f"{key}.".split(".")
+    if group == "hydra":
+        instead = _EQUIVALENTS.get(section, "deadhead has no settings of Hydra's own")
+        raise InputError(f"{where}{key} does not apply here: {instead}")
+
+
 def parse_levels(key: str, text: str) -> list[Any]:
+    """A `glob(...)` stays one level, as only the catalog knows what it matches."""
     try:
-        override = OverridesParser.create().parse_override(f"key={text}")
+        override = _parser().parse_override(f"key={text}")
     except HydraException as error:
-        if not _SYNTAX.match(text):
-            return text.split(",")  # a path with characters that the grammar lacks
-        raise InputError(f"{key}={text} cannot be read: {str(error).splitlines()[0]}") from None
-    value = override.value()
-    if isinstance(value, RangeSweep):
-        return _range(key, value)
-    if not override.is_sweep_override():
-        return [_plain(value)]
-    if not override.is_choice_sweep():
+        if not (FUNCTION.match(text) or text.startswith(tuple("[{'\""))):
+            # A path with characters that the grammar lacks.
+            return [templated(level, key) for level in text.split(",")]
+        reason = _quoting_advice(key, text) or str(error).splitlines()[0].rpartition("): ")[2]
+        raise InputError(f"{key}={text} cannot be read: {reason}") from None
+    if isinstance(value := override.value(), Glob):
+        return [value]
+    if override.is_sweep_override() and not override.is_choice_sweep():
         raise InputError(f"{key}={text}: give the levels as a list a,b,c or as range(start,stop)")
-    return [_plain(level) for level in islice(override.sweep_iterator(), MAX_CELLS + 1)]
+    levels = override.sweep_iterator() if override.is_sweep_override() else [value]
+    return [templated(_plain(level), key) for level in islice(levels, MAX_CELLS + 1)]
 
 
-def format_value(value: object) -> str:
+def format_value(value: object, quote: str = "'") -> str:
     """A value as the grammar would read it back."""
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
     if isinstance(value, dict):
-        return "{" + ",".join(f"{key}:{format_value(item)}" for key, item in value.items()) + "}"
+        entries = (f"{key}:{format_value(item, quote)}" for key, item in value.items())
+        return "{" + ",".join(entries) + "}"
     if isinstance(value, list | tuple):
-        return "[" + ",".join(map(format_value, value)) + "]"
+        return "[" + ",".join(format_value(item, quote) for item in value) + "]"
     if not isinstance(value, str):
         return repr(value)
-    if re.fullmatch(r"[\w./:-]+", value) and parse_levels("", value) == [value]:
+    if re.fullmatch(r"[\w./:-]+", value, re.ASCII) and parse_levels("", value) == [value]:
         return value
-    return "'" + value.replace("'", "\\'") + "'"
+    return quote + value.replace(quote, f"\\{quote}").replace("${", "\\${") + quote
 
 
-def _range(key: str, sweep: RangeSweep) -> list[Any]:
-    """The levels before `stop`. Hydra's own arithmetic lets range(0,0.4,0.1) reach 0.4."""
-    bounds = sweep.start, sweep.stop, sweep.step
-    start, stop, step = (Decimal(str(bound)) for bound in bounds)
-    if not (step and all(bound.is_finite() for bound in (start, stop, step))):
-        raise InputError(f"{key}: a range needs finite bounds and a step other than 0")
-    count = ((stop - start) / step).to_integral_value("ROUND_CEILING")
+def format_override(key: str, value: object) -> str:
+    return f"~{key}" if value is Level.DELETED else f"{key}={format_value(value)}"
+
+
+@cache
+def _parser() -> OverridesParser:
+    parser = OverridesParser.create()
+    parser.functions.functions["range"] = _range
+    return parser
+
+
+def _range(start: float, stop: float | None = None, step: float = 1) -> ChoiceSweep:
+    """The levels before `stop`, written out.
+
+    Hydra's own arithmetic lets range(0,0.4,0.1) reach 0.4, and sorts range(10,0,-3) to 3, 6, 9, 12.
+    """
+    bounds = (0, start, step) if stop is None else (start, stop, step)
+    first, end, stride = (Decimal(str(bound)) for bound in bounds)
+    if not (stride and all(bound.is_finite() for bound in (first, end, stride))):
+        raise ValueError("a range needs finite bounds and a step other than 0")
+    count = ((end - first) / stride).to_integral_value("ROUND_CEILING")
     if not 0 < count <= MAX_CELLS:
-        raise InputError(f"{key}: the range must have 1 to {MAX_CELLS:,} levels, not {count:,}")
+        raise ValueError(f"the range must have 1 to {MAX_CELLS:,} levels, not {count:,}")
     kind = int if all(isinstance(bound, int) for bound in bounds) else float
-    return [kind(start + number * step) for number in range(int(count))]
+    return ChoiceSweep(list=[kind(first + number * stride) for number in range(int(count))])
+
+
+def _quoting_advice(key: str, text: str) -> str | None:
+    """For a mapping or list with texts that the grammar takes only in quotes."""
+    items = [item.strip() for item in text[1:-1].split(",")]
+    meant: Any = items if text[0] + text[-1] == "[]" else None
+    if text[0] + text[-1] == "{}" and all(re.match(r"\w+ *:", item) for item in items):
+        pairs = (item.partition(":") for item in items)
+        meant = {name.strip(): _unquoted(value.strip()) for name, _, value in pairs}
+    if meant is None or {"[", "{"} & set(text[1:]):
+        return None
+    mended = shlex.quote(f"{key}=" + format_value(meant, '"'))
+    return f"texts with brackets or accents need quotes of their own. Write {mended}"
 
 
 def _plain(value: Any) -> Any:

@@ -3,15 +3,18 @@
 import dataclasses
 import inspect
 import math
+import os
 import re
 import types
 import typing
 from collections.abc import Callable
+from enum import Enum
 from functools import cache
-from pathlib import Path
+from pathlib import Path, PurePath
 from typing import Any, Literal, NamedTuple
 
 from ...sim import InputError, InputFile, suggestion
+from .input_paths import InputPath, located
 
 REQUIRED = inspect.Parameter.empty
 
@@ -19,13 +22,24 @@ _KINDS = {int: "a whole number", float: "a finite number", bool: "true or false"
 _QUOTED_NUMBER = re.compile(r"-?\d{1,15}(\.\d+)?")
 
 
+class Files:
+    """Reads each input of a design once."""
+
+    def __init__(self) -> None:
+        self.as_file, self.as_path = cache(InputFile.read), cache(InputPath.read)
+
+
 class Parameter(NamedTuple):
     kind: Any
     default: Any
 
 
+def parameters(cls: Callable[..., Any]) -> dict[str, Parameter]:
+    return _parameters(cls)
+
+
 @cache
-def parameters(cls: type) -> dict[str, Parameter]:
+def _parameters(cls: Any) -> dict[str, Parameter]:
     try:
         signature = inspect.signature(cls, eval_str=True)
     except NameError:  # an annotation that exists for type checkers only
@@ -41,7 +55,7 @@ def parameters(cls: type) -> dict[str, Parameter]:
         if kind is REQUIRED:
             # With no annotation, `weight=1` may well be meant to take 0.5 too.
             kind = type(default) if type(default) in _KINDS else Any
-            kind = int | float if kind is int else kind
+            kind = int | float if kind is int else Path if isinstance(default, Path) else kind
         found[name] = Parameter(kind, default)
     return found
 
@@ -50,17 +64,43 @@ def is_mapping(kind: Any) -> bool:
     return any((typing.get_origin(option) or option) is dict for option in _options(kind))
 
 
-def convert(key: str, value: Any, kind: Any, read: Callable[[str], InputFile]) -> Any:
+def takes_text(kind: Any) -> bool:
+    return any(it in (str, InputFile) or _is_path(it) for it in _options(kind))
+
+
+def own_class(kind: Any) -> type | None:
+    """The class in an annotation, unless that is one of plain data or of a file."""
+    plain = (*_KINDS, list, tuple, dict, set, Enum, PurePath, InputFile, type(None))
+    classes = [option for option in _options(kind) if isinstance(option, type)]
+    own = [cls for cls in classes if not (issubclass(cls, plain) or _is_path(cls))]
+    return next((cls for cls in own if cls not in (Any, object)), None)
+
+
+def convert_default(key: str, default: Any, kind: Any, files: Files) -> Any:
+    """A default is taken as it is, except that a file which it names is an input too."""
+    paths = default if isinstance(default, list | tuple) else [default]
+    kinds = [it for option in _options(kind) for it in (option, *typing.get_args(option))]
+    names_files = any(it is InputFile or _is_path(it) for it in kinds) and all(
+        isinstance(path, str | Path) and Path(path).expanduser().is_file() for path in paths
+    )
+    return convert(key, default, kind, files) if names_files else default
+
+
+def convert(key: str, value: Any, kind: Any, files: Files) -> Any:
     """A value as the annotated type, or an error that names the key and what would be right."""
     options = _options(kind)
     if value is None and type(None) in options:
         return None
-    if type(value) in options and not isinstance(value, float):
+    if isinstance(value, str | Path) and any(map(_is_path, options)):
+        if str in options and not os.access(located(value), os.F_OK):
+            return str(value)
+        options = tuple(option for option in options if option is not str)
+    elif type(value) in options and not isinstance(value, float | list | tuple | dict):
         return value
     problems = []
     for option in options:
         try:
-            return _convert(key, value, option, read)
+            return _convert(key, value, option, files)
         except _MismatchError as mismatch:
             problems += [] if option is type(None) else [mismatch.args]
     hint = "".join(problem[1] for problem in problems if len(problem) > 1)
@@ -74,12 +114,17 @@ class _MismatchError(Exception):
     """Its arguments are what was expected and, optionally, a hint."""
 
 
+def _is_path(kind: Any) -> bool:
+    cls = typing.get_origin(kind) or kind
+    return cls is os.PathLike or (isinstance(cls, type) and issubclass(cls, PurePath))
+
+
 def _options(kind: Any) -> tuple[Any, ...]:
     union = typing.get_origin(kind) in (typing.Union, types.UnionType)
     return typing.get_args(kind) if union else (kind,)
 
 
-def _convert(key: str, value: Any, kind: Any, read: Callable[[str], InputFile]) -> Any:
+def _convert(key: str, value: Any, kind: Any, files: Files) -> Any:
     origin, arguments = typing.get_origin(kind) or kind, typing.get_args(kind)
     if origin is Literal:
         if value in arguments:
@@ -91,21 +136,24 @@ def _convert(key: str, value: Any, kind: Any, read: Callable[[str], InputFile]) 
         if not isinstance(value, list | tuple):
             raise _MismatchError("a list such as [1,2]")
         item = arguments[0] if len(set(arguments) - {...}) == 1 else Any
-        return origin(convert(key, element, item, read) for element in value)
+        return origin(convert(key, element, item, files) for element in value)
     if origin is dict:
         if not isinstance(value, dict):
             raise _MismatchError("a mapping such as {key:value}")
         item = arguments[1] if arguments else Any
-        return {name: convert(f"{key}.{name}", it, item, read) for name, it in value.items()}
-    if kind is InputFile:
+        return {name: convert(f"{key}.{name}", it, item, files) for name, it in value.items()}
+    if kind is InputFile or _is_path(kind):
         if not isinstance(value, str | Path) or not value:
             raise _MismatchError("the path of a file")
         try:
-            return read(str(value))
+            path = located(value)
+            return files.as_file(path) if kind is InputFile else files.as_path(path)
         except InputError as error:
-            raise InputError(f"{key}: {error}") from None
+            advice = ". A Path is an input; type a place to write to as str." * _is_path(kind)
+            raise InputError(f"{key}: {error}{advice}") from None
     if kind is type(None):
         raise _MismatchError("null")
+    value = str(value) if isinstance(value, str) and not isinstance(value, Enum) else value
     return _scalar(value, kind) if kind in _KINDS else value
 
 
@@ -117,6 +165,6 @@ def _scalar(value: Any, kind: type) -> Any:
         return float(value)
     if kind is int and number and abs(value) < 2**63 and value == int(value):
         return int(value)
-    if kind is str and number:
+    if kind is str and (number or isinstance(value, str)):
         return str(value)
     raise _MismatchError(_KINDS[kind])

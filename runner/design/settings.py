@@ -1,12 +1,12 @@
 """The keys that say how a sweep is run and kept. None of them is a factor."""
 
 from dataclasses import dataclass, field, is_dataclass
-from typing import Any, TypeVar
+from typing import Any, Literal, TypeVar
 
 from ...analysis.store import is_tracker
-from ...sim import FieldError, InputError, InputFile, check_between, check_positive
-from .overrides import Levels
-from .schema import convert, parameters
+from ...sim import FieldError, InputError, check_between, check_positive
+from .overrides import Level, Levels
+from .schema import Files, convert, parameters
 
 Section = TypeVar("Section")
 
@@ -15,15 +15,21 @@ MAX_REPLICATIONS = 10_000_000
 
 @dataclass(frozen=True)
 class Runner:
+    backend: Literal["ray", "inline"] = "ray"  # inline: in this process
     cpus: int | None = None  # unset: all that this process may use
     address: str | None = None  # unset: a private local Ray
     batch: int | None = None  # most replications in one task; unset: as their duration suggests
     time_limit_s: float | None = None  # for one replication
+    reuse: Literal["exact", "checked"] = "exact"  # of rows from another version of deadhead
+    autoscale_cpus: int = 1000  # the most that an autoscaling cluster is asked for
 
     def __post_init__(self) -> None:
         check_between(self, 1, 1024, "cpus")
         check_positive(self, "batch", "time_limit_s")
         check_between(self, 0, 10_000_000, "time_limit_s")
+        check_between(self, 0, 100_000, "autoscale_cpus")
+        if self.address and self.backend == "inline":
+            raise FieldError("address", "names a cluster, but runner.backend=inline uses none")
         if self.address == "":
             raise FieldError("address", "must be auto or host:port, not empty")
         if self.address and self.cpus:
@@ -68,6 +74,7 @@ class Settings:
     store: str = "results"
     replications: int = 10
     metric: str | None = None  # to compare and to be precise about; unset: the scenario's first
+    minimize: bool | None = None  # whether less of `metric` is better; unset: as its name says
     baseline: str | None = None  # the policy that savings refer to; unset: the first
     show: tuple[str, ...] = ()  # further metrics for the summary table
     runner: Runner = field(default_factory=Runner)
@@ -85,24 +92,24 @@ class Settings:
             raise FieldError("replications", f"{problem}, not {self.replications}")
 
 
-def setting_keys(section: type = Settings, prefix: str = "") -> list[str]:
-    keys = []
-    for name, (kind, _) in parameters(section).items():
+def setting_defaults(section: type = Settings, prefix: str = "") -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for name, (kind, default) in parameters(section).items():
         nested = isinstance(kind, type) and is_dataclass(kind)
-        keys += setting_keys(kind, f"{name}.") if nested else [prefix + name]
-    return keys
+        found |= setting_defaults(kind, f"{name}.") if nested else {prefix + name: default}
+    return found
 
 
 def read_settings(section: type[Section], levels: Levels, prefix: str = "") -> Section:
     values: dict[str, Any] = {}
-    for name, (kind, _) in parameters(section).items():  # type: ignore[arg-type]
+    for name, (kind, _) in parameters(section).items():
         key = prefix + name
         if isinstance(kind, type) and is_dataclass(kind):
             values[name] = read_settings(kind, levels, f"{key}.")
-        elif key in levels:
+        elif levels.get(key, [Level.DELETED]) != [Level.DELETED]:
             if len(levels[key]) != 1:
                 raise InputError(f"{key} takes one value: it is not a factor")
-            values[name] = convert(key, levels[key][0], kind, InputFile.read)
+            values[name] = convert(key, levels[key][0], kind, Files())
     try:
         return section(**values)
     except FieldError as error:

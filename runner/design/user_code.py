@@ -1,94 +1,87 @@
-"""Where a class comes from, how it reaches a worker, and a digest of its code."""
+"""Where a class or function comes from, how it reaches a worker, and a digest of its code."""
 
 import ast
-import atexit
-import hashlib
 import importlib
 import importlib.machinery
 import importlib.util
-import shutil
 import sys
 import sysconfig
-import tempfile
 import types
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from functools import cache
 from pathlib import Path
 from typing import Any
 
-from ...sim import PACKAGE, InputError, suggestion
+from ...sim import InputError, suggestion
+from .input_paths import digest, materialise
 from .live import live_digest
+from .package_code import modules_behind
+
+Sources = dict[Path, dict[Path, bytes]]
 
 _INSTALLED = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
 # The digest of the sources from which each of the user's modules in `sys.modules` was loaded.
 _loaded: dict[str, str] = {}
 
 
-def digest(parts: Iterable[bytes]) -> str:
-    hashed = hashlib.sha256()
-    for part in parts:
-        hashed.update(hashlib.sha256(part).digest())
-    return hashed.hexdigest()[:16]
-
-
-@cache
-def package_digest() -> str:
-    """Covers everything of ours that computes a result."""
-    paths = [path for name in ("sim", "policies") for path in sorted((PACKAGE / name).rglob("*"))]
-    wanted = [path for path in paths if path.suffix in (".py", ".csv", ".yaml")]
-    return digest(path.read_bytes() for path in wanted)
-
-
 @dataclass(frozen=True)
-class PackagedClass:
-    reference: str
-    digest: str = ""  # `package_digest` covers it
+class Packaged:
+    """A class of ours."""
 
-    def load(self) -> type:
+    reference: str
+    digest: str = ""  # those of its `modules` cover it
+
+    @property
+    def modules(self) -> frozenset[str]:
+        return modules_behind(self.load().__module__)
+
+    def load(self) -> Any:
         module, _, name = self.reference.rpartition(".")
-        return _class_in(importlib.import_module(module), name, module)
+        return _member(importlib.import_module(module), name, module)
 
 
 @dataclass(frozen=True)
-class LiveClass:
-    """A class of a notebook or script. Ray sends it by value."""
+class Live:
+    """A class or function of a notebook or script. Ray sends it by value."""
 
     reference: str
     digest: str
-    cls: type
+    modules: frozenset[str]  # those of ours that it uses
+    thing: Any
 
-    def load(self) -> type:
-        return self.cls
+    def load(self) -> Any:
+        return self.thing
 
 
 @dataclass(frozen=True)
-class OwnClass:
-    """A class in the user's file or package, with the sources that it needs."""
+class Own:
+    """A class or function in the user's file or package, with the sources that it needs."""
 
     reference: str
     digest: str
+    modules: frozenset[str]
     module: str  # a module's name, or a file's
     name: str
     # By folder on the import path, then by path within it.
-    sources: dict[Path, dict[Path, bytes]] = field(compare=False, repr=False)
+    sources: Sources = field(compare=False, repr=False)
 
-    def load(self) -> type:
-        return _class_in(_import(self), self.name, self.module)
+    def load(self) -> Any:
+        return _member(_import(self), self.name, self.module)
 
 
-Code = PackagedClass | LiveClass | OwnClass
+Code = Packaged | Live | Own
 
 
 def locate(reference: str) -> Code:
     """Find `file.py:Class`, `package.module:Class` or `package.module.Class`."""
     if reference.startswith("deadhead."):
-        return PackagedClass(reference.replace(":", "."))
+        return Packaged(reference.replace(":", "."))
     where, _, name = reference.rpartition(":" if ":" in reference else ".")
     if name == "py" or not (where and name.isidentifier()):
         raise InputError(f"{reference} names no class; write file.py:Class or package.module:Class")
     if where == "__main__":
-        return code_of(_class_in(sys.modules["__main__"], name, "this script or notebook"))
+        return code_of(_member(sys.modules["__main__"], name, "this script or notebook"))
     if where.endswith(".py"):
         start = Path(where).expanduser().resolve()
         if not start.is_file():
@@ -100,23 +93,50 @@ def locate(reference: str) -> Code:
             raise InputError(f"{reference}: there is no module called {where.partition('.')[0]}")
         start = found
     sources = _gather(start, folder)
-    texts = (text for files in sources.values() for _, text in sorted(files.items()))
-    return OwnClass(reference, digest(texts), module, name, sources)
+    return Own(reference, digest(_texts(sources)), _ours_in(sources), module, name, sources)
 
 
-def code_of(cls: type) -> Code:
-    file = getattr(sys.modules.get(cls.__module__), "__file__", None)
-    if cls.__module__ == "__main__" or not file or cls.__qualname__ != cls.__name__:
-        return LiveClass(f"{cls.__module__}:{cls.__name__}", digest(live_digest(cls)), cls)
-    importable = _find(cls.__module__.partition(".")[0], Path.cwd())
-    return locate(f"{cls.__module__ if importable else file}:{cls.__name__}")
+def code_of(thing: Any) -> Code:
+    """Of a class or a function."""
+    module, name = sys.modules.get(thing.__module__), thing.__name__
+    if thing.__module__.startswith("deadhead."):
+        return Packaged(f"{thing.__module__}.{name}")
+    file = getattr(module, "__file__", None)
+    if thing.__module__ == "__main__" or not file or getattr(module, name, None) is not thing:
+        return _live(thing)
+    importable = _find(thing.__module__.partition(".")[0], Path.cwd())
+    return locate(f"{thing.__module__ if importable else file}:{name}")
 
 
-def _class_in(module: types.ModuleType, name: str, where: str) -> type:
-    found = getattr(module, name, None)
-    if not isinstance(found, type):
-        own = [key for key, value in vars(module).items() if isinstance(value, type)]
-        raise InputError(f"{where} has no class {name}. {suggestion(name, own)}")
+def _live(thing: Any) -> Live:
+    """Its own code counts, and so do the user's files that this draws on."""
+    used: set[str] = set()
+    parts, ours = list(live_digest(thing, used)), frozenset[str]()
+    for name in sorted(used - {thing.__module__}):
+        ours |= modules_behind(name)
+        top = name.partition(".")[0]
+        found = None if top in ("deadhead", "__main__") else _find(top, Path.cwd())
+        if found and not _is_installed(found):
+            sources = _gather(found, Path.cwd())
+            parts, ours = [*parts, *_texts(sources)], ours | _ours_in(sources)
+    return Live(f"{thing.__module__}:{thing.__name__}", digest(parts), ours, thing)
+
+
+def _texts(sources: Sources) -> list[bytes]:
+    return [text for files in sources.values() for _, text in sorted(files.items())]
+
+
+def _ours_in(sources: Sources) -> frozenset[str]:
+    imports = {found for text in _texts(sources) for found in _imports(text)}
+    return frozenset(file for module, name in imports for file in modules_behind(module, name))
+
+
+def _member(module: types.ModuleType, name: str, where: str) -> Any:
+    if not callable(found := getattr(module, name, None)):
+        known = getattr(
+            module, "__all__", [key for key, it in vars(module).items() if callable(it)]
+        )
+        raise InputError(f"{where} has no class or function {name}. {suggestion(name, known)}")
     return found
 
 
@@ -133,16 +153,16 @@ def _find(name: str, folder: Path) -> Path | None:
     return Path(spec.origin) if spec and spec.origin and spec.origin.endswith(".py") else None
 
 
-def _gather(start: Path, folder: Path) -> dict[Path, dict[Path, bytes]]:
+def _gather(start: Path, folder: Path) -> Sources:
     """A module's sources, and those of all that it imports which are not installed libraries."""
-    sources: dict[Path, dict[Path, bytes]] = {}
+    sources: Sources = {}
     pending, seen = [start], {"deadhead", start.stem, *sys.stdlib_module_names}
     while pending:
         top = pending.pop()
         for path in sorted(top.rglob("*.py")) if top.is_dir() else [top]:
             text = path.read_bytes()
             sources.setdefault(top.parent, {})[path.relative_to(top.parent)] = text
-            for name in sorted(set(_imported_names(text)) - seen):
+            for name in sorted({module.partition(".")[0] for module, _ in _imports(text)} - seen):
                 seen.add(name)
                 found = _find(name, folder)
                 if found and not _is_installed(found):
@@ -154,22 +174,23 @@ def _is_installed(path: Path) -> bool:
     return "site-packages" in path.parts or any(path.is_relative_to(lib) for lib in _INSTALLED)
 
 
-def _imported_names(text: bytes) -> Iterator[str]:
+def _imports(text: bytes) -> Iterator[tuple[str, str | None]]:
+    """Each module that a source imports, with the name that it takes from there, if any."""
     try:
         tree = ast.parse(text)
     except (SyntaxError, ValueError):
         return  # reported, with its line, if the file is imported
     for node in ast.walk(tree):
         if isinstance(node, ast.Import):
-            yield from (alias.name.partition(".")[0] for alias in node.names)
+            yield from ((alias.name, None) for alias in node.names)
         elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            yield node.module.partition(".")[0]
+            yield from ((node.module, alias.name) for alias in node.names)
 
 
 @cache
-def _import(code: OwnClass) -> types.ModuleType:
+def _import(code: Own) -> types.ModuleType:
     """Import the sources that were hashed, whether or not this machine has them."""
-    folders = [_materialise(folder, files) for folder, files in code.sources.items()]
+    folders = [materialise(folder, files) for folder, files in code.sources.items()]
     sys.path[:0] = [str(folder) for folder in folders if str(folder) not in sys.path]
     importlib.invalidate_caches()
     tops = {Path(path.parts[0]).stem for files in code.sources.values() for path in files}
@@ -182,20 +203,14 @@ def _import(code: OwnClass) -> types.ModuleType:
         return importlib.import_module(code.module)
     # A name of its own lets the file be called like any other module, and be edited and reloaded.
     module: Any = types.ModuleType(f"{Path(code.module).stem}_{code.digest}")
+    if module.__name__ in sys.modules:  # for another of its classes
+        return sys.modules[module.__name__]
     module.__file__ = str(folders[0] / code.module)
     sys.modules[module.__name__] = module
     source = next(iter(code.sources.values()))[Path(code.module)]
-    exec(compile(source, module.__file__, "exec", dont_inherit=True), vars(module))
+    try:
+        exec(compile(source, module.__file__, "exec", dont_inherit=True), vars(module))
+    except BaseException:
+        del sys.modules[module.__name__]
+        raise
     return sys.modules[module.__name__]
-
-
-def _materialise(folder: Path, files: dict[Path, bytes]) -> Path:
-    """The folder itself if it holds these files unchanged, or else a temporary copy."""
-    if all((folder / p).is_file() and (folder / p).read_bytes() == t for p, t in files.items()):
-        return folder
-    copy = Path(tempfile.mkdtemp(prefix="deadhead-code-"))
-    atexit.register(shutil.rmtree, copy, ignore_errors=True)
-    for path, text in files.items():
-        (copy / path).parent.mkdir(parents=True, exist_ok=True)
-        (copy / path).write_bytes(text)
-    return copy

@@ -5,11 +5,17 @@ from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
 
+import numpy as np
+
 from ...sim import Ints
 from ..design import Batch
 
 # Ray spends 3 to 5 ms on a task, so one of this length wastes about 1%.
 _TASK_S = 0.4
+# On a large cluster tasks are longer, so that the driver gets no more than this many a second.
+_TASKS_A_SECOND = 100
+# But each CPU has this many still to come, so that all finish together.
+_TASKS_TO_COME = 4
 _MOST_IN_A_BATCH = 1000
 
 
@@ -34,6 +40,7 @@ class Backlog:
         self._untried = set(self._todo)
         self._order: list[int] = []  # the next cell is last
         self._taken_since_sort = 0
+        self._task_s = _TASK_S
 
     def __bool__(self) -> bool:
         return bool(self._todo)
@@ -43,7 +50,7 @@ class Backlog:
         if self._taken_since_sort > len(self._order) // 50:
             self._order.clear()
         batch: Batch = []
-        seconds, room = _TASK_S, self._most
+        seconds, room = self._task_s, self._most
         while self._todo and room:
             cell = self._next_cell()
             each, numbers = self._estimate(cell), self._todo[cell]
@@ -55,6 +62,27 @@ class Backlog:
             seconds, room = seconds - count * each, room - count
             self._advance(cell, numbers[count:])
         return batch
+
+    def size_for(self, cpus: int) -> None:
+        if (wanted := cpus / _TASKS_A_SECOND) > _TASK_S:
+            self._task_s = max(_TASK_S, min(wanted, self.cpu_s_left() / cpus / _TASKS_TO_COME))
+
+    def withdraw(self, cell: int) -> Ints:
+        """Take out what is left of a cell."""
+        self._order.clear()
+        return self._todo.pop(cell, np.arange(0))
+
+    def put_back(self, cell: int, numbers: Ints) -> None:
+        if len(numbers):
+            self._todo[cell] = numbers
+            self._order.clear()
+
+    def demand(self) -> int:
+        """How many CPUs the unfinished replications could keep busy."""
+        shares = (
+            n * min(1, self._estimate(cell) / _TASK_S) for cell, n in self._unfinished.items()
+        )
+        return math.ceil(sum(shares))
 
     def record(self, cell: int, cpu_s: float) -> None:
         self._unfinished[cell] -= 1

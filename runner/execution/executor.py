@@ -1,75 +1,90 @@
 """Keeps a Ray cluster busy with a backlog."""
 
 import time
-from collections import deque
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import ray
+from ray.autoscaler.sdk import request_resources
 
 from ..console import err
-from ..design import Batch, Cell, Result
+from ..design import Batch, Cell, Result, Runner
 from .backlog import Backlog
+from .retries import Retries
 from .watch import COMPILING
 from .worker import has_compiled, run_batch
 
-# One task waits for each that runs: no worker idles, and an autoscaler sees the demand.
+# One task waits for each that runs, so that no worker idles.
 _TASKS_PER_CPU = 2
-_ATTEMPTS = 4
 _POLL_S = 0.5
-_DEATH = (
-    f"Its worker died in each of {_ATTEMPTS} attempts. The causes are a crash, a lack of memory, "
-    "or compiled code that ran past runner.time_limit_s.\n"
-)
+_DEMAND_EVERY_S = 5.0
 
 
-class Executor:
-    def __init__(self, cells: list[Cell], time_limit_s: float | None) -> None:
-        self._design, self._time_limit_s = [ray.put(cells)], time_limit_s
-        # Ray's own retries would repeat a whole batch for the one replication that kills it.
+class RayExecutor:
+    def __init__(self, cells: list[Cell], runner: Runner) -> None:
+        self._design, self._runner = [ray.put(cells)], runner
         self._task = ray.remote(num_cpus=1, max_retries=0)(run_batch)
-        self._polled_at, self.cpus = -_POLL_S, 0
-        self._compiled = False
+        self.cpus = 0
+        # The tasks of a host that has vanished stay out for a while after its CPUs have gone.
+        self._most_cpus = 1
+        self._polled_at = self._asked_at = -_DEMAND_EVERY_S
+        self._compiled, self._asked = False, 0
 
     def run(self, backlog: Backlog) -> Iterator[list[Result]]:
         """Yield results as they come, and an empty list now and then while none do."""
-        flying: dict[Any, tuple[Batch, int]] = {}
-        retries: deque[tuple[Batch, int]] = deque()
+        flying: dict[Any, Batch] = {}
+        retries = Retries(backlog)
         try:
-            while backlog or retries or flying:
-                self._poll()
-                while (retries or backlog) and len(flying) < _TASKS_PER_CPU * max(1, self.cpus):
-                    batch, attempt = retries.popleft() if retries else (backlog.take(), 1)
-                    task = self._task.remote(self._design, batch, self._time_limit_s)
-                    flying[task] = batch, attempt
-                done, _ = ray.wait(list(flying), timeout=_POLL_S)
-                results = self._collect(done[0], *flying.pop(done[0]), retries) if done else []
+            while True:
+                self._poll(backlog)
+                while len(flying) < _TASKS_PER_CPU * self._most_cpus:
+                    if not (batch := retries.take() or backlog.take()):
+                        break
+                    task = self._task.remote(self._design, batch, self._runner.time_limit_s)
+                    flying[task] = batch
+                if not flying:
+                    return
+                # A wait costs time for every task that is out, so on a large cluster it takes many.
+                several = 1 + len(flying) // 20
+                done, _ = ray.wait(list(flying), num_returns=several, timeout=_POLL_S)
+                results = [it for task in done for it in _collect(task, flying.pop(task), retries)]
                 for result in results:
                     backlog.record(result.cell, result.cpu_s)
                 yield results
         finally:
-            for task in flying:
-                ray.cancel(task, force=True)
+            with suppress(Exception):  # the cluster may have gone first
+                for task in flying:
+                    ray.cancel(task, force=True)
+                self._ask_for(0)
 
-    def _poll(self) -> None:
-        if time.monotonic() - self._polled_at >= _POLL_S:
-            self._polled_at = time.monotonic()
-            self.cpus = int(ray.cluster_resources().get("CPU", 0))
-            if not self._compiled and has_compiled(self._design):
-                self._compiled = True
-                err.print(COMPILING)
+    def _poll(self, backlog: Backlog) -> None:
+        if (now := time.monotonic()) - self._polled_at < _POLL_S:
+            return
+        self._polled_at, self.cpus = now, int(ray.cluster_resources().get("CPU", 0))
+        self._most_cpus = max(self._most_cpus, self.cpus)
+        backlog.size_for(self.cpus)
+        if self._runner.address and now - self._asked_at >= _DEMAND_EVERY_S:
+            self._asked_at = now
+            self._ask_for(min(backlog.demand(), self._runner.autoscale_cpus))
+        if not self._compiled and has_compiled(self._design):
+            self._compiled = True
+            err.print(COMPILING)
 
-    @staticmethod
-    def _collect(
-        task: Any, batch: Batch, attempt: int, retries: deque[tuple[Batch, int]]
-    ) -> list[Result]:
-        try:
-            return ray.get(task)
-        except ray.exceptions.RayError as error:
-            members = [(cell, number) for cell, numbers in batch for number in numbers]
-            hopeless = ray.exceptions.RayTaskError, ray.exceptions.RuntimeEnvSetupError
-            if attempt < _ATTEMPTS and not isinstance(error, hopeless):
-                retries.extend(([(cell, [number])], attempt + 1) for cell, number in members)
-                return []
-            message = str(error) if isinstance(error, hopeless) else _DEATH
-            return [Result(cell, number, 0.0, {}, message) for cell, number in members]
+    def _ask_for(self, cpus: int) -> None:
+        """An autoscaler would otherwise see only the few tasks that wait."""
+        if cpus != self._asked:
+            request_resources(num_cpus=cpus)
+            self._asked = cpus
+
+
+def _collect(task: Any, batch: Batch, retries: Retries) -> list[Result]:
+    try:
+        results = ray.get(task)
+    except (ray.exceptions.RayTaskError, ray.exceptions.RuntimeEnvSetupError) as error:
+        message = str(error)
+        results = [Result(cell, n, 0.0, {}, message) for cell, numbers in batch for n in numbers]
+    except ray.exceptions.RayError as error:
+        return retries.died(batch, isinstance(error, ray.exceptions.NodeDiedError))
+    retries.finished(batch)
+    return results

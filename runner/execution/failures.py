@@ -4,7 +4,7 @@ import shlex
 from collections import defaultdict
 
 from ..console import command, err
-from ..design import Cell, Design, LiveClass, Result, format_value
+from ..design import Cell, Design, Result, format_override
 
 
 class Failures:
@@ -37,12 +37,21 @@ class Failures:
 
     def _repetition(self, cell: Cell, replication: int) -> str:
         """A command, or a call for a class that was handed over in Python."""
-        folder, name = self._design.config_dir, cell.policy.name
-        if name in self._design.classes or isinstance(cell.policy.code, LiveClass):
-            arguments = [*map(repr, _overrides(cell)), f"{replication=}", f"policies=[{name}]"]
+        folder, overrides = self._design.config_dir, _overrides(cell)
+        used = {spec.name for spec in cell.specs().values()}
+        handed = [
+            f"{keyword}=[{', '.join(names)}]"
+            for keyword, known in self._design.handed.items()
+            if (names := [name for name in known if name in used or keyword == "measure"])
+        ]
+        overrides += [
+            format_override("measure", [code.reference for code in cell.measures])
+        ] * bool(cell.measures and not self._design.handed["measure"])
+        if handed or any(code.reference.startswith("__main__") for code in cell.codes()):
+            arguments = [*map(repr, overrides), f"{replication=}", *handed]
             return f"simulate({', '.join(arguments + [f'config_dir={folder!r}'] * bool(folder))})"
         options = ["--config-dir", folder] if folder else []
-        return command("trace", *_overrides(cell), "--replication", str(replication), *options)
+        return command("trace", *overrides, "--replication", str(replication), *options)
 
     def reports(self) -> list[str]:
         return list(self._reports.values())
@@ -56,4 +65,4 @@ class Failures:
 
 def _overrides(cell: Cell) -> list[str]:
     choices = cell.choices | ({"seed": cell.seed} if cell.seed else {})
-    return [f"{key}={format_value(value)}" for key, value in choices.items()]
+    return [format_override(key, value) for key, value in choices.items()]

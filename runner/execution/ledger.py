@@ -4,16 +4,25 @@ import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-import filelock
 import numpy as np
 import polars as pl
 
-from ...analysis import CELL, REPLICATION, TIMING, StoreError, config_frame, in_order, is_config
-from ...analysis.statistics import replications_needed
-from ...analysis.store import CellRecord, Store, arranged
+from ...analysis import (
+    CELL,
+    REPLICATION,
+    TIMING,
+    StoreError,
+    config_frame,
+    in_order,
+    is_config,
+    metric_columns,
+)
+from ...analysis.store import Store, arranged, with_failures
 from ...sim import Floats, InputError, Ints, suggestion
 from ..console import err
 from ..design import Design, Result
+from .lineage import brought_up_to_date, record_of
+from .provenance import Provenance
 
 # Rows are written at least every hundredth of the time so far, within these bounds in seconds.
 # That is the most that a killed driver loses, and a night's run still leaves few parts.
@@ -31,38 +40,28 @@ class Ledger:
         # Replications 0 to this count belong to each cell. A precision target raises it.
         self.wanted = dict.fromkeys(self._ids, design.settings.replications)
         self._configs = config_frame({cell.id: cell.config for cell in design.cells})
+        self.provenance = Provenance(design, self.sweep)
         self._unwritten: list[Result] = []
         self._began = self._flushed = time.monotonic()
 
     @contextmanager
     def open(self) -> Iterator[None]:
         """One run writes to a sweep at a time. What it has computed is kept however it ends."""
-        self.sweep.store.create()
-        lock = filelock.FileLock(self.sweep.folder / ".lock")
-        try:
-            lock.acquire(timeout=0)
-        except filelock.Timeout:
-            err.print(f"Waiting for another run of {self.sweep.name} in this store to end.")
-            lock.acquire()
-        except OSError as error:
-            raise StoreError(f"cannot write to {self.sweep.folder}: {error.strerror}") from None
-        try:
+        with self.sweep.locked(err.print):
             for part in self.sweep.set_aside_damaged():
                 err.print(f"A damaged part is set aside as {part}; its rows count as missing.")
+            self.record = brought_up_to_date(self.sweep.record(), self._design)
             self._save_record()
             try:
                 yield
             finally:
                 self.flush()
-        finally:
-            lock.release()
 
     def missing(self) -> dict[int, Ints]:
         """By a cell's position, the replications that it needs next."""
         if self._design.settings.precision.wanted:
             self._raise_wanted()
-        stored = self.sweep.read(lambda rows: rows.group_by(CELL).agg(REPLICATION))
-        have = dict(zip(stored[CELL], stored[REPLICATION], strict=True))
+        have = self.sweep.replications()
         todo = {
             index: np.setdiff1d(np.arange(count), have.get(cell, ()))
             for index, (cell, count) in enumerate(self.wanted.items())
@@ -70,13 +69,19 @@ class Ledger:
         return {index: numbers for index, numbers in todo.items() if len(numbers)}
 
     def add(self, results: list[Result]) -> None:
-        self._unwritten += results
+        for result in results:
+            if result.error is None:
+                self._unwritten.append(result)
+            else:
+                self.provenance.note_failure(self._ids[result.cell], result.replication)
         now, (soonest, latest) = time.monotonic(), _FLUSH_S
         interval = min(latest, max(soonest, (now - self._began) / 100))
         if now - self._flushed > interval or len(self._unwritten) >= _FLUSH_ROWS:
             self.flush()
 
     def flush(self) -> None:
+        self._flushed = time.monotonic()
+        self.provenance.save()
         if not self._unwritten:
             return
         results = self._unwritten
@@ -84,10 +89,14 @@ class Ledger:
         columns = {name: [result.metrics.get(name) for result in results] for name in names}
         columns[TIMING] = [result.cpu_s for result in results]
         metrics = pl.DataFrame(columns, dict.fromkeys(columns, pl.Float64)).fill_nan(None)
-        rows = self._configs[[result.cell for result in results]].hstack(metrics)
-        rows = rows.with_columns(replication=pl.Series([result.replication for result in results]))
+        numbers = pl.Series(REPLICATION, [result.replication for result in results])
+        self.write([result.cell for result in results], metrics.with_columns(numbers))
+        self._unwritten = []
+
+    def write(self, cells: list[int], metrics: pl.DataFrame) -> None:
+        """Store rows of the cells at these positions."""
+        rows = self._configs[cells].hstack(metrics)
         self.sweep.append(rows.select(in_order(rows.columns)))
-        self._unwritten, self._flushed = [], time.monotonic()
 
     def rows(self, metrics: list[str] | None = None) -> pl.DataFrame:
         """The design's own rows, whatever else the sweep holds. `metrics` narrows the columns."""
@@ -102,7 +111,13 @@ class Ledger:
         if metrics is not None:
             varying = [name for name in configs.columns if configs[name].n_unique() > 1]
             configs = configs.select(*dict.fromkeys([CELL, "scenario", "policy", *varying]))
-        return arranged(rows.join(configs, on=CELL), self._ids, TIMING in (metrics or ()))
+        failed = {key: count for key, count in self.sweep.failures().items() if key in self.wanted}
+        rows = with_failures(rows.join(configs, on=CELL), failed)
+        return arranged(rows, self._ids, TIMING in (metrics or ()))
+
+    def metrics(self) -> list[str]:
+        names = metric_columns(self.sweep.read(lambda rows: rows.head(0)).columns)
+        return [name for name in names if name != TIMING]
 
     def imprecise(self) -> int:
         """The number of cells that reached the cap with an interval still too wide."""
@@ -115,6 +130,8 @@ class Ledger:
         self._save_record()
 
     def _needed(self, values: Floats, most: int) -> int:
+        from ...analysis.statistics import replications_needed
+
         settings = self._design.settings
         absolute, percent = settings.precision.half_width, settings.precision.half_width_pct or 0
 
@@ -128,9 +145,7 @@ class Ledger:
         if not self.sweep.parts():
             return {}
         metric = self._design.headline[0]
-        names = self.sweep.read(lambda rows: rows.head(0)).columns
-        if metric not in names:
-            known = [name for name in names if not is_config(name)]
+        if metric not in (known := [*self.metrics(), TIMING]):
             raise InputError(f"metric={metric} is not in the rows. {suggestion(metric, known)}")
         rows = self.sweep.read(lambda rows: rows.select(CELL, REPLICATION, metric))
         rows = arranged(rows.filter(pl.col(CELL).is_in(self._ids)), self._ids, timing=True)
@@ -138,12 +153,7 @@ class Ledger:
         return {str(cell): own[metric].to_numpy() for (cell,), own in unbroken.group_by(CELL)}
 
     def _save_record(self) -> None:
-        design, record = self._design, self.sweep.record()
-        own = {c.id: CellRecord(c.config, c.sources, self.wanted[c.id]) for c in design.cells}
-        # This design's cells take their order from it, behind those of earlier designs.
-        record.cells = {key: cell for key, cell in record.cells.items() if key not in own} | own
-        for cell in design.cells:
-            record.sources |= cell.sources
-        record.headline, record.baseline = design.headline, design.settings.baseline
-        record.notes = design.notes
-        self.sweep.save_record(record)
+        self.record = self.record.then(record_of(self._design, self.wanted))
+        self.sweep.save_record(self.record)
+        if (minimize := self._design.settings.minimize) is not None:
+            self.sweep.save_direction(self._design.headline[0], minimize)

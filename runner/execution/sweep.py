@@ -1,20 +1,30 @@
-"""Runs a design: finds what is missing, computes it on Ray, stores it and has it tracked."""
+"""Runs a design: finds what is missing, computes it, stores it and has it tracked."""
 
 import time
-from collections.abc import Callable
-from contextlib import ExitStack
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, closing
 from dataclasses import dataclass
+from typing import Protocol
 
 import polars as pl
 
 from ...sim import Ints
 from ..console import Meter, err, meter, plural
-from ..design import Design
+from ..design import Design, Result
+from ..signals import sigterm_interrupts
 from ..tracking import Tracker
 from .backlog import Backlog
 from .cluster import ray_session
 from .failures import Failures
+from .joining import within_job
 from .ledger import Ledger
+from .reuse import Reuse
+
+
+class Executor(Protocol):
+    cpus: int
+
+    def run(self, backlog: Backlog) -> Iterator[list[Result]]: ...
 
 
 @dataclass
@@ -36,25 +46,22 @@ def run_sweep(
 
     With `keep_ray`, a Ray that this sweep starts lives until that stack closes.
     """
-    settings = design.settings
-    result = SweepResult(Ledger(design))
-    with ExitStack() as stack, ExitStack() as own_ray:
-        if settings.runner.address:  # joined first, so that a wrong address writes nothing
-            (keep_ray or stack).enter_context(ray_session(settings.runner, payload_bytes=0))
+    design = within_job(design)
+    settings, result = design.settings, SweepResult(ledger := Ledger(design))
+    with sigterm_interrupts(), ExitStack() as stack, ExitStack() as own_ray:
+        ray = keep_ray or own_ray
+        if settings.runner.address and not ledger.sweep.folder.exists():
+            ray.enter_context(ray_session(settings.runner))  # a wrong address writes nothing
         for note in design.notes:
             err.print(note)
-        with result.ledger.open():
-            # Started first, it imports MLflow while Ray starts.
-            tracker = stack.enter_context(Tracker(result.ledger.sweep, settings.tracking))
-            todo = result.ledger.missing()
-            _introduce(design, result.ledger, todo)
+        with ledger.open():
+            tracker = stack.enter_context(Tracker(ledger.sweep, settings.tracking))
+            todo = ledger.missing()
+            _introduce(design, ledger, todo)
             if todo:
-                with meter() as progress:
-                    progress.extend(sum(map(len, todo.values())))
-                    session = ray_session(settings.runner, design.payload_bytes())
-                    (keep_ray or own_ray).enter_context(session)
-                    _compute(design, todo, progress, result)
-        if settings.precision.wanted and (count := result.ledger.imprecise()):
+                tracker.start()  # it imports MLflow while Ray starts
+                _compute(design, todo, result, ray)
+        if settings.precision.wanted and (count := ledger.imprecise()):
             cap = f"precision.max_replications={settings.precision.max_replications}"
             err.print(f"{plural(count, 'cell')} reached {cap} short of the precision target.")
         tracker.wake()
@@ -69,30 +76,57 @@ def _introduce(design: Design, ledger: Ledger, todo: dict[int, Ints]) -> None:
     stored = sum(ledger.wanted.values()) - missing
     size = f"{plural(len(design.cells), 'cell')}, {plural(stored + missing, 'replication')}"
     err.print(f"{design.settings.name}: {size} ({stored:,} stored, {missing:,} to compute)")
-    if outdated := len(ledger.sweep.record().superseded()):
+    if outdated := len(ledger.record.superseded()):
         cells = plural(outdated, "cell")
         err.print(f"The rows of {cells} from other code or input files are kept but not used.")
 
 
-def _compute(design: Design, todo: dict[int, Ints], progress: Meter, result: SweepResult) -> None:
-    from .executor import Executor
-
-    runner, ledger = design.settings.runner, result.ledger
-    executor, failures = Executor(design.cells, runner.time_limit_s), Failures(design)
+def _compute(design: Design, todo: dict[int, Ints], result: SweepResult, ray: ExitStack) -> None:
+    runner, ledger, failures = design.settings.runner, result.ledger, Failures(design)
     kinds = [(cell.scenario.name, cell.policy.name) for cell in design.cells]
+    reuse = Reuse(ledger, todo)
+    reuse.announce(runner.reuse == "checked")
+    checks = reuse.checks() if runner.reuse == "checked" else {}
+    # A bar that redraws itself would be in the way of a debugger.
+    with meter(live=runner.backend == "ray") as progress:
+        executor = _executor(design, ray)
+        ledger.provenance.begin(list(todo))
+        while todo:
+            progress.extend(sum(map(len, (checks or todo).values())))
+            _work(
+                executor, Backlog(checks or todo, kinds, runner.batch), ledger, failures, progress
+            )
+            if checks:
+                reuse.keep_matching()
+                checks = {}
+            # A precision target may now ask for more.
+            todo = {cell: more for cell, more in ledger.missing().items() if cell not in failures}
+    result.failures, result.tally = tuple(failures.reports()), tuple(failures.tally())
+
+
+def _executor(design: Design, ray: ExitStack) -> Executor:
+    runner = design.settings.runner
+    if runner.backend == "inline":
+        from .inline import InlineExecutor
+
+        return InlineExecutor(design.cells, runner)
+    ray.enter_context(ray_session(runner, design.payload_bytes()))
+    from .executor import RayExecutor
+
+    return RayExecutor(design.cells, runner)
+
+
+def _work(
+    executor: Executor, backlog: Backlog, ledger: Ledger, failures: Failures, progress: Meter
+) -> None:
     estimated = 0.0
-    while todo:
-        backlog = Backlog(todo, kinds, runner.batch)
-        for results in executor.run(backlog):
-            ledger.add([one for one in results if one.error is None])
+    with closing(executor.run(backlog)) as finished:  # type: ignore[type-var]
+        for results in finished:
+            ledger.add(results)
             for failed in (one for one in results if one.error is not None):
                 failures.add(failed)
             progress.advance(len(results), sum(one.cpu_s for one in results))
             if time.monotonic() - estimated > 1:
                 progress.estimate(backlog.cpu_s_left(), executor.cpus)
                 estimated = time.monotonic()
-        ledger.flush()
-        # A precision target may now ask for more.
-        todo = {cell: more for cell, more in ledger.missing().items() if cell not in failures}
-        progress.extend(sum(map(len, todo.values())))
-    result.failures, result.tally = tuple(failures.reports()), tuple(failures.tally())
+    ledger.flush()

@@ -41,21 +41,23 @@ def on_compilation(tell: Callable[[], object]) -> AbstractContextManager[object]
 class Watch(event.Listener):  # type: ignore[misc]
     """A stopwatch that stands still while kernels are compiled or loaded."""
 
-    def __init__(self, limit_s: float | None) -> None:
+    def __init__(self, limit_s: float | None, may_exit: bool) -> None:
+        self._may_exit = may_exit
         self.cpu_s, self.loaded_kernels = 0.0, False
         self._limit_s = self._left_s = limit_s
         self._depth = 0
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        if self._limit_s:
-            signal.signal(signal.SIGALRM, self._expire)
+        before = signal.signal(signal.SIGALRM, self._expire) if self._limit_s else None
         with event.install_listener("numba:compiler_lock", self):
             self._resume()
             try:
                 yield
             finally:
                 self._pause()
+                if before is not None:
+                    signal.signal(signal.SIGALRM, before)
 
     def on_start(self, started: Any) -> None:
         self._depth += 1
@@ -70,7 +72,8 @@ class Watch(event.Listener):  # type: ignore[misc]
 
     def _resume(self) -> None:
         if self._left_s is not None:
-            faulthandler.dump_traceback_later(self._left_s + _GRACE_S, exit=True, file=2)
+            if self._may_exit:
+                faulthandler.dump_traceback_later(self._left_s + _GRACE_S, exit=True, file=2)
             signal.setitimer(signal.ITIMER_REAL, self._left_s)
         self._since = time.process_time()
 
@@ -78,7 +81,8 @@ class Watch(event.Listener):  # type: ignore[misc]
         self.cpu_s += time.process_time() - self._since
         if self._left_s is not None:
             self._left_s = max(1e-3, signal.setitimer(signal.ITIMER_REAL, 0)[0])
-            faulthandler.cancel_dump_traceback_later()
+            if self._may_exit:
+                faulthandler.cancel_dump_traceback_later()
 
     def _expire(self, number: int, frame: object) -> None:
         raise TimeLimit(f"the replication ran past runner.time_limit_s={self._limit_s:g}")

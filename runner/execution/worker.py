@@ -1,17 +1,14 @@
 """What runs inside a Ray task. It imports neither MLflow nor Hydra nor polars."""
 
 import gc
-import traceback
 from typing import Any
 
 import ray
 from ray.experimental import internal_kv
 
-from ...sim import PACKAGE
-from ..design import Batch, Cell, Result, package_digest
+from ..design import Batch, Cell, Result
+from .attempt import attempt
 from .watch import Watch, on_compilation
-
-_RESERVED = ("scenario", "policy", "replication", "seed", "cell", "cpu_s")
 
 # The design being worked on, fetched once by each worker.
 _designs: dict[Any, list[Cell]] = {}
@@ -41,24 +38,10 @@ def _flag(design: list[Any]) -> str:
 
 
 def _run(cell: Cell, index: int, replication: int, time_limit_s: float | None) -> Result:
-    watch = Watch(time_limit_s)
-    try:
-        if cell.sources["deadhead"] != package_digest():
-            raise RuntimeError(f"the code in {PACKAGE} has changed since the driver imported it")
-        cell.load()
-        with watch.running():
-            outcome = cell.run(replication)[0]
-        metrics = {str(name): float(value) for name, value in outcome.metrics.items()}
-        for name in (name for name in metrics if name.partition(".")[0] in _RESERVED):
-            raise ValueError(f"a metric cannot be called {name}: a row has such a column already")
-    except KeyboardInterrupt:
-        raise
-    except BaseException:  # a policy's sys.exit() and the time limit too
-        return Result(index, replication, watch.cpu_s, {}, traceback.format_exc())
+    result = attempt(cell, index, replication, watch := Watch(time_limit_s, may_exit=True))
     if watch.loaded_kernels:
         # Loading kernels leaves numba with very many objects, which every full collection of
         # garbage would search again.
-        del outcome
         gc.collect()
         gc.freeze()
-    return Result(index, replication, watch.cpu_s, metrics)
+    return result

@@ -9,13 +9,23 @@ import queue
 import subprocess
 import sys
 import threading
+import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
-from ...analysis.store import QUIET, StoredSweep, is_server, public, redacted
-from ..console import err
+from rich.text import Text
+
+from ...analysis.store import QUIET, StoredSweep, is_server, lasting_cause, public, redacted
+from ..console import err, plural
 from ..design import Tracking
+from .runs import VIEW
+from .stamp import Stamp
+
+# Log all that is missing; only make the experiment; or delete it.
+Task = Literal["mirror", "open", "remove"]
+
+_LOG_EVERY_S = 3.0
 
 
 def mlflow_environment(uri: str | None = None) -> dict[str, str]:
@@ -26,27 +36,13 @@ def mlflow_environment(uri: str | None = None) -> dict[str, str]:
 
 
 class Tracker:
-    def __init__(self, sweep: StoredSweep, tracking: Tracking) -> None:
-        self._sweep, self._tracking = sweep, tracking
+    def __init__(self, sweep: StoredSweep, tracking: Tracking, task: Task = "mirror") -> None:
+        self._sweep, self._tracking, self._task = sweep, tracking, task
         self._process: subprocess.Popen[str] | None = None
         self._messages: queue.Queue[dict[str, Any] | None] = queue.Queue()
         self.experiment_id: str | None = None
 
     def __enter__(self) -> "Tracker":
-        if self._tracking.enabled:
-            self._process = subprocess.Popen(
-                [sys.executable, "-P", "-m", f"{__package__}.mirror"],
-                cwd=self._sweep.store.root,
-                env=mlflow_environment(self._tracking.uri),
-                stdin=subprocess.PIPE,
-                stdout=subprocess.PIPE,
-                stderr=subprocess.DEVNULL,
-                text=True,
-                start_new_session=True,  # an interrupt is the driver's to handle
-            )
-            threading.Thread(target=self._listen, daemon=True).start()
-            # By a pipe, since anyone on the machine can read a command line.
-            self._send({"name": self._sweep.name, "uri": _anchored(self._tracking.uri)})
         return self
 
     def __exit__(self, *exception: object) -> None:
@@ -56,33 +52,71 @@ class Tracker:
             with suppress(OSError):
                 self._process.stdin.close()  # type: ignore[union-attr]
 
-    def wake(self) -> None:
-        """No more rows are coming."""
-        self._send("finish")
+    def start(self) -> None:
+        if self._process or not self._tracking.enabled:
+            return
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", f"{__package__}.process"],
+            cwd=self._sweep.store.root,
+            env=mlflow_environment(self._tracking.uri),
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            text=True,
+            start_new_session=True,  # an interrupt is the driver's to handle
+        )
+        threading.Thread(target=self._listen, daemon=True).start()
+        # By a pipe, since anyone on the machine can read a command line.
+        uri = _anchored(self._tracking.uri)
+        self._send({"name": self._sweep.name, "uri": uri, "task": self._task})
 
-    def finish(self) -> None:
+    def wake(self) -> None:
+        """No more rows are coming. Nothing is started if the store's database has them all."""
+        if not (self._process or self._tracking.uri or self._task == "remove"):
+            self.experiment_id = Stamp(self._sweep).experiment_id()
+        if not self.experiment_id:
+            self.start()
+            self._send("finish")
+
+    def finish(self, wait_for_others: bool = True) -> None:
         """Wait for as long as the tracker makes progress, and say so if it is left behind."""
         if not self._process:
             return
-        uri = self._tracking.uri
+        message, uri = self._last_message(wait_for_others), self._tracking.uri
+        self.experiment_id = message.get("experiment")
+        if "waiting" in message:
+            err.print(f"Another process is logging {self._sweep.name} to MLflow.")
+        elif "error" in message:
+            where, cause = f" at {public(uri)}" if uri else "", lasting_cause(message["error"])
+            reason = cause or redacted(message["error"], uri or "")[:300]
+            err.print(f"MLflow{where} is not up to date: {reason}", style="yellow")
+            way_on = "Once that is mended," if cause else "Running"
+            if self._task == "mirror":
+                same = "the same command" if cause else "the same command again"
+                err.print(f"The rows are stored. {way_on} {same} catches MLflow up.")
+        elif uri and is_server(uri):
+            err.print(f"Logged to {runs_page(public(uri), self.experiment_id)}")
+
+    def _last_message(self, wait_for_others: bool) -> dict[str, Any]:
+        patience, logged, left = self._tracking.patience_s, time.monotonic(), ""
         with err.status("Logging to MLflow") as status:
             while True:
                 try:
-                    message = self._messages.get(timeout=self._tracking.patience_s)
+                    message = self._messages.get(timeout=patience)
                 except queue.Empty:
-                    message = {"error": f"no answer within {self._tracking.patience_s:g} s"}
+                    return {"error": f"no answer within {patience:g} s"}
                 message = message or {"error": "its process ended early"}
-                if "left" not in message:
-                    break
-                status.update(f"Logging to MLflow: {message['left']:,} cells left")
-        self.experiment_id = message.get("experiment")
-        if "error" in message:
-            where = f" at {public(uri)}" if uri else ""
-            reason = redacted(message["error"], uri or "")[:300]
-            err.print(f"MLflow{where} is not up to date: {reason}", style="yellow")
-            err.print("The rows are stored. Running the same command again catches MLflow up.")
-        elif uri and is_server(uri):
-            err.print(f"Logged to {runs_page(public(uri), self.experiment_id)}")
+                if "left" in message:
+                    cells, stop = plural(message["left"], "cell"), "Ctrl+C leaves them for later"
+                    left = f"Logging {self._sweep.name} to MLflow: {cells} left; {stop}"
+                elif "waiting" in message and wait_for_others:
+                    left = f"Waiting for another process that logs {self._sweep.name} to MLflow"
+                else:
+                    return message
+                status.update(Text(left))
+                if not err.is_terminal and time.monotonic() - logged > _LOG_EVERY_S:
+                    logged = time.monotonic()
+                    err.print(left)
 
     def _send(self, message: object) -> None:
         if self._process and self._process.stdin:
@@ -104,15 +138,17 @@ def _anchored(uri: str | None) -> str | None:
     return f"sqlite:///{Path(path).resolve()}" if path and path != uri else uri
 
 
-def catch_up(sweep: StoredSweep, tracking: Tracking) -> str | None:
+def catch_up(sweep: StoredSweep, tracking: Tracking, task: Task = "mirror") -> str | None:
     """Log what MLflow lacks, which is all if its database is gone. Returns the experiment's id."""
-    with Tracker(sweep, tracking) as tracker:
+    with Tracker(sweep, tracking, task) as tracker:
         tracker.wake()
-        tracker.finish()
+        tracker.finish(wait_for_others=False)
     return tracker.experiment_id
 
 
 def runs_page(server: str, experiment_id: str | None) -> str:
-    """The UI's first page is an empty view of traces."""
-    page = f"/#/experiments/{experiment_id}/runs?workflowType=machine_learning"
-    return server.rstrip("/") + (page if experiment_id else "")
+    """The list of runs, in the view that the mirror has saved. The UI's first page is empty."""
+    query = f"workflowType=machine_learning&viewStateShareKey={VIEW}"
+    return server.rstrip("/") + (
+        f"/#/experiments/{experiment_id}/runs?{query}" * bool(experiment_id)
+    )

@@ -5,8 +5,8 @@ from commands import ROOT
 from polars.testing import assert_frame_equal
 
 from deadhead.runner import simulate
+from deadhead.runner.design import make_design
 from deadhead.runner.design.catalog import Catalog
-from deadhead.runner.design.expansion import make_design
 from deadhead.sim import InputError
 
 POLICIES = Catalog().load("experiment", "league")["policy"]

@@ -10,7 +10,7 @@ from tours import drives, line, play, rough
 from deadhead.policies.routing.baselines import Reactive, Static
 from deadhead.policies.routing.partial import Partial
 from deadhead.runner import simulate
-from deadhead.runner.design.expansion import make_design
+from deadhead.runner.design import make_design
 from deadhead.sim.routing.model.day import draw_day
 from deadhead.sim.routing.scenarios.solomon import run_day
 from deadhead.sim.streams import Streams

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 
 from deadhead.runner import simulate
 from deadhead.runner.commands.cli import main
+from deadhead.runner.design import make_design
 from deadhead.runner.design.catalog import Catalog
-from deadhead.runner.design.expansion import make_design
 from deadhead.runner.design.overrides import format_value, parse_levels
 
 pytestmark = pytest.mark.usefixtures("folder")

@@ -11,14 +11,13 @@ from urllib.request import ProxyHandler, build_opener
 
 import polars as pl
 import pytest
-from commands import TINY, free_port, runs, start
+from commands import TINY, client_of, free_port, runs, start
 from polars.testing import assert_frame_equal
 
 from deadhead.analysis import load, summarize
-from deadhead.analysis.store import mlflow_runs
 from deadhead.runner import sweep
 from deadhead.runner.commands.cli import main
-from deadhead.runner.tracking.mirror import _empty_database
+from deadhead.runner.tracking.database import empty_database
 
 pytestmark = pytest.mark.usefixtures("local_ray")
 
@@ -30,7 +29,7 @@ def test_each_cell_has_one_run_that_follows_its_rows_whatever_the_environment(fo
     store = folder / "else where?%41"
     sweep(*KEYS, f"store={store}")
     store = store.rename(folder / "store")
-    client = mlflow_runs.connect(f"sqlite:///{store}/mlflow.db")
+    client = client_of(f"sqlite:///{store}/mlflow.db")
     bystander = client.get_run(client.create_run("0").info.run_id)
     monkeypatch.setenv("MLFLOW_RUN_ID", bystander.info.run_id)
     monkeypatch.setenv("MLFLOW_TRACKING_URI", f"sqlite:///{folder}/stray.db")
@@ -109,7 +108,7 @@ def test_a_moved_store_opens_in_load_and_in_the_ui_with_its_artifacts(folder):
 
 
 def test_another_database_can_be_logged_to_and_read_back(folder):
-    Path("team.db").write_bytes(_empty_database())
+    Path("team.db").write_bytes(empty_database())
     rows = sweep(*KEYS, "tracking.uri=sqlite:///team.db")
     assert_frame_equal(load("demo", f"sqlite:///{folder}/team.db"), rows)
     assert sorted(path.name for path in folder.iterdir()) == ["results", "team.db"]

@@ -9,7 +9,7 @@ from tours import drives, length, line, play, rough
 
 from deadhead.policies.routing.baselines import Reactive
 from deadhead.runner import simulate
-from deadhead.runner.design.expansion import make_design
+from deadhead.runner.design import make_design
 from deadhead.sim import InputError, RuleError
 from deadhead.sim.errors import AuditError
 from deadhead.sim.routing.results.audit import audit

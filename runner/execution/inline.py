@@ -1,0 +1,27 @@
+"""Works through a backlog in this process."""
+
+from collections.abc import Iterator
+
+from ..console import err
+from ..design import Cell, Result, Runner
+from .attempt import attempt
+from .backlog import Backlog
+from .watch import COMPILING, Watch, on_compilation
+
+
+class InlineExecutor:
+    cpus = 1
+
+    def __init__(self, cells: list[Cell], runner: Runner) -> None:
+        self._cells, self._time_limit_s = cells, runner.time_limit_s
+
+    def run(self, backlog: Backlog) -> Iterator[list[Result]]:
+        with on_compilation(lambda: err.print(COMPILING)):
+            while backlog:
+                for cell, number in [
+                    (cell, n) for cell, numbers in backlog.take() for n in numbers
+                ]:
+                    watch = Watch(self._time_limit_s, may_exit=False)
+                    result = attempt(self._cells[cell], cell, number, watch)
+                    backlog.record(cell, result.cpu_s)
+                    yield [result]

@@ -1,0 +1,108 @@
+"""Joining a Ray cluster, also as one of its jobs."""
+
+import json
+import logging
+import os
+import shutil
+import socket
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from ...sim import PACKAGE, InputError
+from ..design import Design
+
+# `ray job submit` sets it for the command that it runs.
+_JOB = "RAY_JOB_CONFIG_JSON_ENV_VAR"
+_RECIPE = (
+    "ray job submit --address http://HEAD:8265 --working-dir . -- deadhead run ... store=/data"
+)
+
+
+def within_job(design: Design) -> Design:
+    """Under `ray job submit` a sweep uses the job's cluster, and needs a store that stays."""
+    settings, runner = design.settings, design.settings.runner
+    if _JOB not in os.environ:
+        return design
+    if "runtime_resources" in Path(settings.store).expanduser().resolve().parts:
+        raise InputError(
+            f"store={settings.store} is in this Ray job's temporary folder, and would vanish with "
+            "it. Give a lasting folder of the head node, such as store=/data/results"
+        )
+    if runner.address or runner.backend == "inline":
+        return design
+    runner = replace(runner, address=os.environ.get("RAY_ADDRESS", "auto"), cpus=None)
+    return replace(design, settings=replace(settings, runner=runner))
+
+
+def is_loopback(address: str) -> bool:
+    return address != "auto" and _split(address)[0] in ("localhost", "127.0.0.1", "::1")
+
+
+def join(ray: Any, address: str, folder: Path) -> None:
+    """Workers get this very copy of the package, whatever is installed on their machines.
+
+    It changes the environment, which the caller restores.
+    """
+    _check(os.environ.get("RAY_ADDRESS", address) if address == "auto" else address)
+    package = folder / "deadhead"
+    for name in ("analysis", "conf", "policies", "runner", "sim"):
+        shutil.copytree(
+            PACKAGE / name, package / name, ignore=shutil.ignore_patterns("__pycache__")
+        )
+    (package / "__init__.py").touch()
+    modules = [str(package)]
+    if job := json.loads(os.environ.get(_JOB, "{}")):
+        # Ray refuses to merge two lists of modules.
+        modules += (job.get("runtime_env") or {}).pop("py_modules", None) or []
+        os.environ[_JOB] = json.dumps(job)
+    try:
+        ray.init(address, runtime_env={"py_modules": modules}, logging_level=logging.ERROR)
+    except (OSError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
+        raise InputError(f"runner.address: cannot join {address}: {error}") from None
+
+
+def _check(address: str) -> None:
+    """Ray would try a wrong address, or look for its node on this machine, for minutes."""
+    if address == "auto":
+        return
+    host, port = _split(address)
+    try:
+        socket.create_connection((host, port), timeout=10).close()
+    except OSError as error:
+        problem = f"no Ray cluster answers at {address} ({error.strerror or error})"
+        raise InputError(f"runner.address: {problem}") from None
+    if not _has_node(port):
+        raise InputError(
+            f"runner.address: this machine is not a node of the cluster at {address}. Run the "
+            f"command on a node, or send it there with: {_RECIPE}"
+        )
+
+
+def _has_node(port: int) -> bool:
+    import psutil  # type: ignore[import-untyped]  # Ray brings it along
+
+    for process in psutil.process_iter(["name", "cmdline"]):
+        if process.info["name"] == "raylet":
+            heads = [it for it in process.info["cmdline"] or () if it.startswith("--gcs-address=")]
+            if all(it.endswith(f":{port}") for it in heads) and _shares_network(process.pid):
+                return True
+    return False
+
+
+def _shares_network(pid: int) -> bool:
+    """A container's processes can be seen from its host."""
+    with suppress(OSError):
+        return Path(f"/proc/{pid}/ns/net").readlink() == Path("/proc/self/ns/net").readlink()
+    return True
+
+
+def _split(address: str) -> tuple[str, int]:
+    host, _, port = address.rpartition(":")
+    if not (host and port.isdecimal() and int(port) < 2**16) or {"/", "@"} & set(host):
+        raise InputError(
+            "runner.address must be auto, or the head node's host:port. From outside the cluster, "
+            f"use: {_RECIPE}"
+        )
+    return host.strip("[]"), int(port)

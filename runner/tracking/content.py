@@ -1,0 +1,148 @@
+"""What a cell's run shows: its name, parameters, tags and metrics."""
+
+import json
+import math
+import re
+from itertools import groupby
+from typing import Any, NamedTuple
+
+import numpy as np
+import polars as pl
+from scipy.special import stdtrit
+
+from ...analysis import CELL, REPLICATION, config_frame, factors, label, metric_columns, show
+from ...analysis.store import (
+    POSITION_TAG,
+    SOURCES_TAG,
+    VERSION,
+    CellRecord,
+    SweepRecord,
+    arranged,
+    current,
+    with_failures,
+)
+from .runs import NAME_TAG, Point
+
+SAVING, VERDICT_TAG = "saving_pct", "verdict"
+
+# Further replications are in the run's artifact only; MLflow writes steps slowly.
+_MOST_STEPS = 100
+_LONGEST_NAME, _LONGEST_PARAM, _LONGEST_TAG = 230, 6000, 7000
+
+
+class Heading(NamedTuple):
+    tags: dict[str, str]
+    params: dict[str, str]
+
+
+class Layout:
+    """Settings that only come with a preset are no parameters: the UI would plot them."""
+
+    def __init__(self, record: SweepRecord, shown: set[str], runs: list[dict[str, Any]]) -> None:
+        self._record = record
+        self._runs = {key: run for run in runs for key in run.get("cells", ())}
+        cells = config_frame({key: it.config for key, it in record.cells.items() if key in shown})
+        varying = [name for name in factors(cells) if name != CELL]
+        differing = {name for name in cells.columns if cells[name].n_unique() > 1}
+        unset = {name for name in cells.columns if not cells[name].count()}
+        self._incidental = {n for n in differing - set(varying) | unset if n.startswith("policy.")}
+        self.factors = ["policy", *(n for n in varying if n in differing and n != "policy")]
+
+    def heading(self, position: int, key: str) -> Heading:
+        cell = self._record.cells[key]
+        tags = {
+            NAME_TAG: label(dict.fromkeys(self.factors) | cell.config, self.factors)[
+                :_LONGEST_NAME
+            ],
+            POSITION_TAG: str(position),
+            SOURCES_TAG: self._sources(cell),
+        }
+        if run := self._runs.get(key):
+            tags |= {
+                "deadhead.command": run["command"][:_LONGEST_TAG],
+                "deadhead.time": run["time"],
+                "deadhead.versions": ", ".join(map(" ".join, run["versions"].items())),
+            }
+            tags |= {"mlflow.source.git.commit": run["git_commit"]} if run["git_commit"] else {}
+        params = {
+            safe_key(name): (show(value) or "null")[:_LONGEST_PARAM]
+            for name, value in cell.config.items()
+            if name not in self._incidental
+        }
+        return Heading(tags, params)
+
+    def view(self, minimize: bool) -> str:
+        """A state of the UI's list of runs: the factors and the main metric, sorted by that."""
+        metrics = [f"metrics.`{safe_key(name)}`" for name in self._record.headline[:1]]
+        columns = [f"params.`{safe_key(name)}`" for name in self.factors] + metrics
+        columns += [f"metrics.`{SAVING}`", f"tags.`{VERDICT_TAG}`"]
+        order = {"orderByKey": metrics[0], "orderByAsc": minimize} if metrics else {}
+        return json.dumps({"selectedColumns": columns} | order)
+
+    def _sources(self, cell: CellRecord) -> str:
+        """The rows of an older cell lack the keys that came later, so its settings go along."""
+        described: dict[str, Any] = {"sources": cell.inputs | {VERSION: cell.version}}
+        older = cell.version != self._record.sources.get(VERSION)
+        texts = map(json.dumps, [described | {"config": cell.config}] * older + [described, {}])
+        return next(text for text in texts if len(text) <= _LONGEST_TAG)
+
+
+def points(rows: pl.DataFrame, first: list[str]) -> list[Point]:
+    """A run shows a metric's last step, so a mean's step is its count."""
+    found, count = [], rows.height
+    # The UI's comparison starts with the metric that was logged first.
+    metrics = sorted(metric_columns(rows.columns), key=lambda name: name not in first)
+    numbers = rows[REPLICATION].to_numpy()
+    for metric, column in zip(metrics, rows[metrics].to_numpy().T if metrics else (), strict=True):
+        values = column[known := np.isfinite(column)]
+        if n := len(values):
+            found.append(Point(safe_key(metric), float(values.mean()), count))
+        if n > 1:
+            margin = stdtrit(n - 1, 0.975) * values.std(ddof=1) / math.sqrt(n)
+            found.append(Point(safe_key(f"half_width/{metric}"), float(margin), count))
+        key, steps = safe_key(f"rep/{metric}"), numbers[known][:_MOST_STEPS].tolist()
+        found += [Point(key, *step) for step in zip(values.tolist(), steps, strict=False)]
+    return [*found, Point("replications", float(count), count)]
+
+
+def outcomes(
+    record: SweepRecord, rows: pl.DataFrame, failed: dict[str, int], minimize: bool
+) -> dict[str, tuple[dict[str, float], str]]:
+    """By cell, its paired saving in the main metric with the interval, and its verdict."""
+    from ...analysis.pages import baseline_of, savings
+    from ...analysis.statistics import Sample, standings
+
+    configs = config_frame({key: cell.config for key, cell in record.cells.items()})
+    rows = with_failures(current(rows, record).join(configs, on=CELL), failed)
+    if rows.is_empty():
+        return {}
+    sample = Sample.of(arranged(rows, record.cells), record.headline[0])
+    if len(set(sample.condition)) == sample.cells.height:
+        return {}  # no cell has a rival
+    table = savings(sample, baseline_of(sample.cells, record.baseline))[
+        CELL, "saving", "low", "high"
+    ]
+    table = table.with_columns(standings(sample, minimize=minimize)["verdict"])
+    names = SAVING, f"{SAVING}_low", f"{SAVING}_high"
+    return {
+        key: ({name: _plain(it) for name, it in zip(names, saving, strict=True)}, verdict or "")
+        for key, *saving, verdict in table.iter_rows()
+    }
+
+
+def ranges(numbers: list[int]) -> str:
+    """Such as `0-9,12-12`."""
+    spans = (list(span) for _, span in groupby(enumerate(numbers), lambda it: it[1] - it[0]))
+    return ",".join(f"{span[0][1]}-{span[-1][1]}" for span in spans)[:_LONGEST_TAG]
+
+
+def safe_key(name: str) -> str:
+    """MLflow takes few characters in a key, and none that could be part of a relative path."""
+    if name.replace("/", "_").isidentifier() and name[-1] != "/" and len(name) <= 250:
+        return name
+    parts = re.sub(r"[^\w\-. /]", "_", name)[:250].split("/")
+    return "/".join(re.sub(r"^\.|^$", "_", part) for part in parts)
+
+
+def _plain(value: float | None) -> float:
+    return value if value is not None and math.isfinite(value) else math.nan
