@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .tables import (
         DAY_MIN,
         EARTH_RADIUS_KM,
+        FAR_KM,
         DateOrder,
         Dialect,
         DistanceUnit,
@@ -20,6 +21,6 @@ if TYPE_CHECKING:
         lengths_km,
         listed,
     )
-    from .trips import TripLog, read_trips
+    from .trips import FleetFile, Sites, TripLog, read_atlas, read_fleet, read_trips
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -207,7 +207,9 @@ def test_all_bad_rows_are_counted_by_cause_at_once():
     assert "line 5: due is '2025-03-03 08:10', which is before" in message
     one = run("bad_rows.csv", "scenario.bad_rows=skip")
     assert (one.jobs["id"].to_list(), one.metrics["skipped_rows"]) == (["1", "5"], 3)
-    assert "Skipped 3 bad rows" in " ".join(scenario("bad_rows.csv", bad_rows="skip").notes())
+    assert "3 of 5 rows are bad, and skipped" in " ".join(
+        scenario("bad_rows.csv", bad_rows="skip").notes()
+    )
 
 
 @pytest.mark.parametrize(

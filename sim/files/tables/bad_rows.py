@@ -6,7 +6,7 @@ import numpy as np
 
 from ...arrays import Bools, Ints
 
-_LINES_SHOWN = 5
+_LINES_SHOWN, _CAUSES_SHOWN = 5, 30
 
 
 class BadRows:
@@ -20,6 +20,16 @@ class BadRows:
     @property
     def count(self) -> int:
         return len(self.good) - int(np.count_nonzero(self.good))
+
+    def copy(self) -> "BadRows":
+        other = BadRows(self._lines)
+        other.good, other.causes = self.good.copy(), self.causes.copy()
+        return other
+
+    def summary(self, verdict: str = "cannot be used") -> str:
+        causes = "".join(f"\n  {cause}" for cause in self.causes[:_CAUSES_SHOWN])
+        more = "\n  and more for other causes" * (len(self.causes) > _CAUSES_SHOWN)
+        return f"{self.count:,} of {counted(len(self.good), 'row')} {verdict}:{causes}{more}"
 
     def add(self, wrong: Bools, describe: Callable[[int], str]) -> None:
         """`describe` says what is wrong with a row."""

@@ -71,6 +71,18 @@ class Columns:
     def unused(self) -> list[int]:
         return [column for column in range(len(self._keys)) if column not in self.taken.values()]
 
+    def refuse_bad_rows(self) -> None:
+        if self.bad.count:
+            raise self.sheet.file.error(self.bad.summary())
+
+    def account(self) -> tuple[list[str], list[str]]:
+        """The notes and the doubts, as sentences that begin with the file's path."""
+        sheet = self.sheet
+        ignored = ", ".join(sheet.titles[column] for column in self.unused)[:200]
+        notes = sheet.notes + [f"columns ignored: {ignored}"] * bool(ignored)
+        doubts = [f"{sheet.file.path}, {doubt}." for doubt in sheet.doubts]
+        return [f"{sheet.file.path}: {'; '.join(notes)}."] * bool(notes), doubts
+
     def proposal(self, more: Mapping[str, int], blanks: Sequence[str] = ()) -> str:
         """`scenario.columns` with these columns added, as it is typed in a shell."""
         chosen = dict(self.chosen) | {name: self.sheet.titles[n] for name, n in more.items()}

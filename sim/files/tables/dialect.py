@@ -29,3 +29,4 @@ class Dialect(NamedTuple):
     distance_unit: DistanceUnit = "km"
     point_order: PointOrder | None = None
     sheet: str | None = None
+    time_zone: str | None = None

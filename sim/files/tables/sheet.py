@@ -80,6 +80,11 @@ class Sheet:
     def texts(self, column: int) -> list[str]:
         return self.text(column).to_list()
 
+    def names(self, column: int) -> "pl.Series":
+        """The text, with "" for a stand-in such as NULL."""
+        texts = self.text(column)
+        return texts.set(is_missing(texts), "")
+
     def cell(self, row: int, column: int) -> str:
         return self.text(column)[row]
 

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Floats
+from ...errors import FieldError
 from .clock import Clock
 from .dialect import DAY_MIN, MINUTES, DateOrder, Dialect, TimeUnit
 from .moments import DAY_US, YEAR_LAST, Moments, parse_clocks, parse_moments, split_moments
@@ -48,6 +49,29 @@ class Times(NamedTuple):
     unit: TimeUnit | None = None  # of plain numbers
     as_given: bool = False  # the numbers are the minutes of the run
 
+    @property
+    def _unix(self) -> bool:
+        return self.dated and self.unit not in (None, "days")
+
+    def in_zone(self, zone: str) -> "Times":
+        """The same moments, with the times of day of a zone such as Europe/Berlin."""
+        import polars as pl
+
+        if not (self._unix or (self.dated and self.offsets is not None)):
+            raise FieldError(
+                "time_zone", "is for times in UTC or with a zone, and the log's are not"
+            )
+        scale = MINUTES[self.unit] * 60e6 if self.unit else 1
+        values = [(it * scale).round() for it in self.values]
+        utc = pl.Series(np.nan_to_num(values[0]).clip(-6e16, 2e17)).cast(pl.Int64)
+        try:
+            cells = utc.cast(pl.Datetime("us", "UTC")).dt.convert_time_zone(zone)
+        except pl.exceptions.PolarsError:
+            raise FieldError(
+                "time_zone", f"must be a name like Europe/Berlin, not {zone}"
+            ) from None
+        return Times(values, self.undated, True, _stored(cells).offsets)
+
     def minutes(self, good: Bools) -> tuple[list[Floats], Clock]:
         """From the midnight before the earliest good time of the first column."""
         row = int(np.where(good, self.values[0], np.inf).argmin())
@@ -57,7 +81,8 @@ class Times(NamedTuple):
             days = 0.0 if self.as_given and start >= 0 else start * scale // DAY_MIN
             zero = days * DAY_MIN / scale
             day = days - _SPREADSHEET_1970 * (self.unit == "days") if self.dated else None
-            return [(it - zero) * scale for it in self.values], Clock(day, None, scale, zero)
+            clock = Clock(day, 0.0 if self._unix else None, scale, zero)
+            return [(it - zero) * scale for it in self.values], clock
         ahead = 0.0 if self.offsets is None else float(np.nan_to_num(self.offsets[row]))
         days = (start + ahead) // DAY_US if self.dated else 0.0
         clock = Clock(days if self.dated else None, None if self.offsets is None else ahead / 60e6)
@@ -123,10 +148,6 @@ class _Reading:
         if not dated:
             self._sheet.note("the times have no date, so all trips are announced on one day")
         offsets = first.offsets if zoned else None
-        if offsets is not None and np.nanmin(offsets) < np.nanmax(offsets):
-            self._sheet.note(
-                "the time zone changes, and times of day are those of the first trip's"
-            )
         return Times(values, undated, dated, offsets)
 
     def _kind(self, column: int) -> Kind | None:

@@ -5,7 +5,9 @@ from typing import TYPE_CHECKING
 from ...doors import on_demand
 
 if TYPE_CHECKING:
+    from .atlas import read_atlas
+    from .fleet import FleetFile, read_fleet
     from .log import TripLog, read_trips
-    from .sites import Sites, read_sites
+    from .sites import Sites
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ..tables import (
     AXES,
     Columns,
@@ -22,6 +22,8 @@ from .titles import ENDS
 class Ends(NamedTuple):
     routes: list[Floats]  # origin x, origin y, destination x, destination y
     geographic: bool
+    sites: Ints | None  # with a matrix, rows of origin and destination
+    site_title: str | None  # of the column of the sites file that has the log's names
 
 
 def find_ends(table: Columns, sites: Sites | None) -> list[str]:
@@ -30,7 +32,12 @@ def find_ends(table: Columns, sites: Sites | None) -> list[str]:
     lacking = [end for end in ENDS if needed[end] == [end]]
     # A log of deliveries has the customer's coordinates alone, and names the kitchen or the store.
     bare = [[table.find("", AXES[axis]) for axis in pair] for pair in (("lon", "lat"), "xy")]
-    if lacking and sites and (pair := bare[not sites.geographic]).count(None) == 0:
+    if (
+        lacking
+        and sites
+        and not sites.drives
+        and (pair := bare[not sites.geographic]).count(None) == 0
+    ):
         named = [column for column in naming_columns(table, sites) if column not in pair]
         if len(lacking) == 1 or len(named) == 1:
             for axis, column in zip(
@@ -58,13 +65,14 @@ def _find_end(table: Columns, end: str, sites: Sites | None) -> list[str]:
     def fits(column: int) -> bool:
         return _names_sites(table, column, sites) if sites else False
 
-    axes = find_axes(table, f"{end}_")
+    axes = [] if sites and sites.drives else find_axes(table, f"{end}_")
     if table.chosen.get(end):
         column = table.find(end)
     elif any(table.chosen.get(name) for name in axes):
         column = None
     elif (column := table.find(end, fits=fits)) is None and not axes:
-        column = table.find(end, fits=lambda column: holds_points(table.sheet, column))
+        if not (sites and sites.drives):
+            column = table.find(end, fits=lambda column: holds_points(table.sheet, column))
         column = table.find(end) if column is None and sites else column
     if table.take(end, column) is not None:
         return []
@@ -74,12 +82,14 @@ def _find_end(table: Columns, end: str, sites: Sites | None) -> list[str]:
 def read_ends(table: Columns, sites: Sites | None) -> Ends:
     """From the columns that `find_ends` took."""
     sheet, places = table.sheet, dict[str, Places]()
-    named = {}
+    named, found, title = {}, {}, None
     for end in ENDS:
         if (column := table.taken.get(end)) is None:
             axes = ("lon", "lat") if f"{end}_lat" in table.taken else ("x", "y")
             places[end] = read_axes(table, [f"{end}_{axis}" for axis in axes])
-        elif holds_points(sheet, column) and not (sites and _names_sites(table, column, sites)):
+        elif sites and (sites.drives or _names_sites(table, column, sites)):
+            named[end] = column
+        elif holds_points(sheet, column):
             places[end] = read_points(table, column)
         elif sites is None:
             problem = "which is no point; give the places of such names in a file, scenario.sites"
@@ -90,13 +100,15 @@ def read_ends(table: Columns, sites: Sites | None) -> Ends:
         used = {name for column in named.values() for name in sheet.text(column).unique()}
         rows = sites.rows(title := sites.title_for(used))
         for end, column in named.items():
-            found = lookup(sheet.text(column), rows, -1)
-            sheet.reject(found < 0, column, f"which is not in column {title} of {sites.file.path}")
-            x, y = (axis[found] for axis in sites.points.T)
-            sheet.reject(np.isnan(x), column, f"which has no place in {sites.file.path}")
+            found[end] = lookup(sheet.text(column), rows, -1)
+            sheet.reject(found[end] < 0, column, f"which is not in {sites.where(title)}")
+            x, y = (axis[found[end]] for axis in sites.points.T)
+            if not sites.drives:
+                sheet.reject(np.isnan(x), column, f"which has no place in {sites.path}")
             places[end] = Places(x, y, sites.geographic)
     origins, destinations = (places[end] for end in ENDS)
     if origins.geographic != destinations.geographic:
         problem = "origins and destinations must both have lat and lon, or both x and y"
         raise sheet.file.error(problem, sheet.header_line)
-    return Ends([*origins[:2], *destinations[:2]], origins.geographic)
+    pairs = np.column_stack(list(found.values())) if sites and sites.drives else None
+    return Ends([*origins[:2], *destinations[:2]], origins.geographic, pairs, title)

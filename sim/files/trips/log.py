@@ -8,13 +8,14 @@ from numpy.typing import NDArray
 
 from ...arrays import Bools, Floats, Ints
 from ..input_file import InputFile
-from ..tables import Clock, Columns, Dialect, counted, text_array
+from ..tables import BadRows, Clock, Columns, Dialect, counted, lookup, text_array
+from .atlas import read_atlas
 from .ends import find_ends, read_ends
 from .outliers import Outliers, find_outliers
 from .proposal import columns_not_found
 from .schedule import durations, find_schedule, read_schedule
-from .sites import read_sites
-from .titles import LOG, check_names
+from .sites import Sites
+from .titles import LOG
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,7 +23,7 @@ class TripLog:
     """Every row of the file, in its order, with times in minutes. Bad rows hold anything."""
 
     lines: Ints
-    good: Bools
+    bad: BadRows
     ids: NDArray[Any]  # text or whole numbers
     announced: Floats
     earliest_pickup: Floats
@@ -30,13 +31,20 @@ class TripLog:
     handling: Floats | None  # NaN where a row does not say
     routes: list[Floats]  # origin x, origin y, destination x, destination y
     geographic: bool  # x and y are longitude and latitude
+    sites: Ints | None  # with a matrix, rows of origin and destination
+    site_title: str | None  # of the column of the sites file that has the log's names
+    kinds: tuple[list[str], Ints] | None  # the different ones, and each row's among them
     clock: Clock
+    drift: Floats | None  # where the time zone changes, how far each row's is ahead of the clock's
     used: dict[str, str]  # the titles, by standard name
     ignored: list[str]
-    causes: list[str]  # of the bad rows
     outliers: list[Outliers]
     notes: list[str]  # what was assumed or passed over
     doubts: list[str]  # each begins with the path of its file
+
+    @property
+    def good(self) -> Bools:
+        return self.bad.good
 
     def in_order(self, rows: Ints) -> Ints:
         """By announcement and then by content, so the order in the file makes no difference."""
@@ -44,7 +52,8 @@ class TripLog:
 
         rows = rows[np.argsort(self.announced[rows], kind="stable")]
         earliest = None if self.earliest_pickup is self.announced else self.earliest_pickup
-        keys = self.due, earliest, *self.routes[::-1], self.handling, self.ids
+        ends = self.routes[::-1] if self.sites is None else self.sites.T
+        keys = self.due, earliest, *ends, self.handling, self.ids
         # Each key sorts only the stretches of rows that all keys before it leave tied.
         places, groups = np.arange(len(rows)), self.announced[rows]
         for key in (key for key in keys if key is not None):
@@ -64,19 +73,25 @@ class TripLog:
 
 
 def read_trips(
-    file: InputFile, sites: InputFile | None, dialect: Dialect, with_due: bool
+    file: InputFile,
+    sites: InputFile | None,
+    matrix: InputFile | None,
+    dialect: Dialect,
+    with_due: bool,
+    with_kinds: bool,
 ) -> TripLog:
-    key = "trips", sites and (sites.path, sites.digest), dialect, with_due
-    return file.parsed(key, lambda: _read(file, sites, dialect, with_due))
+    atlas = read_atlas(sites, matrix, dialect)
+    others = tuple(other and (other.path, other.digest) for other in (sites, matrix))
+    key = "trips", others, dialect, with_due, with_kinds
+    return file.parsed(key, lambda: _read(Columns(file, LOG, dialect), atlas, with_due, with_kinds))
 
 
-def _read(file: InputFile, places: InputFile | None, dialect: Dialect, with_due: bool) -> TripLog:
-    check_names(dialect)
-    table, sites = Columns(file, LOG, dialect), read_sites(places, dialect) if places else None
+def _read(table: Columns, sites: Sites | None, with_due: bool, with_kinds: bool) -> TripLog:
     sheet = table.sheet
     needed = find_schedule(table, with_due)
     labels = table.use("id")
     table.use("handling_min")
+    kinds = _kinds(table) if with_kinds or table.chosen.get("kind") else None
     if needed := needed + find_ends(table, sites):
         raise columns_not_found(table, needed, sites)
     if labels is not None:
@@ -84,24 +99,27 @@ def _read(file: InputFile, places: InputFile | None, dialect: Dialect, with_due:
     ends, handling = read_ends(table, sites), durations(table, "handling_min")
     schedule = read_schedule(table)
     ids = sheet.lines if labels is None else _ids(table, labels)
-    doubts = [f"{file.path}, {doubt}." for doubt in sheet.doubts]
-    if sites:
-        sheet.notes += [f"in {sites.file.path}, {note}" for note in sites.notes]
-        doubts += [f"{sites.file.path}, {doubt}." for doubt in sites.doubts]
     return TripLog(
         lines=sheet.lines,
-        good=table.bad.good,
+        bad=table.bad,
         ids=ids,
+        kinds=kinds,
         handling=handling,
         **schedule._asdict(),
         **ends._asdict(),
         used={name: sheet.titles[column] for name, column in table.taken.items()},
         ignored=[sheet.titles[column] for column in table.unused],
-        causes=table.bad.causes,
         outliers=find_outliers(ends, schedule, table.bad.good),
         notes=sheet.notes,
-        doubts=doubts,
+        doubts=table.account()[1],
     )
+
+
+def _kinds(table: Columns) -> tuple[list[str], Ints] | None:
+    if (column := table.use("kind")) is None:
+        return None
+    names = sorted((texts := table.sheet.names(column)).unique())
+    return names, lookup(texts, {name: number for number, name in enumerate(names)}, 0)
 
 
 def _ids(table: Columns, column: int) -> NDArray[Any]:

@@ -25,9 +25,9 @@ def find_outliers(ends: Ends, schedule: Schedule, good: Bools) -> list[Outliers]
     some = some[:: len(some) // _SAMPLE + 1]
     if len(some) < 3:
         return []
-    announced, _, due, _ = schedule
+    announced, due = schedule.announced, schedule.due
     with np.errstate(all="ignore"):  # bad rows hold anything
-        problems = _places(ends, some)
+        problems = _places(ends, some) if ends.sites is None else {}
         away = abs(announced - np.median(announced[some]))
         problems["a time far from all the others"] = away > far_limit(away[some], _FAR_MIN)
         if due is not None:

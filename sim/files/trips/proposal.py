@@ -31,7 +31,9 @@ def columns_not_found(table: Columns, needed: list[str], sites: Sites | None) ->
         advice += f" Check these guesses: {', '.join(shown)}."
     if "due" in needed:
         advice += " With no deadlines, scenario.window_min allows every trip so many minutes."
-    if set(blanks) & set(ENDS):
+    if set(blanks) & set(ENDS) and sites and sites.drives:
+        advice += " With a matrix, each end of a trip is the name of a site."
+    elif set(blanks) & set(ENDS):
         advice += " A place is origin_lat and origin_lon, origin_x and origin_y, or origin alone:"
         advice += " a point, or a name in the file scenario.sites."
     fill = ", with a title or position for each TITLE" * bool(blanks)
@@ -68,7 +70,7 @@ def _places(
     whole = [column for column in free if column in named or holds_points(table.sheet, column)]
     if len(whole) >= len(ends) or len(ends) < 2:
         return dict(zip(ends, whole[-len(ends) :], strict=False))
-    return _coordinates(table, free)
+    return {} if sites and sites.drives else _coordinates(table, free)
 
 
 def _coordinates(table: Columns, free: list[int]) -> dict[str, int]:

@@ -27,6 +27,7 @@ class Schedule(NamedTuple):
     earliest_pickup: Floats
     due: Floats | None
     clock: Clock
+    drift: Floats | None
 
 
 def find_schedule(table: Columns, with_due: bool) -> list[str]:
@@ -87,6 +88,7 @@ def read_schedule(table: Columns) -> Schedule:
     }
     windows = durations(table, "window_min")
     read = read_times(sheet, list(stamps.values()), table.dialect)
+    read = read.in_zone(zone) if (zone := table.dialect.time_zone) else read
     sheet.reject(np.isnan(read.values[0]), taken["announced"], "which stands for no time")
     values, clock = read.minutes(table.bad.good)
     times, moved = dict(zip(stamps, values, strict=True)), 0
@@ -112,7 +114,9 @@ def read_schedule(table: Columns) -> Schedule:
     if due is not None:
         column = taken["due" if "due" in taken else "window_min"]
         sheet.reject(np.isnan(due), column, "but a trip needs a deadline")
-    return Schedule(announced, start, due, clock)
+    drift = None if read.offsets is None else read.offsets / 60e6 - (clock.ahead_min or 0.0)
+    changes = drift is not None and drift[table.bad.good].any()
+    return Schedule(announced, start, due, clock, drift if changes else None)
 
 
 def durations(table: Columns, name: str) -> Floats | None:

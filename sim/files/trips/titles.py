@@ -6,7 +6,7 @@ The better title comes first. Letter case, spaces and punctuation do not count.
 from itertools import product
 
 from ...errors import FieldError, suggestion
-from ..tables import AXES, Dialect
+from ..tables import AXES, KM, Dialect
 
 Titles = dict[str, tuple[str, ...]]
 
@@ -17,6 +17,7 @@ ENDS = {
 _PLACE = "_ location station centroid site loc point"
 _NAME = "_ id site site_id location_id station_id location name code station station_name"
 _POINT = "point pos position coordinates coords geom geometry wkt latlon latlng centroid_location"
+_KIND = "kind", "vehicle_kind", "vehicle_type", "truck_type", "equipment", "equipment_type"
 _WHEN = "time at datetime date_time timestamp ts on"
 
 
@@ -60,6 +61,7 @@ LOG: Titles = {
     "due_date": _joined("due_date delivery_date"),
     "window_min": ("window_min", "window_minutes"),
     "handling_min": _joined("handling service handling_time service_time", "min minutes mins"),
+    "kind": _KIND,
     **{end: (*_joined(words, _NAME), *_joined(words, _POINT)) for end, words in ENDS.items()},
     **{
         f"{end}_{axis}": (*_joined(words, _PLACE, " ".join(axes)), *_joined(" ".join(axes), words))
@@ -72,10 +74,49 @@ SITES: Titles = {
     "point": _joined(f"{_POINT} location the_geom"),
     **AXES,
 }
+# A matrix's measures by standard name, each with its size in minutes or km.
+TIMES_MIN = {"time_min": 1.0, "time_s": 1 / 60, "time_h": 60.0}
+DISTANCES_KM = {f"distance_{unit}": size for unit, size in KM.items()}
+_UNIT_WORDS = {
+    "time_min": "min mins minutes",
+    "time_s": "s sec secs seconds",
+    "time_h": "h hrs hours",
+    "distance_km": "km kilometres kilometers",
+    "distance_m": "m metres meters",
+    "distance_mi": "mi miles",
+    "distance_ft": "ft feet",
+}
+_MEASURES = {
+    "time": "time duration travel_time driving_time drive_time",
+    "distance": "distance dist length",
+}
+MATRIX: Titles = {
+    "from": _joined("from origin source start", _NAME),
+    "to": _joined("to destination dest target end", _NAME),
+    **{
+        name: (
+            *_joined(_MEASURES[name.partition("_")[0]], words),
+            *(word for word in words.split() if len(word) > 1),
+        )
+        for name, words in _UNIT_WORDS.items()
+    },
+}
+FLEET: Titles = {
+    "vehicle": ("id", *_joined("vehicle truck", "_ id no name"), "name"),
+    "base": _joined("site base depot home base_site", "_ id name"),
+    "base_point": _joined("_ base depot", f"{_POINT} location"),
+    **{
+        f"base_{axis}": _joined("_ base depot home start", " ".join(words))
+        for axis, words in AXES.items()
+    },
+    "shift_start": _joined("shift_start shift_from shift_begin start from", "_ time"),
+    "shift_end": _joined("shift_end shift_to shift_until end to until", "_ time"),
+    "vehicle_kind": (*_KIND, "type"),
+}
 
 
 def check_names(dialect: Dialect) -> None:
-    known = LOG | SITES
+    known = LOG | SITES | MATRIX | FLEET
     for name, _ in dialect.columns:
         if name not in known:
             problem = f"maps standard names to your titles, and {name} is no standard name."

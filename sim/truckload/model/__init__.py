@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ...doors import on_demand
 
 if TYPE_CHECKING:
-    from .hours import DAY, HOUR, HOURS, Shift, time_off
+    from .hours import DAY, HOUR, HOURS, Shift, after_driving, time_off
     from .matrix import matrix_layout
     from .space import (
         EARTH_RADIUS_KM,

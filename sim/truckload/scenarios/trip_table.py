@@ -8,11 +8,24 @@ from numpy.typing import NDArray
 
 from ...arrays import Bools, Floats
 from ...errors import InputError, suggestion
+from ...files import Sites
 from .base import MAX_JOBS
 
+NAMED = "origin", "destination"
 PLANE = "origin_x", "origin_y", "destination_x", "destination_y"
 SPHERE = "origin_lon", "origin_lat", "destination_lon", "destination_lat"
-_KNOWN = "id", "announced", "earliest_pickup", "due", "window_min", "handling_min", *PLANE, *SPHERE
+_KNOWN = (
+    "id",
+    "announced",
+    "earliest_pickup",
+    "due",
+    "window_min",
+    "handling_min",
+    "kind",
+    *NAMED,
+    *PLANE,
+    *SPHERE,
+)
 
 
 @dataclass(frozen=True)
@@ -24,11 +37,15 @@ class TripTable:
     earliest_pickup: Floats
     due: Floats
     handling: Floats  # NaN where the trip has none of its own
-    routes: Floats  # rows of origin x, origin y, destination x, destination y
+    # Rows of origin x, origin y, destination x and destination y or, with a matrix, of two sites.
+    routes: NDArray[Any]
     geographic: bool  # x and y are longitude and latitude
+    kinds: NDArray[np.str_] | None
 
     @classmethod
-    def of(cls, table: Any, window_min: float | None, source: str) -> "TripTable":
+    def of(
+        cls, table: Any, window_min: float | None, source: str, sites: Sites | None = None
+    ) -> "TripTable":
         """`window_min`, if set, replaces the due times. Errors name the `source`."""
         columns = _Columns(table, source)
         announced = columns.need("announced")
@@ -43,17 +60,32 @@ class TripTable:
             due = np.where(np.isnan(due), earliest + columns.duration("window_min"), due)
             columns.refuse(np.isnan(due), "due", "but a trip needs it, or a window_min")
             columns.refuse(due < earliest, "due", "which is before it can be picked up")
-        geographic = any(name in columns for name in SPHERE)
-        if geographic and any(name in columns for name in PLANE):
-            raise InputError(f"{source} must give lat and lon, or x and y, but not both")
-        routes = np.column_stack([columns.need(name) for name in (SPHERE if geographic else PLANE)])
-        for name, values, limit in zip(SPHERE * geographic, routes.T, (180, 90) * 2, strict=False):
-            columns.refuse(abs(values) > limit, name, f"but must be from -{limit} to {limit}")
+        routes, geographic = _routes(columns, source, sites)
         order = np.argsort(announced, kind="stable")
         ids = columns.given("id").astype(str)[order] if "id" in columns else None
         times = announced, earliest, due, columns.duration("handling_min")
         announced, earliest, due, handling = (column[order] for column in times)
-        return cls(ids, announced, earliest, due, handling, routes[order], geographic)
+        kinds = columns.names("kind")[order] if "kind" in columns else None
+        return cls(ids, announced, earliest, due, handling, routes[order], geographic, kinds)
+
+
+def _routes(columns: "_Columns", source: str, sites: Sites | None) -> tuple[NDArray[Any], bool]:
+    if (sites and sites.drives) or any(name in columns for name in NAMED):
+        if sites is None:
+            raise InputError(f"{source} names its places, so set scenario.sites or scenario.matrix")
+        for name in (name for name in NAMED if name not in columns):
+            raise InputError(f"{source} gives no column {name}, with the names of sites")
+        rows, where = sites.find(np.column_stack([columns.names(name) for name in NAMED]))
+        for name, found in zip(NAMED, rows.T, strict=True):
+            columns.refuse(found < 0, name, f"which is no site in {where}")
+        return rows if sites.drives else sites.points[rows].reshape(-1, 4), sites.geographic
+    geographic = any(name in columns for name in SPHERE)
+    if geographic and any(name in columns for name in PLANE):
+        raise InputError(f"{source} must give lat and lon, or x and y, but not both")
+    routes = np.column_stack([columns.need(name) for name in (SPHERE if geographic else PLANE)])
+    for name, values, limit in zip(SPHERE * geographic, routes.T, (180, 90) * 2, strict=False):
+        columns.refuse(abs(values) > limit, name, f"but must be from -{limit} to {limit}")
+    return routes, geographic
 
 
 class _Columns:
@@ -80,6 +112,12 @@ class _Columns:
 
     def given(self, name: str) -> NDArray[Any]:
         return np.broadcast_to(self._given.get(name, np.nan), self._count)
+
+    def names(self, name: str) -> NDArray[np.str_]:
+        """As text, with "" for None and NaN."""
+        if (values := self.given(name)).dtype.kind not in "Of":
+            return values.astype(str)
+        return np.array(["" if it is None or it != it else it for it in values], dtype=str)
 
     def optional(self, name: str) -> Floats:
         """NaN where there is no value."""

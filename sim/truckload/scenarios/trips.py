@@ -1,11 +1,12 @@
 """A user's own log of trips, replayed or resampled."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, Literal
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints, Table
 from ...errors import FieldError, check_between, check_positive
@@ -13,20 +14,21 @@ from ...files import (
     DAY_MIN,
     DateOrder,
     Dialect,
-    DistanceUnit,
     InputFile,
-    PointOrder,
+    Sites,
     TimeUnit,
     counted,
     lengths_km,
+    read_atlas,
     read_trips,
 )
 from ...streams import Streams
 from ..results import Outcome
 from .base import MAX_JOBS, check_job_count
-from .replayed import BadRows, Choice, Outliers, Replayed, Workload
+from .replayed import BadRows, Choice, Outliers, Replayed
 from .trip_scenario import TripScenario
-from .trip_table import PLANE, SPHERE
+from .trip_table import NAMED, PLANE, SPHERE
+from .workload import Workload
 
 # A resampled trip comes at a random time before the log's next one, but no later than this.
 _MOST_JITTER_MIN = 60.0
@@ -37,17 +39,12 @@ class Trips(TripScenario):
     """A log of trips in a file, replayed as it is or resampled."""
 
     file: InputFile
-    sites: InputFile | None = None
-    columns: dict[str, str | None] | None = None
     resample: bool = False
     demand_scale: float = 1.0
     repeats: int = 1  # of the log's days, one after another
-    encoding: str | None = None
-    decimal: Literal["point", "comma"] | None = None
     date_order: DateOrder | None = None
     time_unit: TimeUnit | None = None
-    distance_unit: DistanceUnit = "km"  # of x and y
-    point_order: PointOrder | None = None
+    time_zone: str | None = None  # of the fleet, if the log is in UTC or in another
     sheet: str | None = None  # of a workbook
     bad_rows: BadRows = "stop"
     outliers: Outliers = "warn"
@@ -66,31 +63,43 @@ class Trips(TripScenario):
         last = part.log.announced[part.rows[-1]] - part.zero + (self.repeats - 1) * self._span
         if self._warmup > last:
             raise FieldError("warmup_days", "leaves no trip to be measured")
-        for doubt in part.doubts:
+        for doubt in self._doubts():
             self.file.warn(doubt)
+
+    def _doubts(self) -> list[str]:
+        part, rules, sites = self._part, self._rules(), self._sites
+        doubts: list[str | None] = [*part.doubts]
         some = slice(None, None, len(part.rows) // 1000 + 1)
-        if unlikely := self._workload(some).doubt(part.log, straight=True):
-            self.file.warn(f"{self.file.path}: {unlikely}.")
+        bases = self._roster.bases(sites, part.log.geographic)
+        if sites and part.sites is not None:
+            sites.between(part.sites if bases is None else np.union1d(part.sites, bases))
+        elif bases is not None:
+            origins = np.column_stack([part.column(axis, some) for axis in part.log.routes[:2]])
+            doubts.append(self._roster.far_bases(bases, origins, part.log.geographic))
+        if unlikely := self._workload(some).doubt(part.log):
+            doubts.append(f"{self.file.path}: {unlikely}.")
+        if rules.speed_by_hour or rules.shifts:
+            doubts.append(part.time_of_day_doubt(self.time_zone))
+        return [doubt for doubt in doubts if doubt]
 
     @property
     def _dialect(self) -> Dialect:
-        titles = (self.columns or {}).items()
-        return Dialect(
-            tuple(sorted((name, None if it is None else str(it)) for name, it in titles)),
-            self.encoding,
-            {"point": ".", "comma": ",", None: None}[self.decimal],
-            self.date_order,
-            self.time_unit,
-            self.distance_unit,
-            self.point_order,
-            self.sheet,
-        )
+        own = "date_order", "time_unit", "time_zone", "sheet"
+        return super()._dialect._replace(**{key: getattr(self, key) for key in own})
 
     @cached_property
     def _part(self) -> Replayed:
-        log = read_trips(self.file, self.sites, self._dialect, self.window_min is None)
-        choice = Choice(self.bad_rows, self.outliers, self.start, self.end, self.date_order)
+        needs = self.window_min is None, self.fleet is not None
+        log = read_trips(self.file, self.sites, self.matrix, self._dialect, *needs)
+        kinds = tuple(sorted(set(self._roster.kinds))) if log.kinds else ()
+        choice = Choice(self.bad_rows, self.outliers, self.start, self.end, self.date_order, kinds)
         return self.file.parsed((log, choice), lambda: Replayed.of(self.file, log, choice))
+
+    @cached_property
+    def _sites(self) -> Sites | None:
+        """Under the names that the log uses, if its file has several."""
+        sites, title = read_atlas(self.sites, self.matrix, self._dialect), self._part.log.site_title
+        return replace(sites, names={title: sites.names[title]}) if sites and title else sites
 
     @property
     def _warmup(self) -> float:
@@ -104,14 +113,20 @@ class Trips(TripScenario):
 
     def _workload(self, rows: slice = slice(None)) -> Workload:
         part, log = self._part, self._part.log
-        x, y, to_x, to_y = (part.column(axis, rows) for axis in log.routes)
-        km, earliest = (
-            lengths_km(x, y, to_x, to_y, log.geographic),
-            part.column(log.earliest_pickup, rows),
-        )
+        if log.sites is None:
+            x, y, to_x, to_y = (part.column(axis, rows) for axis in log.routes)
+            km = lengths_km(x, y, to_x, to_y, log.geographic)
+            driving = 60 * km / self.speed_kmh
+        else:
+            assert self._sites is not None
+            assert part.sites is not None
+            matrix = self._matrix(self._sites, part.sites)
+            pairs = tuple(np.searchsorted(part.sites, log.sites[part.rows[rows]]).T)
+            km, driving = matrix.distances[pairs], matrix.times[pairs]
+        earliest = part.column(log.earliest_pickup, rows)
         handling = np.nan_to_num(part.column(log.handling, rows), nan=self.handling_min)
         allowed = np.nan_to_num(part.column(log.due, rows) - earliest, nan=self.window_min or 0.0)
-        return Workload(km, earliest, 60 * km / self.speed_kmh, handling, allowed)
+        return Workload(km, earliest - part.zero, driving, handling, allowed)
 
     def notes(self) -> list[str]:
         return self._account(whole=False)
@@ -121,13 +136,13 @@ class Trips(TripScenario):
 
     def _account(self, whole: bool) -> list[str]:
         part = self._part
-        lines = part.reading(whole)
+        lines = part.reading(whole) + super().notes()
         vehicles = self.vehicles if whole else None
-        lines += self._workload().account(self.deadline, self.demand_scale, vehicles)
+        lines += self._workload().account(self.rules, self.demand_scale, vehicles)
         if whole:
-            places = "degrees" if part.log.geographic else self.distance_unit
+            speed = "the matrix's times" if self.matrix else f"{self.speed_kmh:g} km/h"
             handling = f"{self.handling_min:g} minutes of handling where the log gives none"
-            lines.append(f"Places are in {places}. Assumed: {self.speed_kmh:g} km/h, {handling}.")
+            lines.append(f"Assumed: {speed}, and {handling}.")
         if self.warmup_days:
             early = np.count_nonzero(part.column(part.log.announced) - part.zero < self._warmup)
             lines.append(f"The warm-up, which is not measured, has {counted(int(early), 'trip')}.")
@@ -143,19 +158,25 @@ class Trips(TripScenario):
     def trips(self, random: np.random.Generator) -> Table:
         part, log = self._part, self._part.log
         rows, shifts = self._draw(random)
-        axes = zip(SPHERE if log.geographic else PLANE, log.routes, strict=True)
-        return {
-            "id": log.ids[part.rows[rows]],
-            **{
-                name: part.column(getattr(log, name), rows) - part.zero + shifts
-                for name in ("announced", "earliest_pickup", "due")
-            },
-            "handling_min": part.column(log.handling, rows),
-            **{name: part.column(axis, rows) for name, axis in axes},
+        table = {
+            name: part.column(getattr(log, name), rows) - part.zero + shifts
+            for name in ("announced", "earliest_pickup", "due")
         }
+        chosen = part.rows[rows]
+        table |= {"id": log.ids[chosen], "handling_min": part.column(log.handling, rows)}
+        if log.kinds:
+            table["kind"] = np.array(log.kinds[0])[log.kinds[1][chosen]]
+        if self._sites and log.sites is not None:
+            (names,) = self._sites.names.values()
+            return table | dict(zip(NAMED, np.array(names)[log.sites[chosen].T], strict=True))
+        axes = zip(SPHERE if log.geographic else PLANE, log.routes, strict=True)
+        return table | {name: axis[chosen] for name, axis in axes}
 
-    def _typical_routes(self, streams: Streams) -> Floats:
-        return np.column_stack([self._part.column(axis) for axis in self._part.log.routes])
+    def _typical_routes(self, streams: Streams) -> NDArray[Any]:
+        part = self._part
+        if part.log.sites is not None:
+            return part.log.sites[part.rows]
+        return np.column_stack([part.column(axis) for axis in part.log.routes])
 
     def _draw(self, random: np.random.Generator) -> tuple[Ints, Floats]:
         """The log's rows that make up a replication, and how much later each one comes.

@@ -1,0 +1,20 @@
+"""All that a scenario's files say of named places."""
+
+from ..input_file import InputFile
+from ..tables import Dialect
+from .matrix import read_matrix
+from .sites import Sites, read_sites
+from .titles import check_names
+
+
+def read_atlas(sites: InputFile | None, matrix: InputFile | None, dialect: Dialect) -> Sites | None:
+    """From a sites file, a matrix or both. In a workbook, each is on the sheet with its titles."""
+    check_names(dialect)
+    dialect = dialect._replace(sheet=None)
+
+    def read() -> Sites | None:
+        found = read_sites(sites, dialect, with_places=not matrix) if sites else None
+        return read_matrix(matrix, found, dialect) if matrix else found
+
+    key = "sites", sites and (sites.path, sites.digest), dialect
+    return holder.parsed((*key, not matrix), read) if (holder := matrix or sites) else None

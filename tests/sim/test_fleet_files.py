@@ -1,0 +1,248 @@
+"""Matrices, fleet files and kinds, from the file to the world that the engine gets."""
+
+import json
+import shlex
+import warnings
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from deadhead.runner import simulate
+from deadhead.sim import InputError, InputFile, InputWarning, Streams
+from deadhead.sim.truckload import Trips, TripScenario
+
+pytestmark = [
+    pytest.mark.usefixtures("folder"),
+    pytest.mark.filterwarnings("error::deadhead.sim.InputWarning"),
+]
+
+LOG = "id,announced,due,origin,destination,kind\na,08:00,12:00,A,B,\nb,09:00,13:00,C,A,Reefer\n"
+FLEET = "id,site,shift_start,shift_end,kind\nday,B,06:00,14:00,reefer\nnight,C,22:00,06:00,\n"
+MINUTES = np.array([[0, 10, 50], [20, 0, 30], [45, 35, 0]])
+KM = np.array([[0, 8, 40], [9, 0, 25], [41, 26, 0]])
+POINTS = [[5.0, 52.0], [5.1, 52.0], [5.4, 52.1]]
+SITES = "name,lon,lat\n" + "".join(
+    f"{n},{x},{y}\n" for n, (x, y) in zip("ABC", POINTS, strict=True)
+)
+
+
+def long(header, minute=1, km=1):
+    rows = [
+        f"{a},{b},{MINUTES[i, j] * minute},{KM[i, j] * km}\n"
+        for i, a in enumerate("ABC")
+        for j, b in enumerate("ABC")
+        if i != j
+    ]
+    return f"{header}\n{''.join(rows)}"
+
+
+def reply(km, **more):
+    return {"durations": (60 * MINUTES).tolist(), "distances": (KM * km).tolist(), **more}
+
+
+LONG = long("from,to,time_min,distance_km")
+SQUARE = ",B,A,C\nA,10,0,50\nB,0,20,30\nC,35,45,0\n"
+LOCATIONS = [{"location": point} for point in POINTS]
+PAIRS = [
+    [{"time": 60 * int(t), "distance": int(d)} for t, d in row] for row in np.dstack([MINUTES, KM])
+]
+OSRM = json.dumps(reply(1000, code="Ok", sources=LOCATIONS, destinations=LOCATIONS))
+MATRICES = {
+    "long": LONG,
+    "other units": long("Origin,Destination,Duration (s),Distance (m)", 60, 1000),
+    "square": SQUARE,
+    "square in seconds": "seconds,A,B,C\nA,-,600,3000\nB,1200,-,1800\nC,2700,2100,-\n",
+    "osrm": OSRM,
+    "openrouteservice": json.dumps(reply(1 / 1.609344, metadata={"query": {"units": "mi"}})),
+    "valhalla": json.dumps({"sources_to_targets": reply(1), "units": "kilometers"}),
+    "valhalla, verbose": json.dumps({"sources_to_targets": PAIRS}),
+}
+
+
+def files(**texts):
+    for name, text in texts.items():
+        Path(name).write_text(text)
+    return {name: InputFile.read(name) for name in texts}
+
+
+def world(keys=None, **texts):
+    given = files(**{"file": LOG, "matrix": LONG} | texts)
+    return Trips(**given, **keys or {}).world(Streams(0, 0))
+
+
+def drives(space):
+    order = np.argsort(space.matrix.names)
+    return (table[np.ix_(order, order)] for table in (space.matrix.times, space.matrix.distances))
+
+
+@pytest.mark.parametrize("form", MATRICES)
+def test_every_form_of_a_matrix_gives_the_same_drives(form):
+    found = world({"speed_kmh": 30}, matrix=MATRICES[form], sites=SITES)
+    minutes, km = drives(found.space)
+    assert minutes == pytest.approx(MINUTES)
+    assert km == pytest.approx(MINUTES / 2 if "square" in form else KM)
+    assert found.jobs["duration"] == pytest.approx([10 + 10, 45 + 10])
+    origins = found.space.coordinates(found.space.points[found.jobs["origin"]])
+    assert origins == pytest.approx(np.array(POINTS)[[0, 2]])
+
+
+def test_sites_may_be_numbers_and_need_no_coordinates():
+    numbers = str.maketrans("ABC", "012")
+    for matrix in (SQUARE.translate(numbers), LONG.translate(numbers), OSRM):
+        found = world(file=LOG.translate(numbers), matrix=matrix)
+        assert next(drives(found.space)) == pytest.approx(MINUTES)
+    assert next(drives(world(matrix=OSRM, sites="site\nA\nB\nC\n").space)) == pytest.approx(MINUTES)
+
+
+def test_units_are_never_guessed_but_proposed():
+    files(log=LOG, roads=long("von,nach,time,distance", 60))
+    keys = "scenario=trips", "scenario.file=log", "scenario.matrix=roads", "policy=append"
+    with pytest.raises(InputError, match="time_s:time,distance_km:distance") as caught:
+        simulate(*keys)
+    one = simulate(*keys, *shlex.split(str(caught.value).splitlines()[-1]))
+    assert one.jobs["length"].to_list() == [8, 41]
+
+
+def test_a_pair_may_be_missing_only_if_no_vehicle_can_need_it():
+    lacking = LONG.replace("B,C,30,25\n", "")
+    with pytest.raises(InputError, match="there is no time from B to C"):
+        world(matrix=lacking)
+    assert len(world(matrix=lacking, file=LOG.replace("C,A", "B,A")).jobs) == 2
+
+
+@pytest.mark.parametrize(
+    ("texts", "message"),
+    [
+        ({"matrix": OSRM.replace("[0, 600", "[0, null"), "sites": SITES}, "no time from A to B"),
+        ({"matrix": OSRM, "sites": SITES + "D,5,53\n"}, "it has 3 sites and sites has 4"),
+        ({"matrix": '{"code": "NoTable", "message": "No route"}'}, "reports an error: No route"),
+        ({"matrix": '{"durations": [[0, 1]]}'}, "must be the same"),
+        ({"matrix": LONG + "A,B,11,8\n"}, "line 2: time_min is '10', but another row"),
+        ({"matrix": LONG.replace("A,B,10", "A,B,-10")}, "line 2: time_min is '-10'"),
+        ({"file": LOG.replace("C,A", "D,A")}, "line 3: origin is 'D', which is not in matrix"),
+        ({"fleet": FLEET.replace("day,B", "day,X")}, "line 2: the base is 'X'"),
+        ({"fleet": FLEET.replace("14:00", "")}, "line 2: shift_end is empty"),
+        ({"fleet": FLEET.replace("14:00", "31:00")}, "a day at most"),
+        ({"fleet": FLEET.replace("night", "day")}, "line 3: id is 'day'"),
+        ({"fleet": FLEET.replace("shift_end", "bis")}, "no column for shift_end"),
+        ({"fleet": FLEET.replace("reefer", "")}, "line 3: kind is 'Reefer', and the fleet has no"),
+        ({"fleet": "id,x,y,kind\n1,0,0,reefer\n"}, "a column site must name the bases"),
+    ],
+)
+def test_a_faulty_file_is_refused_with_its_cause(texts, message):
+    with pytest.raises(InputError, match=message):
+        world(**texts)
+
+
+@pytest.mark.parametrize(
+    ("texts", "doubt"),
+    [
+        ({"matrix": long("from,to,time_min,distance_km", 1, 1000)}, "typical drive has a speed"),
+        ({"matrix": OSRM, "sites": "name,lon,lat\nB,5.1,52\nA,5,52\nC,5.4,52.1\n"}, "lines 2, 3"),
+        ({"fleet": FLEET.replace("shift_start,shift_end", "von,bis")}, "no shift is read"),
+    ],
+)
+def test_an_unlikely_file_is_doubted(texts, doubt):
+    with pytest.warns(InputWarning, match=doubt):
+        world(**texts)
+
+
+@pytest.mark.parametrize(
+    "hours",
+    [
+        ("06:00", "14:00", "22:00"),
+        ("0600", "1400", "2200"),
+        ("6", "14", "22"),
+        ("360", "840", "1320"),
+    ],
+)
+def test_a_fleet_file_gives_bases_shifts_and_kinds(hours):
+    fleet = FLEET
+    for old, new in zip(("06:00", "14:00", "22:00"), hours, strict=True):
+        fleet = fleet.replace(old, new)
+    found = world(fleet=fleet)
+    assert found.space.matrix.names[found.starts].tolist() == ["B", "C"]
+    assert found.rules.shifts == ((360, 840), (1320, 360))
+    assert found.vehicle_labels.tolist() == ["day", "night"]
+    assert [found.rules.kind_names[kind] for kind in found.jobs["kind"]] == ["", "reefer"]
+
+
+def test_vehicles_takes_the_first_so_many_and_a_job_that_none_can_take_is_a_bad_row():
+    header, day, night = FLEET.splitlines()
+    fleet = f"{header}\n{night}\n{day}\n"
+    found = world({"vehicles": 1, "bad_rows": "skip"}, fleet=fleet)
+    assert (found.vehicle_labels.tolist(), found.labels.tolist()) == (["night"], ["a"])
+    with pytest.raises(InputError, match="vehicles is 3, but fleet has only 2"):
+        world({"vehicles": 3}, fleet=fleet)
+
+
+def test_without_a_matrix_a_base_has_coordinates_or_is_a_site():
+    for fleet in ("site,kind\nB,reefer\n", "lat,lon,kind\n52,5.1,reefer\n"):
+        found = Trips(**files(file=LOG, sites=SITES, fleet=fleet)).world(Streams(0, 0))
+        assert found.space.coordinates(found.space.points[found.starts[0]]) == pytest.approx(
+            [5.1, 52]
+        )
+    with pytest.warns(InputWarning, match="line 2: a base lies"):
+        Trips(**files(file=LOG, sites=SITES, fleet="lon,lat,kind\n52,5.1,reefer\n"))
+
+
+def test_shifts_and_congestion_keep_to_the_time_of_day_of_the_fleet():
+    log = "announced,origin,destination\n2025-01-10T07:00Z,A,B\n2025-07-10T06:00Z,A,B\n"
+    keys = {"window_min": 60, "speed_by_hour": (1,) * 24}
+    with pytest.warns(InputWarning, match="in UTC.*scenario.time_zone"):
+        world(keys, file=log)
+    keys["time_zone"] = "Europe/Berlin"
+    with pytest.warns(InputWarning, match="line 3: the time zone changes"):
+        world(keys, file=log)
+    for window in ({"end": "2025-02-01"}, {"start": "2025-07-10T08:00"}):
+        assert world(keys | window, file=log).jobs["announced"].tolist() == [480]
+    unix = "announced,origin,destination\n1736492400,A,B\n"
+    assert world(keys, file=unix).jobs["announced"].tolist() == [480]
+
+
+def test_a_scenario_of_ones_own_has_the_same_keys():
+    @dataclass(frozen=True)
+    class Shuttle(TripScenario):
+        def trips(self, random):
+            return {"announced": [0, 5], "due": 99, "origin": "C", "destination": ["A", "B"]} | {
+                "kind": [None, "reefer"]
+            }
+
+    found = Shuttle(**files(matrix=LONG, fleet=FLEET)).world(Streams(0, 0))
+    assert (found.jobs["length"].tolist(), found.jobs["kind"].tolist()) == ([41, 26], [0, 1])
+    assert len(found.starts) == 2
+
+
+def test_the_replies_of_two_services_for_the_same_points_agree(data):
+    log = "announced,due,origin,destination\n0,60,0,3\n"
+    for path in sorted(data.glob("matrices/*.json")):
+        (job,) = world(file=log, matrix=path.read_text()).jobs
+        assert job["length"] == pytest.approx(3.42, abs=0.01)
+        assert 2 < job["duration"] - 10 < 6
+
+
+JUNK = ["", *["0", "-", ",", ";", '"', ":", ".", "1e999", "null", "[", "]", "{", "A"], "\n"]
+
+
+@settings(max_examples=150)
+@given(
+    st.sampled_from(
+        [("fleet", FLEET), ("sites", SITES), *(("matrix", m) for m in MATRICES.values())]
+    ),
+    st.lists(st.tuples(st.floats(0, 1), st.integers(0, 8), st.sampled_from(JUNK)), max_size=3),
+)
+def test_a_damaged_file_gives_a_world_or_an_input_error(case, damages):
+    name, text = case
+    for share, length, junk in damages:
+        place = int(share * len(text))
+        text = text[:place] + junk + text[place + length :]
+    with warnings.catch_warnings(action="ignore", category=InputWarning):
+        try:
+            found = world(**{"sites": SITES, "fleet": FLEET, name: text})
+        except InputError:
+            return
+    assert np.isfinite(found.jobs["duration"]).all()
