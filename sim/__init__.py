@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     )
     from .files import InputFile
     from .kernels import inline, kernel, specialised
-    from .scenario import Outcome, Scenario
+    from .scenario import OpenDefault, Outcome, Scenario
     from .sources import DOOR, PACKAGE, home, reach
     from .streams import Streams
 else:

@@ -26,6 +26,10 @@ class Outcome(Protocol):
         """Recompute feasibility and cost from the records; raise AuditError if they fail."""
 
 
+class OpenDefault(int):
+    """A field's default that the constructor replaces to suit other keys. Rows show the result."""
+
+
 class Scenario(ABC):
     """Any model that the runner can sweep: a frozen dataclass whose fields are `scenario.*` keys.
 

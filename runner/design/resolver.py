@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from functools import cache
 from typing import Any, NamedTuple
 
-from ...sim import FieldError, InputError, suggestion
+from ...sim import FieldError, InputError, OpenDefault, suggestion
 from .catalog import TARGET, Catalog, choice_name, is_path
 from .cell import Spec
 from .handed import is_data, is_part, settings_of
@@ -59,7 +59,10 @@ class Resolver:
         spec = self._spec(key, name, dotted(overrides), {}, has)
         self.keys |= has
         with _blaming(key, spec.name):
-            return spec, spec.build(), has
+            built = spec.build()
+        unset = [field for field, value in spec.values.items() if isinstance(value, OpenDefault)]
+        settled = {field: int(getattr(built, field)) for field in unset}
+        return dataclasses.replace(spec, values=spec.values | settled), built, has
 
     def defaults(self, key: str, name: Any, above: Given) -> dict[str, tuple[Any, Any]]:
         """The type and the unchecked value of each key within a choice."""
