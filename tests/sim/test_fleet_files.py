@@ -12,6 +12,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from deadhead.runner import simulate
+from deadhead.runner.design import make_design
 from deadhead.sim import InputError, InputFile, InputWarning, Streams
 from deadhead.sim.truckload import Trips, TripScenario
 
@@ -178,6 +179,24 @@ def test_vehicles_takes_the_first_so_many_and_a_job_that_none_can_take_is_a_bad_
     assert (found.vehicle_labels.tolist(), found.labels.tolist()) == (["night"], ["a"])
     with pytest.raises(InputError, match="vehicles is 3, but fleet has only 2"):
         world({"vehicles": 3}, fleet=fleet)
+
+
+def test_a_row_has_the_size_of_the_fleet_that_ran():
+    files(log=LOG, roads=LONG, fleet=FLEET)
+    keys = ["scenario=trips", "scenario.file=log", "scenario.matrix=roads"]
+    cells = make_design([*keys, "scenario.fleet=null,fleet"]).cells
+    assert [cell.config["scenario.vehicles"] for cell in cells] == [10, 2]
+
+
+def test_a_trip_from_files_matches_arithmetic_by_hand():
+    log = "announced,due,origin,destination\n13:20,14:00,A,C\n"
+    files(log=log, roads=LONG, fleet=FLEET)
+    keys = "scenario.file=log", "scenario.matrix=roads", "scenario.fleet=fleet"
+    speeds = f"scenario.speed_by_hour={[1] * 14 + [0.5] * 10}"
+    one = simulate("scenario=trips", *keys, speeds, "scenario.vehicles=1", "policy=append")
+    one.audit()
+    # 20 minutes to A and 5 to load; 15 of 50 are driven by 14:00, and 35 take 70; 5 to unload.
+    assert one.jobs["pickup_time", "delivery_time"].row(0) == pytest.approx((820, 915))
 
 
 def test_without_a_matrix_a_base_has_coordinates_or_is_a_site():

@@ -179,7 +179,7 @@ def _not_found(table: Columns, time: str | None, has_distance: str | bool) -> In
     times = table.taken[time] if time else times
 
     def typical(column: int | None) -> float:
-        values = [] if column is None else sheet.numbers(column, optional=True)
+        values = np.empty(0) if column is None else sheet.numbers(column, optional=True)
         return float(np.median([value for value in values[:10_000] if value > 0] or [math.nan]))
 
     ratio = 60 * typical(lengths) / typical(times)

@@ -47,7 +47,7 @@ class Sites:
             first = rows.setdefault(name, row)
             if not name or first == row:
                 continue
-            if self.drives or not np.array_equal(*self.points[[first, row]], equal_nan=True):
+            if self.drives or not np.array_equal(self.points[first], self.points[row], True):
                 problem = f"{title} is {name!r}, which an earlier row puts in another place"
                 raise InputError(f"{self.path}, line {self.lines[row]}: {problem}")
         rows.pop("", None)

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from ...arrays import Floats, Ints
 from ...errors import InputError, check_between, check_not_negative, check_positive
 from ...files import DAY_MIN, Dialect, DistanceUnit, InputFile, PointOrder, Sites, read_atlas
+from ...scenario import OpenDefault
 from ...streams import Streams
 from ..model import (
     EARTH_RADIUS_KM,
@@ -28,7 +29,7 @@ from .base import MAX_VEHICLES, SAMPLE_SIZE, TruckloadScenario
 from .roster import Roster
 from .trip_table import TripTable
 
-_VEHICLES = 10
+_VEHICLES = OpenDefault(10)
 _ZONE_SPLITS = 3
 _MOST_EMPTY_DRAWS = 100
 
@@ -43,7 +44,7 @@ class TripScenario(TruckloadScenario):
 
     headline: ClassVar[tuple[str, ...]] = ("cost_per_job", "loaded_pct", "on_time_pct", "delivered")
 
-    vehicles: int | None = None  # the first so many of `fleet`; unset, all of it, or else 10
+    vehicles: int = _VEHICLES  # with `fleet`, its first so many, and by default all
     speed_kmh: float = 50.0
     handling_min: float = 10.0  # for trips that have none of their own
     deadline: Literal["pickup", "delivery"] = "delivery"
@@ -77,8 +78,8 @@ class TripScenario(TruckloadScenario):
         check_between(self, 0, 100_000, "warmup_days")
         check_positive(self, "speed_kmh")
         check_not_negative(self, "handling_min", "window_min", "empty_cost", "delay_cost")
-        if self.vehicles is None:
-            object.__setattr__(self, "vehicles", self._roster.size)
+        if isinstance(self.vehicles, OpenDefault):
+            object.__setattr__(self, "vehicles", int(self._roster.size))
         self._rules()
         for file, found in ((self.matrix or self.sites, self._sites), (self.fleet, self._roster)):
             if file and found:
@@ -182,10 +183,9 @@ class TripScenario(TruckloadScenario):
     @cached_property
     def _roster(self) -> Roster:
         if self.fleet is None:
-            return Roster(self.vehicles or _VEHICLES)
-        return Roster.read(
-            self.fleet, self.vehicles, self._dialect, bool(self.sites or self.matrix)
-        )
+            return Roster(self.vehicles)
+        size = None if isinstance(self.vehicles, OpenDefault) else self.vehicles
+        return Roster.read(self.fleet, size, self._dialect, bool(self.sites or self.matrix))
 
     @property
     def _warmup(self) -> float:
