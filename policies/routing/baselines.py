@@ -19,7 +19,9 @@ class Static(Planner):
             self.replan(fleet)
         else:
             customers = fleet.customers(State.CONFIRMED)
-            routes = static_routes(fleet.instance, customers, fleet.random, self.effort)
+            routes = static_routes(
+                fleet.instance, customers, fleet.random, self.effort, self.search
+            )
             fleet.set_routes({fleet.add_vehicle(): route for route in routes})
 
 

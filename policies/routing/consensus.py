@@ -5,26 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...sim import Floats, check_between
-from ...sim.routing import DEPOT, Fleet, Network, Policy, State, Vehicle
-from ...sim.routing.solver import (
-    UNROUTED,
-    Plan,
-    anneal,
-    clone,
-    construct,
-    make_plan,
-    routes_of,
-    spacing,
-)
+from ...sim.routing import DEPOT, Fleet, Policy, State, Vehicle
+from ...sim.routing.solver import Draft, Problem, carry_over, improve, make_draft, problem_of
 from .dispatch import accommodate, adopt, starts_of
-from .futures import Future, Search, carry_over, improve
 
 _MAX_FUTURES = 100
 _MAX_EFFORT = 10_000
-# The first plans come from the static solver, whose crossover can mend what strings cannot. It
-# makes this × effort × n² proposals.
-_FIRST_EFFORT = 10
-_HEAT = 0.5  # at the start of a search, in units of the instance's spacing
+_FIRST_EFFORT = 10  # the first plans get so many times the search of later ones
+# The temperatures of a search that goes on from a plan, in units of the instance's spacing.
+_WARM, _COLD = 0.5, 0.05
 # A departure within this share of the day after a search brings no new one.
 _FRESH = 0.005
 
@@ -55,7 +44,6 @@ class Consensus(Policy):
         ranks = fleet.random.permuted(ranks, axis=0)
         levels = (ranks + fleet.random.random(ranks.shape)) / self.futures
         self._levels = np.vstack([levels, np.zeros(len(instance.ids))])  # in the last, all call
-        self._neighbours = np.argsort(instance.distance, axis=1, kind="stable")
         self._fresh_for = _FRESH * (instance.due[DEPOT] - instance.ready[DEPOT])
         self._routes = [self._first_routes(fleet, future) for future in _futures(fleet, levels)]
         self._arrive_by = instance.due
@@ -85,72 +73,62 @@ class Consensus(Policy):
         if self._departures[token] == fleet.now > self._planned_at + self._fresh_for:
             self._replan(fleet)
 
-    def _first_routes(self, fleet: Fleet, future: Future) -> dict[Vehicle, list[int]]:
-        plan = make_plan(fleet.instance.network, starts_of(fleet))
-        construct(fleet.instance.network, plan, future.customers.tolist())
-        plan = anneal(fleet.instance, plan, _FIRST_EFFORT * self.effort, fleet.random)
-        return dict(zip(fleet.vehicles, routes_of(plan), strict=True))
+    def _first_routes(self, fleet: Fleet, future: Problem) -> dict[Vehicle, list[int]]:
+        plan = make_draft(len(future.orders), starts_of(fleet))
+        improve(future, plan, _FIRST_EFFORT * self._iterations(future), fleet.random)
+        return dict(zip(fleet.vehicles, plan.routes, strict=True))
 
     def _replan(self, fleet: Fleet) -> None:
         self._planned_at, vehicles = fleet.now, fleet.vehicles
         if not vehicles:
             return
-        network, starts = fleet.instance.network, starts_of(fleet)
+        places, starts = len(fleet.instance.ids), starts_of(fleet)
         *futures, everyone = _futures(fleet, self._levels)
-        trial = make_plan(network, starts)
+        trial = make_draft(places, starts)
         plans = [
-            make_plan(network, starts, [routes.get(vehicle, []) for vehicle in vehicles])
+            make_draft(places, starts, [routes.get(vehicle, []) for vehicle in vehicles])
             for routes in self._routes
         ]
         for plan, future in zip(plans, futures, strict=True):
-            self._improve(fleet, plan, trial, future)
+            improve(future, plan, self._iterations(future), fleet.random, _WARM, _COLD)
         costs: Floats = np.array(
-            [[carry_over(network, plan, trial, future) for future in futures] for plan in plans]
+            [[carry_over(future, plan, trial) for future in futures] for plan in plans]
         )
         # Each future goes on from whichever plan suits it best, so good routes spread.
-        candidates = [routes_of(plan) for plan in plans]
+        candidates = [plan.routes for plan in plans]
         self._routes = [dict(zip(vehicles, candidates[i], strict=True)) for i in costs.argmin(0)]
 
         best = costs.mean(axis=1).argmin()
-        chosen = candidates[best]
+        plan, chosen = plans[best], candidates[best]
         left_out = set(fleet.customers(State.CONFIRMED)).difference(*chosen)
         if not any(map(fleet.vehicle_of, left_out)):
             adopt(fleet, chosen)
-            self._arrive_by = _safe_arrivals(network, plans[best], trial, futures)
-            self._improve(fleet, plans[best], trial, everyone)
-            for_all = _safe_arrivals(network, plans[best], trial, [everyone])
-            self._arrive_by = np.minimum(self._arrive_by, for_all)
+            arrivals = [_latest_arrivals(future, plan, trial) for future in futures]
+            improve(everyone, plan, self._iterations(everyone), fleet.random, _WARM, _COLD)
+            self._arrive_by = np.min([*arrivals, _latest_arrivals(everyone, plan, trial)], axis=0)
 
-    def _improve(self, fleet: Fleet, plan: Plan, trial: Plan, future: Future) -> None:
-        network, heat = fleet.instance.network, _HEAT * spacing(fleet.instance)
-        iterations = int(self.effort * len(future.customers))
-        search = Search(self._neighbours, iterations, heat, int(fleet.random.integers(2**62)))
-        carry_over(network, plan, trial, future)
-        improve(network, trial, plan, clone(trial), future, search)
+    def _iterations(self, future: Problem) -> int:
+        return int(self.effort * len(future.customers))
 
 
-def _futures(fleet: Fleet, levels: Floats) -> list[Future]:
-    """A future for each row of levels.
+def _futures(fleet: Fleet, levels: Floats) -> list[Problem]:
+    """For each row of levels, the confirmed customers and then those who are to call.
 
     A customer left out costs a tour of its own; a confirmed one, more than all those.
     """
-    confirmed = np.array(fleet.customers(State.CONFIRMED), dtype=np.int64)
-    penalty = fleet.instance.distance[DEPOT] + fleet.instance.distance[:, DEPOT]
+    instance, confirmed = fleet.instance, np.array(fleet.customers(State.CONFIRMED), dtype=np.int64)
+    penalty = instance.distance[DEPOT] + instance.distance[:, DEPOT]
     penalty[confirmed] = penalty.sum() + 1
-    futures = []
-    for included in levels < fleet.call_chances():
-        customers = np.concatenate([confirmed, np.flatnonzero(included)])
-        included[confirmed] = True
-        futures.append(Future(customers, included, penalty))
-    return futures
+    return [
+        problem_of(instance, np.concatenate([confirmed, np.flatnonzero(calls)]), penalty=penalty)
+        for calls in levels < fleet.call_chances()
+    ]
 
 
-def _safe_arrivals(network: Network, plan: Plan, trial: Plan, futures: list[Future]) -> Floats:
-    """By place, the latest arrival that leaves room for the later stops of every future."""
-    safe = np.full(len(plan.spots), np.inf)
-    for future in futures:
-        carry_over(network, plan, trial, future)
-        routes, positions = trial.spots["route"], trial.spots["position"]
-        latest = trial.visits["latest"][routes, positions]
-        np.minimum(safe, latest, out=safe, where=routes != UNROUTED)
-    return safe
+def _latest_arrivals(future: Problem, plan: Draft, trial: Draft) -> Floats:
+    """By place, the latest arrival that leaves room for the later stops of this future."""
+    carry_over(future, plan, trial)
+    latest = np.full(len(future.orders), np.inf)
+    for stops, end in zip(trial.stops, trial.tours["end"].tolist(), strict=True):
+        latest[stops["place"][1:end]] = stops["latest"][1:end]
+    return latest

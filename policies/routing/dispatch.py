@@ -9,11 +9,11 @@ from ...sim.routing import Fleet, Policy, State, Vehicle
 from ...sim.routing.solver import (
     DEFAULT_EFFORT,
     Routes,
+    Search,
     Start,
-    anneal,
     construct,
     make_plan,
-    routes_of,
+    shorten,
 )
 
 Waiting = Literal["drive_first", "push_backward", "push_forward", "hybrid"]
@@ -26,7 +26,8 @@ class Planner(Policy):
     """The framework of Zou and Dessouky (2018), section 3.2, without a forecast."""
 
     waiting: Waiting = "hybrid"
-    effort: float = DEFAULT_EFFORT  # annealing makes this × n² proposals for n stops
+    effort: float = DEFAULT_EFFORT  # × n² proposals of annealing for n stops, or × n iterations
+    search: Search = "annealing"  # the paper's, or ruin_recreate
 
     def __post_init__(self) -> None:
         check_between(self, 0, _MAX_EFFORT, "effort")
@@ -47,7 +48,7 @@ class Planner(Policy):
                 return super().departure(fleet, vehicle)
 
     def replan(self, fleet: Fleet, anticipated: Sequence[int] = ()) -> None:
-        """Figure 3.2: route the confirmed, then those of the anticipated that fit, then anneal.
+        """Figure 3.2: route the confirmed, then those of the anticipated that fit, then search.
 
         If construction loses a customer who was accepted, the present routes take its place.
         """
@@ -58,7 +59,7 @@ class Planner(Policy):
             present = [confirmed_on(fleet, vehicle.route) for vehicle in fleet.vehicles]
             plan = make_plan(network, starts, present)
         construct(network, plan, anticipated)
-        adopt(fleet, routes_of(anneal(fleet.instance, plan, self.effort, fleet.random)))
+        adopt(fleet, shorten(fleet.instance, plan, self.effort, fleet.random, self.search))
 
 
 def accommodate(fleet: Fleet, customer: int) -> None:

@@ -1,19 +1,16 @@
-import math
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from tours import drives, length, line, play, rough
+from tours import drives, line, play, rough
 
 from deadhead.policies.routing.baselines import Reactive, Static
 from deadhead.policies.routing.consensus import Consensus
-from deadhead.policies.routing.futures import Future, Search, carry_over, improve
 from deadhead.policies.routing.partial import Partial
 from deadhead.sim.routing.model.day import draw_day
 from deadhead.sim.routing.scenarios.solomon import Solomon, run_day
-from deadhead.sim.routing.solver.plan import Start, clone, make_plan, routes_of
 from deadhead.sim.streams import Streams
 
 
@@ -57,24 +54,10 @@ def test_days_on_a_rough_matrix_pass_the_audit(seed, vehicles, extra):
     run_day(day, Consensus(futures=3), Streams(seed, 0), vehicles, extra).audit()
 
 
-@given(st.integers(0, 10**6))
-def test_the_costs_of_carrying_over_and_of_searching_equal_a_recomputation(seed):
-    instance, starts = rough(seed, 16), [Start(0, 0.0, 0.0), Start(1, 20.0, 3.0)]
-    network, customers = instance.network, np.arange(2, 13)
-    future = Future(customers, np.isin(np.arange(17), customers), np.full(17, 50.0))
-
-    def cost(plan):
-        routes = routes_of(plan)
-        stops = [customer for route in routes for customer in route]
-        assert len(stops) == len(set(stops) & set(customers))
-        driven = sum(length(instance, r, *start) for r, start in zip(routes, starts, strict=True))
-        return driven + 50 * (len(customers) - len(stops))
-
-    best, plan = make_plan(network, starts, [[16, 2, 3, 4], [5, 15]]), make_plan(network, starts)
-    carried = carry_over(network, best, plan, future)
-    assert carried == cost(plan) < math.inf
-    search = Search(np.argsort(instance.distance), 100, 5.0, seed)
-    assert improve(network, plan, best, clone(plan), future, search) == cost(best) <= carried
+@given(st.integers(0, 10**6), st.sampled_from([Static, Reactive, Partial]), st.booleans())
+def test_the_papers_policies_pass_the_audit_with_ruin_and_recreate(seed, policy, extra):
+    day = draw_day(rough(seed, 15), 0.3, 0.6, Streams(seed, 0))
+    run_day(day, policy(effort=3, search="ruin_recreate"), Streams(seed, 0), 3, extra).audit()
 
 
 def test_it_drives_less_than_partial_routing_when_few_call():

@@ -1,4 +1,5 @@
 import math
+from dataclasses import replace
 from itertools import permutations, product
 
 import numpy as np
@@ -8,7 +9,7 @@ from hypothesis import strategies as st
 from tours import length, line, rough
 
 from deadhead.sim.routing.solver import moves
-from deadhead.sim.routing.solver.annealing import anneal, draw
+from deadhead.sim.routing.solver.annealing import anneal, draw, spacing
 from deadhead.sim.routing.solver.construction import best_position, construct
 from deadhead.sim.routing.solver.plan import Start, clone, make_plan, routes_of
 from deadhead.sim.routing.solver.static import static_routes
@@ -102,8 +103,33 @@ def test_annealing_keeps_every_stop_and_never_ends_worse(seed):
     assert total(instance, after) <= total(instance, before)
 
 
+@pytest.mark.parametrize("service", [0, 12])  # the longer outlasts a narrow window
+@pytest.mark.parametrize("seed", range(4))
+def test_sifting_gives_what_trying_every_proposal_gives(seed, service):
+    instance = rough(seed, 14)
+    instance = replace(instance, service=instance.service + service * (instance.demand > 0))
+    network, (plan, _) = instance.network, constructed(instance)
+    routed = np.sort(np.concatenate(routes_of(plan))).astype(np.int64)
+    found = routes_of(anneal(instance, clone(plan), 10, np.random.default_rng(seed)))
+
+    first, proposals = int(np.random.default_rng(seed).integers(2**63)), 10 * len(routed) ** 2
+    heat, met = spacing(instance), [routes_of(plan)]
+    for counter in range(first, first + proposals):
+        heat *= 0.1 ** (1 / proposals)
+        kind, pick, aim = draw(counter)
+        proposal = routed, int(kind * moves.OPERATORS), pick, aim
+        move = moves.propose(plan, *proposal)
+        if moves.is_proper(plan, move) and moves.is_feasible(network, plan, move):
+            assert moves.may_fit(network, plan, *proposal)
+            if draw(~counter)[0] < math.exp(-moves.extra_length(network, plan, move) / heat):
+                moves.apply(network, plan, move)
+                met.append(routes_of(plan))
+    assert found == min(met, key=lambda routes: total(instance, routes))
+
+
+@pytest.mark.parametrize("search", ["annealing", "ruin_recreate"])
 @pytest.mark.parametrize("seed", range(5))
-def test_the_static_solver_finds_the_optimum_of_six_customers(seed):
+def test_the_static_solver_finds_the_optimum_of_six_customers(seed, search):
     random = np.random.default_rng(seed)
     places = zip(random.integers(-30, 30, 6), random.integers(0, 100, 6), strict=True)
     instance = line(*((x, ready, ready + 40) for x, ready in places), capacity=3)
@@ -113,7 +139,7 @@ def test_the_static_solver_finds_the_optimum_of_six_customers(seed):
         alone = min(length(instance, order) for order in permutations(members))
         splits = (shortest[p] + shortest[bits - p] for p in range(1, bits) if p & bits == p)
         shortest[bits] = min([alone, *splits])
-    routes = static_routes(instance, instance.customers, random, effort=1000)
+    routes = static_routes(instance, instance.customers, random, 1000, search)
     assert sum(length(instance, route) for route in routes) == shortest[63]
 
 

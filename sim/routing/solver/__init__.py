@@ -5,29 +5,12 @@ from typing import TYPE_CHECKING
 from ...doors import on_demand
 
 if TYPE_CHECKING:
-    from .annealing import DEFAULT_EFFORT, anneal, draw, spacing
+    from .annealing import DEFAULT_EFFORT
     from .construction import construct
     from .draft import Draft, carry_over, make_draft
-    from .plan import (
-        UNROUTED,
-        Plan,
-        Routes,
-        Start,
-        clone,
-        copy_route,
-        copy_routes,
-        detour,
-        has_room,
-        joins,
-        make_plan,
-        put,
-        refresh,
-        routes_of,
-        serve,
-        take,
-    )
+    from .plan import Routes, Start, make_plan
     from .problem import Problem, problem_of
-    from .search import improve
-    from .static import first_draft, shortest_routes, static_routes
+    from .search import COLD, HOT, improve
+    from .static import Search, first_draft, shorten, shortest_routes, static_routes
 else:
     __getattr__, __dir__ = on_demand(__name__)

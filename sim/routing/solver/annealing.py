@@ -6,13 +6,14 @@ instance's scale, takes p* = 1 in eq. 16, and returns the best plan seen.
 
 import math
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Ints
+from ...arrays import Ints, Records
 from ...kernels import bare_inline, bare_kernel
 from ..model import Instance, Network
-from .moves import OPERATORS, apply, extra_length, is_feasible, is_proper, propose
+from .moves import OPERATORS, Move, apply, extra_length, is_feasible, is_proper, may_fit, propose
 from .plan import UNROUTED, Plan, clone, copy_routes, refresh_all
 
 DEFAULT_EFFORT = 100.0
@@ -22,6 +23,14 @@ _COOLING = 0.1
 # A move that adds this many temperatures is accepted once in nine million times: never.
 _HOPELESS = 16.0
 _BITS = 21
+_BATCH = 48
+_PROPOSAL = np.dtype([("counter", np.int64), ("heat", float), ("extra", float)], align=True)
+
+
+class _Schedule(NamedTuple):
+    proposals: int
+    heat: float
+    seed: int
 
 
 def anneal(instance: Instance, plan: Plan, effort: float, random: np.random.Generator) -> Plan:
@@ -29,8 +38,8 @@ def anneal(instance: Instance, plan: Plan, effort: float, random: np.random.Gene
     routed = np.flatnonzero(plan.spots["route"][1:] != UNROUTED) + 1
     best, proposals = clone(plan), int(effort * len(routed) ** 2)
     if proposals:
-        seed = int(random.integers(2**63))
-        _search(instance.network, plan, best, routed, proposals, spacing(instance), seed)
+        schedule = _Schedule(proposals, spacing(instance), int(random.integers(2**63)))
+        _search(instance.network, plan, best, routed, schedule, np.empty(_BATCH, _PROPOSAL))
         refresh_all(instance.network, best)
     return best
 
@@ -58,23 +67,56 @@ def draw(counter: int) -> tuple[float, float, float]:
 
 @bare_kernel
 def _search(
-    network: Network, plan: Plan, best: Plan, routed: Ints, proposals: int, heat: float, seed: int
+    network: Network, plan: Plan, best: Plan, routed: Ints, schedule: _Schedule, batch: Records
 ) -> None:
-    cooling = _COOLING ** (1 / proposals)
-    above_best = 0.0
-    for counter in range(seed, seed + proposals):
-        heat *= cooling
-        kind, pick, aim = draw(counter)
-        move = propose(plan, routed, int(kind * OPERATORS), pick, aim)
-        if not is_proper(plan, move):
-            continue
-        extra = extra_length(network, plan, move)
-        if extra > _HOPELESS * heat or not is_feasible(network, plan, move):
-            continue
-        if extra > 0 and draw(~counter)[0] >= math.exp(-extra / heat):
-            continue
-        apply(network, plan, move)
-        above_best += extra
-        if above_best < -1e-9:
-            above_best = 0.0
-            copy_routes(plan, best)
+    """Over 99% of proposals fail, so they are sifted in batches: by windows, then by length.
+
+    No sieve branches on what it reads, so the processor fetches for several proposals at once. A
+    move ends its batch, so the result is that of trying proposals one by one.
+    """
+    counter, heat, above_best = schedule.seed, schedule.heat, 0.0
+    cooling, end = _COOLING ** (1 / schedule.proposals), schedule.seed + schedule.proposals
+    while counter < end:
+        count = 0
+        for _ in range(min(len(batch), end - counter)):
+            heat *= cooling
+            kind, pick, aim = draw(counter)
+            entry = batch[np.uint64(count)]
+            entry.counter, entry.heat = counter, heat
+            count += may_fit(network, plan, routed, int(kind * OPERATORS), pick, aim)
+            counter += 1
+        for entry in batch[: _sift_by_length(network, plan, routed, batch[:count])]:
+            move, extra = _move(plan, routed, entry.counter), entry.extra
+            if extra > 0 and draw(~entry.counter)[0] >= math.exp(-extra / entry.heat):
+                continue
+            if is_feasible(network, plan, move):
+                apply(network, plan, move)
+                counter, heat, above_best = entry.counter + 1, entry.heat, above_best + extra
+                if above_best < -1e-9:
+                    above_best = 0.0
+                    copy_routes(plan, best)
+                break
+
+
+@bare_inline
+def _move(plan: Plan, routed: Ints, counter: int) -> Move:
+    kind, pick, aim = draw(counter)
+    return propose(plan, routed, int(kind * OPERATORS), pick, aim)
+
+
+@bare_inline
+def _sift_by_length(network: Network, plan: Plan, routed: Ints, batch: Records) -> int:
+    """Note what each proposal adds. Bring those that may be accepted to the front, and count them.
+
+    A rise of x temperatures is accepted with the chance exp(-x), which is below 1 / (1 + x³ / 6).
+    """
+    for entry in batch:
+        move = _move(plan, routed, entry.counter)
+        entry.extra = extra_length(network, plan, move) if is_proper(plan, move) else np.inf
+    count = 0
+    for entry in batch:
+        rise, chance = entry.extra / entry.heat, draw(~entry.counter)[0]
+        hopeless = (entry.extra > _HOPELESS * entry.heat) | (chance * (1 + rise**3 / 6) > 1)
+        batch[np.uint64(count)] = entry
+        count += not hopeless
+    return count

@@ -7,9 +7,11 @@ or-opt2 and or-opt3 within their own.
 
 from typing import NamedTuple
 
+import numpy as np
+
 from ...arrays import Ints
 from ...kernels import bare_inline, bare_kernel
-from ..model import Network
+from ..model import TOLERANCE, Network
 from .plan import Plan, detour, has_room, joins, put, refresh, serve, take
 
 OPERATORS = 7
@@ -33,21 +35,56 @@ class Move(NamedTuple):
 @bare_inline
 def propose(plan: Plan, routed: Ints, operator: int, pick: float, aim: float) -> Move:
     """A move of one of the `routed` customers. `pick` and `aim` are uniform in [0, 1)."""
-    spot = plan.spots[routed[int(pick * len(routed))]]
-    route, first = spot.route, spot.position
-    if operator >= REINSERT:
-        slot = 1 + int(aim * plan.ends[route])
-        if operator == TWO_OPT:
-            return Move(operator, route, min(first, slot), max(first, slot), route, 0)
-        return Move(operator, route, first, first + operator - REINSERT, route, slot)
-    last = first + (operator == RELOCATE2)
-    # The slots are those before each customer, then those before each route's depot.
-    target = int(aim * (len(routed) + len(plan.ends)))
-    if target < len(routed):
-        spot = plan.spots[routed[target]]
-        return Move(operator, route, first, last, spot.route, spot.position)
-    other = target - len(routed)
-    return Move(operator, route, first, last, other, plan.ends[other])
+    route, first, other, slot = _spots(plan, routed, operator, pick, aim)
+    if operator == TWO_OPT:
+        return Move(operator, route, min(first, slot), max(first, slot), route, 0)
+    extra_stops = operator - REINSERT if operator >= REINSERT else int(operator == RELOCATE2)
+    return Move(operator, route, first, first + extra_stops, other, slot)
+
+
+@bare_inline
+def _spots(
+    plan: Plan, routed: Ints, operator: int, pick: float, aim: float
+) -> tuple[int, int, int, int]:
+    """The route and position of a customer, and of the slot that it aims at.
+
+    The slots of other routes are those before each customer, then those before each depot. The
+    choices are made by arithmetic, as a processor cannot predict random branches.
+    """
+    count, spot = len(routed), plan.spots[np.uint64(routed[np.uint64(pick * len(routed))])]
+    target = int(aim * (count + len(plan.ends)))
+    aimed = plan.spots[np.uint64(routed[np.uint64(min(target, count - 1))])]
+    other, slot = aimed.route, aimed.position
+    if target >= count:
+        other, slot = target - count, plan.ends[target - count]
+    own, own_slot = -int(operator >= REINSERT), 1 + int(aim * plan.ends[np.uint64(spot.route)])
+    return spot.route, spot.position, spot.route & own | other & ~own, own_slot & own | slot & ~own
+
+
+@bare_inline
+def may_fit(
+    network: Network, plan: Plan, routed: Ints, operator: int, pick: float, aim: float
+) -> bool:
+    """False if the windows alone rule out a proposal, whatever the driving times.
+
+    After any move, the stop before the slot precedes the customer. The stop after the slot follows
+    the customer or, in a crossover, the stop before it; unless it did so already.
+    """
+    route, first, other, slot = _spots(plan, routed, operator, pick, aim)
+    return _may_precede(network, plan, other, slot - 1, route, first) & _may_precede(
+        network, plan, route, first - int(operator == CROSSOVER), other, slot
+    )
+
+
+@bare_inline
+def _may_precede(
+    network: Network, plan: Plan, route: int, position: int, other: int, later: int
+) -> bool:
+    before = plan.stops[np.uint64(route), np.uint64(position)]
+    after = plan.stops[np.uint64(other), np.uint64(later)]
+    site, due = network.sites[np.uint64(before)], network.sites[np.uint64(after)].due
+    in_time = site.ready + site.service <= due + 2 * TOLERANCE
+    return bool(in_time | (position == 0) | (before == after))
 
 
 @bare_inline

@@ -48,10 +48,9 @@ def problem_of(instance: Instance, customers: Sequence[int] | Ints, **terms: Flo
     for name in SITE.names or ():
         orders[name] = getattr(instance, name)
     orders["release"], orders["cutoff"], orders["wanted"][chosen] = -np.inf, np.inf, True
-    orders["penalty"] = (instance.distance[DEPOT] + instance.distance[:, DEPOT]).sum() + 1
+    inbound, neighbours, orders["penalty"] = _surroundings(instance)
     for name, values in terms.items():
         orders[name][1:] = values[1:]
-    inbound, neighbours = _surroundings(instance)
     return Problem(
         distance=instance.distance,
         inbound=inbound,
@@ -65,7 +64,8 @@ def problem_of(instance: Instance, customers: Sequence[int] | Ints, **terms: Flo
 
 
 @lru_cache(maxsize=2)
-def _surroundings(instance: Instance) -> tuple[Floats, Ints]:
+def _surroundings(instance: Instance) -> tuple[Floats, Ints, float]:
+    """The inbound distances, the neighbours, and a length that no solution reaches."""
     reach = instance.service[:, None] + instance.travel_time
     waiting = np.maximum(instance.ready - instance.due[:, None] - reach, 0)
     lateness = np.maximum(instance.ready[:, None] - instance.due + reach, 0)
@@ -74,4 +74,5 @@ def _surroundings(instance: Instance) -> tuple[Floats, Ints]:
     size, scale = len(apart), 2**32 / (apart.max() or 1.0)
     ranks = (np.minimum(apart, apart.T) * scale).astype(np.int64) * size + np.arange(size)
     np.fill_diagonal(ranks, np.arange(size) - size)
-    return instance.distance.T.copy(), np.sort(ranks, axis=1)[:, :_NEIGHBOURS] % size
+    longest = instance.distance.max(axis=1).sum() + instance.distance[DEPOT].sum() + 1
+    return instance.distance.T.copy(), np.sort(ranks, axis=1)[:, :_NEIGHBOURS] % size, longest

@@ -1,6 +1,7 @@
 """A whole day's routes, with every request known and any number of vehicles."""
 
 from collections.abc import Sequence
+from typing import Literal
 
 import numpy as np
 
@@ -8,9 +9,11 @@ from ..model import DEPOT, Instance
 from .annealing import DEFAULT_EFFORT, anneal
 from .construction import construct
 from .draft import Draft, carry_over, make_draft
-from .plan import Routes, Start, make_plan, routes_of
-from .problem import Problem
+from .plan import Plan, Routes, Start, make_plan, routes_of
+from .problem import Problem, problem_of
 from .search import improve
+
+Search = Literal["annealing", "ruin_recreate"]
 
 # Empty routes for the search to open, as the shortest plan is seldom the one of fewest vehicles.
 _SPARE_VEHICLES = 3
@@ -21,14 +24,29 @@ def static_routes(
     customers: Sequence[int],
     random: np.random.Generator,
     effort: float = DEFAULT_EFFORT,
+    search: Search = "annealing",
 ) -> Routes:
-    """Construct, then anneal. Customers that no vehicle can serve are left out."""
+    """Construct, then search. Customers that no vehicle can serve are left out."""
     network, start = instance.network, Start(DEPOT, instance.ready[DEPOT], 0.0)
     plan = make_plan(network, [start] * len(customers))
     construct(network, plan, customers)
     routes = [route for route in routes_of(plan) if route]
     plan = make_plan(network, [start] * (len(routes) + _SPARE_VEHICLES), routes)
-    return [route for route in routes_of(anneal(instance, plan, effort, random)) if route]
+    return [route for route in shorten(instance, plan, effort, random, search) if route]
+
+
+def shorten(
+    instance: Instance, plan: Plan, effort: float, random: np.random.Generator, search: Search
+) -> Routes:
+    """The best routes found for the plan's vehicles and customers. `plan` is used up."""
+    if search == "annealing":
+        return routes_of(anneal(instance, plan, effort, random))
+    routes, firsts = routes_of(plan), plan.visits[:, 0]
+    starts = list(map(Start, plan.stops[:, 0], firsts["leave"], firsts["load"]))
+    problem = problem_of(instance, [customer for route in routes for customer in route])
+    draft = make_draft(len(instance.ids), starts, routes)
+    improve(problem, draft, int(effort * len(problem.customers)), random)
+    return draft.routes
 
 
 def first_draft(problem: Problem, start: Start) -> Draft:
