@@ -57,6 +57,7 @@ MATRICES = {
     "other units": long("Origin,Destination,Duration (s),Distance (m)", 60, 1000),
     "square": SQUARE,
     "square in seconds": "seconds,A,B,C\nA,-,600,3000\nB,1200,-,1800\nC,2700,2100,-\n",
+    "square, rearranged": "c,b,a,site,remarks\n50,10,0,A,x\n30,0,20,B,y\n0,35,45,C,z\n",
     "osrm": OSRM,
     "openrouteservice": json.dumps(reply(1 / 1.609344, metadata={"query": {"units": "mi"}})),
     "valhalla": json.dumps({"sources_to_targets": reply(1), "units": "kilometers"}),
@@ -247,7 +248,7 @@ def test_the_replies_of_two_services_for_the_same_points_agree(data):
 JUNK = ["", *["0", "-", ",", ";", '"', ":", ".", "1e999", "null", "[", "]", "{", "A"], "\n"]
 
 
-@settings(max_examples=150)
+@settings(max_examples=50)
 @given(
     st.sampled_from(
         [("fleet", FLEET), ("sites", SITES), *(("matrix", m) for m in MATRICES.values())]

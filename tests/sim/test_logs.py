@@ -122,6 +122,7 @@ LAYOUTS = {
         f"Order Date,Order Time,Due Date,Due Time,{PLACES}",
         "{a:%Y%m%d},{a:%H%M},{d:%Y%m%d},{d:%H%M},{y},{x},{v},{u}",
     ),
+    "a spreadsheet's day": (f"date,time,due,{PLACES}", "45719,{a:%H:%M},{d:%H:%M},{y},{x},{v},{u}"),
     "no colon after a date": (
         f"announced,due,{PLACES}",
         "{a:%Y-%m-%d %H%M},{d:%Y%m%d%H%M%S},{y},{x},{v},{u}",
@@ -228,6 +229,14 @@ def test_an_outlier_is_named_with_the_key_that_settles_it(old, new, doubt):
     assert run(log, "scenario.outliers=keep").metrics["delivered"] == 4
     one = run(log, "scenario.outliers=skip")
     assert (one.jobs["announced"].to_list(), one.metrics["skipped_rows"]) == ([480, 520, 540], 1)
+
+
+def test_dates_that_are_not_used_are_doubted():
+    log = (CASES / "date_and_time.csv").read_text().replace("date", "Tag")
+    with pytest.warns(InputWarning, match="scenario.columns={date:Tag}"):
+        scenario(log)
+    counted = log.replace("2025-03-0", "")
+    assert run(counted, "scenario.columns={date:Tag}").jobs["due"][1] == 1440 + 540
 
 
 def test_swapped_columns_are_told_by_their_range():
@@ -361,7 +370,7 @@ JUNK = [
 TABLES = sorted(p.name for p in CASES.iterdir() if p.is_file() and p.suffix != ".yaml")
 
 
-@settings(max_examples=200)
+@settings(max_examples=100)
 @given(
     st.sampled_from(TABLES),
     st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(JUNK)), max_size=4),

@@ -147,7 +147,7 @@ def _degrees(sheet: Sheet, numbers: dict[str, int]) -> dict[str, Column]:
 
 def _far_places(sheet: Sheet, columns: dict[str, Column], geographic: bool) -> tuple[str, ...]:
     x, y = columns["x"].values, columns["y"].values
-    if not geographic or len(x) < 3:
+    if not geographic:
         return ()
     away = lengths_km(x, y, np.median(x, keepdims=True), np.median(y, keepdims=True), geographic)
     lines = sheet.lines[away > far_limit(away, FAR_KM)]

@@ -119,6 +119,8 @@ def _typical(values: Floats) -> float:
 
 def far_limit(distances: Floats, least: float) -> float:
     """Where outliers begin: ten times as far out as all but the farthest 5% and one more."""
+    if len(distances) < 3:
+        return np.inf
     return max(10 * np.sort(distances)[-2 - len(distances) // 20], least)
 
 

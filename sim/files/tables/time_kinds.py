@@ -16,6 +16,7 @@ Kind = Literal["number", "clock", "date", "moment"]
 HHMM = r"^([0-4]?[0-9]?)([0-5][0-9])$"
 HHMMSS = r"^([0-4]?[0-9])([0-5][0-9])([0-5][0-9])$"
 DIGITS = r"^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:([0-2]\d)([0-5]\d)([0-5]\d)?)?$"
+SERIAL = r"^[2-7]\d{4}([.,]0*)?$"
 # A date, and a time without a colon.
 BARE_CLOCK = r"^(.*\d[-/.]\d+[-/.]\d+)[ T]([0-2]\d)([0-5]\d)$"
 
@@ -36,12 +37,17 @@ def time_kind(sheet: Sheet, column: int, unit: TimeUnit | None = None) -> Kind |
     return "moment" if sheet.sample(column).str.contains(rf":|{BARE_CLOCK}").any() else "date"
 
 
-def within_a_day(sheet: Sheet, column: int, unit: TimeUnit | None) -> bool:
+def holds_dates(sheet: Sheet, column: int) -> bool:
+    """Of a column whose title says so, which may have a spreadsheet's numbers of days."""
+    return time_kind(sheet, column) in ("date", "moment") or mostly(sheet.sample(column), SERIAL)
+
+
+def within_days(sheet: Sheet, column: int, unit: TimeUnit | None, days: int) -> bool:
     """Whether a column holds numbers that may count from each day's midnight."""
     if time_kind(sheet, column, unit) != "number":
         return False
     values = sheet.text(column).str.replace(",", ".").cast(float, strict=False).drop_nulls()
-    return bool((values * MINUTES.get(unit or "minutes", 1.0) <= DAY_MIN).all())
+    return bool((values * MINUTES.get(unit or "minutes", 1.0) <= days * DAY_MIN).all())
 
 
 def mostly(texts: "pl.Series", pattern: str, share: float = 0.5) -> bool:

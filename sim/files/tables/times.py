@@ -13,7 +13,17 @@ from .clock import Clock
 from .dialect import DAY_MIN, MINUTES, DateOrder, Dialect, TimeUnit
 from .moments import DAY_US, YEAR_LAST, Moments, parse_clocks, parse_moments, split_moments
 from .sheet import Sheet
-from .time_kinds import BARE_CLOCK, DIGITS, HHMM, HHMMSS, Kind, mostly, time_kind, without_colon
+from .time_kinds import (
+    BARE_CLOCK,
+    DIGITS,
+    HHMM,
+    HHMMSS,
+    SERIAL,
+    Kind,
+    mostly,
+    time_kind,
+    without_colon,
+)
 
 if TYPE_CHECKING:
     import polars as pl
@@ -192,6 +202,9 @@ class _Reading:
         sheet, cells = self._sheet, self._sheet.cells(column)
         if cells.dtype in (pl.Datetime, pl.Date):
             moments = _stored(cells)
+        elif time_kind(sheet, column) == "number":  # a spreadsheet's days, or day 1, 2, ...
+            first = _SPREADSHEET_1970 if mostly(sheet.sample(column), SERIAL) else 1
+            moments = Moments((sheet.numbers(column, optional=True) - first) * DAY_US)
         else:
             texts = sheet.text(column)
             if mostly(sample := sheet.sample(column), DIGITS):

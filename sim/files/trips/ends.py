@@ -74,6 +74,7 @@ def _find_end(table: Columns, end: str, sites: Sites | None) -> list[str]:
         if not (sites and sites.drives):
             column = table.find(end, fits=lambda column: holds_points(table.sheet, column))
         column = table.find(end) if column is None and sites else column
+        column = table.find(end, [end]) if column is None else column
     if table.take(end, column) is not None:
         return []
     return [name for name in axes if table.use(name) is None] if axes else [end]
@@ -89,7 +90,7 @@ def read_ends(table: Columns, sites: Sites | None) -> Ends:
             places[end] = read_axes(table, [f"{end}_{axis}" for axis in axes])
         elif sites and (sites.drives or _names_sites(table, column, sites)):
             named[end] = column
-        elif holds_points(sheet, column):
+        elif table.dialect.point_order or holds_points(sheet, column):
             places[end] = read_points(table, column)
         elif sites is None:
             problem = "which is no point; give the places of such names in a file, scenario.sites"

@@ -94,20 +94,26 @@ def _with_speed_checked(sites: Sites) -> Sites:
 
 
 def _square(table: Columns) -> tuple[list[str], Floats, None] | None:
-    """If the first row and the first column name the sites. The corner's title gives the unit."""
+    """If the header and a column name the sites. The corner's title gives the unit."""
     sheet = table.sheet
     skip = int(sheet.header_line is None)  # names that are numbers are not taken for a header
-    columns = range(1, len(sheet.titles))
     if len(sheet) > MAX_SITES + 1 or (table.find("from"), table.find("to")).count(None) == 0:
         return None
-    targets = [sheet.cell(0, column) if skip else sheet.titles[column] for column in columns]
-    sources = sheet.texts(0)[skip:]
-    if 2 * len(set(sources) & set(targets)) <= max(len(set(sources)), len(targets)):
+    titles = [sheet.cell(0, n) if skip else title for n, title in enumerate(sheet.titles)]
+    keys = [title.casefold() for title in titles]
+    for labels in range(1 if skip else len(titles)):
+        sources = sheet.texts(labels)[skip:]
+        spelt = {name.casefold(): name for name in sources} | {name: name for name in sources}
+        columns = [n for n, key in enumerate(keys) if n != labels and key in spelt]
+        if 2 * len(columns) > max(len(set(sources)), len(titles) - 1):
+            break
+    else:
         return None
+    targets = [spelt.get(titles[column], spelt[keys[column]]) for column in columns]
     for own in (sources, targets):
         if repeated := [name for row, name in enumerate(own) if name in own[:row]]:
             raise sheet.file.error(f"the site {repeated[0]!r} comes twice")
-    corner = column_key(sheet.cell(0, 0) if skip else sheet.titles[0])
+    corner = column_key(titles[labels])
     if any(corner in map(column_key, MATRIX[name]) for name in DISTANCES_KM):
         raise sheet.file.error("a square table must hold times; for both, give a row to each pair")
     titled = [name for name in TIMES_MIN if corner in map(column_key, MATRIX[name])]
@@ -119,7 +125,7 @@ def _square(table: Columns) -> tuple[list[str], Floats, None] | None:
     rows = np.searchsorted(names, sources)
     for column, target in zip(columns, np.searchsorted(names, targets), strict=True):
         minutes[rows, target] = _values(table, column, TIMES_MIN[unit], time=True)[skip:]
-    table.taken = {title: column for column, title in enumerate(sheet.titles)}
+    table.taken = {sheet.titles[column]: column for column in (labels, *columns)}
     return names, minutes, None
 
 

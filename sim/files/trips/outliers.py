@@ -23,13 +23,16 @@ def find_outliers(ends: Ends, schedule: Schedule, good: Bools) -> list[Outliers]
     """Each row counts under the first problem that it has."""
     some = np.flatnonzero(good)
     some = some[:: len(some) // _SAMPLE + 1]
-    if len(some) < 3:
+    if not len(some):
         return []
     announced, due = schedule.announced, schedule.due
     with np.errstate(all="ignore"):  # bad rows hold anything
         problems = _places(ends, some) if ends.sites is None else {}
         away = abs(announced - np.median(announced[some]))
         problems["a time far from all the others"] = away > far_limit(away[some], _FAR_MIN)
+        if schedule.clock.zero < 0 and schedule.clock.unit_min:
+            negative = announced < -schedule.clock.zero * schedule.clock.unit_min
+            problems["a negative time, unlike most"] = negative & (negative[some].mean() <= 0.25)
         if due is not None:
             allowed = due - announced
             far = allowed > far_limit(allowed[some], _FAR_MIN)

@@ -13,10 +13,11 @@ from ..tables import (
     Stamp,
     column_key,
     counted,
+    holds_dates,
     read_durations,
     read_times,
     time_kind,
-    within_a_day,
+    within_days,
 )
 
 _DATES = {"announced": "date", "earliest_pickup": "earliest_pickup_date", "due": "due_date"}
@@ -34,6 +35,7 @@ def find_schedule(table: Columns, with_due: bool) -> list[str]:
     """Take the columns of times. Returns the standard names that are still needed."""
     for name in list(_DATES)[: 2 + with_due]:
         _find_time(table, name)
+    _doubt_undated(table)
     needed = ["announced"] * ("announced" not in table.taken)
     if with_due and table.use("window_min") is None and "due" not in table.taken:
         needed.append("due")
@@ -66,10 +68,33 @@ def _find_time(table: Columns, name: str) -> None:
             joined = table.proposal({date: column, name: clocks[0]})
             doubt = f"line {sheet.lines[0]}: {sheet.describe(0, column)}, with no time of day"
             sheet.doubts.append(f"{doubt}. If {sheet.titles[clocks[0]]} has it, set {joined}")
-    elif kind == "clock" or table.chosen.get(date) or within_a_day(sheet, column, unit):
+    elif kind == "clock" or table.chosen.get(date) or within_days(sheet, column, unit, 1):
         titles = f"{stem}date", f"date{stem}", *table.titles[date]
-        found = table.find(date, titles, lambda it: time_kind(sheet, it) in ("date", "moment"))
+        found = table.find(date, titles, lambda it: holds_dates(sheet, it))
         table.take(date, found if name == "announced" or _dated(table) else None)
+
+
+def _doubt_undated(table: Columns) -> None:
+    """Times of day beside a column of dates that is not used would put all days on one."""
+    sheet, first = table.sheet, table.taken.get("announced")
+    if first is None or "date" in table.chosen or _dated(table):
+        return
+    unit = table.dialect.time_unit
+    if time_kind(sheet, first, unit) != "clock" and not within_days(sheet, first, unit, 2):
+        return
+    for column in table.unused:
+        kind, titled = (
+            time_kind(sheet, column),
+            re.search(r"(?i)(\b|_)(date|datum|day)(\b|_)", sheet.titles[column]),
+        )
+        if (titled or kind in ("date", "moment")) and sheet.sample(column).n_unique() > 1:
+            doubt = (
+                f"line {sheet.lines[0]}: {sheet.describe(0, column)}, but the times have no date"
+            )
+            sheet.doubts.append(
+                f"{doubt}. If that is theirs, set {table.proposal({'date': column})}"
+            )
+            return
 
 
 def _dated(table: Columns) -> bool:

@@ -27,7 +27,7 @@ class Workload(NamedTuple):
             loaded = self.earliest + self.handling / 2
             busy = after_driving(rules.speed_by_hour, loaded, self.driving) - loaded + self.handling
         hopeless = np.mean(busy > self.allowed + 1e-9) if rules.deadline == "delivery" else 0.0
-        span = (self.earliest + busy).max() - self.earliest.min()
+        span = (self.earliest + np.minimum(busy, self.allowed)).max() - self.earliest.min()
         load, share = demand_scale * busy.sum() / span if span else 0.0, ""
         if vehicles and rules.shifts:
             days = np.ptp(self.earliest // DAY_MIN) + 1
@@ -55,7 +55,7 @@ class Workload(NamedTuple):
         advice += ["scenario.time_unit"] * bool(log.clock.unit_min)
         advice += ["scenario.speed_kmh" if straight else "the units of scenario.matrix"]
         problem = f"the median trip is {km:,.1f} km and takes {driving:,.0f} minutes"
-        return f"{problem}, where {allowed:,.0f} are allowed. Check {' and '.join(advice)}"
+        return f"{problem}, where {allowed:,.0f} are allowed. Check {', '.join(advice)}"
 
 
 def _like_degrees(log: TripLog) -> bool:
