@@ -1,2 +1,2 @@
-# Tours from a depot with hard windows, to customers who may call during the day (zou2018)
+# Tours with hard windows, to customers who may call during the day (zou2018)
 _target_: deadhead.sim.routing.Solomon

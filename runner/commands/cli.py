@@ -149,7 +149,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     )
     run.add_argument("--resolve", action="store_true", help="accepted; ${...} is always filled in")
     listing = add("list", _list, "list scenarios, policies, experiments and stored sweeps")
-    listing.add_argument("name", nargs="?", help="show this one's keys and defaults")
+    listing.add_argument("name", nargs="?", help="a name, for its keys; or policies or experiments")
     report = add("report", _report, "print a sweep's tables, and write them with plots as HTML")
     report.add_argument("name", help="the sweep")
     report.add_argument("--metric", help="the metric to compare (default: the sweep's)")

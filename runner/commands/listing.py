@@ -1,18 +1,30 @@
 """`deadhead list`."""
 
+import textwrap
+from itertools import groupby
+
 from ...analysis import CELL, REPLICATION
 from ...analysis.store import Store, current
 from ...sim import InputError, suggestion
 from ..console import command, out, plural
-from ..design import REQUIRED, Catalog, Resolver, Template, format_value
+from ..design import REQUIRED, TARGET, Catalog, Resolver, Template, format_value, modules_behind
 
 _TITLES = {"scenario": "Scenarios", "policy": "Policies", "experiment": "Experiments"}
+_FAMILIES = {
+    "auctions": "truckload, auctions",
+    "reoptimisation": "truckload, re-planning",
+    "truckload": "truckload, rules",
+    "waves": "waves",
+    "routing": "tours (solomon)",
+}
+_OWN, _WIDTH = "your own", 100
 
 
 def list_all(store: Store, catalog: Catalog) -> int:
-    for group, title in _TITLES.items():
-        names = sorted(catalog.files(group))
-        _print_section(title, {name: catalog.description(group, name) for name in names})
+    _describe("scenario", catalog)
+    _print_names("Policies", [(_family(name, catalog), name) for name in catalog.files("policy")])
+    parted = (name.rpartition("/") for name in catalog.files("experiment"))
+    _print_names("Experiments", [(folder + slash, name) for folder, slash, name in parted])
     stored = {}
     for name in store.names():
         sweep = store.sweep(name)
@@ -21,13 +33,17 @@ def list_all(store: Store, catalog: Catalog) -> int:
         cells = plural(rows[CELL].n_unique(), "cell")
         stored[name] = f"{cells}, {plural(rows.height, 'replication')}"
     _print_section(f"Sweeps in {store.shown}", stored or {"none": ""})
-    out.print(f"The keys of a scenario or policy: {command('list', 'regions')}")
+    out.print(f"More: {command('list')} policies, experiments, or a name for its keys")
     return 0
 
 
 def list_keys(name: str, catalog: Catalog) -> int:
     """The keys of a scenario or policy with their defaults, or the file of an experiment."""
     groups = [group for group in _TITLES if name in catalog.files(group)]
+    for group, title in _TITLES.items():
+        if not groups and name in (group, title.lower()):
+            _describe(group, catalog)
+            return 0
     if not groups:
         known = [choice for group in _TITLES for choice in catalog.files(group)]
         raise InputError(f"nothing is called {name}. {suggestion(name, known)}")
@@ -48,6 +64,32 @@ def _keys(catalog: Catalog, group: str, name: str) -> dict[str, str]:
         if value in list(parts := catalog.files(key.replace(".", "/"))):
             keys[key] += f"  (of {', '.join(sorted(parts))})"
     return keys
+
+
+def _family(name: str, catalog: Catalog) -> str:
+    """By the folder or file of its class, which is not imported."""
+    try:
+        module, _, member = str(catalog.load("policy", name).get(TARGET)).rpartition(".")
+    except InputError:
+        return _OWN
+    parts = {part for file in modules_behind(module, member) for part in file[:-3].split("/")}
+    return next((family for part, family in _FAMILIES.items() if part in parts), _OWN)
+
+
+def _describe(group: str, catalog: Catalog) -> None:
+    names = sorted(catalog.files(group))
+    _print_section(_TITLES[group], {name: catalog.description(group, name) for name in names})
+
+
+def _print_names(title: str, names: list[tuple[str, str]]) -> None:
+    """Each name comes behind its heading."""
+    width = max(len(heading) for heading, _ in names)
+    lines = {
+        heading: textwrap.fill(" ".join(sorted(name for _, name in own)), _WIDTH - width - 4)
+        for heading, own in groupby(sorted(names), lambda entry: entry[0])
+    }
+    indent = "\n" + " " * (width + 4)
+    _print_section(title, {heading: text.replace("\n", indent) for heading, text in lines.items()})
 
 
 def _print_section(title: str, entries: dict[str, str]) -> None:

@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from .handed import Handed
     from .interpolation import Template
     from .overrides import format_override, format_value
-    from .package_code import module_digest, package_digest
+    from .package_code import module_digest, modules_behind, package_digest
     from .replication import Replication
     from .resolver import Resolver
     from .restoration import StoredRow

@@ -83,7 +83,7 @@ def _unswept(key: str) -> str:
 
 def _levels(key: str, value: Any, path: Path, swept: bool = False) -> list[Any]:
     check_top_level({key: []}, f"{path}: ")
-    if value == []:
+    if value == [] and key not in _LISTS:
         raise InputError(f"{path}: {key} has no levels")
     if isinstance(value, str) and (swept or _is_command_line(key, value, path)):
         return [beside(level, path) for level in parse_levels(key, value)]

@@ -229,8 +229,17 @@ def test_every_packaged_experiment_is_a_valid_design(name):
 def test_list_names_what_there_is_and_the_keys_of_each(capsys):
     assert main(["list"]) == main(["list", "my_my"]) == main(["list", "trips"]) == 0
     out = capsys.readouterr().out
-    assert re.search(r"unit_square +Uniform.*append +Add.*first_look", out, re.DOTALL)
+    assert re.search(r"unit_square +Uniform.*auctions +agent_end.*first_look", out, re.DOTALL)
     assert re.search(r"policy.shipper +myopic.*scenario.file +\(required\)", out, re.DOTALL)
+
+
+def test_list_fits_a_screen_and_describes_a_group_when_asked(capsys):
+    assert main(["list"]) == 0
+    lines = capsys.readouterr().out.splitlines()
+    assert len(lines) <= 40
+    assert max(map(len, lines)) <= 100
+    assert main(["list", "policies"]) == 0
+    assert re.search("append +Add", capsys.readouterr().out)
 
 
 def imported_by(*command):

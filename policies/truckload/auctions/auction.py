@@ -1,7 +1,7 @@
 """Sequential auctions, as in Mes, van der Heijden and Schuur (2013), section 4."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -23,8 +23,8 @@ class Auction(Policy):
     Where jobs can be rejected, the cost of rejection is the reserve price.
     """
 
-    bidder: Bidder
-    shipper: Shipper
+    bidder: Bidder = field(default_factory=Bidder)
+    shipper: Shipper = field(default_factory=Shipper)
     trade: bool = False
 
     def objection(self, rules: Rules) -> str | None:
