@@ -74,17 +74,18 @@ class Outcome:
         announced, delivered, rejected = (int(m.sum()) for m in (self.measured, done, refused))
         last_empty = self._last_empty_times.sum()
         empty_time = self.empty_time[done].sum() + last_empty
-        empty = self.empty_distance[done].sum() + self._last_empty_distances.sum()
-        loaded = length[done].sum()
-        loaded_time = loaded / world.space.speed
+        # Distances are in units of `speed`, so at an even speed they are the times.
+        speed, empty = world.space.speed, empty_time
+        loaded = loaded_time = length[done].sum() / speed
         if not world.even_speed:
+            empty = (self.empty_distance[done].sum() + self._last_empty_distances.sum()) / speed
             loaded_time = (self.delivery - self.pickup - world.jobs["handling"])[done].sum()
         last_overtime = self._last_overtimes.sum()
         cost = self.cost[self.measured].sum() + rules.empty_cost * last_empty
         cost += rules.overtime_cost * last_overtime
         metrics = {
             "cost_per_job": ratio(cost, delivered + rejected),
-            "empty_per_job": ratio(empty, delivered),
+            "empty_per_job": ratio(empty * speed, delivered),
             "empty_time_per_job": ratio(empty_time, delivered),
             "lateness_per_job": ratio(self.lateness[done].sum(), delivered),
             "weighted_lateness_per_job": ratio((self.lateness * length)[done].sum(), delivered),
