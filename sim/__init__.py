@@ -19,7 +19,7 @@ if TYPE_CHECKING:
         suggestion,
     )
     from .files import InputFile
-    from .kernels import inline, kernel, specialised
+    from .kernels import apart, inline, kernel, specialised
     from .scenario import OpenDefault, Outcome, Scenario
     from .sources import DOOR, PACKAGE, home, reach
     from .streams import Streams

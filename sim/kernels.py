@@ -33,6 +33,11 @@ def inline(function: Function) -> Function:
     return _compile(function, forceinline=True)
 
 
+def apart(function: Function) -> Function:
+    """A large kernel, which would otherwise be merged into callers that are `inline`."""
+    return _compile(function, forceinline=False)
+
+
 def bare_kernel(function: Function) -> Function:
     """A kernel without numba's reference counting, which is dear in loops over tuples of arrays.
 

@@ -23,6 +23,7 @@ from ...sim.truckload import (
     Fleet,
     Job,
     Policy,
+    Rules,
     Vehicle,
     schedule_end,
     serve,
@@ -99,6 +100,11 @@ class _Hierarchy(Policy):
     def _combine(self, fleet: Fleet, order: Order, orders: list[Order]) -> Order:
         """The order that fulfils an empty one: itself, or one of these."""
         return order
+
+    def objection(self, rules: Rules) -> str | None:
+        if rules.shifts or rules.kinds:
+            return "its nodes send out whichever vehicle is there, whatever its shift or kind"
+        return None
 
     def start(self, fleet: Fleet) -> None:
         self._period = self.period or fitted_period(fleet, 4.0)

@@ -3,7 +3,8 @@
 import numpy as np
 
 from ...sim import Floats, Ints, inline, kernel
-from ...sim.truckload import NONE, Board, Fleet, schedule_end, travel_time
+from ...sim.truckload import NONE, Board, Fleet, schedule_end, serve_chain, standing, travel_time
+from .insertion import TOLERANCE
 
 # The shortest job in Mes, van der Heijden and van Harten (2007), to which they fit their periods.
 _SHORTEST_JOB_MIN = 5.0
@@ -27,6 +28,22 @@ def mean_time_to_go(board: Board, now: float) -> float:
 
 
 @kernel
+def is_plain(board: Board) -> bool:
+    """Whether all vehicles are alike at all hours, and no detour is a short cut."""
+    return board.conditions is None
+
+
+@kernel
+def can_wait(board: Board, vehicle: int, delay: float) -> bool:
+    """Whether slack that a schedule seems to have is not taken by a rush hour or a shift's end."""
+    if is_plain(board):
+        return True
+    row = board.vehicles[vehicle]
+    later = serve_chain(board, standing(board, vehicle, row.place, row.time + delay), row.first)
+    return later.cost <= schedule_end(board, vehicle).cost + TOLERANCE
+
+
+@kernel
 def travel_times(board: Board, sources: Ints, targets: Ints) -> Floats:
     times = np.empty((len(sources), len(targets)))
     for row in range(len(sources)):
@@ -44,7 +61,16 @@ def longest_drive_to(board: Board, sources: Ints, target: int) -> float:
 
 
 def mean_trip_time(fleet: Fleet, routes: Ints) -> float:
-    return float(np.mean([fleet.travel_time(*route) for route in routes.tolist()]))
+    """At the day's mean speed."""
+    return float(_trip_times(fleet.board, np.ascontiguousarray(routes)).mean())
+
+
+@kernel
+def _trip_times(board: Board, routes: Ints) -> Floats:
+    times = np.empty(len(routes))
+    for row in range(len(routes)):
+        times[row] = travel_time(board, routes[row, 0], routes[row, 1])
+    return times
 
 
 def fitted_period(fleet: Fleet, minutes: float) -> float:

@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .engine import (
         NONE,
         Board,
+        Conditions,
         Fleet,
         Policy,
         Progress,
@@ -23,7 +24,7 @@ if TYPE_CHECKING:
         travel_time,
         with_waiting_cost,
     )
-    from .model import Job, Rules, Shift, World
+    from .model import DAY, Job, Rules, Shift, World
     from .scenarios import (
         Grid,
         History,
@@ -44,6 +45,7 @@ else:
 __all__ = [
     "NONE",
     "Board",
+    "Conditions",
     "Fleet",
     "Grid",
     "Job",

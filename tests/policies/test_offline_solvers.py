@@ -3,6 +3,7 @@
 import math
 from itertools import permutations
 
+import highspy
 import numpy as np
 import pytest
 
@@ -110,6 +111,25 @@ def test_a_solver_at_its_limit_says_so_and_is_no_worse_than_insertion():
     stopped = search(problem, empty_plan(problem), 1, 0)
     assert stopped.at_limit
     assert checked_cost(problem, stopped) < search(problem, empty_plan(problem), 0, 0).cost
+
+
+def test_mip_and_other_code_can_take_turns_at_highs_with_different_numbers_of_threads():
+    problem = random_problem(3, vehicles=2, jobs=5)
+    inserted = search(problem, empty_plan(problem), 0, 0)
+    assert inserted.cost > (optimum := brute_force(problem)) + 0.01
+    for _ in range(2):
+        highs = highspy.Highs()
+        highs.setOptionValue("output_flag", False)
+        highs.setOptionValue("threads", 4)
+        highs.addVar(0.0, 1.0)
+        assert highs.run() == highspy.HighsStatus.kOk
+        assert solve_mip(problem, inserted.plan, 1000).cost == pytest.approx(optimum)
+
+
+def test_a_model_that_highs_refuses_is_an_error():
+    problem = random_problem(3, vehicles=2, jobs=5)
+    with pytest.raises(RuntimeError, match="HiGHS failed to take the limit on nodes"):
+        solve_mip(problem, search(problem, empty_plan(problem), 0, 0).plan, -1)
 
 
 def test_a_search_depends_on_its_seed_alone():

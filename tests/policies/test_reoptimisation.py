@@ -108,7 +108,7 @@ def test_optun_follows_the_papers_formulas():
     # and 8 is 4, that of 20 is 16, and the usual one is 10.
     policy = WatchedOptun(origin_weight=0.5, destination_weight=0.25, rejection_weight=0.1)
     run(line_world([job(0, 0, 2), job(1, 8, 20)], rejection_cost=50), policy)
-    _, nodes, arcs = policy.problems[1]
+    _, nodes, arcs, _ = policy.problems[1]
     assert arcs["time"][0, 1] == 6
     assert arcs["cost"][0, 1] == pytest.approx(6 + 0.5 * (4 - 4) + 0.25 * (16 - 10))
     assert nodes["rejection_cost"][1] == pytest.approx(50 * (1 + 0.1 * 7.5 / 6))

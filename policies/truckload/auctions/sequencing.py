@@ -5,6 +5,7 @@ import numpy as np
 from ....sim import Floats, Ints, inline, kernel
 from ....sim.truckload import NONE, Board, Progress, outset, serve, serve_chain, travel_time
 from ..insertion import TOLERANCE, cheapest_position
+from ..optimism import drive_from_base, least_pace, relaxed_deadline
 
 MAX_JOBS = 12
 # In place of a position: no insertion is as good as the order that was found.
@@ -83,15 +84,19 @@ def _swap(jobs: Ints, a: int, b: int) -> None:
 @inline
 def _lower_bound(board: Board, progress: Progress, jobs: Ints, placed: int) -> float:
     """Each job left is reached from its nearest predecessor, and is as late as if it came next."""
-    bound = progress.cost
+    bound = progress.cost - (progress.homeward if placed < len(jobs) else 0.0)
     for position in range(placed, len(jobs)):
         row = board.jobs[jobs[position]]
-        empty = travel_time(board, progress.place, row.origin)
-        pickup = max(progress.time + empty, row.earliest_pickup)
+        direct = empty = travel_time(board, progress.place, row.origin)
         for other in range(placed, len(jobs)):
             if other != position:
                 empty = min(
                     empty, travel_time(board, board.jobs[jobs[other]].destination, row.origin)
                 )
-        bound += board.empty_cost * empty + row.delay_cost * max(0.0, pickup - row.latest_pickup)
+        if board.conditions is not None:  # a way by other jobs or the base may be a short cut
+            from_base = drive_from_base(board, progress.vehicle, row.origin)
+            direct = empty = min(empty, from_base) * least_pace(board)
+        pickup = max(progress.time + direct, row.earliest_pickup)
+        lateness = max(0.0, pickup - relaxed_deadline(board, row.id))
+        bound += board.empty_cost * empty + row.delay_cost * lateness
     return bound

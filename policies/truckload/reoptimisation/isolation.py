@@ -64,7 +64,7 @@ def add_opportunity_costs(
     C(p, j) = D(p, j) + K1 (iso(j's origin) - iso(p)) + K2 (iso(j's destination) - usual)
     gamma = 1 + K3 (sum of C) / (sum of D)
     """
-    (vehicles, nodes, arcs), (k1, k2, k3) = problem, weights
+    (vehicles, nodes, arcs), (k1, k2, k3) = problem[:3], weights
     at_end = np.empty(len(nodes))
     for node in range(len(nodes)):
         at_end[node] = _isolation(board, nodes[node].destination, origins)

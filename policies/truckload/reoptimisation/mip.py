@@ -55,9 +55,8 @@ class _Rows:
         rows, columns, values = map(np.concatenate, zip(*self._terms, strict=True))
         low, high = map(np.concatenate, zip(*self._sides, strict=True))
         matrix = csr_array((values, (rows, columns)), shape=(self._count, highs.getNumCol()))
-        highs.addRows(
-            self._count, low, high, matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
-        )
+        entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data
+        _check(highs.addRows(self._count, low, high, *entries), "take the constraints")
 
 
 def solve_mip(problem: Problem, known: Ints, max_nodes: int) -> Solution:
@@ -69,17 +68,39 @@ def solve_mip(problem: Problem, known: Ints, max_nodes: int) -> Solution:
     bounds = _bounds(problem, known, known_cost)
     sources, targets = np.nonzero(bounds.allowed)
     highs = _model(problem, bounds, sources, targets)
-    highs.setOptionValue("mip_max_nodes", max_nodes)
+    _check(highs.setOptionValue("mip_max_nodes", max_nodes), "take the limit on nodes")
     arcs = np.arange(len(sources))
-    highs.setSolution(len(arcs), arcs, (known[sources] == targets).astype(float))
-    highs.run()
-    at_limit = highs.getModelStatus() != highspy.HighsModelStatus.kOptimal
+    used = (known[sources] == targets).astype(float)
+    _check(highs.setSolution(len(arcs), arcs, used), "take the known plan")
+    at_limit = _run(highs)
     solution = highs.getSolution()
     if solution.value_valid:
         plan = targets[np.array(solution.col_value)[arcs] > 0.5]
         if (cost := plan_cost(problem, plan)) < known_cost - _SLACK:
             return Solution(plan, cost, at_limit)
     return Solution(known, known_cost, at_limit)
+
+
+def _run(highs: highspy.Highs) -> bool:
+    """Solve, and return whether the limit on nodes was reached.
+
+    HiGHS has one scheduler in a process, and refuses a solve that asks for another number of
+    threads than it was made with. So none is kept from other code's solves, nor left for them.
+    """
+    highspy.Highs.resetGlobalScheduler(True)
+    try:
+        _check(highs.run(), "solve")
+    finally:
+        highspy.Highs.resetGlobalScheduler(True)
+    status, known = highs.getModelStatus(), highspy.HighsModelStatus
+    if status not in (known.kOptimal, known.kSolutionLimit):
+        raise RuntimeError(f"HiGHS ended a solve as: {highs.modelStatusToString(status)}")
+    return bool(status != known.kOptimal)
+
+
+def _check(status: highspy.HighsStatus, task: str) -> None:
+    if status == highspy.HighsStatus.kError:
+        raise RuntimeError(f"HiGHS failed to {task}")
 
 
 def _arc_costs(problem: Problem) -> Floats:
@@ -92,14 +113,12 @@ def _arc_costs(problem: Problem) -> Floats:
 
 
 def _bounds(problem: Problem, known: Ints, known_cost: float) -> _Bounds:
-    vehicles, nodes, arcs = problem
+    vehicles, nodes, arcs, _ = problem
     start = nodes["earliest"][:vehicles].min()
     low, latest = nodes["earliest"] - start, nodes["latest"] - start
     gap = nodes["duration"][:, None] + arcs["time"]
     np.fill_diagonal(gap, 0.0)
-    # By the triangle inequality, no job is reached sooner than straight from a vehicle.
-    direct = (low[:vehicles, None] + gap[:vehicles]).min(axis=0)
-    low[vehicles:] = np.maximum(low, direct)[vehicles:]
+    low = _soonest_pickups(low, gap, vehicles)
     soonest = np.maximum(low[:, None] + gap, low)
     delay = np.maximum(0.0, soonest - latest)
     np.fill_diagonal(delay, 0.0)
@@ -115,6 +134,17 @@ def _bounds(problem: Problem, known: Ints, known_cost: float) -> _Bounds:
     return _Bounds(start, low, high, gap, soonest, delay, allowed)
 
 
+def _soonest_pickups(earliest: Floats, gap: Floats, vehicles: int) -> Floats:
+    """Straight from a vehicle, or in a matrix perhaps sooner by way of other jobs."""
+    soonest = earliest.copy()
+    soonest[vehicles:] = np.inf
+    while True:
+        reached = np.maximum(earliest, (soonest[:, None] + gap).min(axis=0))[vehicles:]
+        if not (reached < soonest[vehicles:] - _SLACK / len(gap)).any():
+            return soonest
+        soonest[vehicles:] = reached
+
+
 def _assignment_bound(costs: Floats, vehicles: int) -> float:
     """The least cost if time played no part. Each vehicle's column stands for END."""
     costs = costs.copy()
@@ -127,15 +157,16 @@ def _model(problem: Problem, bounds: _Bounds, sources: Ints, targets: Ints) -> h
     count, size = len(problem.nodes), len(sources)
     highs = highspy.Highs()
     for option, value in {"output_flag": False, "threads": 1, "mip_rel_gap": 0.0}.items():
-        highs.setOptionValue(option, value)
+        _check(highs.setOptionValue(option, value), f"take the option {option}")
     zeros = np.zeros(count)
     lower = np.concatenate([np.zeros(size), bounds.low, zeros, zeros])
     upper = np.concatenate([np.ones(size), bounds.high, zeros + np.inf, zeros + count])
     arc_costs = _arc_costs(problem)[sources, targets]
     costs = np.concatenate([arc_costs, zeros, problem.nodes["delay_cost"], zeros])
-    highs.addVars(len(costs), lower, upper)
-    highs.changeColsCost(len(costs), np.arange(len(costs)), costs)
-    highs.changeColsIntegrality(size, np.arange(size), np.full(size, highspy.HighsVarType.kInteger))
+    whole = np.full(size, highspy.HighsVarType.kInteger)
+    _check(highs.addVars(len(costs), lower, upper), "take the variables")
+    _check(highs.changeColsCost(len(costs), np.arange(len(costs)), costs), "take the costs")
+    _check(highs.changeColsIntegrality(size, np.arange(size), whole), "take the integer variables")
     _constraints(problem, bounds, sources, targets).pass_to(highs)
     return highs
 

@@ -14,8 +14,9 @@ import numpy as np
 from ....sim import Floats, Ints, inline, kernel
 from ....sim.truckload import NONE, Board, Fleet, travel_time
 from ..survey import travel_times
-from .moves import OUT, lay_out
+from .moves import lay_out
 from .problem import END, Problem
+from .stops import OUT
 
 _SMOOTHING = 0.1  # as a share of `scale`
 _FARTHEST = 200.0  # in units of the smoothing; beyond it, exponentials would vanish
@@ -103,7 +104,7 @@ def look_ahead(
 
     By then new jobs may have changed the plan, so its cost tends to what such an arc usually costs.
     """
-    vehicles, nodes, arcs = problem
+    vehicles, nodes, arcs = problem[:3]
     stops, starts = lay_out(problem, current), np.empty(len(nodes))
     for job in range(vehicles, len(nodes)):
         starts[job] = _start_value(board, known, nodes[job].origin)

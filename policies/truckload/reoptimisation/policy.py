@@ -7,8 +7,9 @@ from typing import Literal
 import numpy as np
 
 from ....sim import Ints, check_between
-from ....sim.truckload import Fleet, Job, Policy
+from ....sim.truckload import Fleet, Job, Policy, Rules
 from ..insertion import TOLERANCE, cheapest_vehicle
+from ..survey import is_plain
 from .problem import END, Problem, Solution, plan_cost, pose
 from .search import search
 
@@ -37,7 +38,15 @@ class Reoptimise(Policy):
         check_between(self, 1, 1_000_000_000, "mip_nodes")
         self._solves = self._solves_at_limit = self._jobs_solved = 0
 
+    def objection(self, rules: Rules) -> str | None:
+        if self.solver == "mip" and (rules.shifts or rules.kinds or rules.speed_by_hour):
+            return (
+                "the solver mip knows no shifts, kinds or speeds by hour; use policy.solver=search"
+            )
+        return None
+
     def start(self, fleet: Fleet) -> None:
+        self._plain = is_plain(fleet.board)
         self._vehicles = np.arange(len(fleet.vehicles))
         fewest, most = _DEFAULT_JOBS
         default = min(max(fewest, _JOBS_PER_VEHICLE * len(fleet.vehicles)), most)
@@ -66,7 +75,8 @@ class Reoptimise(Policy):
 
     def _pose(self, fleet: Fleet, vehicles: Ints, pending: Sequence[Job]) -> tuple[Problem, Ints]:
         ids = np.array([job.id for job in pending], dtype=np.int64)
-        return pose(fleet.board, fleet.now, vehicles, ids, self._room)
+        problem, current = pose(fleet.board, fleet.now, vehicles, ids, self._room)
+        return problem if self._plain else problem._replace(board=fleet.board), current
 
     def _solve(self, problem: Problem, current: Ints) -> Solution:
         solution = search(problem, current, self.search_effort, self._seed + self._solves)
@@ -93,10 +103,12 @@ class Resequence(Reoptimise):
     def _place(self, fleet: Fleet, job: Job) -> None:
         least, best = np.inf, None
         for vehicle in self._vehicles[:, None]:
+            if job.kind and not fleet.can_serve(fleet.vehicles[vehicle[0]], job):
+                continue
             problem, current = self._pose(fleet, vehicle, [job])
             plan, cost, _ = self._solve(problem, current)
-            before = Problem(1, problem.nodes[:-1], problem.arcs)  # the job is the last node
-            added = cost - plan_cost(before, current)
+            before = problem._replace(nodes=problem.nodes[:-1])  # the job is the last node
+            added = cost - plan_cost(before, current[:-1])
             if added < least - TOLERANCE:
                 least, best = added, (problem, current, plan)
         assert best is not None

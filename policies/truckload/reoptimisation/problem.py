@@ -10,7 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ....sim import Ints, Records, inline, kernel
-from ....sim.truckload import NONE, Board, Progress, outset, serve, travel_time
+from ....sim.truckload import (
+    NONE,
+    Board,
+    Progress,
+    outset,
+    serve,
+    standing,
+    travel_time,
+)
 from ..survey import schedule_size
 
 END = 0  # no job has this number, as there is at least one vehicle
@@ -37,6 +45,9 @@ class Problem(NamedTuple):
     vehicles: int
     nodes: Records
     arcs: Records
+    # With real roads, hours, shifts or kinds, `serve` on this board gives the times and costs, and
+    # the arcs add their surcharges.
+    board: Board | None = None
 
 
 class Solution(NamedTuple):
@@ -55,23 +66,42 @@ def penalty(node: Records, pickup: float) -> float:
     return node.delay_cost * max(0.0, pickup - node.latest)
 
 
+@inline
+def surcharge(board: Board, arc: Records) -> float:
+    """What a policy has added to the cost of an arc's time."""
+    return arc.cost - board.empty_cost * arc.time
+
+
 @kernel
 def plan_cost(problem: Problem, plan: Ints) -> float:
     """The cost of arcs, lateness and rejections, with every job done as early as possible."""
-    vehicles, nodes, arcs = problem
     cost = 0.0
-    for vehicle in range(vehicles):
-        node, time = vehicle, nodes[vehicle].earliest
+    for vehicle in range(problem.vehicles):
+        cost = _add_schedule(problem, problem.board, plan, vehicle, cost)
+    for job in range(problem.vehicles, len(plan)):
+        if plan[job] == job:
+            cost += problem.nodes[job].rejection_cost
+    return cost
+
+
+@inline
+def _add_schedule(
+    problem: Problem, board: Board | None, plan: Ints, node: int, cost: float
+) -> float:
+    nodes, arcs, time = problem.nodes, problem.arcs, problem.nodes[node].earliest
+    if board is None:
         while plan[node] != END:
             arc, node = arcs[node, plan[node]], plan[node]
             pickup = pickup_time(nodes[node], time + arc.time)
             cost += arc.cost + penalty(nodes[node], pickup)
             time = pickup + nodes[node].duration
-        cost += arcs[node, END].cost
-    for job in range(vehicles, len(nodes)):
-        if plan[job] == job:
-            cost += nodes[job].rejection_cost
-    return cost
+        return cost + arcs[node, END].cost
+    at = standing(board, nodes[node].id, nodes[node].destination, time)
+    while plan[node] != END:
+        cost += surcharge(board, arcs[node, plan[node]])
+        node = plan[node]
+        at = serve(board, at, nodes[node].id)
+    return cost + at.cost + arcs[node, END].cost
 
 
 @kernel
@@ -104,7 +134,7 @@ def pose(
         _describe_job(nodes[free], board.jobs[job], now)
         plan[free] = free
         free += 1
-    return Problem(len(vehicles), nodes, _arcs(board, len(vehicles), nodes)), plan
+    return Problem(len(vehicles), nodes, _arcs(board, len(vehicles), nodes), None), plan
 
 
 @inline

@@ -12,8 +12,9 @@ import numpy as np
 
 from ....sim import Ints, Records, inline, kernel
 from ..insertion import TOLERANCE
-from .moves import OUT, best_swap, insert, lay_out, remove, swap_tails, total_cost
+from .moves import best_swap, insert, lay_out, remove, remove_misfits, swap_tails, total_cost
 from .problem import END, Problem, Solution
+from .stops import OUT
 
 # A search ends after `effort` rounds per job without a better plan, or `effort` times this in all.
 _LIMIT = 100
@@ -69,6 +70,7 @@ def _ruin(problem: Problem, stops: Records, random: Ints) -> None:
             swap_tails(problem, stops, old, new)
             job = stops[old].after
             for node in (old, new):
+                remove_misfits(problem, stops, node)
                 _remove_late(problem, stops, stops[node].after)
     for _ in range(1 + _below(_MOST_STRINGS, random)):
         while job != END and stops[job].vehicle != OUT:

@@ -5,31 +5,35 @@ import math
 import numpy as np
 
 from ....sim import Floats, Ints, inline, kernel
-from ....sim.truckload import NONE, Board, outset, schedule_end, serve, travel_time
+from ....sim.truckload import NONE, Board, outset, schedule_end, serve, shift_of, travel_time
+from ..survey import can_wait
 from .opportunities import Opportunities, end_value
 
 _ORIGINS = 200  # of the sample, over which a move's gain is averaged
+_HALVINGS = 4  # of a wait that would run into a rush hour or the end of a shift
 
 
 @kernel
 def work_in_hand(board: Board, now: float) -> float:
-    """The mean time for which vehicles would be busy, with no waiting, if no more jobs came."""
-    total = 0.0
-    for vehicle in board.vehicles:
-        total += vehicle.time - now
+    """The mean time that vehicles on shift would be busy, with no waiting, if no more jobs came."""
+    total, count = 0.0, 0
+    for number, vehicle in enumerate(board.vehicles):
+        if shift_of(board, number, now)[0] > now:
+            continue
+        total, count = total + (vehicle.time - now), count + 1
         place, job = vehicle.place, vehicle.first
         while job != NONE:
             row = board.jobs[job]
             total += travel_time(board, place, row.origin) + row.duration
             place, job = row.destination, board.successors[job]
-    return total / len(board.vehicles)
+    return total / max(1, count)
 
 
 @kernel
 def spare_time(board: Board, vehicle: int, nearby: float, longest: float) -> float:
     """How long a vehicle can put off its schedule, or 0 if its first job is nearby or missing.
 
-    No job may become late, or wait longer than `longest`.
+    No job may become late or wait longer than `longest`, nor the schedule cost more.
     """
     progress, job = outset(board, vehicle), board.vehicles[vehicle].first
     if job == NONE or travel_time(board, progress.place, board.jobs[job].origin) <= nearby:
@@ -41,7 +45,11 @@ def spare_time(board: Board, vehicle: int, nearby: float, longest: float) -> flo
         spare = min(spare, waited + min(row.latest_pickup, row.earliest_pickup + longest) - arrival)
         waited += max(0.0, row.earliest_pickup - arrival)
         progress, job = serve(board, progress, job), board.successors[job]
-    return spare
+    for _ in range(_HALVINGS):
+        if spare <= 0 or can_wait(board, vehicle, spare):
+            return spare
+        spare /= 2
+    return 0.0
 
 
 @kernel
@@ -63,17 +71,21 @@ def best_post(
             row = board.vehicles[other]
             if row.first == NONE and row.target != NONE:
                 place, time = row.target, max(now, row.arrives)
+            time = max(time, shift_of(board, other, time)[0])
             idle += time <= now
             for index, origin in enumerate(origins):
                 others[index] = min(others[index], time - now + travel_time(board, place, origin))
 
-    lateness = _lateness(board, origins, others, here, notice)
+    lateness, closes = (
+        _lateness(board, origins, others, here, notice),
+        shift_of(board, vehicle, now)[1],
+    )
     best, chosen = 0.0, NONE
     for zone in range(zones if lateness > 0 else 0):
         saved = idle * delay_cost * (lateness - _lateness(board, origins, others, zone, notice))
         change = end_value(board, known, zone) - end_value(board, known, here)
         gain = saved - board.empty_cost * max(0.0, travel_time(board, here, zone) + change)
-        if gain > best:
+        if gain > best and now + travel_time(board, here, zone) + known.scale < closes:
             best, chosen = gain, zone
     return chosen
 

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .conditions import Conditions
     from .events import Engine
     from .fleet import Fleet
-    from .log import Log, columns_of
+    from .log import DRIVE_WIDTH, Log, columns_of
     from .luck import LuckEngine, draw_luck
     from .policy import Policy
     from .schedules import (

@@ -178,7 +178,7 @@ class Engine:
     def _record_drive(self, truck: Truck, departed: float, arrived: float, place: int) -> None:
         truck.drive = None
         truck.empty_time += arrived - departed
-        self.log.drives.extend((truck.id, departed, arrived, place))
+        self.log.drives.extend((truck.id, departed, arrived, place, self.keeper.locked[0]))
 
     def _end_drive(self, truck: Truck, departed: float, arrived: float, place: int) -> None:
         self._record_drive(truck, departed, arrived, place)

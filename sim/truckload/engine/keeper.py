@@ -10,7 +10,7 @@ import numpy as np
 from numba import types
 from numba.experimental import structref
 
-from ...arrays import Records
+from ...arrays import Ints, Records
 from ...clock import Clock
 from ...kernels import kernel, specialised
 from ..model import Space, World
@@ -42,7 +42,7 @@ class _Books(structref.StructRefProxy):  # type: ignore[misc]
     all_jobs: Records
     all_places: Records
     services: Records
-    locked: int  # jobs so far
+    locked: Ints  # one number: of the jobs that have been locked
 
 
 structref.define_proxy(_Books, _BooksType, list(_Books.__annotations__))
@@ -71,7 +71,9 @@ class BoardKeeper:
 
         # Kernels on this board. Who calls `announce` sets `as_of` to the job's time.
         all_places = _places(space, len(space.points), len(space.points))
-        books = _open_books(self._board, world.jobs, all_places, log.services)
+        locked = np.zeros(1, np.int64)
+        self.locked = locked.data
+        books = _open_books(self._board, world.jobs, all_places, log.services, locked)
         self.announce, self.lock = _bound(_announce, books, 0), _bound(_lock, books, 0, 0.0, 0.0)
         self.drive_time = _bound(_drive_time, self._board, 0, 0, 0.0, 1.0)
         self._advance = _bound(advance, self._board, 0.0)
@@ -152,8 +154,10 @@ def _places(space: Space, known: int, count: int) -> Records:
 
 
 @kernel
-def _open_books(board: Board, jobs: Records, places: Records, services: Records) -> _Books:
-    return _Books(board, jobs, places, services, 0)
+def _open_books(
+    board: Board, jobs: Records, places: Records, services: Records, locked: Ints
+) -> _Books:
+    return _Books(board, jobs, places, services, locked)
 
 
 @kernel
@@ -185,8 +189,8 @@ def _lock(books: _Books, vehicle: int, now: float, empty_time: float) -> float:
     board = books.board
     row = board.vehicles[vehicle]
     job, service = board.jobs[row.first], books.services[row.first]
-    service.vehicle, service.number = vehicle, books.locked
-    books.locked += 1
+    service.vehicle, service.number = vehicle, books.locked[0]
+    books.locked[0] += 1
     service.departure = max(now, row.time)
     service.arrival = arrival_time(board, row.place, job.origin, service.departure)
     service.empty_time = empty_time + (service.arrival - service.departure)

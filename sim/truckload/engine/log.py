@@ -19,13 +19,16 @@ SERVICE = np.dtype(
     ]
 )
 
+DRIVE_WIDTH = 5
+
 
 @dataclass
 class Log:
     """Rows of numbers lie end to end in flat lists, which spares the garbage collector."""
 
     services: Records  # of SERVICE, a row per job
-    # Other empty moves: vehicle, departure, arrival, place reached; -1 - n stands for the nth turn
+    # Other empty moves: vehicle, departure, arrival, place reached (-1 - n for the nth turn), and
+    # the number of jobs locked so far, which puts moves in order that take no time
     drives: list[float] = field(default_factory=list)
     turns: list[tuple[float, float, float]] = field(default_factory=list)
     homeward: list[int] = field(default_factory=list)  # the rows of `drives` that end a shift

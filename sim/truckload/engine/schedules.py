@@ -8,7 +8,7 @@ import math
 from typing import NamedTuple
 
 from ...arrays import Ints, Records
-from ...kernels import inline, kernel
+from ...kernels import apart, inline, kernel
 from ..model import DAY
 from .board import NONE, Board, travel_time
 from .conditions import Conditions, after_driving, overtime, shift_at
@@ -117,7 +117,7 @@ def _serve(board: Board, conditions: Conditions | None, before: Progress, job: i
     return Progress(row.destination, pickup + row.duration, before.cost + cost, before.vehicle, 0.0)
 
 
-@kernel
+@apart
 def _serve_on_duty(board: Board, conditions: Conditions, before: Progress, job: int) -> Progress:
     row, duty = board.jobs[job], conditions.duties[before.vehicle]
     start = setting_off(board, conditions, before, job)
@@ -175,7 +175,7 @@ def _keeps(
     return bool(row.delay_cost * lateness <= conditions.overtime_cost * waiting)
 
 
-@inline
+@apart
 def _way_home(
     board: Board, conditions: Conditions, duty: Records, place: int, time: float
 ) -> tuple[float, float]:

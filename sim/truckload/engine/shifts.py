@@ -8,6 +8,7 @@ from ...streams import Streams
 from ..model import DAY, World
 from .board import Board, arrival_time
 from .events import VEHICLE_RANK, Engine, Truck
+from .log import DRIVE_WIDTH
 from .luck import LuckEngine
 from .schedules import setting_off, shift_of, standing
 
@@ -106,7 +107,7 @@ class ShiftEngine(Engine):
     def _record_drive(self, truck: Truck, departed: float, arrived: float, place: int) -> None:
         if truck in self._homeward:
             self._homeward.remove(truck)
-            self.log.homeward.append(len(self.log.drives) // 4)
+            self.log.homeward.append(len(self.log.drives) // DRIVE_WIDTH)
         super()._record_drive(truck, departed, arrived, place)
 
     def _finish(self, truck: Truck) -> None:

@@ -46,7 +46,8 @@ def _central(times: Floats, visits: Ints, count: int) -> Ints:
     between = times[np.ix_(sites, sites)].astype(float)
     between += between.T
     np.fill_diagonal(between, 0.0)
-    chosen, nearest = [], np.full(len(sites), np.inf)
+    chosen: list[int] = []
+    nearest = np.full(len(sites), np.inf)
     while len(chosen) < count and nearest.any():
         best = int((np.minimum(between, nearest) @ weights).argmin())
         chosen.append(best)

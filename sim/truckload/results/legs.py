@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, Table
-from ..engine import NONE, Log, columns_of
+from ..engine import DRIVE_WIDTH, NONE, Log, columns_of
 from ..model import Space, World, time_off
 
 
@@ -25,7 +25,7 @@ class Legs:
 
     @classmethod
     def of(cls, world: World, log: Log) -> "Legs":
-        drivers, departures, arrivals, reached = columns_of(log.drives, 4)
+        drivers, departures, arrivals, reached, locked = columns_of(log.drives, DRIVE_WIDTH)
         done = log.services["vehicle"] != NONE
         served, jobs = log.services[done], world.jobs[done]
         vehicle = np.concatenate([drivers.astype(np.int64), served["vehicle"], served["vehicle"]])
@@ -33,12 +33,12 @@ class Legs:
         start = np.concatenate([departures, served["departure"], served["pickup"]])
         end = np.concatenate([arrivals, served["arrival"], served["delivery"]])
         target = np.concatenate([reached.astype(np.int64), jobs["origin"], jobs["destination"]])
-        turn = np.concatenate([np.full(len(drivers), NONE), served["number"], served["number"]])
+        turn = np.concatenate([locked, served["number"], served["number"]])
         luck = np.ones(len(job))
         if world.luck is not None:
             luck = np.concatenate([log.luck, *world.luck[done].T])
 
-        order = np.lexsort((turn, end, start, vehicle))
+        order = np.lexsort((turn, vehicle))
         source = np.empty_like(target)
         first = np.diff(vehicle[order], prepend=NONE) != 0
         source[order] = np.where(first, world.starts[vehicle[order]], np.roll(target[order], 1))

@@ -68,7 +68,7 @@ def _job(world: World, job: Row, effort: Effort) -> Row:
         cost = terms["rejection_cost"]
     elif job["vehicle"] is not None:
         lateness = job[f"{world.rules.deadline}_time"] - job["due"]
-        lateness *= lateness > _ROUNDING
+        lateness = lateness if lateness > _ROUNDING else 0.0
         cost = _running_cost(world, vars(effort)) + terms["delay_cost"] * lateness
     measured = job["announced"] >= world.warmup
     return vars(effort) | {"lateness": lateness, "cost": cost, "measured": measured}

@@ -1,0 +1,157 @@
+"""The prices of moves where they depend on the vehicle and the hour, so that `serve` must tell.
+
+An arc's cost then counts only as far as it departs from that of its time, as a surcharge. The
+bounds take every drive at the fastest hour's speed, and miss only short cuts by way of a base.
+"""
+
+import math
+
+import numpy as np
+
+from ....sim import Records, apart, inline
+from ....sim.truckload import Board, Progress, can_serve, serve, shift_of, standing
+from ..optimism import least_duration, least_homeward, least_pace, relaxed_deadline
+from .problem import END, Problem, penalty, surcharge
+from .stops import OUT, STOP, least_penalty
+
+# Here `link` is the surcharge, `limit` is the latest arrival with which no job need be late, and
+# `penalties` only points out the late jobs.
+_STOP = np.dtype(
+    [
+        ("ready", float),  # when the vehicle can next set off
+        ("homeward", float),  # as in `Progress`
+        ("spent", float),  # on the schedule so far, and
+        ("left", float),  # after this node
+        ("floor", float),  # the least cost of the drives between the jobs from here on, and
+        ("home_floor", float),  # of the drive to the base after the last
+        *STOP.descr,  # last, or numba would take these records for a kind of those
+    ],
+    align=True,
+)
+
+
+@inline
+def blank_stops(problem: Problem, count: int) -> Records:
+    return np.zeros(count, _STOP)
+
+
+@inline
+def unlinked_cost(problem: Problem, stops: Records, vehicle: int) -> float:
+    return stops[vehicle].left
+
+
+@inline
+def _board(problem: Problem) -> Board:
+    return problem.board  # type: ignore[return-value]
+
+
+@apart
+def retime(problem: Problem, stops: Records, start: int) -> None:
+    """Bring a schedule up to date after its links have changed from one node on."""
+    nodes, arcs, vehicle, board = problem.nodes, problem.arcs, stops[start].vehicle, _board(problem)
+    node, spent = start, stops[start].spent
+    at = standing(board, nodes[vehicle].id, nodes[node].destination, stops[node].leaves)
+    while True:
+        stop = stops[node]
+        stop.vehicle, stop.leaves, stop.homeward = vehicle, at.time, at.homeward
+        stop.ready = max(at.time, shift_of(board, at.vehicle, at.time)[0])
+        stop.spent = spent + (at.cost - at.homeward)
+        stop.link = surcharge(board, arcs[node, stop.after])
+        if stop.after == END:
+            break
+        node = stop.after
+        at = serve(board, at, nodes[node].id)
+
+    total, home_floor = spent + at.cost, least_homeward(board, at.vehicle, at.place)
+    limit, rate, penalties, floor = math.inf, 0.0, 0.0, 0.0
+    while node != vehicle:
+        job, stop = nodes[node], stops[node]
+        onward = arcs[node, stop.after].time * least_pace(board)
+        own = relaxed_deadline(board, job.id)
+        inherited = limit - onward - least_duration(board, job.id)
+        limit, rate = min(own, inherited), job.delay_cost if own <= inherited else rate
+        penalties += penalty(job, stop.leaves - job.duration)
+        floor += board.empty_cost * onward
+        stop.limit, stop.rate, stop.penalties = limit, rate, penalties
+        stop.left, stop.floor, stop.home_floor = total - stop.spent, floor, home_floor
+        node = stop.before
+    stops[vehicle].left = total
+
+
+@apart
+def best_predecessor(problem: Problem, stops: Records, job: int, ceiling: float) -> int:
+    """The node behind which a job costs least; OUT if that is `ceiling` or more."""
+    node, arcs, board = problem.nodes[job], problem.arcs, _board(problem)
+    pace = least_pace(board)
+    duration, deadline = least_duration(board, node.id), relaxed_deadline(board, node.id)
+    best, chosen = ceiling, OUT
+    for before in range(len(stops)):
+        stop, tail = stops[before], stops[stops[before].after]
+        inward, onward = arcs[before, job], arcs[job, stop.after]
+        pickup = max(node.earliest, stop.ready, stop.leaves + inward.time * pace)
+        cost = surcharge(board, inward) + surcharge(board, onward) - stop.link - stop.left
+        bound = board.empty_cost * (inward.time + onward.time) * pace + tail.floor + tail.home_floor
+        bound += node.delay_cost * max(0.0, pickup - deadline)
+        bound += least_penalty(tail, pickup + duration + onward.time * pace)
+        if cost + bound < best and stop.vehicle != OUT:
+            at = serve(board, _progress(problem, stops, before), node.id)
+            cost += _cost_with(problem, stops, at, stop.after, best - cost)
+            if cost < best:
+                best, chosen = cost, before
+    return chosen
+
+
+@apart
+def best_swap(problem: Problem, stops: Records, one: int, ceiling: float) -> int:
+    """The node with which a swap of tails costs least; OUT if that is `ceiling` or more."""
+    mine, arcs, board = stops[one], problem.arcs, _board(problem)
+    best, chosen = ceiling, OUT
+    for other in range(len(stops)):
+        theirs = stops[other]
+        if theirs.vehicle == OUT or theirs.vehicle == mine.vehicle:
+            continue
+        taken, given = arcs[one, theirs.after], arcs[other, mine.after]
+        cost = surcharge(board, taken) + surcharge(board, given)
+        cost -= mine.link + theirs.link + mine.left + theirs.left
+        least_given = _least_cost(board, theirs, given, stops[mine.after])
+        if cost + least_given + _least_cost(board, mine, taken, stops[theirs.after]) < best:
+            at, room = _progress(problem, stops, one), best - cost - least_given
+            cost += _cost_with(problem, stops, at, theirs.after, room)
+            at = _progress(problem, stops, other)
+            cost += _cost_with(problem, stops, at, mine.after, best - cost)
+            if cost < best:
+                best, chosen = cost, other
+    return chosen
+
+
+@inline
+def first_misfit(problem: Problem, stops: Records, node: int) -> int:
+    """The first job behind a node that needs another kind of vehicle, or END."""
+    vehicle, job = problem.nodes[stops[node].vehicle].id, stops[node].after
+    while job != END and can_serve(_board(problem), vehicle, problem.nodes[job].id):
+        job = stops[job].after
+    return job
+
+
+@inline
+def _least_cost(board: Board, stop: Records, arc: Records, tail: Records) -> float:
+    drive = arc.time * least_pace(board)
+    arrival = max(stop.ready, stop.leaves + drive)
+    return board.empty_cost * drive + tail.floor + least_penalty(tail, arrival)
+
+
+@inline
+def _progress(problem: Problem, stops: Records, node: int) -> Progress:
+    stop, place = stops[node], problem.nodes[node].destination
+    vehicle = problem.nodes[stop.vehicle].id
+    return Progress(place, stop.leaves, stop.homeward, vehicle, stop.homeward)
+
+
+@inline
+def _cost_with(problem: Problem, stops: Records, at: Progress, job: int, ceiling: float) -> float:
+    """The cost after a job and all that follow it; infinite once it must reach `ceiling`."""
+    while job != END:
+        if at.cost - at.homeward + stops[job].floor >= ceiling:
+            return math.inf
+        at, job = serve(_board(problem), at, problem.nodes[job].id), stops[job].after
+    return at.cost

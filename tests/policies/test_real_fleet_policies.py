@@ -1,0 +1,106 @@
+"""The policies with road matrices, congestion, random travel times, shifts and kinds."""
+
+from itertools import permutations
+
+import pytest
+from fleets import DAYTIME, NIGHT, fleet_world, random_world, trip
+from hypothesis import given
+from hypothesis import strategies as st
+from worlds import run
+
+from deadhead.policies import (
+    AgentTsp,
+    Auction,
+    Insert,
+    LocalControl,
+    Lookahead,
+    Reoptimise,
+    Shipper,
+)
+from deadhead.runner.design import make_design
+from deadhead.runner.design.catalog import Catalog
+from deadhead.sim.truckload import Shift
+
+HIERARCHIES = {"local_control", "serial_scheduling"}
+LEAGUE = Catalog().load("experiment", "league")["policy"]
+QUICK = {"insert", "my_my", "lookahead"}
+
+
+@pytest.mark.parametrize(
+    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name not in QUICK)) for name in LEAGUE]
+)
+def test_a_policy_passes_the_audit_on_any_mix_of_features_that_it_accepts(name):
+    (cell,) = make_design(["scenario=regions", f"policy={name}"]).cells
+    for seed in range(25):
+        world, policy = random_world(seed, jobs=120, vehicles=8, days=4), cell.policy.build()
+        refused = policy.objection(world.rules) is not None
+        assert refused == (name in HIERARCHIES and bool(world.rules.shifts or world.rules.kinds))
+        assert refused or run(world, policy).delivered.all()
+
+
+def least_cost(fleet, vehicles, jobs):
+    if len(vehicles) == 1:
+        return min(fleet.cost(vehicles[0], order) for order in permutations(jobs))
+    shares = ({j for n, j in enumerate(jobs) if mask >> n & 1} for mask in range(2 ** len(jobs)))
+    return min(
+        least_cost(fleet, vehicles[:1], share) + least_cost(fleet, vehicles[1:], set(jobs) - share)
+        for share in shares
+    )
+
+
+class AgainstBruteForce(Reoptimise):
+    def on_job(self, fleet, job):
+        super().on_job(fleet, job)
+        jobs = [job for vehicle in fleet.vehicles for job in vehicle.schedule]
+        planned = sum(fleet.cost(vehicle, vehicle.schedule) for vehicle in fleet.vehicles)
+        assert planned == pytest.approx(least_cost(fleet, fleet.vehicles, jobs), abs=1e-4)
+
+
+@given(st.integers(0, 10**6))
+def test_search_finds_the_optimum_of_small_problems_with_shifts_and_kinds(seed):
+    shifts, kinds = (DAYTIME, NIGHT, Shift(0, 120)), ("cold", "cold", "tank")
+    world = random_world(seed, jobs=5, days=0.05, shifts=shifts, kinds=kinds)
+    world.jobs["kind"] = [0, 1, 2, 0, 1]
+    run(world, AgainstBruteForce(search_effort=30))
+
+
+class BestOrder(AgentTsp):
+    def bids(self, fleet, job):
+        bids = super().bids(fleet, job)
+        for vehicle in fleet.vehicles:
+            best = least_cost(fleet, [vehicle], [*vehicle.schedule, job])
+            added = best - fleet.cost(vehicle, vehicle.schedule)
+            assert bids[vehicle.id] == pytest.approx(added, abs=1e-4)
+        return bids
+
+
+@given(st.integers(0, 10**6))
+def test_agent_tsp_bids_on_the_best_order_under_any_mix_of_features(seed):
+    world = random_world(seed, jobs=6, vehicles=1, days=0.05)
+    run(world, Auction(BestOrder(waiting_cost=0.0), Shipper()))
+
+
+@pytest.mark.slow
+def test_mip_finds_the_optimum_on_a_matrix_with_short_cuts():
+    for seed in range(40):
+        world = random_world(seed, jobs=5, days=0.05, shifts=(), kinds=(), speed_by_hour=())
+        run(world, AgainstBruteForce(solver="mip", search_effort=0))
+
+
+@pytest.mark.parametrize("policy", [Insert, Lookahead])
+def test_a_job_goes_to_a_far_vehicle_on_shift_and_of_its_kind(policy):
+    rules = {"shifts": (NIGHT, DAYTIME, DAYTIME), "kinds": ("cold", "", "cold")}
+    world = fleet_world([trip(600, 0, 5, due=700, kind="cold")], (0, 0, 40), **rules)
+    assert run(world, policy()).vehicle.tolist() == [2]
+
+
+def test_lookahead_does_not_wait_past_the_end_of_a_shift():
+    world = fleet_world([trip(900, 20, 0, due=1500)], shifts=(DAYTIME,), overtime_cost=1)
+    assert run(world, Lookahead()).delivery[0] <= 960
+    assert run(fleet_world([trip(900, 20, 0, due=1500)]), Lookahead()).delivery[0] > 960
+
+
+def test_what_cannot_plan_with_shifts_says_so():
+    rules = fleet_world([trip(0, 0, 1)], shifts=(DAYTIME,)).rules
+    assert "policy.solver=search" in Reoptimise(solver="mip").objection(rules)
+    assert "shift" in LocalControl().objection(rules)
