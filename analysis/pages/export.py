@@ -2,58 +2,57 @@
 
 import html
 import re
+from itertools import takewhile
 from typing import Literal
 
 import polars as pl
 
-from ..columns import Rows, as_polars, show
+from ..columns import Rows, as_polars, is_config, show
+from .latex import latex
 
 Style = Literal["csv", "markdown", "latex", "html"]
 
-_LATEX = {
-    "\\": r"\textbackslash{}",
-    "~": r"\textasciitilde{}",
-    "^": r"\textasciicircum{}",
-    "<": r"\textless{}",
-    ">": r"\textgreater{}",
-    "|": r"\textbar{}",
-    "±": r"$\pm$",
-    "×": r"$\times$",
-    # After a line's closing \\ these would be read as its options.
-    "[": "{[}",
-    "*": "{*}",
-} | {character: f"\\{character}" for character in "&%$#_{}"}
+_LONGEST_UNBROKEN = 24
 
 
 def format_table(table: Rows, style: Style, digits: int = 4) -> str:
     """A table as `csv`, `markdown`, `latex` (booktabs) or `html`.
 
-    Numbers get `digits` significant digits, except in CSV, which keeps them all.
+    Numbers get `digits` significant digits, except in CSV, which keeps them all. For LaTeX, a
+    table that would overrun a page gets smaller type, and is cut into several if need be.
     """
     table = as_polars(table)
     if style == "csv":
         return _csv(table)
-    lines = [table.columns, *([_text(value, digits) for value in row] for row in table.iter_rows())]
-    numeric = [_is_numeric(column) for column in table.iter_columns()]
+    if style == "latex":
+        return latex_table(table, digits)
+    lines, numeric = _texts(table, digits)
     if style == "markdown":
         head, *body = ("| " + " | ".join(map(_markdown, line)) + " |" for line in lines)
         rule = "|" + "".join("---:|" if right else "---|" for right in numeric)
         return "\n".join([head, rule, *body]) + "\n"
-    if style == "latex":
-        head, *body = (" & ".join(map(_latex, line)) + r" \\" for line in lines)
-        begin = r"\begin{tabular}{" + "".join("r" if right else "l" for right in numeric) + "}"
-        parts = [begin, r"\toprule", head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}"]
-        return "\n".join(parts) + "\n"
     if style == "html":
         head, *body = (_html(line, numeric, "td" if n else "th") for n, line in enumerate(lines))
         return f"<table><thead>{head}</thead><tbody>\n" + "\n".join(body) + "\n</tbody></table>\n"
     raise ValueError(f"style must be csv, markdown, latex or html, not {style!r}")
 
 
+def latex_table(table: pl.DataFrame, digits: int = 4, keys: int = 0) -> str:
+    """If it has to be cut, its first `keys` columns are repeated: by default its settings."""
+    settings = len(list(takewhile(is_config, table.columns)))
+    return latex(*_texts(table, digits), keys or settings or 1)
+
+
+def _texts(table: pl.DataFrame, digits: int) -> tuple[list[list[str]], list[bool]]:
+    """The titles and the rows, and which columns are of numbers."""
+    lines = [table.columns, *([_text(value, digits) for value in row] for row in table.iter_rows())]
+    return lines, [_is_numeric(column) for column in table.iter_columns()]
+
+
 def _is_numeric(column: pl.Series) -> bool:
     """Texts such as `30.6 ± 0.4` count too."""
     if column.dtype == pl.String:
-        return bool(column.str.contains(r"^(-?[\d.]+( (±|of) [\d.]+)?)?$").all())
+        return bool(column.str.contains(r"^((< |-)?[\d.]+( (±|of) [\d.]+| \(.*\))?)?$").all())
     return column.dtype.is_numeric()
 
 
@@ -76,14 +75,9 @@ def _markdown(text: str) -> str:
     return re.sub(r"[\\`*\[\]<>|&~$]|(?<![^\W_])_|_(?![^\W_])", r"\\\g<0>", " ".join(text.split()))
 
 
-def _latex(text: str) -> str:
-    return "".join(_LATEX.get(character, character) for character in " ".join(text.split()))
-
-
 def _html(line: list[str], numeric: list[bool], tag: str) -> str:
-    openings = f"<{tag}>", f'<{tag} class="number">'
-    cells = (
-        f"{openings[right]}{html.escape(text)}</{tag}>"
-        for text, right in zip(line, numeric, strict=True)
-    )
+    cells = []
+    for text, right in zip(line, numeric, strict=True):
+        kind = "number" if right else "short" if len(text) <= _LONGEST_UNBROKEN else "wide"
+        cells.append(f'<{tag} class="{kind}">{html.escape(text)}</{tag}>')
     return f"<tr>{''.join(cells)}</tr>"
