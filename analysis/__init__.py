@@ -18,7 +18,7 @@ if TYPE_CHECKING:
         metric_columns,
         show,
     )
-    from .pages import format_table
+    from .pages import format_table, plot_effects, plot_intervals, plot_savings
     from .statistics import StatisticsWarning, anova, best, compare, effects, summarize, warmup
     from .store import StoreError, StoreWarning, load, provenance
 else:
@@ -34,6 +34,9 @@ __all__ = [
     "effects",
     "format_table",
     "load",
+    "plot_effects",
+    "plot_intervals",
+    "plot_savings",
     "provenance",
     "summarize",
     "warmup",

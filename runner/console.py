@@ -4,6 +4,7 @@ import math
 import os
 import shlex
 import sys
+import textwrap
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
@@ -19,7 +20,7 @@ from rich.text import Text
 if TYPE_CHECKING:
     import polars as pl
 
-_LOG_EVERY_S = 30.0
+_LOG_EVERY_S, _LOG_WIDTH = 30.0, 100
 
 
 def _console(stderr: bool) -> Console:
@@ -58,9 +59,15 @@ def print_table(
         table.add_row(*map(Text, row), style="bold" if row[-1].startswith("best") else None)
     # Long lines that the terminal folds are better than numbers that are cut.
     wide = Console(width=10_000, file=sys.stdout, highlight=False)
-    if out.is_terminal and wide.measure(table).maximum > out.width:
-        for column in table.columns:
-            column.header = Text(str(column.header).replace("_", "_\n").replace("per_\n", "per_"))
+    room = out.width if out.is_terminal else _LOG_WIDTH
+    if wide.measure(table).maximum > room:
+        table.padding = (0, 1, 0, 0)
+    for column, texts in zip(table.columns, frame.iter_columns(), strict=True):
+        if wide.measure(table).maximum > room and (out.is_terminal or column.justify == "left"):
+            width = max(map(len, [*texts, *str(column.header).split("_")])) + 1
+            lines = textwrap.wrap(str(column.header).replace("_", "_ "), width + 1)
+            column.header = Text("\n".join(line.replace("_ ", "_") for line in lines))
+    if wide.measure(table).maximum > room and out.is_terminal:
         table.padding = (0, 0)
     wide.print(table)
     if most and frame.height > most:

@@ -5,11 +5,12 @@ from typing import TYPE_CHECKING
 from ...sim import on_demand
 
 if TYPE_CHECKING:
+    from .effect_plots import interaction_plot
     from .export import format_table
     from .page import Page
-    from .plots import interaction_plot
+    from .plots import plot_effects, plot_intervals, plot_savings
     from .report import Report
-    from .summary_table import Overview, baseline_of, overview, savings
+    from .summary_table import Overview, overview, study_of
     from .trace import trace_page
 else:
     __getattr__, __dir__ = on_demand(__name__)

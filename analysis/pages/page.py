@@ -1,35 +1,40 @@
 """One self-contained HTML page. All text passes through here, and is escaped."""
 
 import base64
+import hashlib
 import io
+import json
+from collections.abc import Iterable
 from html import escape
 from pathlib import Path
+from typing import Literal
 
 import polars as pl
 from matplotlib.figure import Figure
 
-from .export import Style, format_table
-from .plots import style
+from .canvas import style
+from .export import format_table, latex_table
 
-_DOWNLOADS: dict[Style, tuple[str, str]] = {
-    "csv": ("CSV", "csv"),
-    "markdown": ("Markdown", "md"),
-    "latex": ("LaTeX", "tex"),
-}
-_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+Kind = Literal["plain", "aside", "findings", "warning"]
+
 _SCROLL_FROM_ROWS = 40
 
 
 class Page:
     def __init__(self, title: str) -> None:
         self._title, self._parts = title, [f"<h1>{escape(title)}</h1>"]
+        self._css = _asset("page.css")
+        self._policy = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 
     def heading(self, text: str) -> None:
         self._parts.append(f"<h2>{escape(text)}</h2>")
 
-    def text(self, text: str, warning: bool = False) -> None:
-        opening = '<p class="warning">' if warning else "<p>"
-        self._parts.append(f"{opening}{escape(text)}</p>")
+    def text(self, text: str, kind: Kind = "plain") -> None:
+        self._parts.append(f'<p class="{kind}">{escape(text)}</p>')
+
+    def items(self, texts: Iterable[str], kind: Kind) -> None:
+        items = "".join(f"<li>{escape(text)}</li>\n" for text in texts)
+        self._parts.append(f'<ul class="{kind}">{items}</ul>')
 
     def table(self, table: pl.DataFrame, folded_under: str | None = None) -> None:
         kind = "table long" if table.height > _SCROLL_FROM_ROWS else "table"
@@ -38,35 +43,68 @@ class Page:
             html = f"<details><summary>{escape(folded_under)}</summary>{html}</details>"
         self._parts.append(html)
 
-    def downloads(self, table: pl.DataFrame, name: str) -> None:
+    def downloads(
+        self, table: pl.DataFrame, name: str, in_full: pl.DataFrame | None = None, keys: int = 0
+    ) -> None:
+        """The CSV file has the table `in_full`, if that is given."""
+        files = {
+            ("CSV", "csv"): format_table(table if in_full is None else in_full, "csv"),
+            ("Markdown", "md"): format_table(table, "markdown"),
+            ("LaTeX", "tex"): latex_table(table, keys=keys),
+        }
         links = [
             f'<a download="{escape(name)}.{suffix}" '
-            f'href="{_data_uri("text/plain;charset=utf-8", format_table(table, kind).encode())}">'
-            f"{title}</a>"
-            for kind, (title, suffix) in _DOWNLOADS.items()
+            f'href="{_data_uri("text/plain;charset=utf-8", text.encode())}">{title}</a>'
+            for (title, suffix), text in files.items()
         ]
-        self._parts.append(f'<p class="downloads">{escape(name)}: {" · ".join(links)}</p>')
+        self._parts.append(f'<p class="aside">{escape(name)}: {" · ".join(links)}</p>')
 
     def figure(self, figure: Figure, caption: str) -> None:
-        buffer = io.BytesIO()
-        with style():
-            figure.savefig(buffer, format="svg", metadata={"Date": None})
-        image = (
-            f'<img alt="{escape(caption)}" src="{_data_uri("image/svg+xml", buffer.getvalue())}">'
+        self.figures([figure], caption)
+
+    def figures(self, figures: Iterable[Figure], caption: str) -> None:
+        images = "".join(
+            f'<img alt="{escape(caption)}" style="--inches:{figure.get_figwidth():.2f}" '
+            f'src="{_data_uri("image/svg+xml", _svg(figure))}">'
+            for figure in figures
         )
-        self._parts.append(f"<figure><figcaption>{escape(caption)}</figcaption>{image}</figure>")
+        caption = f"<figcaption>{escape(caption)}</figcaption>"
+        self._parts.append(f'<figure>{caption}<div class="images">{images}</div></figure>')
+
+    def application(self, name: str, data: object) -> None:
+        """The packaged markup, style and script of that name. No other script can run."""
+        script = _asset(f"{name}.js")
+        digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+        self._policy += f"; script-src 'sha256-{digest}'"
+        self._css += _asset(f"{name}.css")
+        text = json.dumps(data, separators=(",", ":"), allow_nan=False).replace("<", r"\u003c")
+        self._parts += [
+            f'<div id="{name}"></div><noscript>This part needs JavaScript.</noscript>',
+            f'<script type="application/json" id="{name}-data">{text}</script>',
+            f'<script type="module">{script}</script>',
+        ]
 
     def html(self) -> str:
-        css = Path(__file__).with_name("page.css").read_text(encoding="utf-8")
         head = (
             '<meta charset="utf-8"><meta name="viewport" content="width=device-width">'
-            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">'
-            f"<title>{escape(self._title)}</title><style>{css}</style>"
+            f'<meta http-equiv="Content-Security-Policy" content="{self._policy}">'
+            f"<title>{escape(self._title)}</title><style>{self._css}</style>"
         )
         body = "\n".join(self._parts)
         return (
             f'<!doctype html>\n<html lang="en"><head>{head}</head><body>\n{body}\n</body></html>\n'
         )
+
+
+def _asset(name: str) -> str:
+    return Path(__file__).with_name(name).read_text(encoding="utf-8")
+
+
+def _svg(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    with style():
+        figure.savefig(buffer, format="svg", metadata={"Date": None})
+    return buffer.getvalue()
 
 
 def _data_uri(kind: str, content: bytes) -> str:

@@ -6,9 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 import polars as pl
+from numpy.typing import ArrayLike
 
-from ..columns import CELL, factors, lower_is_better, short, show, spelled
-from ..statistics import Sample, cell_means, comparisons, doubts_of, standings
+from ..columns import CELL, REPLICATION, short, show, spelled
+from ..statistics import Sample, cell_means
+from .study import Study
 
 _VERDICTS = {
     "best": "best: beats every rival under the same conditions.",
@@ -20,56 +22,70 @@ _VERDICTS = {
 @dataclass(frozen=True)
 class Overview:
     table: pl.DataFrame  # of text, in the order of the cells
-    factor_count: int  # the first columns
+    factors: list[str]  # the keys of its first columns
     groups: list[int]  # rows with the same number share their conditions
     legend: str
     notes: list[str]  # what to distrust
+
+    @property
+    def factor_count(self) -> int:
+        return len(self.factors)
 
 
 def overview(
     rows: pl.DataFrame,
     metrics: Sequence[str],
     baseline: str | None = None,
-    wanted: dict[str, int] | None = None,
+    wanted: Mapping[str, int] | None = None,
+    minimize: bool | None = None,
 ) -> Overview:
     """The first metric is compared; `wanted` is each cell's number of replications, if known."""
     metrics = [metric for metric in metrics if metric in rows.columns]
-    sample = Sample.of(rows, metrics[0] if metrics else "replication")
-    cells, groups = sample.cells, sample.condition
-    shown = [name for name in sample.factors if name != "scenario" or cells[name].n_unique() > 1]
+    if not metrics:
+        return overview_of(Study(Sample.of(rows, REPLICATION), {}), [], wanted or {})
+    study = study_of(rows, metrics[0], baseline, minimize)
+    return overview_of(study, metrics, wanted or {})
+
+
+def study_of(rows: pl.DataFrame, metric: str, baseline: str | None, minimize: bool | None) -> Study:
+    """A baseline that has no rows gives way to the first policy."""
+    sample = Sample.of(rows, metric, minimize)
+    return Study.of(sample, baseline if baseline and baseline in sample.cells["policy"] else None)
+
+
+def overview_of(study: Study, metrics: Sequence[str], wanted: Mapping[str, int]) -> Overview:
+    sample, groups, table = study.sample, study.sample.condition, study.table
+    cells = sample.cells
+    shown = [name for name in sample.factors if name in study.varying or name == "policy"]
     titles = [short(name) for name in shown]
+    taken = [*titles, *metrics, "n", "verdict"]
     columns = {
-        title if titles.count(title) == 1 else name: [show(value) for value in cells[name]]
+        title if taken.count(title) == 1 else name: [show(value) for value in cells[name]]
         for title, name in zip(titles, shown, strict=True)
     }
-    columns["n"] = _counts(sample, wanted or {})
+    columns["n"] = _counts(sample, wanted)
     for metric in metrics:
-        table = cell_means(sample if metric == sample.metric else Sample.of(rows, metric))
-        columns[metric] = estimates(table["mean", "ci_low", "ci_high"], groups)
-    legend, notes = ["Means ± half the 95% confidence interval."], sample.doubts()
-    marks = ["failed" * bool(count) for count in sample.failed * sample.known.any(axis=1)]
-
-    if metrics and len(set(groups)) < cells.height:
-        title, chosen = savings_title(sample.metric), baseline_of(cells, baseline)
-        table = savings(sample, chosen)
-        columns[title] = estimates(table["saving", "low", "high"], groups)
-        notes += doubts_of(sample, table.drop_nulls("n"))
-        reference = spelled(chosen, list(chosen))
-        legend.append(f"{title}: in {sample.metric} on {reference}, paired by replication.")
-        verdicts = standings(sample)["verdict"]
-        marks = [v if v in _VERDICTS else mark for v, mark in zip(verdicts, marks, strict=True)]
-        legend += [text for verdict, text in _VERDICTS.items() if verdict in marks]
-    if (saturated := sample.total("saturated")).any():
-        marks = [
-            f"{mark} saturated ({count:.0f})".strip() if count else mark
-            for mark, count in zip(marks, saturated, strict=True)
-        ]
+        own = table if metric == sample.metric else cell_means(Sample.of(sample.rows, metric))
+        columns[metric] = estimates(own["mean", "ci_low", "ci_high"], groups)
+    legend = ["Means ± half the 95% confidence interval."] * bool(table["ci_low"].count())
+    if study.baseline:
+        columns[f"{study.saving}_pct"] = estimates(table["saving", "low", "high"], groups)
+        reference = spelled(study.baseline, list(study.baseline))
+        legend.append(
+            f"{study.saving}_pct: in {sample.metric} on {reference}, paired by replication."
+        )
+    marks = []
+    for verdict, n, failed, saturated in table["verdict", "n", "failed", "saturated"].iter_rows():
+        mark = verdict if verdict in _VERDICTS and metrics else "failed" * bool(n and failed)
+        marks.append(f"{mark}, saturated ({saturated:.0f})".strip(", ") if saturated else mark)
+    legend += [text for verdict, text in _VERDICTS.items() if verdict in table["verdict"]]
+    if table["saturated"].sum():
         legend.append("saturated: in that many replications the backlog kept growing.")
     if any(marks):
         columns["verdict"] = marks
     order = np.argsort(groups, kind="stable")
-    table = pl.DataFrame(columns)[order]
-    return Overview(table, len(shown), groups[order].tolist(), " ".join(legend), notes)
+    ordered = pl.DataFrame(columns)[order]
+    return Overview(ordered, shown, groups[order].tolist(), " ".join(legend), study.doubts())
 
 
 def _counts(sample: Sample, wanted: Mapping[str, int]) -> list[str]:
@@ -82,30 +98,7 @@ def _counts(sample: Sample, wanted: Mapping[str, int]) -> list[str]:
     return texts
 
 
-def baseline_of(cells: pl.DataFrame, baseline: str | None) -> dict[str, object]:
-    """The first variant of the named policy, or of the first policy."""
-    named = cells.filter(pl.col("policy") == baseline) if baseline else cells
-    first = (named if named.height else cells).row(0, named=True)
-    own = cells.filter(pl.col("policy") == first["policy"])
-    names = [name for name in factors(own) if name.startswith("policy") or name == CELL]
-    return {name: first[name] for name in names}
-
-
-def savings_title(metric: str) -> str:
-    return "saving_pct" if lower_is_better(metric) else "gain_pct"
-
-
-def savings(sample: Sample, baseline: Mapping[str, object]) -> pl.DataFrame:
-    """The comparison of every cell, with its `saving` from `low` to `high`, positive if better."""
-    table = comparisons(sample, baseline)
-    saving, low, high = (pl.col(f"saving_{name}") for name in ("pct", "ci_low", "ci_high"))
-    if not lower_is_better(sample.metric):
-        saving, low, high = -saving, -high, -low
-    table = table.with_columns(saving=saving, low=low, high=high)
-    return sample.cells.select(CELL).join(table, on=CELL, how="left", maintain_order="left")
-
-
-def estimates(table: pl.DataFrame, groups: Sequence[int] | np.ndarray) -> list[str]:
+def estimates(table: pl.DataFrame, groups: ArrayLike) -> list[str]:
     """Texts such as `30.6 ± 0.4` from a value and two ends, with the same decimals in a group."""
     table = table.select(value=pl.nth(0), low=pl.nth(1), high=pl.nth(2)).with_row_index()
     texts = [""] * table.height
@@ -133,15 +126,18 @@ def estimate(value: float, low: float | None, high: float | None, decimals: int)
 
 
 def _decimals(table: pl.DataFrame) -> int:
-    """Enough for the narrowest interval, and to tell apart the values that have none."""
-    sizes = np.abs(table["value"].to_numpy())
-    margins = np.nan_to_num((table["high"] - table["low"]).to_numpy() / 2, posinf=np.inf)
-    exact = margins <= 1e-9 * sizes
-    steps = np.where(exact, sizes / 1e3, np.maximum(np.minimum(margins, sizes), sizes / 1e4) / 3)
-    steps = np.where(exact | np.isinf(margins), steps, np.maximum(steps, margins / 30))
-    step = steps[steps > 0].min(initial=1.0)
-    decimals = min(8, -math.floor(math.log10(step)))
-    values = table["value"].filter(exact).round_sig_figs(9).unique()
-    while decimals < 8 and values.round(decimals).n_unique() < len(values):
+    """Enough for a typical interval, and to tell apart the values that have none."""
+    sizes = table["value"].abs()
+    margins = (table["high"] - table["low"]) / 2
+    usable = (margins > 1e-9 * sizes) & margins.is_finite()
+    steps = margins.clip(sizes / 1e4).filter(usable) / 3
+    bare = table["value"].filter(margins.is_null() | (not len(steps))).round_sig_figs(9).unique()
+    if len(steps):
+        step = np.quantile(steps.to_numpy(), 0.5, method="lower")
+    else:
+        digits = 2 if margins.is_infinite().any() else 4
+        step = min(sizes.filter(sizes > 0), default=1e3) / 10 ** (digits - 1)
+    decimals = min(8, max(0, -math.floor(math.log10(step))))
+    while decimals < 8 and bare.round(decimals).n_unique() < len(bare):
         decimals += 1
     return decimals

@@ -1,125 +1,161 @@
-"""One replication, drawn: a map and a timeline of its vehicles."""
+"""One replication as a page: a replay on a map and a timeline, and its results."""
 
+import math
 from collections.abc import Mapping
 from typing import Any
 
-import numpy as np
 import polars as pl
-from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.figure import Figure
-from matplotlib.lines import Line2D
-from matplotlib.patches import Patch
 
 from ..columns import show
+from ..names import title, units_of
 from ..statistics import warmup
 from .page import Page
-from .plots import FAINT, STRONG, WIDTH_IN, style
 
-_MOST_VEHICLES = 40
-_MOVES_THAT_READ_WELL = 100
-_MOST_MOVES_SHOWN_WHOLE = 700
-_EMPTY, _LATE = "empty", "late"
-_COLOURS = {
-    "loaded": STRONG,
-    _EMPTY: "#f0a73a",
-    _LATE: "#c0362c",
+Window = tuple[float | None, float | None]
+
+_MOST_MOVES, _MOST_MOVES_EACH, _MOST_TABLE_ROWS = 40_000, 1000, 2000
+_PLACES = "from_x", "from_y", "to_x", "to_y"
+# What the replay knows of a job, and its columns in the records of truckloads and of tours.
+_JOB = {
+    "announced": ("announced",),
+    "ready": ("earliest_pickup", "ready"),
+    "due": ("due",),
+    "begun": ("pickup_time", "service_start"),
+    "done": ("delivery_time",),
+    "service": ("service",),
+    "lateness": ("lateness",),
+    "rejected": ("rejected",),
+    "x": ("origin_x", "x"),
+    "y": ("origin_y", "y"),
+    "to_x": ("destination_x",),
+    "to_y": ("destination_y",),
+    "length": ("length",),
 }
-_COLOURS |= {"serving": _COLOURS["loaded"], "driving": _COLOURS[_EMPTY]}
+# A degree is about 100 km long, so lengths of this many times the coordinates' are on a globe.
+_DEGREES_FROM_RATIO = 30
 
 
 def trace_page(
-    title: str,
+    heading: str,
     config: Mapping[str, Any],
     metrics: Mapping[str, float],
     tables: Mapping[str, pl.DataFrame],
-    window: tuple[float | None, float | None],
+    window: Window,
 ) -> str:
-    page, jobs, moves = Page(title), tables["jobs"], tables["moves"]
-    if "lateness" in jobs.columns and "job" in moves.columns:
-        late = pl.col("job").is_in(jobs.filter(pl.col("lateness") > 0)["job"].implode())
-        moves = moves.with_columns(activity=pl.when(late).then(pl.lit(_LATE)).otherwise("activity"))
-    vehicles = moves["vehicle"].unique().sort()
-    moves = moves.filter(pl.col("vehicle").is_in(vehicles.head(_MOST_VEHICLES).implode()))
-    start, end = _window(jobs, moves, *window)
-    moves = moves.filter(pl.col("end") >= start, pl.col("start") <= end)
-    scope = f"Times {start:.6g} to {end:.6g}; --start and --end choose others."
-    if len(vehicles) > _MOST_VEHICLES:
-        scope += f" The first {_MOST_VEHICLES} of {len(vehicles):,} vehicles."
-    page.text(scope)
-    if moves.is_empty():
-        page.text("No vehicle moves in this time.", warning=True)
+    page, units = Page(heading), units_of(pl.DataFrame([dict(config)]))
+    jobs, moves = (tables.get(name, pl.DataFrame()) for name in ("jobs", "moves"))
+    if not {"vehicle", "start", "end"} <= set(moves.columns):
+        page.text("There is no replay: it needs a table of moves, with vehicle, start and end.")
+    elif moves.is_empty():
+        page.text("No vehicle moves in this replication.", "warning")
     else:
-        page.figure(timeline(moves, start, end), "What each vehicle does. It waits in the gaps.")
-    if moves["to_x"].count():  # an instance that is only a matrix has no map
-        page.figure(route_map(moves), "The same moves on the map, with a colour per vehicle.")
-    if "cost" in jobs.columns and jobs["cost"].count() >= 1000:
-        caption = (
-            "Cost per job over the whole run, warm-up included. One replication is a rough guide."
-        )
-        page.figure(warmup([jobs["cost"].to_numpy()]).plot(), caption)
+        data = _replay(tables, window) | {"unit": units.get("time", "")}
+        times = f"{data['start']:,.6g} to {data['end']:,.6g} {data['unit']}".strip()
+        page.text(f"Time {times}; --start and --end choose another stretch.", "aside")
+        page.application("replay", data)
     page.heading("Results of the whole run")
-    page.table(pl.DataFrame({"metric": list(metrics), "value": list(metrics.values())}).drop_nans())
-    page.table(tables["vehicles"], folded_under="Vehicles")
-    settings = pl.DataFrame({"key": list(config), "value": list(map(show, config.values()))})
-    page.table(settings, folded_under="Settings")
+    results = [(title(key, units), value, key) for key, value in metrics.items()]
+    schema = {"Metric": str, "Value": float, "Key": str}
+    page.table(pl.DataFrame(results, schema, orient="row").drop_nans())
+    if "cost" in jobs.columns and jobs["cost"].count() >= 1000:
+        caption = "Cost per job, warm-up included. One replication is a rough guide."
+        page.figure(warmup([jobs["cost"].to_numpy()]).plot(), caption)
+    for name, table in tables.items():
+        if name not in ("jobs", "moves"):
+            cut = f", the first {_MOST_TABLE_ROWS:,}" * (table.height > _MOST_TABLE_ROWS)
+            page.table(table.head(_MOST_TABLE_ROWS), folded_under=title(name) + cut)
+    settings = [(title(key), show(value), key) for key, value in config.items()]
+    page.table(pl.DataFrame(settings, ["Setting", "Value", "Key"], orient="row"), "Settings")
     return page.html()
+
+
+def _replay(tables: Mapping[str, pl.DataFrame], window: Window) -> dict[str, Any]:
+    """What replay.js reads: moves and jobs by column. A move names its vehicle and job by row."""
+    records, moves = tables.get("jobs", pl.DataFrame()), tables["moves"]
+    moves = moves.drop_nulls(["vehicle", "start", "end"]).sort("vehicle", "start", "end")
+    key = next((k for k in ("job", "customer") if k in records.columns), None)
+    start, end = _window(records, moves, *window)
+    numbers, names = _vehicles(tables.get("vehicles", pl.DataFrame()), moves)
+    # The moves on either side of the window say where a vehicle stands within it.
+    after, before = pl.col("end").shift(-1), pl.col("start").shift(1)
+    moves = moves.filter(
+        (after.over("vehicle") >= start).fill_null(True),
+        (before.over("vehicle") <= end).fill_null(True),
+    )
+    jobs = _jobs(records, key).filter(
+        (pl.col("announced") <= end).fill_null(True), (pl.col("gone") >= start).fill_null(True)
+    )
+    rows = {job: row for row, job in enumerate(jobs["key"])}
+    own = moves[key] if key and key in moves.columns else [None] * moves.height
+    activities = moves.get_column("activity", default=pl.Series(["busy"] * moves.height))
+    kinds = activities.cast(str).unique().sort().to_list()
+    return {
+        "start": start,
+        "end": end,
+        "noun": key or "job",
+        "stretch": _stretch(jobs),
+        "vehicles": names,
+        "activities": kinds,
+        "moves": _columns(moves.select(_number(moves, n) for n in ("start", "end", *_PLACES)))
+        | {
+            "vehicle": moves["vehicle"].replace_strict(numbers, range(len(numbers))).to_list(),
+            "activity": [kinds.index(kind) for kind in activities.cast(str)],
+            "job": [rows.get(job) for job in own],
+        },
+        "jobs": _columns(jobs.drop("key", "service", "length")),
+    }
 
 
 def _window(
     jobs: pl.DataFrame, moves: pl.DataFrame, start: float | None, end: float | None
 ) -> tuple[float, float]:
-    """By default a day of tours is shown whole, and a long run from the end of its warm-up."""
+    """By default from the end of the warm-up, for as long as a page can hold."""
     if start is None:
-        start = 0.0
-        if "measured" in jobs.columns and end is None and jobs["measured"].any():
-            start = jobs.filter("measured")["announced"][0]
+        start = min(0.0, min(moves["start"]))
+        if {"measured", "announced"} <= set(jobs.columns) and jobs["measured"].any():
+            first = jobs.filter("measured")["announced"][0]
+            start = first if end is None and not jobs["measured"].all() else start
     if end is None:
-        ends = moves.filter(pl.col("end") > start)["end"].sort()
-        whole = len(ends) <= _MOST_MOVES_SHOWN_WHOLE
-        end = ends[-1 if whole else _MOVES_THAT_READ_WELL] if len(ends) else start
-    return start, end
+        ends = moves.filter(pl.col("end") > start, pl.col("end").is_finite())["end"].sort()
+        most = min(_MOST_MOVES, _MOST_MOVES_EACH * moves["vehicle"].n_unique())
+        end = ends[min(len(ends), most) - 1] if len(ends) else start + 1
+    return float(start), float(end)
 
 
-@style()
-def timeline(moves: pl.DataFrame, start: float, end: float) -> Figure:
-    vehicles = moves["vehicle"].unique().sort().to_list()
-    figure = Figure(figsize=(WIDTH_IN, 1.2 + 0.26 * len(vehicles)))
-    plot, legend = figure.add_subplot(), []
-    for (activity,), own in moves.sort("activity").group_by("activity", maintain_order=True):
-        line = np.searchsorted(vehicles, own["vehicle"])
-        across = own["start", "end"].to_numpy()[:, [0, 1, 1, 0]]
-        down = line[:, None] + np.array([-0.35, -0.35, 0.35, 0.35])
-        colour = _COLOURS.get(str(activity), FAINT)
-        bars = list(np.dstack([across, down]))
-        plot.add_collection(PolyCollection(bars, facecolors=colour, edgecolors="white", lw=0.4))
-        legend.append(
-            Patch(color=colour, label="loaded and late" if activity == _LATE else activity)
-        )
-    plot.set(xlim=(start, max(end, start + 1e-9)), ylim=(len(vehicles) - 0.5, -0.5))
-    plot.set(xlabel="time", ylabel="vehicle")
-    plot.set_yticks(range(len(vehicles)), vehicles)
-    plot.ticklabel_format(axis="x", useOffset=False)
-    figure.legend(handles=legend, loc="outside upper right", ncols=len(legend))
-    return figure
+def _vehicles(table: pl.DataFrame, moves: pl.DataFrame) -> tuple[list[Any], list[str]]:
+    """Their numbers and their names."""
+    numbers = sorted({*moves["vehicle"], *table.get_column("vehicle", default=[])})
+    named = dict(table["vehicle", "id"].rows()) if {"vehicle", "id"} <= set(table.columns) else {}
+    return numbers, [show(named.get(number, number)) for number in numbers]
 
 
-@style()
-def route_map(moves: pl.DataFrame) -> Figure:
-    figure = Figure(figsize=(8, 7.5))
-    plot = figure.add_subplot(aspect="equal", xlabel="x", ylabel="y")
-    for (empty,), own in moves.group_by(pl.col("activity") == _EMPTY, maintain_order=True):
-        colours = [f"C{vehicle % 10}" for vehicle in own["vehicle"]]
-        segments = list(own["from_x", "from_y", "to_x", "to_y"].to_numpy().reshape(-1, 2, 2))
-        plot.add_collection(
-            LineCollection(segments, colors=colours, ls=":" if empty else "-", lw=1, alpha=0.75)
-        )
-        if not empty:
-            plot.scatter(own["to_x"], own["to_y"], s=12, c=colours, zorder=3)
-    plot.autoscale()
-    if (moves["activity"] == _EMPTY).any():
-        legend = [
-            Line2D([], [], color=FAINT, marker="o", ms=4, label="loaded, to the dot"),
-            Line2D([], [], color=FAINT, ls=":", label=_EMPTY),
-        ]
-        figure.legend(handles=legend, loc="outside upper right", ncols=2)
-    return figure
+def _jobs(records: pl.DataFrame, key: str | None) -> pl.DataFrame:
+    """A job is `gone` when it is done. A rejected one is shown until it would have been due."""
+    jobs = records.with_row_index("_row").select(
+        *(_number(records, *columns).alias(name) for name, columns in _JOB.items()),
+        key=key or "_row",
+        name=pl.col("id" if "id" in records.columns else key or "_row").cast(str),
+    )
+    done = pl.coalesce("done", pl.col("begun") + pl.col("service").fill_null(0))
+    refused = pl.when(pl.col("rejected") > 0).then(pl.coalesce("due", "announced"))
+    return jobs.with_columns(done=done, gone=pl.coalesce(done, refused)).head(records.height)
+
+
+def _number(table: pl.DataFrame, *names: str) -> pl.Expr:
+    """The first of these columns that the table has. What is not a finite number is null."""
+    found = [pl.col(name) for name in names if name in table.columns] or [pl.lit(None)]
+    value = found[0].cast(pl.Float64, strict=False)
+    return pl.when(value.is_finite()).then(value).alias(names[0])
+
+
+def _columns(table: pl.DataFrame) -> dict[str, list[Any]]:
+    return table.with_columns(pl.col(pl.Float64).round_sig_figs(9)).to_dict(as_series=False)
+
+
+def _stretch(jobs: pl.DataFrame) -> float:
+    """The length of a unit of x beside one of y: 1, unless they are longitude and latitude."""
+    span = ((pl.col("to_x") - pl.col("x")) ** 2 + (pl.col("to_y") - pl.col("y")) ** 2).sqrt()
+    ratios = (pl.col("length") / span).filter(span > 0)
+    ratio, latitude = jobs.select(ratios.median(), pl.col("y").median()).row(0)
+    on_globe = ratio is not None and ratio > _DEGREES_FROM_RATIO and abs(latitude) < 90
+    return math.cos(math.radians(latitude)) if on_globe else 1.0

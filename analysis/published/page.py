@@ -18,7 +18,7 @@ _RULES = (
 def reproduction_page(findings: list[Findings], warning: str = "") -> str:
     page = Page("The papers, reproduced")
     if warning:
-        page.text(warning, warning=True)
+        page.text(warning, "warning")
     page.table(tally(findings))
     for rule in _RULES:
         page.text(rule)

@@ -9,7 +9,7 @@ import polars as pl
 from numpy.typing import NDArray
 from scipy.special import stdtr
 
-from ..columns import CELL, Rows, conditions, factors, lower_is_better, require
+from ..columns import CELL, Rows, conditions, factors, require
 from .moments import Floats, covariance, mean_of, quantile, significant_part
 from .sample import Sample, doubt, gaps
 
@@ -24,6 +24,7 @@ def compare(
     baseline: str | Mapping[str, Any],
     confidence: float = 0.95,
     correction: Correction = "holm",
+    minimize: bool | None = None,
 ) -> pl.DataFrame:
     """Each cell against the baseline under the same conditions, paired by replication.
 
@@ -33,13 +34,18 @@ def compare(
     (baseline − cell) / baseline, with Fieller's interval, of which an end may be infinite.
     Intervals hold one at a time; `p_adjusted` allows for the number of rows in the table, and
     decides the `verdict`: `better`, `worse` or `undecided`. There is no interval, test or verdict
-    if either cell has `failed` replications, or if neither varies.
+    if either cell has `failed` replications, or if neither varies. `minimize` is as in `best`.
     """
-    sample = Sample.of(rows, metric)
+    sample = Sample.of(rows, metric, minimize)
     chosen = {"policy": baseline} if isinstance(baseline, str) else dict(baseline)
     require(sample.cells, *chosen)
     table = comparisons(sample, chosen, confidence, correction)
     doubt(*sample.doubts(), *doubts_of(sample, table))
+    return with_factors(sample, table)
+
+
+def with_factors(sample: Sample, table: pl.DataFrame) -> pl.DataFrame:
+    """A table of `comparisons`, with each cell's factors for its name."""
     named = sample.cells.select(*sample.factors, _key=CELL)
     return named.join(table, left_on="_key", right_on=CELL, maintain_order="left").drop("_key")
 
@@ -71,7 +77,7 @@ def comparisons(
         n=pl.when(once).then(pl.col("n").clip(upper_bound=1)).otherwise("n"),
     )
     adjusted = pl.Series(adjust(table["p_value"].to_numpy(), correction)).fill_nan(None)
-    better = (pl.col("difference") < 0) == lower_is_better(sample.metric)
+    better = (pl.col("difference") < 0) == sample.minimize
     return table.with_columns(p_adjusted=adjusted, failed=pl.Series(failed)).with_columns(
         verdict=pl.when(pl.col("p_adjusted") >= 1 - confidence)
         .then(pl.lit("undecided"))

@@ -13,7 +13,7 @@ from .moments import Flags, Floats
 from .sample import Sample, doubt
 from .scales import Scale, rescaled, very_unequal
 from .summary import intervals
-from .terms import crossed, having
+from .terms import crossed, having, is_complete
 
 RESIDUAL = "residual"
 _UNEQUAL = "The variances of {} are very unequal between cells, as when a level is overloaded"
@@ -21,7 +21,7 @@ _ON_SCALE = {
     "linear": ". The noisiest cells may hide what happens in the others; try another scale.",
     "log": ", so its logarithm is analysed. An interaction then means that ratios differ.",
     "rank": ", so its ranks are analysed. Ranks can make or hide an interaction: check one "
-    "without that level.",
+    "without the noisiest cells.",
 }
 
 
@@ -44,6 +44,8 @@ def effects(
     table = effects_of(sample, names, confidence, scale)
     doubt(*(whole if whole.conflicts else sample).doubts(paired=False))
     doubt(*doubts_of_scale(sample, scale, table["scale"][0]))
+    if not is_complete(sample.cells):
+        doubt("Not all combinations of levels are there, so an effect may carry another factor's.")
     return table
 
 
@@ -61,7 +63,7 @@ def effects_of(
     sample: Sample, names: Term, confidence: float = 0.95, scale: Scale = "linear"
 ) -> pl.DataFrame:
     rows, scaled, scale = sample.rows, *rescaled(sample.values, scale, sample.metric)
-    blocks = [name for name in ("seed", REPLICATION) if name in rows.columns]
+    blocks = sample.blocks
     place = sample.cell_of_row, rows[REPLICATION].rank("dense").to_numpy() - 1
     values = rows.select(*dict.fromkeys([*names, *blocks])).with_columns(
         _value=pl.Series(sample.values[place]).fill_nan(None),

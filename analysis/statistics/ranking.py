@@ -4,7 +4,7 @@ import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
-from ..columns import Rows, lower_is_better
+from ..columns import Rows
 from .moments import Flags, Floats, Ints, count_of, covariance, is_steady, mean_of, significant_part
 from .sample import Sample, doubt
 from .summary import cell_means
@@ -24,18 +24,16 @@ def best(
     Unless `minimize` says otherwise, lower is better, except for `loaded_pct`, `on_time_pct`,
     `delivered` and profits.
     """
-    sample = Sample.of(rows, metric)
-    table = standings(sample, confidence, minimize)
+    sample = Sample.of(rows, metric, minimize)
+    table = standings(sample, confidence)
     doubt(*sample.doubts())
     return pl.DataFrame([*sample.cells[sample.factors], *table])
 
 
-def standings(
-    sample: Sample, confidence: float = 0.95, minimize: bool | None = None
-) -> pl.DataFrame:
+def standings(sample: Sample, confidence: float = 0.95) -> pl.DataFrame:
     """The columns of `best`, in the order of the cells."""
     table = cell_means(sample, confidence).drop("std", "missing")
-    sign = 1 if (lower_is_better(sample.metric) if minimize is None else minimize) else -1
+    sign = 1 if sample.minimize else -1
     sound = (sample.failed == 0) & sample.known.any(axis=1)
     rank, among = np.zeros(len(sound), dtype=np.int64), np.zeros(len(sound), dtype=bool)
     verdict = np.full(len(sound), None)

@@ -18,12 +18,13 @@ from ..columns import (
     conditions,
     factors,
     group_numbers,
+    lower_is_better,
     metric_columns,
     observed,
     require,
-    spelled,
     with_cells,
 )
+from ..names import described
 from .moments import Flags, Floats, Ints, is_steady
 
 _MOST_NAMED = 3
@@ -59,9 +60,12 @@ class Sample:
     values: Floats  # by cell and replication; NaN without a row or a finite value
     present: Flags  # whether there is a row
     conflicts: int  # replications that had several rows with different values
+    minimize: bool  # whether lower is better
 
     @classmethod
-    def of(cls, rows: Rows, metric: str, numbered: bool = True) -> "Sample":
+    def of(
+        cls, rows: Rows, metric: str, minimize: bool | None = None, numbered: bool = True
+    ) -> "Sample":
         """Unless the rows must be `numbered`, those without `replication` are counted off."""
         rows = as_polars(rows)
         value = observed(rows, metric)
@@ -90,10 +94,12 @@ class Sample:
             place = place[0][first.to_numpy()], place[1][first.to_numpy()]
         values = np.full(present.shape, np.nan)
         values[place] = rows.select(value).to_series().to_numpy()
-        return cls(metric, rows, cells, place[0], values, present, conflicts)
+        lower = lower_is_better(metric) if minimize is None else minimize
+        return cls(metric, rows, cells, place[0], values, present, conflicts, lower)
 
     def where(self, cells: Flags | pl.Series) -> "Sample":
-        return Sample.of(self.rows.filter(np.asarray(cells)[self.cell_of_row]), self.metric)
+        rows = self.rows.filter(np.asarray(cells)[self.cell_of_row])
+        return Sample.of(rows, self.metric, self.minimize)
 
     def positions(self, cells: Iterable[str]) -> Ints:
         position = {cell: number for number, cell in enumerate(self.cells[CELL])}
@@ -105,6 +111,11 @@ class Sample:
             return np.zeros(self.cells.height)
         values = self.rows.select(observed(self.rows, column).fill_null(0)).to_series().to_numpy()
         return np.bincount(self.cell_of_row, values, self.cells.height).astype(float)
+
+    @property
+    def blocks(self) -> list[str]:
+        """The columns that name a random stream."""
+        return [name for name in ("seed", REPLICATION) if name in self.rows.columns]
 
     @cached_property
     def factors(self) -> list[str]:
@@ -155,7 +166,7 @@ class Sample:
         if chosen.height == self.cells.height and chosen.height > 1:
             return "all cells"
         named = chosen.head(_MOST_NAMED).rows(named=True)
-        text = "; ".join(spelled(cell, varying or self.factors) or "the cell" for cell in named)
+        text = "; ".join(described(cell, varying or self.factors) or "the cell" for cell in named)
         more = chosen.height - len(named)
         return f"{text} and {more:,} more" if more else text
 

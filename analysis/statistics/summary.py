@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 import polars as pl
 
-from ..columns import CELL, REPLICATION, Rows, as_polars, observed, require
+from ..columns import CELL, FAILED, REPLICATION, Rows, as_polars, group_numbers, observed, require
 from .moments import covariance, mean_of, quantile
 from .sample import Sample, doubt
 
@@ -26,15 +26,19 @@ def summarize(
     sample = Sample.of(rows, metric, numbered=False)
     doubt(*sample.doubts(paired=False))
     if by is None:
-        return pl.DataFrame([*sample.cells[sample.factors], *cell_means(sample, confidence)])
+        return summary_of(sample, confidence)
     keys = [by] if isinstance(by, str) else list(by)
     require(rows, *keys)
     if REPLICATION not in rows.columns:
         return intervals(rows, keys, metric, confidence)
-    table = group_means(sample, keys, confidence)
+    table = _group_means(sample, keys, confidence)
     if dropped := table["_dropped"].max():
         doubt(f"Replications that some cell lacks are left out of a group: up to {dropped!s}.")
     return table.drop("_dropped")
+
+
+def summary_of(sample: Sample, confidence: float = 0.95) -> pl.DataFrame:
+    return pl.DataFrame([*sample.cells[sample.factors], *cell_means(sample, confidence)])
 
 
 def cell_means(sample: Sample, confidence: float = 0.95) -> pl.DataFrame:
@@ -45,26 +49,45 @@ def cell_means(sample: Sample, confidence: float = 0.95) -> pl.DataFrame:
     return _with_interval(table.fill_nan(None), confidence)
 
 
-def group_means(sample: Sample, keys: list[str], confidence: float = 0.95) -> pl.DataFrame:
-    """Each replication gives a group one value. `_dropped` counts those that some cell lacks."""
+def averaged(sample: Sample, keys: Sequence[str]) -> Sample:
+    """The same with a cell for each combination of these settings, averaged over the others."""
+    streams = _streams(sample, list(keys))
+    number = group_numbers(streams, sample.blocks)
+    rows = streams.select(
+        *keys,
+        pl.col("_failed").alias(FAILED),
+        pl.col("_value").alias(sample.metric),
+        number.alias(REPLICATION),
+    )
+    return Sample.of(rows, sample.metric, sample.minimize)
+
+
+def _streams(sample: Sample, keys: list[str]) -> pl.DataFrame:
+    """Each replication gives a group one `_value`, if all of the group's cells have it."""
     rows, value = sample.rows, pl.col("_value")
-    seed = ["seed"] * ("seed" in rows.columns)
     # A column that varies within a cell, such as `saturated`, leaves no replication complete.
     whole_cells = rows.n_unique([*{CELL, *keys}]) == sample.cells.height
-    streams = (
+    group = {*keys, *sample.blocks} - {REPLICATION}
+    return (
         rows.with_columns(
             _value=observed(rows, sample.metric),
-            _needed=pl.col(CELL).n_unique().over(*{*keys, *seed}) if whole_cells else 1,
+            _needed=pl.col(CELL).n_unique().over(*group) if whole_cells else 1,
             _repeated=sample.repeated[sample.cell_of_row],
+            _failed=sample.failed[sample.cell_of_row],
         )
-        .group_by(*dict.fromkeys([*keys, *seed, REPLICATION]), maintain_order=True)
+        .group_by(*dict.fromkeys([*keys, *sample.blocks]), maintain_order=True)
         .agg(
             pl.when(value.count() >= pl.col("_needed").first()).then(value.mean()).alias("_value"),
             pl.col("_repeated").all(),
+            pl.col("_failed").max(),
             _any=value.count() > 0,
             _missing=value.null_count(),
         )
     )
+
+
+def _group_means(sample: Sample, keys: list[str], confidence: float) -> pl.DataFrame:
+    streams, value = _streams(sample, keys), pl.col("_value")
     once = pl.col("_repeated").all() & (value.drop_nulls().round_sig_figs(11).n_unique() == 1)
     table = streams.group_by(keys, maintain_order=True).agg(
         n=pl.when(once).then(1).otherwise(value.count()).cast(pl.Int64),

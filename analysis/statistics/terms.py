@@ -1,5 +1,7 @@
 """How the factors of a design stand to each other: crossed, tied, or one within another."""
 
+import math
+
 import polars as pl
 
 from ..columns import factors
@@ -39,3 +41,10 @@ def crossed(cells: pl.DataFrame) -> dict[str, list[str]]:
         ]
         found.setdefault(next(iter(hosts), name), []).append(name)
     return found
+
+
+def is_complete(cells: pl.DataFrame) -> bool:
+    """Whether every level of a factor meets every level of the others."""
+    found = crossed(cells).values()
+    names = [name for columns in found for name in columns]
+    return not names or cells.n_unique(names) == math.prod(map(cells.n_unique, found))

@@ -158,10 +158,10 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     report.add_argument("--tracking-uri", metavar="URI", help="an MLflow server to attach it in")
     ui = add("ui", _ui, "serve the MLflow UI on a store")
     ui.add_argument("--port", type=int, default=5000, metavar="N", help="default: 5000")
-    trace = add("trace", _trace, "run one replication in this process, and draw it")
+    trace = add("trace", _trace, "run one replication in this process, and replay it")
     trace.add_argument("--replication", type=int, default=0, metavar="N", help="default: 0")
     trace.add_argument("--start", type=float, metavar="T", help="default: after the warm-up")
-    trace.add_argument("--end", type=float, metavar="T", help="default: as much as reads well")
+    trace.add_argument("--end", type=float, metavar="T", help="default: as much as a page holds")
     trace.add_argument(
         "-o", "--output", default="trace.html", metavar="FILE", help="default: trace.html"
     )

@@ -1,17 +1,17 @@
 """`deadhead report`."""
 
+import warnings
+from dataclasses import replace
 from pathlib import Path
 
-import polars as pl
-
-from ...analysis import StoreError, load, metric_columns, show
+from ...analysis import CELL, TIMING, StoreError, StoreWarning, load, metric_columns
 from ...analysis.pages import Report
 from ...analysis.store import REPORT, Store, write_atomically
 from ...sim import InputError, suggestion
-from ..console import out, print_table
+from ..console import out
 from ..design import Tracking, read_settings
 from ..tracking import catch_up
-from .run import print_overview
+from .run import MOST_METRICS, print_overview
 
 
 def report(
@@ -24,22 +24,37 @@ def report(
 ) -> int:
     tracking = read_settings(Tracking, {"tracking.uri": [tracking_uri]}, "tracking.")
     sweep = Store(store).existing(name)
-    rows, record = load(name, store, timing=True), sweep.record()
+    with warnings.catch_warnings(record=True, action="always", category=StoreWarning) as caught:
+        rows, record, runs = load(name, store, timing=True), sweep.record(), sweep.runs()
+    doubts = [str(one.message) for one in caught if one.category is StoreWarning]
     if rows.is_empty():
-        raise StoreError(f"the sweep {name} has no rows yet")
+        raise StoreError(" ".join([f"the sweep {name} has no rows yet.", *doubts]))
     known = metric_columns(rows.columns)
     for what, value, choices in (("metric", metric, known), ("policy", baseline, rows["policy"])):
         if value is not None and value not in choices:
             raise InputError(f"{name} has no {what} {value}. {suggestion(value, choices)}")
-    metrics = [m for m in dict.fromkeys([metric, *record.headline]) if m in known] or known[:1]
-    outdated = record.superseded()
-    wanted = {key: cell.replications for key, cell in record.cells.items() if key not in outdated}
-    content = Report(name, rows, metrics, baseline or record.baseline, wanted, record.notes)
-
-    print_overview(content.overview)
-    if content.ranking.height > 1:
-        out.print()
-        print_table(content.ranking.select(pl.all().map_elements(show, pl.String)).fill_null(""), 1)
+    headline = record.headline or [m for m in known if m != TIMING][:MOST_METRICS]
+    metrics = [m for m in dict.fromkeys([metric, *headline]) if m in known] or known[:1]
+    present, outdated = set(rows[CELL].unique()), record.superseded()
+    cells = {key: cell for key, cell in record.cells.items() if key not in outdated}
+    covered = {cell.settings() for key, cell in cells.items() if key in present}
+    absent = {cell.settings(): cell.config for cell in cells.values()}
+    content = Report(
+        name,
+        rows,
+        metrics,
+        baseline or record.baseline,
+        wanted={key: cell.replications for key, cell in cells.items() if key in present},
+        notes=record.notes,
+        minimize=sweep.minimizes(metrics[0]),
+        absent=[config for settings, config in absent.items() if settings not in covered],
+        warnings=doubts,
+        provenance=runs,
+    )
+    print_overview(replace(content.overview, notes=content.doubts))
+    out.print()
+    for finding in content.findings:
+        out.print(finding, soft_wrap=not out.is_terminal)
     html = content.html().encode()
     target = sweep.folder / REPORT
     if sweep.store.writable:

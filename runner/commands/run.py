@@ -7,7 +7,7 @@ from ..console import command, err, out, plural, print_table
 from ..design import Design, Settings
 from ..execution import SweepResult, run_sweep
 
-_MOST_LINES, _MOST_METRICS = 100, 6
+_MOST_LINES, MOST_METRICS = 100, 6
 
 
 def run(design: Design) -> int:
@@ -48,14 +48,16 @@ def dry_run(design: Design) -> int:
 
 
 def _print_summary(design: Design, result: SweepResult) -> None:
-    headline = design.headline or result.ledger.metrics()[:_MOST_METRICS]
+    headline = design.headline or result.ledger.metrics()[:MOST_METRICS]
     rows = result.ledger.rows([*headline, "saturated"])
     if rows.is_empty():
         return
     if headline and headline[0] not in rows.columns:
         err.print(f"metric={headline[0]} is not among the sweep's metrics.", style="yellow")
     out.print()
-    print_overview(overview(rows, headline, design.settings.baseline, result.ledger.wanted))
+    minimize = result.ledger.sweep.minimizes(headline[0]) if headline else None
+    baseline, wanted = design.settings.baseline, result.ledger.wanted
+    print_overview(overview(rows, headline, baseline, wanted, minimize))
 
 
 def print_overview(summary: Overview) -> None:

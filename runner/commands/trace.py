@@ -23,19 +23,20 @@ def trace(
     if Path(output).is_dir():
         raise InputError(f"--output must be a file, and {output} is a folder")
     one = simulate(*overrides, replication=replication, config_dir=config_dir)
-    one.audit()
-    title = f"{one.config['policy']} in {one.config['scenario']}, replication {replication}"
-    out.print(f"{title}: the audit finds it feasible and correctly priced.")
-    width = max(map(len, one.metrics))
+    names = [str(one.config[key]) for key in ("policy", "scenario") if one.config.get(key)]
+    title = f"{' in '.join(names)}, replication {replication}"
+    if one.auditable:
+        one.audit()
+    found = "the audit finds it feasible and correctly priced" if one.auditable else "no audit"
+    out.print(f"{title}: {found}.")
+    width = max(map(len, one.metrics), default=0)
     for name, value in one.metrics.items():
         if not math.isnan(value):
             out.print(f"  {name:{width}}  {value:.6g}")
 
     from ...analysis.pages import trace_page
 
-    tables = {"jobs": one.jobs, "vehicles": one.vehicles, "moves": one.moves}
-    write_atomically(
-        Path(output), trace_page(title, one.config, one.metrics, tables, window).encode()
-    )
-    out.print(f"Map and timeline: {Path(output).resolve().as_uri()}")
+    page = trace_page(title, one.config, one.metrics, one.tables, window)
+    write_atomically(Path(output), page.encode())
+    out.print(f"{'Replay' if 'moves' in one.tables else 'Page'}: {Path(output).resolve().as_uri()}")
     return 0

@@ -109,20 +109,16 @@ def outcomes(
     record: SweepRecord, rows: pl.DataFrame, failed: dict[str, int], minimize: bool
 ) -> dict[str, tuple[dict[str, float], str]]:
     """By cell, its paired saving in the main metric with the interval, and its verdict."""
-    from ...analysis.pages import baseline_of, savings
-    from ...analysis.statistics import Sample, standings
+    from ...analysis.pages import study_of
 
     configs = config_frame({key: cell.config for key, cell in record.cells.items()})
     rows = with_failures(current(rows, record).join(configs, on=CELL), failed)
     if rows.is_empty():
         return {}
-    sample = Sample.of(arranged(rows, record.cells), record.headline[0])
-    if len(set(sample.condition)) == sample.cells.height:
+    study = study_of(arranged(rows, record.cells), record.headline[0], record.baseline, minimize)
+    if not study.baseline:
         return {}  # no cell has a rival
-    table = savings(sample, baseline_of(sample.cells, record.baseline))[
-        CELL, "saving", "low", "high"
-    ]
-    table = table.with_columns(standings(sample, minimize=minimize)["verdict"])
+    table = study.table[CELL, "saving", "low", "high", "verdict"]
     names = SAVING, f"{SAVING}_low", f"{SAVING}_high"
     return {
         key: ({name: _plain(it) for name, it in zip(names, saving, strict=True)}, verdict or "")

@@ -1,0 +1,366 @@
+// Plays the moves and jobs that trace.py wrote. Names only ever reach the page as text.
+
+const data = JSON.parse(document.getElementById("replay-data").textContent);
+document.getElementById("replay").innerHTML = `
+  <div class="controls">
+    <button id="play">Play</button>
+    <input id="slider" type="range" step="any" aria-label="Time">
+    <output id="clock"></output>
+    <label>Speed <select id="speed">
+      <option value="0.25">¼×</option><option value="1" selected>1×</option>
+      <option value="4">4×</option><option value="16">16×</option>
+    </select></label>
+    <span>Timeline <button id="closer" aria-label="Zoom in">+</button>
+      <button id="farther" aria-label="Zoom out">−</button></span>
+  </div>
+  <p id="counts"></p>
+  <div class="views">
+    <div id="place"><canvas id="map"></canvas><div class="key" id="map-key"></div></div>
+    <div>
+      <div id="lanes"><div id="extent"><canvas id="timeline"></canvas></div></div>
+      <canvas id="axis"></canvas><div class="key" id="lane-key"></div>
+    </div>
+  </div>
+  <div id="tip" role="tooltip" hidden></div>`;
+const ui = Object.fromEntries([...document.querySelectorAll("#replay [id]")].map((e) => [e.id, e]));
+
+const [INK, GREY, FAINT] = ["#1c2430", "#6b7280", "#d5dae1"];
+const [BLUE, AMBER, RED] = ["#0072b2", "#f0c36a", "#c2410c"];
+const COLOURS = { loaded: BLUE, serving: BLUE, empty: AMBER, driving: AMBER };
+const OTHER_COLOURS = ["#009e73", "#cc79a7", "#56b4e9", GREY];
+const [LANES_PX, MOVES_IN_VIEW, SECONDS_PER_VIEW] = [440, 24, 20];
+
+// The records
+
+const rowsOf = (columns) =>
+  Object.values(columns)[0].map((_, row) =>
+    Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[row]])));
+const jobs = rowsOf(data.jobs);
+const lanes = data.vehicles.map(() => []);
+for (const move of rowsOf(data.moves)) {
+  const name = data.activities[move.activity];
+  Object.assign(move, { name, colour: colourOf(name), job: jobs[move.job] });
+  if (move.job) move.job.vehicle = move.vehicle;
+  lanes[move.vehicle].push(move);
+}
+const moves = lanes.flat();
+const places = [
+  ...moves.flatMap((move) => [[move.from_x, move.from_y], [move.to_x, move.to_y]]),
+  ...jobs.map((job) => [job.x, job.y]),
+].filter(([x, y]) => x !== null && y !== null);
+const whole = data.end - data.start;
+const tours = data.noun === "customer";
+const crowded = lanes.length > 100;
+const state = {
+  time: data.start,
+  from: data.start,
+  span: tours ? whole : Math.min(whole, (whole * MOVES_IN_VIEW * lanes.filter((lane) => lane.length).length) / moves.length),
+  playing: false,
+  pointed: undefined,
+};
+
+function colourOf(activity) {
+  return COLOURS[activity] ?? OTHER_COLOURS[data.activities.indexOf(activity) % OTHER_COLOURS.length];
+}
+
+/** The number of a lane's moves that have begun by this time. */
+function begunBy(lane, time) {
+  let [low, high] = [0, lane.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (lane[middle].start <= time) low = middle + 1;
+    else high = middle;
+  }
+  return low;
+}
+
+function statusOf(job, time) {
+  if (time < (job.announced ?? data.start) || time >= (job.gone ?? Infinity)) return undefined;
+  if (job.rejected) return "rejected";
+  const overdue = job.due !== null && time > job.due && (job.lateness > 0 || job.begun === null);
+  return overdue ? "late" : time < (job.begun ?? Infinity) ? "open" : "under way";
+}
+
+const decimals = Math.max(0, 3 - Math.floor(Math.log10(state.span)));
+const number = (value, most = decimals) => value.toLocaleString("en", { maximumFractionDigits: most });
+const duration = (value) => `${number(value, Math.max(decimals, 1))} ${data.unit}`.trim();
+
+function describe(job) {
+  const lines = [`${tours ? "Customer" : "Job"} ${job.name}`];
+  if (job.vehicle !== undefined) lines[0] += `, vehicle ${data.vehicles[job.vehicle]}`;
+  if (job.announced !== null) lines.push(`Announced at ${duration(job.announced)}`);
+  const opens = job.ready ?? job.announced ?? data.start;
+  lines.push(job.due === null ? "No deadline" : `Window ${duration(opens)} to ${duration(job.due)}`);
+  if (job.begun === null) return [...lines, job.rejected ? "Rejected" : "Never served"].join("\n");
+  lines.push(`${tours ? "Served from" : "Picked up at"} ${duration(job.begun)}`);
+  lines.push(`${tours ? "Done" : "Delivered"} at ${duration(job.done)}`);
+  const late = job.lateness ?? (job.due === null ? 0 : job.begun - job.due);
+  const by = `${late.toLocaleString("en", { maximumSignificantDigits: 4 })} ${data.unit}`.trim();
+  return [...lines, late > 1e-6 ? `Late by ${by}` : "On time"].join("\n");
+}
+
+// Drawing
+
+/** A cleared context in CSS pixels, sharp on any screen. */
+function pen(canvas) {
+  const { clientWidth: width, clientHeight: height } = canvas;
+  [canvas.width, canvas.height] = [width * devicePixelRatio, height * devicePixelRatio];
+  const context = canvas.getContext("2d");
+  context.scale(devicePixelRatio, devicePixelRatio);
+  Object.assign(context, { font: "11px system-ui, sans-serif", textBaseline: "middle" });
+  return [context, width, height];
+}
+
+function path(context, points, stroke, fill, width = 1) {
+  context.beginPath();
+  for (const point of points) context.lineTo(...point);
+  if (fill) context.closePath();
+  paint(context, stroke, fill, width);
+}
+
+function paint(context, strokeStyle, fillStyle, lineWidth) {
+  Object.assign(context, { strokeStyle, fillStyle, lineWidth });
+  if (fillStyle) context.fill();
+  if (strokeStyle) context.stroke();
+}
+
+function circle(context, x, y, radius, stroke, fill) {
+  context.beginPath();
+  context.arc(x, y, radius, 0, 2 * Math.PI);
+  paint(context, stroke, fill, 1.2);
+}
+
+function write(context, text, x, y, textAlign, fillStyle = GREY) {
+  Object.assign(context, { textAlign, fillStyle }).fillText(text, x, y);
+}
+
+function arrow(context, x, y, size, colour, heading = 0) {
+  const corner = (turn, r) => [x + r * Math.cos(heading + turn), y + r * Math.sin(heading + turn)];
+  const corners = [corner(0, 1.7 * size), corner(2.4, 1.4 * size), corner(-2.4, 1.4 * size)];
+  path(context, corners, crowded ? null : INK, colour, 0.7);
+}
+
+const SYMBOLS = {
+  open: (c, x, y, r, colour = INK) => circle(c, x, y, r, colour, "#fff"),
+  late: (c, x, y, r) =>
+    path(c, [[x - 1.5 * r, y], [x, y - 1.5 * r], [x + 1.5 * r, y], [x, y + 1.5 * r]], "#fff", RED),
+  rejected: (c, x, y, r) => {
+    for (const side of [-r, r]) path(c, [[x - r, y - side], [x + r, y + side]], GREY);
+  },
+  standing: (c, x, y, r, colour = GREY) =>
+    path(c, [[x - r, y - r], [x + r, y - r], [x + r, y + r], [x - r, y + r]], "#fff", colour),
+};
+
+const bounds = [0, 1].map((axis) =>
+  places.reduce(([low, high], p) => [Math.min(low, p[axis]), Math.max(high, p[axis])], [Infinity, -Infinity]));
+const sites = [...new Map(places.map((place) => [String(place), place])).values()];
+let onMap = []; // the jobs that are drawn, each with its pixel
+
+function drawMap(current) {
+  const [context, side] = pen(ui.map);
+  const [[left, right], [bottom, top]] = bounds;
+  const scale = (side - 32) / (Math.max((right - left) * data.stretch, top - bottom) || 1);
+  const pixel = (x, y) => [
+    side / 2 + (x - (left + right) / 2) * data.stretch * scale,
+    side / 2 - (y - (bottom + top) / 2) * scale,
+  ];
+  const ends = (move) => [pixel(move.from_x, move.from_y), pixel(move.to_x, move.to_y)];
+  const mapped = (move) => move.from_x !== null && move.to_x !== null;
+  const size = crowded ? 2.5 : 4.5;
+  if (sites.length <= 1000) for (const site of sites) circle(context, ...pixel(...site), 1.5, null, FAINT);
+
+  const vehicles = lanes.flatMap((lane) => {
+    const count = begunBy(lane, state.time);
+    const move = lane[Math.max(0, count - 1)];
+    if (!move || !mapped(move)) return [];
+    if (tours && state.time < lane.at(-1).end) {
+      for (const past of lane.slice(0, count).filter(mapped)) path(context, ends(past), FAINT);
+    }
+    const busy = count > 0 && state.time < move.end;
+    const share = busy ? (state.time - move.start) / (move.end - move.start) : Math.min(count, 1);
+    const [from, to] = ends(move);
+    const at = from.map((value, axis) => value + share * (to[axis] - value));
+    if (busy && !crowded) path(context, [at, to], move.colour);
+    return [{ move, busy, at, dx: to[0] - from[0], dy: to[1] - from[1] }];
+  });
+
+  onMap = [];
+  const carriers = new Map(vehicles.filter((v) => v.busy).map((v) => [v.move.job, v.at]));
+  const heaps = new Map();
+  for (const [job, status] of current) {
+    const aboard = state.time >= (job.begun ?? Infinity);
+    const at = aboard ? carriers.get(job) : job.x === null ? undefined : pixel(job.x, job.y);
+    if (!at) continue;
+    onMap.push([job, at]);
+    if (aboard) continue;
+    if (!heaps.has(String(at))) heaps.set(String(at), { at, statuses: [] });
+    heaps.get(String(at)).statuses.push(status);
+  }
+  for (const { at, statuses } of heaps.values()) {
+    const worst = ["late", "open", "rejected"].find((status) => statuses.includes(status));
+    SYMBOLS[worst](context, ...at, 0.7 * size, crowded ? FAINT : INK);
+    if (statuses.length > 1 && heaps.size < 60) write(context, statuses.length, at[0] + 7, at[1] - 7, "left", INK);
+  }
+  for (const { move, busy, at, dx, dy } of vehicles) {
+    const colour = !busy ? GREY : move.job && statusOf(move.job, state.time) === "late" ? RED : move.colour;
+    if (busy && (dx || dy)) arrow(context, ...at, size, colour, Math.atan2(dy, dx));
+    else SYMBOLS.standing(context, ...at, size, colour);
+  }
+  const job = state.pointed;
+  if (job && job.x !== null) {
+    if (job.to_x !== null) path(context, [pixel(job.x, job.y), pixel(job.to_x, job.to_y)], INK, null, 2);
+    circle(context, ...pixel(job.x, job.y), 9, INK);
+  }
+}
+
+const laneHeight = Math.max(12, Math.min(28, Math.floor(LANES_PX / lanes.length)));
+const margin = 14 + 7 * Math.min(12, data.vehicles.reduce((most, name) => Math.max(most, name.length), 2));
+const across = (time) => margin + ((time - state.from) / state.span) * (ui.timeline.clientWidth - margin - 8);
+const timeAt = (x) => state.from + ((x - margin) / (ui.timeline.clientWidth - margin - 8)) * state.span;
+
+function bar(context, x, y, width, height, colour, late) {
+  context.fillStyle = late ? RED : colour;
+  context.fillRect(x, y, Math.max(0.7, width - 0.7), height);
+  if (late) path(context, [[x, y + height / 2], [x + width, y + height / 2]], "#fff", null, 1.5);
+}
+
+function drawTimeline() {
+  const [context, width, height] = pen(ui.timeline);
+  const [axis] = pen(ui.axis);
+  const least = (state.span * 70) / (width - margin);
+  const step = [1, 2, 5, 10].map((n) => n * 10 ** Math.floor(Math.log10(least))).find((s) => s >= least);
+  for (let tick = Math.ceil(state.from / step); tick * step <= state.from + state.span; tick++) {
+    const x = across(tick * step);
+    path(context, [[x, 0], [x, height]], FAINT);
+    write(axis, number(tick * step, 6), x, 10, x > width - 24 ? "right" : "center");
+  }
+  write(axis, `Time (${data.unit || "the scenario's own unit"})`, (margin + width) / 2, 30, "center", INK);
+
+  const top = (row) => row * laneHeight - ui.lanes.scrollTop;
+  const first = Math.floor(ui.lanes.scrollTop / laneHeight);
+  const rows = [...lanes.keys()].slice(first, first + Math.ceil(height / laneHeight) + 1);
+  for (const row of rows) {
+    const [from, to] = [state.from, state.from + state.span].map((time) => begunBy(lanes[row], time));
+    for (const move of lanes[row].slice(Math.max(0, from - 1), to)) {
+      const [x, inset] = [across(move.start), laneHeight * (move.job ? 0.15 : 0.3)];
+      const late = move.job?.lateness > 0;
+      bar(context, x, top(row) + inset, across(move.end) - x, laneHeight - 2 * inset, move.colour, late);
+    }
+  }
+  const job = state.pointed;
+  if (job?.vehicle !== undefined && job.due !== null) {
+    const [from, to, y] = [across(job.ready ?? job.announced), across(job.due), top(job.vehicle)];
+    const corners = [[from, y + 1], [to, y + 1], [to, y + laneHeight - 1], [from, y + laneHeight - 1]];
+    path(context, corners, INK, "#1c243022", 1.5);
+  }
+  path(context, [[across(state.time), 0], [across(state.time), height]], INK, null, 1.5);
+  context.clearRect(0, 0, margin - 1, height);
+  for (const row of rows) write(context, data.vehicles[row].slice(-12), margin - 6, top(row) + laneHeight / 2, "right");
+}
+
+function draw() {
+  const current = jobs.map((job) => [job, statusOf(job, state.time)]).filter(([, status]) => status);
+  const count = (status) => `${number(current.filter(([, own]) => own === status).length)} ${status}`;
+  const busy = lanes.filter((lane) => lane[begunBy(lane, state.time) - 1]?.end > state.time).length;
+  const work = `${tours ? "Customers" : "Jobs"}: ${["open", "under way", "late"].map(count).join(", ")}. `;
+  ui.counts.textContent = `${jobs.length ? work : ""}Vehicles: ${number(busy)} of ${number(lanes.length)} busy.`;
+  ui.clock.textContent = `${number(state.time)} ${data.unit}`.trim();
+  ui.slider.value = state.time;
+  if (places.length) drawMap(current);
+  drawTimeline();
+}
+
+function addKey(where, text, symbol) {
+  const [item, canvas] = [document.createElement("span"), document.createElement("canvas")];
+  item.append(...(symbol ? [canvas] : []), text);
+  where.append(item);
+  symbol?.(pen(canvas)[0]);
+}
+
+// Controls
+
+/** The timeline turns its page when the time leaves it. */
+function seek(time, recentre = false) {
+  state.time = Math.min(data.end, Math.max(data.start, time));
+  if (recentre || state.time < state.from || state.time > state.from + state.span) {
+    const before = state.span * (state.playing ? 0.1 : 0.5);
+    state.from = Math.max(data.start, Math.min(data.end - state.span, state.time - before));
+  }
+  draw();
+}
+
+let frame;
+function play(playing) {
+  state.playing = playing;
+  ui.play.textContent = playing ? "Pause" : "Play";
+  cancelAnimationFrame(frame);
+  if (!playing) return;
+  if (state.time >= data.end) state.time = data.start;
+  let last;
+  frame = requestAnimationFrame(function advance(now) {
+    const seconds = Math.min(0.25, (now - (last ?? now)) / 1000);
+    last = now;
+    seek(state.time + (seconds * ui.speed.value * state.span) / SECONDS_PER_VIEW);
+    if (state.time < data.end) frame = requestAnimationFrame(advance);
+    else play(false);
+  });
+}
+
+function zoom(factor) {
+  state.span = Math.min(whole, Math.max(whole / 1e5, state.span * factor));
+  seek(state.time, true);
+}
+
+function point(event, job, text = job && describe(job)) {
+  state.pointed = job;
+  Object.assign(ui.tip, { hidden: !text, textContent: text ?? "" });
+  const beside = (at, size, room) => `${Math.max(0, at + 14 + size > room ? at - 14 - size : at + 14)}px`;
+  ui.tip.style.left = "0";
+  ui.tip.style.top = beside(event.clientY, ui.tip.offsetHeight, innerHeight);
+  ui.tip.style.left = beside(event.clientX, ui.tip.offsetWidth, innerWidth);
+  draw();
+}
+
+function pointAtTimeline(event) {
+  const lane = lanes[Math.floor((event.offsetY + ui.lanes.scrollTop) / laneHeight)] ?? [];
+  const move = event.offsetX < margin ? undefined : lane[begunBy(lane, timeAt(event.offsetX)) - 1];
+  if (!move || move.end < timeAt(event.offsetX - 2)) return point(event);
+  const times = `${duration(move.start)} to ${duration(move.end)}`;
+  point(event, move.job, move.job ? undefined : `Vehicle ${data.vehicles[move.vehicle]}: ${move.name}\n${times}`);
+}
+
+function pointAtMap(event) {
+  const distance = ([, [x, y]]) => Math.hypot(x - event.offsetX, y - event.offsetY);
+  const near = onMap.filter((one) => distance(one) < 12).sort((a, b) => distance(a) - distance(b));
+  point(event, near[0]?.[0]);
+}
+
+Object.assign(ui.slider, { min: data.start, max: data.end });
+ui.place.hidden = !places.length;
+ui.extent.style.height = `${lanes.length * laneHeight}px`;
+ui.timeline.style.height = ui.lanes.style.height = `${Math.min(LANES_PX, lanes.length * laneHeight)}px`;
+ui.play.onclick = () => play(!state.playing);
+ui.slider.oninput = () => seek(ui.slider.valueAsNumber);
+ui.closer.onclick = () => zoom(0.5);
+ui.farther.onclick = () => zoom(2);
+ui.timeline.onclick = (event) => seek(timeAt(Math.max(margin, event.offsetX)));
+ui.timeline.onpointermove = ui.timeline.onpointerdown = pointAtTimeline;
+ui.map.onpointermove = ui.map.onpointerdown = pointAtMap;
+ui.timeline.onmouseleave = ui.map.onmouseleave = (event) => point(event);
+ui.lanes.onscroll = window.onresize = draw;
+
+const anyLate = jobs.some((job) => job.lateness > 0);
+for (const name of data.activities) {
+  const moving = moves.some((m) => m.name === name && (m.from_x !== m.to_x || m.from_y !== m.to_y));
+  addKey(ui["map-key"], name, (c) => (moving ? arrow : SYMBOLS.standing)(c, 8, 8, 4, colourOf(name)));
+  addKey(ui["lane-key"], name, (c) => bar(c, 0, 3, 16, 10, colourOf(name)));
+}
+if (anyLate) addKey(ui["map-key"], "with a late job", (c) => arrow(c, 8, 8, 4, RED));
+addKey(ui["map-key"], "standing", (c) => SYMBOLS.standing(c, 8, 8, 4));
+const shown = { open: jobs.length, late: anyLate, rejected: jobs.some((job) => job.rejected) };
+for (const status of Object.keys(shown).filter((status) => shown[status])) {
+  addKey(ui["map-key"], `${status} ${data.noun}`, (c) => SYMBOLS[status](c, 8, 8, 4));
+}
+if (anyLate) addKey(ui["lane-key"], "with a late job", (c) => bar(c, 0, 3, 16, 10, RED, true));
+addKey(ui["lane-key"], `A line per vehicle. Point at a ${data.noun} for its window.`);
+draw();

@@ -1,0 +1,146 @@
+"""A metric with its baseline: what tables, plots and findings are all made from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from ..columns import CELL, conditions, factors, group_numbers, require, show
+from ..names import described, level, title, units_of, words
+from ..statistics import Sample, averaged, comparisons, crossed, doubts_of, standings
+
+Baseline = str | Mapping[str, Any] | None
+
+# A mean of this many times the median would flatten a plot.
+_OFF_SCALE = 10
+
+
+@dataclass(frozen=True)
+class Study:
+    sample: Sample
+    baseline: Mapping[str, Any]  # column values; empty if there is nothing to compare
+    confidence: float = 0.95
+
+    @classmethod
+    def of(cls, sample: Sample, baseline: Baseline = None, confidence: float = 0.95) -> "Study":
+        """A name stands for the first variant of that policy, and none for the first policy's."""
+        cells = sample.cells
+        if isinstance(baseline, Mapping):
+            require(cells, *baseline)
+            return cls(sample, baseline, confidence)
+        if "policy" not in cells.columns or len(set(sample.condition)) == cells.height:
+            return cls(sample, {}, confidence)
+        if baseline is not None and baseline not in cells["policy"]:
+            return cls(sample, {"policy": baseline}, confidence)  # comparing says what there is
+        own = cells.filter(pl.col("policy").eq_missing(baseline or cells["policy"][0]))
+        names = [name for name in factors(own) if name.startswith("policy") or name == CELL]
+        return cls(sample, own.select(names).row(0, named=True), confidence)
+
+    def over(self, keys: Sequence[str], cells: np.ndarray | None = None) -> "Study":
+        """These cells, averaged over all other settings. The baseline stays if it can."""
+        sample = self.sample if cells is None else self.sample.where(cells)
+        found = crossed(sample.cells)
+        rest = [name for name in conditions(found) if not set(found[name]) & set(keys)]
+        # What is averaged must be the same on both sides of a comparison.
+        own = [name for name in sample.factors if name in keys or name in self.variants]
+        combinations = group_numbers(sample.cells, own)
+        table = pl.DataFrame({"own": combinations, "rest": group_numbers(sample.cells, rest)})
+        shared = table.select(pl.n_unique("own").over("rest") == combinations.n_unique())["own"]
+        sample = averaged(sample.where(shared) if shared.any() else sample, keys)
+        kept = self.baseline.keys() <= set(keys) and _matches(sample.cells, self.baseline).any()
+        return Study(sample, self.baseline if kept and shared.any() else {}, self.confidence)
+
+    @cached_property
+    def varying(self) -> list[str]:
+        return [name for name in self.sample.factors if self.sample.cells[name].n_unique() > 1]
+
+    @property
+    def conditions(self) -> list[str]:
+        return conditions(self.varying)
+
+    @property
+    def variants(self) -> list[str]:
+        """The factors that tell rivals apart."""
+        return [name for name in self.sample.factors if name not in conditions([name])]
+
+    @cached_property
+    def units(self) -> dict[str, str]:
+        return units_of(self.sample.cells)
+
+    @property
+    def metric_title(self) -> str:
+        return title(self.sample.metric, self.units)
+
+    @property
+    def saving(self) -> str:
+        return "saving" if self.sample.minimize else "gain"
+
+    @property
+    def reference(self) -> str:
+        return described(self.baseline, list(self.baseline))
+
+    @property
+    def saving_title(self) -> str:
+        return f"{self.saving.title()} in {words(self.sample.metric)} on {self.reference} (%)"
+
+    @cached_property
+    def comparisons(self) -> pl.DataFrame:
+        return comparisons(self.sample, self.baseline, self.confidence)
+
+    @cached_property
+    def table(self) -> pl.DataFrame:
+        """By cell: the columns of `best`, its names, and its `saving`, positive if it is better.
+
+        The saving runs from `low` to `high`, and `versus` is the verdict against the baseline.
+        """
+        sample, cells = self.sample, self.sample.cells.rows(named=True)
+        saving, low, high = (pl.col(f"saving_{name}") for name in ("pct", "ci_low", "ci_high"))
+        if not sample.minimize:
+            saving, low, high = -saving, -high, -low
+        compared = self.comparisons.select(
+            CELL, "p_adjusted", saving=saving, low=low, high=high, versus="verdict"
+        )
+        table = standings(sample, self.confidence).with_columns(
+            sample.cells[CELL],
+            scenario=sample.cells["scenario"] if "scenario" in sample.cells.columns else 0,
+            group=sample.condition,
+            condition=pl.Series([_levels(cell, self.conditions) for cell in cells]),
+            variant=pl.Series([described(cell, self.variants) for cell in cells]),
+            is_baseline=_matches(sample.cells, self.baseline) & bool(self.baseline),
+            saturated=sample.total("saturated"),
+        )
+        size = pl.col("mean").abs()
+        typical = size.quantile(0.5, "lower").over("scenario")
+        return table.join(compared, on=CELL, how="left", maintain_order="left").with_columns(
+            overloaded=(pl.col("saturated") > 0)
+            | ((typical > 0) & (size > _OFF_SCALE * typical)).fill_null(False)
+        )
+
+    @property
+    def means(self) -> pl.DataFrame:
+        """The table as estimates of the mean, which stop at zero if no replication is below it."""
+        floor = None if (self.sample.values < 0).any() else 0.0
+        return self.table.with_columns(
+            value="mean", low=pl.col("ci_low").clip(floor), high="ci_high"
+        )
+
+    def doubts(self) -> list[str]:
+        return [*self.sample.doubts(), *doubts_of(self.sample, self.comparisons)]
+
+
+def _matches(cells: pl.DataFrame, values: Mapping[str, Any]) -> np.ndarray:
+    fits = [cells[name].eq_missing(value).to_numpy() for name, value in values.items()]
+    return np.logical_and.reduce([np.ones(cells.height, dtype=bool), *fits])
+
+
+def _levels(cell: Mapping[str, Any], names: Sequence[str]) -> str:
+    """Such as `balanced, 300 min, vehicles 5`: a level is named unless it speaks for itself."""
+    parts = []
+    for name in (name for name in names if cell[name] is not None):
+        text = level(name, cell[name])
+        plain = isinstance(cell[name], str) or text != show(cell[name])
+        parts.append(text if plain else f"{words(name)} {text}")
+    return ", ".join(parts) or "unset" * bool(names)
