@@ -1,5 +1,7 @@
 """One replication of a sweep, whose failure is a result too."""
 
+import gc
+import time
 import traceback
 from bdb import BdbQuit
 
@@ -7,9 +9,27 @@ from ..design import Cell, Result
 from .watch import Watch
 
 _RESERVED = "scenario", "policy", "replication", "seed", "cell", "cpu_s", "failed_replications"
+_WORK_PER_COLLECTION = 100  # so that collecting garbage takes a hundredth of the time
+
+
+class _Collector:
+    """Frees finished runs. They are cycles of few objects with large arrays, and Python, which
+    counts objects, would let gigabytes of them pile up."""
+
+    def __init__(self) -> None:
+        self._due = 0.0
+
+    def collect_if_due(self) -> None:
+        if (began := time.process_time()) >= self._due:
+            gc.collect()
+            self._due = began + _WORK_PER_COLLECTION * (time.process_time() - began)
+
+
+_collector = _Collector()
 
 
 def attempt(cell: Cell, index: int, replication: int, watch: Watch) -> Result:
+    _collector.collect_if_due()
     try:
         cell.load()
         with watch.running():
