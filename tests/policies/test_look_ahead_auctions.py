@@ -297,12 +297,14 @@ def test_the_last_round_leaves_time_to_come_from_farthest_away():
     assert outcome.metrics["rounds_per_job"] == (1 + 6) / 2
 
 
-@pytest.mark.parametrize("policy", ["my_res", "ov_res"])
-def test_reserve_prices_make_no_order_log_much_dearer(data, policy):
-    log = "scenario=trips", f"scenario.file={data}/trips/day.csv", "scenario.vehicles=8"
-    keys = *log, "scenario.resample=true", "scenario.repeats=10"
-    insert, reserve = (simulate(*keys, f"policy={name}").metrics for name in ("insert", policy))
-    assert reserve["cost_per_job"] < 1.05 * insert["cost_per_job"]
+@pytest.mark.parametrize("varied", [(), ("scenario.resample=true", "scenario.repeats=10")])
+def test_reserve_prices_cost_at_most_5_per_cent_more_than_insertion_on_an_order_log(data, varied):
+    keys = "scenario=trips", f"scenario.file={data}/trips/day.csv", "scenario.vehicles=8", *varied
+    insert, *reserve = (
+        simulate(*keys, f"policy={name}").metrics["cost_per_job"]
+        for name in ("insert", "my_res", "ov_res", "my_dec_res", "ov_dec_res")
+    )
+    assert max(reserve) < 1.05 * insert
 
 
 def test_with_reserve_prices_the_penalty_for_dropping_is_the_rise_in_the_threshold():

@@ -66,7 +66,10 @@ class Fleet:
 
     @property
     def sample(self) -> Ints:
-        """Rows of (origin, destination) that show where demand tends to be. They are not jobs."""
+        """Rows of (origin, destination) that show where demand tends to be.
+
+        They are drawn apart from the jobs, but those of a log from its own routes, even later ones.
+        """
         return self._engine.world.sample.copy()
 
     @property
