@@ -129,6 +129,9 @@ def test_a_pair_may_be_missing_only_if_no_vehicle_can_need_it():
         ({"fleet": FLEET.replace("day,B", "day,X")}, "line 2: the base is 'X'"),
         ({"fleet": FLEET.replace("14:00", "")}, "line 2: shift_end is empty"),
         ({"fleet": FLEET.replace("14:00", "31:00")}, "a day at most"),
+        ({"fleet": "start,end,kind\n5.30,14.30,reefer\n"}, "several ways"),
+        ({"fleet": "start,end,kind\n600,1200,reefer\n"}, "several ways"),
+        ({"matrix": long("from,to,time_min,distance_km", 0)}, "no drive takes any time"),
         ({"fleet": FLEET.replace("night", "day")}, "line 3: id is 'day'"),
         ({"fleet": FLEET.replace("shift_end", "bis")}, "no column for shift_end"),
         ({"fleet": FLEET.replace("reefer", "")}, "line 3: kind is 'Reefer', and the fleet has no"),
@@ -146,6 +149,11 @@ def test_a_faulty_file_is_refused_with_its_cause(texts, message):
         ({"matrix": long("from,to,time_min,distance_km", 1, 1000)}, "typical drive has a speed"),
         ({"matrix": OSRM, "sites": "name,lon,lat\nB,5.1,52\nA,5,52\nC,5.4,52.1\n"}, "lines 2, 3"),
         ({"fleet": FLEET.replace("shift_start,shift_end", "von,bis")}, "no shift is read"),
+        ({"fleet": FLEET.replace("06:00,14:00", "9:00,5:00")}, "the next morning"),
+        ({"fleet": FLEET.replace("site", "Hof")}, "scenario.columns={base:Hof}"),
+        ({"matrix": LONG.replace("B,A,20", "B,A,9999")}, "9,999 minutes from B to A"),
+        ({"matrix": SQUARE.replace(",50", ",0").replace(",45", ",0")}, "0 minutes from A to C"),
+        ({"matrix": "to/from" + SQUARE}, "from row to column"),
     ],
 )
 def test_an_unlikely_file_is_doubted(texts, doubt):
@@ -158,6 +166,9 @@ def test_an_unlikely_file_is_doubted(texts, doubt):
     [
         ("06:00", "14:00", "22:00"),
         ("0600", "1400", "2200"),
+        ("600", "1400", "2200"),
+        ("6 AM", "2pm", "10 PM"),
+        ("06.00", "14.00", "22.00"),
         ("6", "14", "22"),
         ("360", "840", "1320"),
     ],
@@ -171,6 +182,20 @@ def test_a_fleet_file_gives_bases_shifts_and_kinds(hours):
     assert found.rules.shifts == ((360, 840), (1320, 360))
     assert found.vehicle_labels.tolist() == ["day", "night"]
     assert [found.rules.kind_names[kind] for kind in found.jobs["kind"]] == ["", "reefer"]
+
+
+def test_a_row_may_be_several_vehicles_with_their_shift_in_one_cell():
+    found = world(fleet="id,count,site,hours,kind\nx,2,b,6:00 - 14:00,\ny,1,C,22:00-06:00,reefer\n")
+    assert found.vehicle_labels.tolist() == ["x-1", "x-2", "y"]
+    assert found.space.matrix.names[found.starts].tolist() == ["B", "B", "C"]
+    assert found.rules.shifts == ((360, 840), (360, 840), (1320, 360))
+    assert found.rules.kinds == ("", "", "reefer")
+
+
+def test_a_site_may_be_spelt_as_a_spreadsheet_leaves_it():
+    matrix = LONG.replace("A", "007").replace("B", "12").replace("C", "North Gate")
+    log = "announced,due,origin,destination\n0,99,7,12.0\n1,99,north  gate,007\n"
+    assert world(file=log, matrix=matrix).jobs["length"].tolist() == [8, 41]
 
 
 def test_vehicles_takes_the_first_so_many_and_a_job_that_none_can_take_is_a_bad_row():

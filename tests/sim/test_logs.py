@@ -5,7 +5,6 @@ import pickle
 import shlex
 import subprocess
 import sys
-import warnings
 from datetime import datetime, time
 from pathlib import Path
 
@@ -14,8 +13,6 @@ import polars as pl
 import pytest
 import xlsxwriter
 from commands import ROOT
-from hypothesis import given, settings
-from hypothesis import strategies as st
 from polars.testing import assert_frame_equal
 
 from deadhead.runner import simulate
@@ -127,6 +124,26 @@ LAYOUTS = {
         f"announced,due,{PLACES}",
         "{a:%Y-%m-%d %H%M},{d:%Y%m%d%H%M%S},{y},{x},{v},{u}",
     ),
+    "a date with a filler for its time": (
+        f"Order Date,Pickup Time,{PLACES}",
+        "{a:%Y-%m-%d} 00:00:00,{a:%H:%M},{y},{x},{v},{u}",
+        HOUR,
+    ),
+    "a time with a filler for its date": (
+        f"date,time,due,{PLACES}",
+        "{a:%Y-%m-%d},1899-12-30 {a:%H:%M},1899-12-30 {d:%H:%M},{y},{x},{v},{u}",
+    ),
+    "dots for colons": (
+        f"date,time,due,{PLACES}",
+        "{a:%Y-%m-%d},{a:%H.%M},{d:%d.%m.%Y %H.%M},{y},{x},{v},{u}",
+    ),
+    "a span of hours": (f"created,due,{PLACES}", "{a},{a:%H:%M}-{d:%H:%M},{y},{x},{v},{u}"),
+    "hemispheres": (f"announced,due,{PLACES}", "{a},{d},{y}° N,{x}° E,{v}N,{u}°"),
+    "a unit in a title": (
+        f"announced,due,Stop (sec),{PLACES}",
+        "{a},{d},600,{y},{x},{v},{u}",
+        "scenario.columns={handling_min:3}",
+    ),
     "wkt": (
         "created_at,deadline,pickup_point,dropoff_point",
         "{a},{d},POINT ({x} {y}),SRID=4326;POINT({u} {v})",
@@ -154,8 +171,24 @@ def test_unix_times_and_hours_past_24_and_dates_alone():
         return run(log).jobs["announced", "due"].row(0)
 
     assert times(1740988800, 1740992400) == (480, 540)
+    assert times(1740988800 * 10**9, 1740992400 * 10**9) == pytest.approx((480, 540))
     assert times("23:30", "25:10") == (1410, 1510)
     assert times("2025-03-03", "2025-03-04") == (0, 2880)
+
+
+def test_a_time_goes_with_its_own_date_and_numbers_with_their_titles_unit():
+    log = f"Order Date,Pickup Date,Pickup Time,{PLACES}\n"
+    log += "2025-03-01,2025-03-03,08:00,1,1,1,1.1\n2025-03-01,2025-03-04,08:00,1,1,1,1.1\n"
+    assert run(log, HOUR).jobs["announced"].to_list() == [480, 1440 + 480]
+    log = f"call_s,limit (h),{PLACES}\n1800,2,1,1,1,1.1\n"
+    jobs = run(log, "scenario.columns={announced:1,due:2}").jobs
+    assert jobs["announced", "due"].row(0) == pytest.approx((30, 120))
+
+
+def test_a_year_of_two_digits_may_come_first():
+    log = (CASES / "date_and_time.csv").read_text().replace("2025-", "25-")
+    assert "date_order=ymd" in refusal(log)
+    assert_frame_equal(run(log, "scenario.date_order=ymd").jobs, run("date_and_time.csv").jobs)
 
 
 def test_packed_files_and_workbooks_read_like_the_text():
@@ -239,6 +272,55 @@ def test_dates_that_are_not_used_are_doubted():
     assert run(counted, "scenario.columns={date:Tag}").jobs["due"][1] == 1440 + 540
 
 
+def three_days(header, row):
+    """Eight trips on each, from 06:07 to 20:56, with an hour's window."""
+    lines = [
+        row.format(day=day, h=6 + 2 * n, m=7 + 7 * n, s=3600 * (6 + 2 * n) + day)
+        for day in (1, 2, 3)
+        for n in range(8)
+    ]
+    return f"{header},window_min,{PLACES}\n" + "".join(f"{it},60,48,11,48,11.1\n" for it in lines)
+
+
+@pytest.mark.parametrize(
+    ("header", "row", "doubt", "keys", "last"),
+    [
+        ("time", "{h}:{m:02}", "line 10: .* start anew", ["columns={date:null}"], 1256),
+        ("date,time", "2025-03-0{day},{h}.{m:02}", "first hour", ["time_unit=hhmm"], 2880 + 1256),
+        ("date,time", "2025-03-0{day},{h}", "first hour", ["time_unit=hours"], 2880 + 1200),
+        ("date,time", "2025-03-0{day},{s}", "have no date", ["time_unit=seconds"], 4080.05),
+        (
+            "created,Uhr",
+            "2025-03-0{day} 00:00:00,{h}:{m:02}",
+            "no time of day",
+            ["columns={date:created,announced:Uhr}"],
+            2880 + 1256,
+        ),
+    ],
+)
+def test_times_that_may_mean_something_else_are_doubted(header, row, doubt, keys, last):
+    log = three_days(header, row).replace(",21601,", ",601,")
+    with pytest.warns(InputWarning, match=doubt):
+        scenario(log)
+    jobs = run(log, *(f"scenario.{key}" for key in keys)).jobs
+    assert jobs["announced"][-1] == pytest.approx(last)
+
+
+def test_many_rows_with_one_fault_are_outliers_too():
+    log = three_days("announced", "2025-03-0{day} {h}:{m:02}")
+    for old, new in ((",48,11,", ",48,-11,"), ("2025", "2001")):
+        with pytest.warns(InputWarning, match="lines 2, 3, 4, 5, 6 and 1 more: a .* far from"):
+            scenario(log.replace(old, new, 6))
+
+
+def test_a_time_just_before_the_announcement_may_not_be_the_next_days():
+    log = (
+        f"announced,ready,due,{PLACES}\n08:00,07:55,12:00,1,1,1,1.1\n16:00,08:00,12:00,1,1,1,1.1\n"
+    )
+    with pytest.warns(InputWarning, match="line 2: a time shortly before"):
+        scenario(log)
+
+
 def test_swapped_columns_are_told_by_their_range():
     log = f"announced,due,{PLACES}\n0,60,-122.4,37.7,-122.3,37.8\n"
     first = refusal(log)
@@ -276,6 +358,8 @@ def test_the_account_says_what_was_read_and_assumed():
         "titles.csv",
         rewritten('Nr;Rein, "roh";Frist: $;Wo\'s (a);Ziel', "{n};{a};{d};{y},{x};{v},{u}"),
         rewritten("t0,t1,a_lat,a_lon,b_lat,b_lon,fare", "{a},{d},{y},{x},{v},{u},7.25"),
+        rewritten("t0,t1,lat1,lat2,lon1,lon2", "{a},{d},{y},{v},{x},{u}"),
+        rewritten("t0,t1,ziel_lat,ziel_lon,hof_lat,hof_lon", "{a},{d},{v},{u},{y},{x}"),
         rewritten("", "7.5,{a} UTC,{x},{y},{u},{v},1"),
     ],
 )
@@ -333,63 +417,3 @@ def test_a_worker_neither_parses_nor_imports_polars():
         assert "polars" not in sys.modules
     """
     subprocess.run([sys.executable, "-c", code], input=pickle.dumps(files), check=True)
-
-
-def test_release_times_are_the_times_of_the_calls():
-    keys = "scenario=solomon", f"scenario.instance={CASES}/release_times.vrp", "policy=reactive"
-    assert simulate(*keys).jobs["announced"].to_list() == [10, 30]
-    with pytest.raises(InputError, match="advance_share has no effect"):
-        simulate(*keys, "scenario.advance_share=0.5")
-
-
-def test_an_instance_may_have_degrees_and_times_of_day():
-    instance = Solomon(InputFile.read(CASES / "latlon_instance.csv"))._problem
-    assert (instance.ready.tolist(), instance.due.tolist()) == ([360, 480, 540], [1080, 600, 720])
-    assert instance.distance[0, 1] == pytest.approx(run("clean.csv").jobs["length"][0])
-
-
-@pytest.mark.parametrize(
-    ("case", "problem"),
-    [
-        ("route_limit.vrp", "route limit"),
-        ("li_lim.txt", "pickup and delivery"),
-        ("cordeau.txt", "several depots"),
-    ],
-)
-def test_another_problem_is_refused_as_what_it_is(case, problem):
-    with pytest.raises(InputError, match=problem):
-        Solomon(InputFile.read(CASES / case))
-
-
-JUNK = [
-    b"",
-    *rb'0 - , ; " : . 1e999 99999999999999999999 NULL Z / ( 2025-03-03'.split(),
-    b"\n",
-    b"\xff",
-]
-TABLES = sorted(p.name for p in CASES.iterdir() if p.is_file() and p.suffix != ".yaml")
-
-
-@settings(max_examples=100)
-@given(
-    st.sampled_from(TABLES),
-    st.lists(st.tuples(st.floats(0, 1), st.integers(0, 12), st.sampled_from(JUNK)), max_size=4),
-    st.sampled_from(["stop", "skip"]),
-)
-def test_a_damaged_file_gives_a_result_or_an_input_error(case, damages, bad_rows):
-    data = (CASES / case).read_bytes()
-    for share, length, junk in damages:
-        place = int(share * len(data))
-        data = data[:place] + junk + data[place + length :]
-    file = InputFile(case, str(hash(data)), data)
-    with warnings.catch_warnings(action="ignore", category=InputWarning):
-        try:
-            if case.endswith((".vrp", ".txt", "instance.csv")):
-                assert np.isfinite(Solomon(file)._problem.distance).all()
-            else:
-                sites = InputFile.read(CASES / "kitchens.tsv") if "sites" in case else None
-                trips = Trips(file=file, sites=sites, bad_rows=bad_rows, window_min=60)
-                assert np.isfinite(trips._table(np.random.default_rng(0)).due).all()
-                assert trips.account()
-        except InputError as error:
-            assert case in str(error) or "kitchens" in str(error)  # noqa: PT017

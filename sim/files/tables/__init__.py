@@ -29,7 +29,7 @@ if TYPE_CHECKING:
         read_points,
     )
     from .sheet import Sheet
-    from .time_kinds import holds_dates, time_kind, within_days
+    from .time_kinds import SPAN, half_kind, holds_dates, mostly, time_kind, within_days
     from .times import Stamp, read_durations, read_times
 else:
     __getattr__, __dir__ = on_demand(__name__)

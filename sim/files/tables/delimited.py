@@ -17,12 +17,15 @@ _SEPARATORS = ",;\t|"
 _SPARE = 3
 _LONGEST_LINE = 100_000
 _MOST_LINES_A_ROW = 100
+_NO_TABLE = re.compile(rb'\s*(\{\s*"|\[\s*[\[{]|<(\?xml|!doctype|html))', re.IGNORECASE)
 
 
 def read_delimited(file: InputFile, data: bytes, known: Known, count_bad_rows: bool) -> Sheet:
     """`data` is UTF-8 with Unix line ends."""
     import polars as pl
 
+    if _NO_TABLE.match(data):
+        raise file.error("this is JSON, XML or a web page, and no table; save it as CSV")
     check_rows(file, data.count(b"\n"))
     head = list(islice(io.BytesIO(data), HEADER_WITHIN))
     separator, start, width = _layout(file, head, known)

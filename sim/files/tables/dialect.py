@@ -2,13 +2,17 @@
 
 from typing import Literal, NamedTuple
 
-DateOrder = Literal["dmy", "mdy"]
-TimeUnit = Literal["milliseconds", "seconds", "minutes", "hours", "days", "hhmm"]
+DateOrder = Literal["dmy", "mdy", "ymd"]
+TimeUnit = Literal[
+    "nanoseconds", "microseconds", "milliseconds", "seconds", "minutes", "hours", "days", "hhmm"
+]
 DistanceUnit = Literal["km", "m", "mi", "ft"]
 PointOrder = Literal["lat_lon", "lon_lat", "x_y"]
 
 DAY_MIN = 1440.0
 MINUTES = {
+    "nanoseconds": 1 / 60e9,
+    "microseconds": 1 / 60e6,
     "milliseconds": 1 / 60e3,
     "seconds": 1 / 60,
     "minutes": 1.0,

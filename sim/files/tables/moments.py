@@ -22,6 +22,8 @@ CLOCK = (
     r"(?:(?<half>[ap])\.?m\.?|h|hrs|uhr)?\s*"
     r"(?<utc>Z|UTC|GMT)?\s*(?:(?<sign>[+-])(?<zh>[0-9][0-9]?):?(?<zm>[0-5][0-9])?)?(?: UTC)?$"
 )
+# A date, and a time with dots: 13.03.2025 07.59
+DOTTED_MOMENT = r"^(\w+[-/.]\w+[-/.]\d+,?[ T]\d\d?)\.([0-5]\d)(?:\.([0-5]\d))?"
 EPOCH = datetime(1970, 1, 1)
 
 
@@ -83,9 +85,12 @@ def parse_moments(texts: "pl.Series", order: DateOrder) -> Moments:
 
 def moment_of(text: str, order: DateOrder) -> datetime | None:
     """A text that has a year, a month and a day."""
+    if match := re.match(DOTTED_MOMENT, text):  # ISO's reader would take 07.59 for 07:00
+        text = f"{match[1]}:{match[2]}:{match[3] or '00'}{text[match.end() :]}"
     if match := YEAR_LAST.fullmatch(text):
-        day, month = (match[1], match[3]) if order == "dmy" else (match[3], match[1])
-        text = f"{'20' * (len(match[4]) == 2)}{match[4]}-{month:0>2}-{day:0>2}{match[5]}"
+        parts = dict(zip(order, match.group(1, 3, 4), strict=True))
+        year = "20" * (len(parts["y"]) == 2) + parts["y"]
+        text = f"{year}-{parts['m']:0>2}-{parts['d']:0>2}{match[5]}"
     try:
         return datetime.fromisoformat(text)
     except ValueError:

@@ -1,5 +1,6 @@
 """Columns of places: two coordinates, or a point in one cell."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -27,6 +28,7 @@ _POINT = (
     rf"(?:(?<a>{_VALUE})\s*[,;/| ]\s*(?<b>{_VALUE})(?:[, ]\s*{_VALUE}\s*[)\]])?"
     rf"|(?<c>{_WITH_COMMA})(?:\s*[;/| ]|, )\s*(?<d>{_WITH_COMMA}))\s*[)\]]?(?:[^\d]*\}})?$"
 )
+_MARKED = r"^-?[\d.,]+ ?(°|°? ?[NESW])$"
 _MOST_KM = 1e9
 # On a map's grid all places are at least this far from 0,0, which then stands for "missing".
 _GRID_OFFSET = 10_000
@@ -60,11 +62,29 @@ def read_axes(table: Columns, names: list[str]) -> Places:
     """From the columns that were taken under these names, which `find_axes` gave."""
     sheet, geographic = table.sheet, names[0].endswith("lon")
     columns = [table.taken[name] for name in names]
-    x, y = (sheet.numbers(column, small=geographic) for column in columns)
+    x, y = (_degrees(sheet, column) if geographic else sheet.numbers(column) for column in columns)
     other = {"lat": "lon", "lon": "lat"}
     partners = {name: name[:-3] + other[name[-3:]] for name in table.taken if name[-3:] in other}
-    exchanged = table.proposal({name: table.taken[it] for name, it in partners.items()})
+
+    def like_this(name: str) -> bool:
+        """Whether another pair of columns would need the same exchange."""
+        latitudes = _degrees(sheet, table.taken[name[:-3] + "lat"])
+        return abs(_typical(abs(latitudes)) - _typical(abs(y))) < 15
+
+    def exchanged() -> str:
+        swaps = {name: table.taken[it] for name, it in partners.items() if like_this(name)}
+        return table.proposal(swaps)
+
     return _checked(table, Places(x, y, geographic), columns, exchanged)
+
+
+def _degrees(sheet: Sheet, column: int) -> Floats:
+    """Also with a degree sign or a hemisphere: 87.6° W."""
+    if sheet.sample(column).str.contains(_MARKED).any():
+        texts = sheet.text(column).str.replace(r"^([\d.,]+) ?°? ?[SW]$", "-$1")
+        texts = texts.str.replace(r"^(-?[\d.,]+) ?°? ?[NE]?$", "$1")
+        return sheet.with_column(column, texts).numbers(column, small=True)
+    return sheet.numbers(column, small=True)
 
 
 def read_points(table: Columns, column: int) -> Places:
@@ -85,11 +105,13 @@ def read_points(table: Columns, column: int) -> Places:
     sheet.note(f"points are read as {order.replace('_', ', ')} (scenario.point_order)")
     x, y = (second, first) if order == "lat_lon" else (first, second)
     exchanged = f"scenario.point_order={'lon_lat' if order == 'lat_lon' else 'lat_lon'}"
-    return _checked(table, Places(x, y, order != "x_y"), [column, column], exchanged)
+    return _checked(table, Places(x, y, order != "x_y"), [column, column], lambda: exchanged)
 
 
-def _checked(table: Columns, places: Places, columns: list[int], exchanged: str) -> Places:
-    """`exchanged` is the override that reads the two coordinates the other way round."""
+def _checked(
+    table: Columns, places: Places, columns: list[int], exchanged: Callable[[], str]
+) -> Places:
+    """`exchanged` gives the override that reads the two coordinates the other way round."""
     sheet, (x, y, geographic) = table.sheet, places
     zero: Bools = (x == 0) & (y == 0)
     if geographic or (zero.any() and _typical(abs(x) + abs(y)) > _GRID_OFFSET):
@@ -102,11 +124,11 @@ def _checked(table: Columns, places: Places, columns: list[int], exchanged: str)
         return Places(x * KM[unit], y * KM[unit], False)
     # Hardly a road lies nearer to a pole, and much of America and Asia has such a longitude.
     if 71 < _typical(abs(y)) <= 180 and _typical(abs(x)) < 71:
-        doubt = f"{sheet.describe(int(np.nanargmax(abs(y) > 71)), columns[1])}, like most"
-        doubt += f" of its rows, so latitude and longitude may be swapped; if so, set {exchanged}"
+        row, problem = int(np.argmax(abs(y) > 71)), "so latitude and longitude may be swapped"
+        problem = f"like most of its rows, {problem}; if so, set {exchanged()}"
         if _typical(abs(y)) > 90:
-            raise sheet.file.error(doubt, int(sheet.lines[np.argmax(abs(y) > 71)]))
-        sheet.doubts.append(f"line {sheet.lines[np.argmax(abs(y) > 71)]}: {doubt}")
+            raise sheet.error(row, columns[1], problem)
+        sheet.doubt(columns[1], problem, row)
     for values, column, limit in zip((x, y), columns, (180, 90), strict=True):
         sheet.reject(abs(values) > limit, column, f"but must be from -{limit} to {limit}")
     return places
@@ -118,10 +140,18 @@ def _typical(values: Floats) -> float:
 
 
 def far_limit(distances: Floats, least: float) -> float:
-    """Where outliers begin: ten times as far out as all but the farthest 5% and one more."""
-    if len(distances) < 3:
+    """Where outliers begin: ten times as far out as all but the farthest 5% and one more.
+
+    One fault may spoil many rows. So up to a third are outliers if they are ten times as far out as
+    all the rest, and as `least`.
+    """
+    if (count := len(distances)) < 3:
         return np.inf
-    return max(10 * np.sort(distances)[-2 - len(distances) // 20], least)
+    ordered = np.sort(distances)
+    rest = ordered[-1 - count // 3 : -1]
+    before_gaps = rest[ordered[-(count // 3) :] > 10 * np.maximum(rest, least)]
+    limit = max(10 * ordered[-2 - count // 20], least)
+    return float(min([limit, *(10 * np.maximum(before_gaps, least))]))
 
 
 def lengths_km(x: Floats, y: Floats, to_x: Floats, to_y: Floats, geographic: bool) -> Floats:

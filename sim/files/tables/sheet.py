@@ -1,7 +1,7 @@
 """A table, from whichever format it was read."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -55,6 +55,12 @@ class Sheet:
         if assumption not in self.notes:
             self.notes.append(assumption)
 
+    def doubt(self, column: int, problem: str, row: int = 0) -> None:
+        """The problem goes on from "TITLE is VALUE,"."""
+        doubt = f"line {self.lines[row]}: {self.describe(row, column)}, {problem}"
+        if doubt not in self.doubts:
+            self.doubts.append(doubt)
+
     def find(self, *names: str) -> int | None:
         """The column with the first of these titles that the sheet has. It counts as used."""
         keys = [column_key(title) for title in self.titles]
@@ -84,6 +90,14 @@ class Sheet:
         """The text, with "" for a stand-in such as NULL."""
         texts = self.text(column)
         return texts.set(is_missing(texts), "")
+
+    def with_column(self, column: int, texts: "pl.Series") -> "Sheet":
+        """A view with other text in one column. Bad rows, notes and doubts are shared."""
+
+        def cells(other: int) -> "pl.Series":
+            return texts if other == column else self.cells(other)
+
+        return replace(self, cells=cells, _samples={}, _texts={})
 
     def cell(self, row: int, column: int) -> str:
         return self.text(column)[row]

@@ -1,10 +1,11 @@
 """Tells from some of its cells what kind of time a column holds."""
 
+import re
 from typing import TYPE_CHECKING, Literal
 
 from .cells import spread
 from .dialect import DAY_MIN, MINUTES, TimeUnit
-from .moments import CLOCK, YEAR_LAST, moment_of
+from .moments import CLOCK, DOTTED_MOMENT, YEAR_LAST, moment_of
 from .numbers import NUMBER
 from .sheet import Sheet
 
@@ -15,10 +16,22 @@ Kind = Literal["number", "clock", "date", "moment"]
 
 HHMM = r"^([0-4]?[0-9]?)([0-5][0-9])$"
 HHMMSS = r"^([0-4]?[0-9])([0-5][0-9])([0-5][0-9])$"
+DOTTED = r"^[0-4]?[0-9]\.[0-5][0-9]$"
 DIGITS = r"^((?:19|20)\d\d)(0[1-9]|1[0-2])([0-3]\d)(?:([0-2]\d)([0-5]\d)([0-5]\d)?)?$"
 SERIAL = r"^[2-7]\d{4}([.,]0*)?$"
 # A date, and a time without a colon.
 BARE_CLOCK = r"^(.*\d[-/.]\d+[-/.]\d+)[ T]([0-2]\d)([0-5]\d)$"
+WITH_H, HOUR_ALONE = r"^(\d\d?)h(\d\d)$", r"(?i)^(\d\d?) ?([ap]\.?m\.?)$"
+_HOUR = r"(\d\d?:\d\d(?: ?[ap]m)?|\d\d? ?[ap]m)"
+SPAN = rf"(?i)^{_HOUR}\s*(?:-|–|to)\s*{_HOUR}$"
+# Databases and pandas put such a date before a time of day that has none.
+ZERO_DAY = r"^(?:1899-12-3[01]|19[07]0-01-01|12/30/1899|30[./]12[./]1899|0?1/0?1/1900)[ T]"
+_MIDNIGHT = r"(?i)[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)(?:Z| ?UTC|\+00:?00)?$"
+_UNIT_WORDS: dict[TimeUnit, str] = {
+    "milliseconds": "ms|milliseconds",
+    "seconds": "s|secs?|seconds?",
+    "hours": "h|hrs?|hours?",
+}
 
 
 def time_kind(sheet: Sheet, column: int, unit: TimeUnit | None = None) -> Kind | None:
@@ -30,11 +43,29 @@ def time_kind(sheet: Sheet, column: int, unit: TimeUnit | None = None) -> Kind |
         if unit or not mostly(texts, DIGITS):
             return "number"
         return "moment" if len(texts[0]) > 8 else "date"
-    if mostly(texts, CLOCK) or mostly(texts, r"^\d\d?h\d\d$"):
+    if any(mostly(texts, pattern) for pattern in (CLOCK, WITH_H, HOUR_ALONE, SPAN)):
         return "clock"
     if not any(moment_of(text, order) for text in texts for order in ("dmy", "mdy")):
         return "moment" if texts.str.contains(r"\d{4}.* \d\d?:\d\d").any() else None
-    return "moment" if sheet.sample(column).str.contains(rf":|{BARE_CLOCK}").any() else "date"
+    timed = sheet.sample(column).str.contains(rf":|{BARE_CLOCK}|{DOTTED_MOMENT}|(?i)\d ?[ap]m$")
+    return "moment" if timed.any() else "date"
+
+
+def half_kind(sheet: Sheet, column: int, unit: TimeUnit | None) -> Kind | None:
+    """As `time_kind`, but a moment whose date or time of day is a filler counts as the other."""
+    if (kind := time_kind(sheet, column, unit)) != "moment":
+        return kind
+    if mostly(texts := sheet.sample(column), ZERO_DAY, 1):
+        return "clock"
+    return "date" if mostly(texts, _MIDNIGHT, 1) else kind
+
+
+def titled_unit(sheet: Sheet, column: int) -> TimeUnit | None:
+    """The unit other than minutes in which a title ends, as in `time_s` or `Service (sec)`."""
+    for unit, words in _UNIT_WORDS.items():
+        if re.search(rf"(?i)(?:^|[\W_])(?:{words})\W*$", sheet.titles[column]):
+            return unit
+    return None
 
 
 def holds_dates(sheet: Sheet, column: int) -> bool:
@@ -47,7 +78,8 @@ def within_days(sheet: Sheet, column: int, unit: TimeUnit | None, days: int) -> 
     if time_kind(sheet, column, unit) != "number":
         return False
     values = sheet.text(column).str.replace(",", ".").cast(float, strict=False).drop_nulls()
-    return bool((values * MINUTES.get(unit or "minutes", 1.0) <= days * DAY_MIN).all())
+    scale = MINUTES.get(unit or titled_unit(sheet, column) or "minutes", 1.0)
+    return bool((values * scale <= days * DAY_MIN).all())
 
 
 def mostly(texts: "pl.Series", pattern: str, share: float = 0.5) -> bool:
@@ -55,12 +87,14 @@ def mostly(texts: "pl.Series", pattern: str, share: float = 0.5) -> bool:
 
 
 def without_colon(sheet: Sheet, column: int, unit: TimeUnit | None) -> str | None:
-    """The pattern of times such as 0750 or 075000, if a leading zero or the user says so."""
+    """The pattern of times such as 0750, 075000 or 07.50, if a leading zero or the user says so."""
     texts = sheet.sample(column)
+    if unit == "hhmm" and texts.str.contains(r"^\d\d?\.\d").any():
+        return DOTTED
     if unit == "hhmm" and mostly(texts, r"^\d{1,6}$"):
         return HHMMSS if mostly(texts, r"^\d{5,6}$") else HHMM
-    for pattern, width in ((HHMM, 4), (HHMMSS, 6)) if unit is None else ():
-        padded = texts.str.contains(rf"^0\d{{{width - 1}}}$").any()
-        if padded and mostly(texts, pattern, 0.9):
+    forms = {HHMM: r"^0\d{3}$", HHMMSS: r"^0\d{5}$", DOTTED: r"^0\d\.\d\d$"}
+    for pattern, padded in forms.items() if unit is None else ():
+        if texts.str.contains(padded).any() and mostly(texts, pattern, 0.9):
             return pattern
     return None

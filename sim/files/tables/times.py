@@ -16,12 +16,19 @@ from .sheet import Sheet
 from .time_kinds import (
     BARE_CLOCK,
     DIGITS,
+    DOTTED,
     HHMM,
     HHMMSS,
+    HOUR_ALONE,
     SERIAL,
+    SPAN,
+    WITH_H,
+    ZERO_DAY,
     Kind,
+    half_kind,
     mostly,
     time_kind,
+    titled_unit,
     without_colon,
 )
 
@@ -31,6 +38,8 @@ if TYPE_CHECKING:
 _SPREADSHEET_1970 = 25_569
 _MOST_MINUTES = 1e11
 _OF_A_DAY = "clock", "number"
+_UNIT_KEY = "scenario.time_unit"
+_OF_UNIX: tuple[TimeUnit, ...] = "seconds", "milliseconds", "microseconds", "nanoseconds"
 _YEAR_LAST_START = r"^\d\d?[/.-] ?\d\d?[/.-]"
 # What spreadsheets, Unix and databases show for a date that was never set.
 _ZERO_DATES = (
@@ -46,7 +55,7 @@ class Stamp(NamedTuple):
 
     column: int
     date: int | None = None
-    deadline: bool = False  # a date alone then means the end of that day
+    deadline: bool = False  # a date alone or a span of hours then means its end
 
 
 class Times(NamedTuple):
@@ -108,23 +117,29 @@ def read_times(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> Times
         return _numbers(sheet, [stamp.column for stamp in stamps], unit)
     # Times without a colon are told by a leading zero, which not every column need have.
     unit = "hhmm" if without_colon(sheet, first, unit) else unit
-    readings = [_Reading(sheet, unit, order) for order in _orders(sheet, stamps, dialect)]
-    times, *others = (reading.times(stamps) for reading in readings)
+    orders = _orders(sheet, stamps, dialect)
+    times, *others = (_Reading(sheet, unit, order).times(stamps) for order in orders)
     for other in others:
         ours, theirs = (it.minutes(~np.isnan(it.values[0]))[0] for it in (times, other))
         if not np.array_equal(ours, theirs, equal_nan=True):
             column = next(column for column in _columns(stamps) if _year_last(sheet, column))
             row = sheet.text(column).str.contains(_YEAR_LAST_START).arg_max() or 0
-            problem = "which may have the day or the month first"
-            raise sheet.error(row, column, f"{problem}; set scenario.date_order=dmy or mdy")
+            problem = (
+                "which may have the day or the month first; set scenario.date_order=dmy or mdy"
+            )
+            if "ymd" in orders:
+                problem = "which may have the year first; set scenario.date_order=ymd, dmy or mdy"
+            raise sheet.error(row, column, problem)
         sheet.note("dates are taken to have the day first (scenario.date_order)")
     return times
 
 
 def read_durations(sheet: Sheet, column: int) -> Floats:
-    """Minutes, from minutes or from hours:minutes. NaN is a missing one."""
+    """Minutes, from hours:minutes, minutes or the title's unit. NaN is a missing one."""
     if not sheet.sample(column).str.contains(":", literal=True).any():
-        return sheet.numbers(column, optional=True)
+        if unit := titled_unit(sheet, column):
+            sheet.note(f"{sheet.titles[column]} is read as {unit}")
+        return sheet.numbers(column, optional=True) * MINUTES[unit or "minutes"]
     minutes = parse_clocks(sheet.text(column)).local / 1e6 / 60
     _reject_unread(sheet, column, minutes, "but must be a time such as 1:45, like the others")
     return minutes
@@ -147,25 +162,30 @@ class _Reading:
                 raise self._sheet.error(0, stamp.column, f"{problem} with scenario.columns.date")
             if dated and not own_date:
                 local = local + first.local // DAY_US * DAY_US
-            if offsets is None and (not own_date or self._kind(stamp.column) != "moment"):
+            if offsets is None and (not own_date or self._kind(stamp) != "moment"):
                 offsets = first.offsets
+            if offsets is not None:
+                problem = "which ends in no time zone; give a window's two ends a column each"
+                self._sheet.reject((offsets < -12 * 3600e6), stamp.column, problem)
             has_zone = np.zeros(len(local), bool) if offsets is None else np.isfinite(offsets)
             problem = "but either all times have a time zone or none has"
             self._sheet.reject((has_zone != zoned) & ~np.isnan(local), stamp.column, problem)
             values.append(local - offsets if zoned and offsets is not None else local)
             borrowed = stamp.date is not None and stamp.date == stamps[0].date
-            undated.append(not own_date or (borrowed and self._kind(stamp.column) in _OF_A_DAY))
+            undated.append(not own_date or (borrowed and self._kind(stamp) in _OF_A_DAY))
         if not dated:
             self._sheet.note("the times have no date, so all trips are announced on one day")
         offsets = first.offsets if zoned else None
         return Times(values, undated, dated, offsets)
 
-    def _kind(self, column: int) -> Kind | None:
-        return time_kind(self._sheet, column, self._unit)
+    def _kind(self, stamp: Stamp) -> Kind | None:
+        if stamp.date is not None and half_kind(self._sheet, stamp.column, self._unit) == "clock":
+            return "clock"
+        return time_kind(self._sheet, stamp.column, self._unit)
 
     def _stamp(self, stamp: Stamp) -> tuple[Moments, bool]:
         """Its times, and whether they have dates."""
-        kind, title = self._kind(stamp.column), self._sheet.titles[stamp.column]
+        kind, title = self._kind(stamp), self._sheet.titles[stamp.column]
         if kind == "date":
             side = "end" if stamp.deadline else "start"
             self._sheet.note(f"{title} has dates alone, each read as the {side} of its day")
@@ -174,26 +194,43 @@ class _Reading:
         if kind == "moment":
             return self._dates(stamp.column), True
         if kind == "number" and stamp.date is not None:
-            unit = self._unit or "minutes"
-            self._sheet.note(f"{title} is read as {unit} of the day (scenario.time_unit)")
-            numbers = self._sheet.numbers(stamp.column, optional=True)
-            clocks = Moments((numbers * MINUTES.get(unit, math.nan) * 60e6).round())
+            clocks = self._numbers_of_day(stamp.column)
         else:
-            clocks = self._clocks(stamp.column)
+            clocks = self._clocks(stamp.column, stamp.deadline)
         if stamp.date is None:
             return clocks, False
         days = self._dates(stamp.date).local // DAY_US * DAY_US
         self._sheet.reject(np.isnan(days) & ~np.isnan(clocks.local), stamp.date, "which is no date")
         return Moments(days + clocks.local, clocks.offsets), True
 
-    def _clocks(self, column: int) -> Moments:
-        texts = self._sheet.text(column)
-        if pattern := without_colon(self._sheet, column, self._unit):
-            self._sheet.note("times such as 0750 are read as 07:50 (scenario.time_unit)")
-            padded = texts.str.zfill(4 if pattern == HHMM else 6).zip_with(texts != "", texts)
-            texts = padded.str.replace(pattern, "$1:$2" + ":$3" * (pattern == HHMMSS))
-        clocks = parse_clocks(texts.str.replace(r"^(\d\d?)h(\d\d)$", "$1:$2"))
-        _reject_unread(self._sheet, column, clocks.local, "but must be a time such as 13:45")
+    def _numbers_of_day(self, column: int) -> Moments:
+        sheet = self._sheet
+        numbers = sheet.numbers(column, optional=True)
+        unit = self._unit or _unit_of_title(sheet, column, numbers)
+        sheet.note(
+            f"{sheet.titles[column]} is read as {unit or 'minutes'} of the day ({_UNIT_KEY})"
+        )
+        if unit is None and 0 < np.nanmax(numbers, initial=0) <= 48:
+            problem = "and all would be minutes of the day's first hour"
+            sheet.doubt(column, f"{problem}; set {_UNIT_KEY}=hours, hhmm, days or minutes")
+        elif unit is None:
+            _doubt_colons(sheet, column, numbers)
+        return Moments((numbers * MINUTES.get(unit or "minutes", math.nan) * 60e6).round())
+
+    def _clocks(self, column: int, deadline: bool) -> Moments:
+        sheet = self._sheet
+        texts, sample = sheet.text(column), sheet.sample(column)
+        if pattern := without_colon(sheet, column, self._unit):
+            example = "07.50" if pattern == DOTTED else "0750"
+            sheet.note(f"times such as {example} are read as 07:50 ({_UNIT_KEY})")
+            texts = _with_colons(texts, pattern)
+        if sample.str.contains(SPAN).any():
+            sheet.note(f"of {sheet.titles[column]}, the {'end' if deadline else 'start'} is read")
+            texts = texts.str.replace(SPAN, "$2" if deadline else "$1")
+        if mostly(sample, ZERO_DAY):
+            texts = texts.str.replace(ZERO_DAY, "")
+        clocks = parse_clocks(texts.str.replace(WITH_H, "$1:$2").str.replace(HOUR_ALONE, "$1:00$2"))
+        _reject_unread(sheet, column, clocks.local, "but must be a time such as 13:45")
         return clocks
 
     def _dates(self, column: int) -> Moments:
@@ -216,6 +253,14 @@ class _Reading:
             unread &= ~sheet.missing(column, unread) & ~sheet.matches(column, unread, _NO_DATE)
             sheet.reject(unread, column, "but must be a date and time: 2021-01-04 13:45")
         return Moments(_without_zero_dates(moments.local), moments.offsets)
+
+
+def _with_colons(texts: "pl.Series", pattern: str) -> "pl.Series":
+    if pattern == DOTTED:  # a spreadsheet keeps 8.30 as 8.3
+        digits = (texts.cast(float, strict=False) * 100).round().cast(int, strict=False).cast(str)
+        texts, pattern = digits.fill_null(texts), HHMM
+    padded = texts.str.zfill(4 if pattern == HHMM else 6).zip_with(texts != "", texts)
+    return padded.str.replace(pattern, "$1:$2" + ":$3" * (pattern == HHMMSS))
 
 
 def _stored(cells: "pl.Series") -> Moments:
@@ -248,26 +293,43 @@ def _numbers(sheet: Sheet, columns: list[int], given: TimeUnit | None) -> Times:
     values = [sheet.numbers(column, optional=True) for column in columns]
     positive = values[0][values[0] > 0]
     typical = float(np.median(positive)) if len(positive) else 0.0
-    unit = given if given != "hhmm" else None
-    if unit is None and (5e8 < typical < 5e9 or 5e11 < typical < 5e12):
-        unit = "seconds" if typical < 5e9 else "milliseconds"
+    unit: TimeUnit | None = given if given != "hhmm" else None
+    unit = unit or next((it for it in _OF_UNIX if 5e8 < typical * MINUTES[it] * 60 < 5e9), None)
+    unit = unit or _unit_of_title(sheet, columns[0], values[0])
     # A spreadsheet's dates of this century are about 45,000.
     if unit is None and len(positive) and positive.min() > 20_000:
         problem = "which may count minutes, a spreadsheet's days or seconds"
-        raise sheet.error(0, columns[0], f"{problem}; set scenario.time_unit")
+        raise sheet.error(0, columns[0], f"{problem}; set {_UNIT_KEY}")
     scale = MINUTES[unit or "minutes"]
     unix, serial = 8e6 < typical * scale < 8e7, unit == "days" and 20_000 < typical < 80_000
     for column, own in zip(columns, values, strict=True):
+        if not (given or unix) and (titled := _unit_of_title(sheet, column, own)) not in (
+            None,
+            unit,
+        ):
+            sheet.note(f"{sheet.titles[column]} is read as {titled}")
+            own *= MINUTES[str(titled)] / scale
         sheet.reject(huge := abs(own) > _MOST_MINUTES / scale, column, "which is too large")
         own[huge | ((own <= 0) & (unix or serial))] = math.nan
     since = " of a spreadsheet" if serial else " since 1970, in UTC" * unix
-    sheet.note(f"times are read as {unit or 'minutes'}{since} (scenario.time_unit)")
-    if unit is None and _skips_minutes(np.concatenate(values)):
-        doubt = f"line {sheet.lines[0]}: {sheet.describe(0, columns[0])}, and no time ends in 60 to"
-        doubt += " 99, so they may lack a colon; set scenario.time_unit=hhmm or minutes"
-        sheet.doubts.append(doubt)
+    sheet.note(f"times are read as {unit or 'minutes'}{since} ({_UNIT_KEY})")
+    if unit is None:
+        _doubt_colons(sheet, columns[0], np.concatenate(values))
     undated = [False] * len(values)
     return Times(values, undated, unix or serial, None, unit or "minutes", as_given=unit is None)
+
+
+def _unit_of_title(sheet: Sheet, column: int, values: Floats) -> TimeUnit | None:
+    """`Time (hrs)` also stands over 750 for 07:50."""
+    unit = titled_unit(sheet, column)
+    return None if unit == "hours" and _skips_minutes(values) else unit
+
+
+def _doubt_colons(sheet: Sheet, column: int, values: Floats) -> None:
+    dotted = np.nanmax(values, initial=0) <= 48
+    if _skips_minutes((100 * values).round(6) if dotted else values):
+        problem = "and no time ends in 60 to 99, so they may lack a colon"
+        sheet.doubt(column, f"{problem}; set {_UNIT_KEY}=hhmm or minutes")
 
 
 def _skips_minutes(values: Floats) -> bool:
@@ -284,11 +346,13 @@ def _orders(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> list[Dat
         return [dialect.date_order]
     matches = [match for column in _columns(stamps) for match in _year_last(sheet, column)]
     day_first, month_first = (sum(int(match[n]) > 12 for match in matches) for n in (1, 3))
-    if all(match[2] == "." for match in matches) and not month_first > day_first:
-        return ["dmy"]
-    if day_first or month_first:
-        return ["dmy" if day_first >= month_first else "mdy"]
-    return ["dmy", "mdy"]
+    if month_first > day_first:
+        return ["mdy"]
+    # In 25-03-13, 25-03-14 and 25-03-15 the last number changes more than a year would.
+    firsts, lasts = ({match[n] for match in matches} for n in (1, 4))
+    if len(lasts) > len(firsts) and all(len(last) == 2 for last in lasts):
+        return ["dmy", "ymd"]
+    return ["dmy"] if day_first or all(match[2] == "." for match in matches) else ["dmy", "mdy"]
 
 
 def _columns(stamps: Sequence[Stamp]) -> list[int]:

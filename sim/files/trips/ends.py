@@ -4,11 +4,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Bools, Floats, Ints
+from ...errors import suggestion
 from ..tables import (
     AXES,
     Columns,
     Places,
+    Sheet,
     find_axes,
     holds_points,
     lookup,
@@ -80,6 +82,16 @@ def _find_end(table: Columns, end: str, sites: Sites | None) -> list[str]:
     return [name for name in axes if table.use(name) is None] if axes else [end]
 
 
+def _reject_unknown(sheet: Sheet, column: int, unknown: Bools, sites: Sites, title: str) -> None:
+    def describe(row: int) -> str:
+        hint = suggestion(sheet.cell(row, column), sites.names[title])
+        hint = hint if hint.endswith("?") else f"It begins with {', '.join(sites.names[title][:3])}"
+        return f"{sheet.describe(row, column)}, which is not in {sites.where(title)} ({hint})"
+
+    sheet.reject(sheet.missing(column, unknown), column, "but must name a site")
+    sheet.reject_rows(unknown, describe)
+
+
 def read_ends(table: Columns, sites: Sites | None) -> Ends:
     """From the columns that `find_ends` took."""
     sheet, places = table.sheet, dict[str, Places]()
@@ -99,10 +111,10 @@ def read_ends(table: Columns, sites: Sites | None) -> Ends:
             named[end] = column
     if sites and named:
         used = {name for column in named.values() for name in sheet.text(column).unique()}
-        rows = sites.rows(title := sites.title_for(used))
+        rows = sites.rows(title := sites.title_for(used), used)
         for end, column in named.items():
             found[end] = lookup(sheet.text(column), rows, -1)
-            sheet.reject(found[end] < 0, column, f"which is not in {sites.where(title)}")
+            _reject_unknown(sheet, column, found[end] < 0, sites, title)
             x, y = (axis[found[end]] for axis in sites.points.T)
             if not sites.drives:
                 sheet.reject(np.isnan(x), column, f"which has no place in {sites.path}")

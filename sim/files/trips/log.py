@@ -97,7 +97,7 @@ def _read(table: Columns, sites: Sites | None, with_due: bool, with_kinds: bool)
     if labels is not None:
         sheet.reject_totals(labels, "which looks like a spreadsheet's sum and no trip")
     ends, handling = read_ends(table, sites), durations(table, "handling_min")
-    schedule = read_schedule(table)
+    schedule, unsure = read_schedule(table)
     ids = sheet.lines if labels is None else _ids(table, labels)
     return TripLog(
         lines=sheet.lines,
@@ -109,7 +109,7 @@ def _read(table: Columns, sites: Sites | None, with_due: bool, with_kinds: bool)
         **ends._asdict(),
         used={name: sheet.titles[column] for name, column in table.taken.items()},
         ignored=[sheet.titles[column] for column in table.unused],
-        outliers=find_outliers(ends, schedule, table.bad.good),
+        outliers=find_outliers(ends, schedule, unsure, table.bad.good),
         notes=sheet.notes,
         doubts=table.account()[1],
     )

@@ -1,6 +1,7 @@
 """Road times between sites: a row for each pair, a square table, or a routing service's reply."""
 
 import math
+import re
 from dataclasses import replace
 from itertools import combinations, product
 
@@ -18,6 +19,7 @@ from ..tables import (
     listed,
     lookup,
     read_durations,
+    time_kind,
 )
 from .replies import read_reply
 from .sites import Drives, Sites
@@ -25,7 +27,9 @@ from .titles import DISTANCES_KM, MATRIX, TIMES_MIN
 
 MAX_SITES = 4000
 _USUAL_KMH, _LEAST_KMH, _MOST_KMH = 40, 2, 200
-_NO_UNIT = ["time", "duration", "travel_time", "driving_time"], ["distance", "dist", "length"]
+_METRIC = "distance_km", "distance_m"
+_LIKE_TIME = re.compile("time|dur|zeit|dauer|min|sec", re.IGNORECASE)
+_LIKE_DISTANCE = re.compile("dist(?!ri)|length|entfern|strecke|km|meter|metre|mile", re.IGNORECASE)
 
 
 def read_matrix(file: InputFile, sites: Sites | None, dialect: Dialect) -> Sites:
@@ -39,7 +43,7 @@ def read_matrix(file: InputFile, sites: Sites | None, dialect: Dialect) -> Sites
     notes, doubts = table.account()
     found = _bare(file, names, Drives(file.path, minutes, km), notes, doubts)
     if sites is not None:
-        rows = sites.rows(sites.title_for(set(names)))
+        rows = sites.rows(sites.title_for(set(names)), names)
         for row, name in enumerate(names):
             found.points[row] = sites.points[rows[name]] if name in rows else np.nan
         notes, doubts = notes + sites.notes, doubts + sites.doubts
@@ -81,6 +85,8 @@ def _from_reply(file: InputFile, text: str, sites: Sites | None) -> Sites:
 def _with_speed_checked(sites: Sites) -> Sites:
     assert sites.drives is not None
     path, minutes, km = sites.drives
+    if len(minutes) > 1 and not (minutes > 0).any():
+        raise InputError(f"{path}: no drive takes any time. Do the sites lie outside its map?")
     if km is None:
         x, y = sites.points.T
         km = lengths_km(x[:, None], y[:, None], x, y, sites.geographic)
@@ -116,6 +122,9 @@ def _square(table: Columns) -> tuple[list[str], Floats, None] | None:
     corner = column_key(titles[labels])
     if any(corner in map(column_key, MATRIX[name]) for name in DISTANCES_KM):
         raise sheet.file.error("a square table must hold times; for both, give a row to each pair")
+    if corner in ("tofrom", "destinationorigin"):
+        problem = "but drives are read from row to column; if that is right, write from/to there"
+        sheet.doubts.append(f"line {sheet.header_line}: the corner is {titles[labels]}, {problem}")
     titled = [name for name in TIMES_MIN if corner in map(column_key, MATRIX[name])]
     unit = next(iter([name for name in TIMES_MIN if table.chosen.get(name)] + titled), "time_min")
     sheet.note(f"a square table, from row to column, is read as {unit} (see its corner's title)")
@@ -133,7 +142,7 @@ def _long(table: Columns) -> tuple[list[str], Floats, Floats | None]:
     sheet, source, target = table.sheet, table.use("from"), table.use("to")
     time, distance = _measure(table, TIMES_MIN), _measure(table, DISTANCES_KM)
     declined = any(name in table.chosen for name in DISTANCES_KM)
-    unclear = not (distance or declined) and table.find("", _NO_UNIT[1]) is not None
+    unclear = not (distance or declined) and _sounding(table, _LIKE_DISTANCE) is not None
     if source is None or target is None or time is None or unclear:
         raise _not_found(table, time, distance or declined)
     for column in (source, target):
@@ -163,6 +172,13 @@ def _measure(table: Columns, units: dict[str, float]) -> str | None:
     return next((name for name in names if table.use(name) is not None), None)
 
 
+def _sounding(table: Columns, like: re.Pattern[str]) -> int | None:
+    """A free column of numbers or times whose title sounds like a measure."""
+    sheet = table.sheet
+    titled = (column for column in table.unused if like.search(sheet.titles[column]))
+    return next((it for it in titled if time_kind(sheet, it) in ("number", "clock")), None)
+
+
 def _values(table: Columns, column: int, scale: float, time: bool) -> Floats:
     sheet = table.sheet
     if time and sheet.sample(column).str.contains(":", literal=True).any():
@@ -175,8 +191,8 @@ def _values(table: Columns, column: int, scale: float, time: bool) -> Floats:
 def _not_found(table: Columns, time: str | None, has_distance: str | bool) -> InputError:
     """With guesses: the two columns that share most names, and the units of a usual speed."""
     sheet, guessed = table.sheet, dict[str, int]()
-    times, lengths = (table.find("", titles) for titles in _NO_UNIT)
-    lengths = None if has_distance else lengths
+    times, lengths = _sounding(table, _LIKE_TIME), _sounding(table, _LIKE_DISTANCE)
+    lengths = None if has_distance or lengths == times else lengths
     free = [column for column in table.unused if column not in (times, lengths)]
     if not table.taken.keys() & {"from", "to"} and len(free) > 1:
         held = {column: set(sheet.text(column).head(100_000)) for column in free[:20]}
@@ -188,9 +204,10 @@ def _not_found(table: Columns, time: str | None, has_distance: str | bool) -> In
         values = np.empty(0) if column is None else sheet.numbers(column, optional=True)
         return float(np.median([value for value in values[:10_000] if value > 0] or [math.nan]))
 
+    miles = lengths is not None and "mile" in sheet.titles[lengths].casefold()
     ratio = 60 * typical(lengths) / typical(times)
     own_time, own_distance = min(
-        product([time] if time else TIMES_MIN, ["distance_km", "distance_m"]),
+        product([time] if time else TIMES_MIN, ["distance_mi"] if miles else _METRIC),
         key=lambda it: abs(math.log(ratio * DISTANCES_KM[it[1]] / TIMES_MIN[it[0]] / _USUAL_KMH)),
     )
     guessed |= {own_time: times} if times is not None and not time else {}
@@ -200,4 +217,6 @@ def _not_found(table: Columns, time: str | None, has_distance: str | bool) -> In
     proposal = table.proposal(guessed, [name for name in needed if name not in guessed])
     units = ", ".join(TIMES_MIN | DISTANCES_KM)
     advice = f" The name gives the unit: {units}. Check this guess, and add it:\n  {proposal}"
+    if len(sheet.titles) > 4 and abs(len(sheet) - len(sheet.titles)) < 2:
+        advice = f" A square table needs the sites' names above and beside its times.{advice}"
     return table.not_found(needed, advice)

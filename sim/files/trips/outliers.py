@@ -19,8 +19,8 @@ class Outliers(NamedTuple):
     problem: str
 
 
-def find_outliers(ends: Ends, schedule: Schedule, good: Bools) -> list[Outliers]:
-    """Each row counts under the first problem that it has."""
+def find_outliers(ends: Ends, schedule: Schedule, unsure: Bools, good: Bools) -> list[Outliers]:
+    """Each row counts under the first problem that it has. `unsure` is from `read_schedule`."""
     some = np.flatnonzero(good)
     some = some[:: len(some) // _SAMPLE + 1]
     if not len(some):
@@ -37,6 +37,9 @@ def find_outliers(ends: Ends, schedule: Schedule, good: Bools) -> list[Outliers]
             allowed = due - announced
             far = allowed > far_limit(allowed[some], _FAR_MIN)
             problems["a deadline far later than all the others"] = far
+    # Where all rows have one, a day's notice is the rule.
+    if unsure[some].mean() < 0.9:
+        problems["a time shortly before the announcement, taken as the next day's"] = unsure
     found, left = [], good.copy()
     for problem, wrong in problems.items():
         if len(rows := np.flatnonzero(wrong & left)):

@@ -15,6 +15,7 @@ _SOUNDS_LIKE_TIME = re.compile("time|min|sec|zeit|hour|due|dead|call|when|^t_?.?
 # When a trip did end is no deadline.
 _ACTUAL = re.compile("drop|end|stop|arriv|delivered|finish|actual|pick", re.IGNORECASE)
 _LATITUDE, _LONGITUDE = re.compile("lat|breit", re.I), re.compile("lo?ng|lon|länge", re.I)
+_DESTINATION = re.compile("dest|drop|deliv|ziel|nach|recipient|customer|^(to|end)[^a-z]", re.I)
 
 
 def columns_not_found(table: Columns, needed: list[str], sites: Sites | None) -> InputError:
@@ -69,12 +70,17 @@ def _places(
     named = naming_columns(table, sites) if sites else []
     whole = [column for column in free if column in named or holds_points(table.sheet, column)]
     if len(whole) >= len(ends) or len(ends) < 2:
-        return dict(zip(ends, whole[-len(ends) :], strict=False))
+        whole = whole[-len(ends) :]
+        return dict(zip(ends, sorted(whole, key=lambda it: _is_end(table, it)), strict=False))
     return {} if sites and sites.drives else _coordinates(table, free)
 
 
+def _is_end(table: Columns, column: int) -> bool:
+    return bool(_DESTINATION.search(table.sheet.titles[column]))
+
+
 def _coordinates(table: Columns, free: list[int]) -> dict[str, int]:
-    """Two pairs of neighbouring columns of numbers, of which one is most like the other."""
+    """Two pairs of neighbouring columns of numbers, as x, y, x, y or as x, x, y, y."""
     sheet, middle, digits = table.sheet, {}, {}
     for column in free:
         texts = sheet.sample(column).str.replace(",", ".")
@@ -83,6 +89,9 @@ def _coordinates(table: Columns, free: list[int]) -> dict[str, int]:
             digits[column] = texts.str.contains(r"\.\d\d").any()
     pairs = [(column, column + 1) for column in middle if column + 1 in middle]
     fours = [(*one, *other) for one, other in combinations(pairs, 2) if one[1] < other[0]]
+    titled = [four for four in fours if all(_LATITUDE.search(sheet.titles[n]) for n in four[:2])]
+    titled += [four for four in fours if all(_LATITUDE.search(sheet.titles[n]) for n in four[2:])]
+    fours = [(a, c, b, d) for a, b, c, d in titled] or fours
     if not fours:
         return {}
 
@@ -92,6 +101,8 @@ def _coordinates(table: Columns, free: list[int]) -> dict[str, int]:
         return -sum(digits[column] for column in four), gap
 
     four = min(fours, key=unlikeness)
+    if _is_end(table, four[0]) and not _is_end(table, four[2]):
+        four = four[2:] + four[:2]
     first, second = (abs(middle[column]) for column in four[:2])
     title = sheet.titles[four[0]]
     if _LATITUDE.search(title) or _LONGITUDE.search(title):

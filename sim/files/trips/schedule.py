@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Bools, Floats
 from ..tables import (
     DAY_MIN,
     Clock,
@@ -13,6 +13,7 @@ from ..tables import (
     Stamp,
     column_key,
     counted,
+    half_kind,
     holds_dates,
     read_durations,
     read_times,
@@ -21,6 +22,8 @@ from ..tables import (
 )
 
 _DATES = {"announced": "date", "earliest_pickup": "earliest_pickup_date", "due": "due_date"}
+_DATE_TITLE = re.compile(r"(?i)(\b|_)(date|datum|day|weekday)(\b|_)")
+_SHORTLY_MIN = 120
 
 
 class Schedule(NamedTuple):
@@ -35,7 +38,9 @@ def find_schedule(table: Columns, with_due: bool) -> list[str]:
     """Take the columns of times. Returns the standard names that are still needed."""
     for name in list(_DATES)[: 2 + with_due]:
         _find_time(table, name)
-    _doubt_undated(table)
+    if "announced" in table.taken and "date" not in table.chosen and not _dated(table):
+        _doubt_undated(table, table.taken["announced"])
+    _doubt_split(table)
     needed = ["announced"] * ("announced" not in table.taken)
     if with_due and table.use("window_min") is None and "due" not in table.taken:
         needed.append("due")
@@ -56,55 +61,90 @@ def _find_time(table: Columns, name: str) -> None:
 
     if (column := table.take(name, table.find(name, fits=fits))) is None:
         return
-    stem = re.sub("date|time|day", "", column_key(sheet.titles[column]))
-    kind, date = time_kind(sheet, column, unit), _DATES[name]
+    kind, date = half_kind(sheet, column, unit), _DATES[name]
     if kind == "date":
-        clocks = [it for it in table.unused if time_kind(sheet, it, unit) == "clock"]
-        titles = f"{stem}time", f"time{stem}", *table.titles[name]
+        clocks = [it for it in table.unused if half_kind(sheet, it, unit) == "clock"]
+        titles = *_twins(table, column, "time"), *table.titles[name]
         if (clock := table.find("", titles, clocks.__contains__)) is not None:
             table.take(name, clock)
-            table.take(date, column)
-        elif clocks and name == "announced" and name not in table.chosen:
+            own = table.find("", _twins(table, clock, "date"), lambda it: holds_dates(sheet, it))
+            table.take(date, column if own is None else own)
+        elif clocks and name not in table.chosen and name == "announced":
             joined = table.proposal({date: column, name: clocks[0]})
-            doubt = f"line {sheet.lines[0]}: {sheet.describe(0, column)}, with no time of day"
-            sheet.doubts.append(f"{doubt}. If {sheet.titles[clocks[0]]} has it, set {joined}")
+            problem = f"If {sheet.titles[clocks[0]]} has it, set {joined}"
+            sheet.doubt(column, f"with no time of day. {problem}")
     elif kind == "clock" or table.chosen.get(date) or within_days(sheet, column, unit, 1):
-        titles = f"{stem}date", f"date{stem}", *table.titles[date]
+        titles = *_twins(table, column, "date"), *table.titles[date]
         found = table.find(date, titles, lambda it: holds_dates(sheet, it))
         table.take(date, found if name == "announced" or _dated(table) else None)
 
 
-def _doubt_undated(table: Columns) -> None:
-    """Times of day beside a column of dates that is not used would put all days on one."""
-    sheet, first = table.sheet, table.taken.get("announced")
-    if first is None or "date" in table.chosen or _dated(table):
-        return
-    unit = table.dialect.time_unit
-    if time_kind(sheet, first, unit) != "clock" and not within_days(sheet, first, unit, 2):
-        return
-    for column in table.unused:
-        kind, titled = (
-            time_kind(sheet, column),
-            re.search(r"(?i)(\b|_)(date|datum|day)(\b|_)", sheet.titles[column]),
-        )
-        if (titled or kind in ("date", "moment")) and sheet.sample(column).n_unique() > 1:
-            doubt = (
-                f"line {sheet.lines[0]}: {sheet.describe(0, column)}, but the times have no date"
-            )
-            sheet.doubts.append(
-                f"{doubt}. If that is theirs, set {table.proposal({'date': column})}"
-            )
+def _twins(table: Columns, column: int, half: str) -> tuple[str, str]:
+    """The titles of the other half of a column's moment: `Pickup Date` for `Pickup Time`."""
+    stem = re.sub("date|time|day", "", column_key(table.sheet.titles[column]))
+    return stem + half, half + stem
+
+
+def _doubt_undated(table: Columns, first: int) -> None:
+    """Times of day from several days would all be put on one."""
+    sheet, unit = table.sheet, table.dialect.time_unit
+    kind = half_kind(sheet, first, unit)
+    of_day = kind == "clock" or within_days(sheet, first, unit, 2)
+    for column in table.unused if of_day or kind == "number" else ():
+        own = half_kind(sheet, column, None)
+        # A simulator's log may begin on 1970-01-01, and its other moments are then no dates of it.
+        dates = own == "date" or (own == "moment" and time_kind(sheet, first, unit) != own)
+        dates = dates or bool(_DATE_TITLE.search(sheet.titles[column]))
+        if not dates or sheet.sample(column).n_unique() < 2:
+            continue
+        if of_day or (own == "date" and _start_anew(table, first, column)):
+            advice = table.proposal({"date": column}) + " and scenario.time_unit" * (not of_day)
+            sheet.doubt(column, f"but the times have no date. If that is theirs, set {advice}")
             return
+
+
+def _start_anew(table: Columns, times: int, dates: int) -> bool:
+    """Whether numbers start anew on each date, and do not run on from one to the next."""
+    numbers = table.sheet.text(times).str.replace(",", ".").cast(float, strict=False)
+    days = table.sheet.text(dates).gather(numbers.arg_sort())
+    return len(days.rle()) > 2 * days.n_unique()
+
+
+def _doubt_split(table: Columns) -> None:
+    """A day or an hour that is a number, beside its month or its minute in another column."""
+    sheet = table.sheet
+    for name, rest in (("date", "month"), ("announced", "minute")):
+        if (column := table.taken.get(name)) is None or time_kind(sheet, column) != "number":
+            continue
+        other = table.find("", [rest], lambda it: sheet.sample(it).n_unique() > 1)
+        if other is not None and not holds_dates(sheet, column):
+            sheet.doubt(
+                other, f"which is not read; join it with {sheet.titles[column]} in the file"
+            )
+
+
+def _doubt_wraps(table: Columns, announced: Floats) -> None:
+    """Times of day that rise, fall back and rise again are those of several days."""
+    rows = np.flatnonzero(table.bad.good)
+    steps = np.diff(announced[rows])
+    if (wraps := steps < -DAY_MIN / 4).any() and np.mean(steps < 0) <= 1 / 8:
+        problem = "so the times start anew as on a next day, but none has a date. Name the dates"
+        advice = "with scenario.columns.date, or set it to null to put all trips on one day"
+        row = int(rows[wraps.argmax() + 1])
+        table.sheet.doubt(table.taken["announced"], f"{problem} {advice}", row)
 
 
 def _dated(table: Columns) -> bool:
     first = table.taken.get("announced")
-    kind = None if first is None else time_kind(table.sheet, first, table.dialect.time_unit)
+    kind = None if first is None else half_kind(table.sheet, first, table.dialect.time_unit)
     return "date" in table.taken or kind in ("date", "moment")
 
 
-def read_schedule(table: Columns) -> Schedule:
-    """From the columns that `find_schedule` took. Call it last: minute 0 follows the good rows."""
+def read_schedule(table: Columns) -> tuple[Schedule, Bools]:
+    """From the columns that `find_schedule` took. Call it last: minute 0 follows the good rows.
+
+    Also gives the rows with a time that was put on the next day, but may be meant for the same.
+    """
     sheet, taken = table.sheet, table.taken
     stamps = {
         name: Stamp(taken[name], taken.get(date, taken.get("date")), name == "due")
@@ -118,9 +158,13 @@ def read_schedule(table: Columns) -> Schedule:
     values, clock = read.minutes(table.bad.good)
     times, moved = dict(zip(stamps, values, strict=True)), 0
     announced = start = times["announced"]
+    if read.undated[0] and not (read.dated or sheet.doubts or "date" in table.chosen):
+        _doubt_wraps(table, announced)
+    unsure = np.zeros(len(sheet), dtype=bool)
     for name, undated in list(zip(stamps, read.undated, strict=True))[1:]:
         if undated:
             early = times[name] < start
+            unsure |= early & (times[name] > start - _SHORTLY_MIN)
             times[name][early] += DAY_MIN * np.ceil((start - times[name])[early] / DAY_MIN)
             moved += int(np.count_nonzero(early & table.bad.good))
         early = times[name] < start
@@ -141,7 +185,7 @@ def read_schedule(table: Columns) -> Schedule:
         sheet.reject(np.isnan(due), column, "but a trip needs a deadline")
     drift = None if read.offsets is None else read.offsets / 60e6 - (clock.ahead_min or 0.0)
     changes = drift is not None and drift[table.bad.good].any()
-    return Schedule(announced, start, due, clock, drift if changes else None)
+    return Schedule(announced, start, due, clock, drift if changes else None), unsure
 
 
 def durations(table: Columns, name: str) -> Floats | None:

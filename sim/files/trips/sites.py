@@ -1,16 +1,31 @@
 """A file of named places."""
 
+import re
+from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Floats, Ints
+from ...arrays import Bools, Floats, Ints
 from ...errors import InputError
 from ..input_file import InputFile
-from ..tables import Columns, Dialect, Places, find_axes, holds_points, read_axes, read_points
+from ..tables import (
+    Columns,
+    Dialect,
+    Places,
+    far_limit,
+    find_axes,
+    holds_points,
+    read_axes,
+    read_points,
+)
 from .titles import SITES
+
+_LONG_MIN = 600.0  # no shorter drive is doubted
+_SAME_PLACE_MIN, _SAME_PLACE_KM = 10.0, 2.0
+_MOST_COMPARED = 1000
 
 
 class Drives(NamedTuple):
@@ -39,9 +54,16 @@ class Sites:
 
     def title_for(self, used: set[str]) -> str:
         """The column with most of these names."""
-        return max(self.names, key=lambda title: len(used.intersection(self.names[title])))
+        keys = set(map(_plain, used))
 
-    def rows(self, title: str) -> dict[str, int]:
+        def matches(title: str) -> tuple[int, int]:
+            names = self.names[title]
+            return len(keys.intersection(map(_plain, names))), len(used.intersection(names))
+
+        return max(self.names, key=matches)
+
+    def rows(self, title: str, used: Iterable[str]) -> dict[str, int]:
+        """By name, and by each other spelling in `used` that can mean only one site."""
         rows: dict[str, int] = {}
         for row, name in enumerate(self.names[title]):
             first = rows.setdefault(name, row)
@@ -51,12 +73,17 @@ class Sites:
                 problem = f"{title} is {name!r}, which an earlier row puts in another place"
                 raise InputError(f"{self.path}, line {self.lines[row]}: {problem}")
         rows.pop("", None)
-        return rows
+        meant: dict[str, list[int]] = {}
+        for name, row in rows.items():
+            meant.setdefault(_plain(name), []).append(row)
+        others = {name: meant.get(_plain(name), []) for name in used}
+        return {name: found[0] for name, found in others.items() if len(found) == 1} | rows
 
     def find(self, names: NDArray[np.str_]) -> tuple[Ints, str]:
         """The row of each name, or -1 if it has none or no place, and where it was looked for."""
         distinct, inverse = np.unique(names, return_inverse=True)
-        rows = self.rows(title := self.title_for(set(distinct.tolist())))
+        used = set(distinct.tolist())
+        rows = self.rows(title := self.title_for(used), used)
         found = np.array([rows.get(name, -1) for name in distinct.tolist()], dtype=np.int64)
         if not self.drives:
             found[np.isnan(self.points[found, 0])] = -1
@@ -77,6 +104,31 @@ class Sites:
                 raise InputError(f"{path}: there is no {what} {shown}{more}. {problem}.")
         return names, minutes, km
 
+    def odd_drives(self, rows: Ints) -> str | None:
+        """A doubt about drives between these sites that look like stand-ins for "no route"."""
+        assert self.drives is not None
+        names, minutes, km = self.between(rows)
+        apart: Bools = ~np.eye(len(rows), dtype=bool)
+        far = minutes > far_limit(np.maximum(minutes, minutes.T)[np.triu(apart)], _LONG_MIN)
+        # Two sites with no time between them are one place, and equally far from the others.
+        none = np.argwhere(apart & (minutes == 0))[:_MOST_COMPARED]
+        others = (np.delete(abs(minutes[a] - minutes[b]), [a, b]) for a, b in none)
+        gaps = np.array([np.median(gap) if len(gap) else 0.0 for gap in others])
+        unlike = (gaps > _SAME_PLACE_MIN) | (minutes.T[tuple(none.T)] > 2 * _SAME_PLACE_MIN)
+        unlike |= False if km is None else km[tuple(none.T)] > _SAME_PLACE_KM
+        if not len(odd := np.vstack([np.argwhere(far), none[unlike]])):
+            return None
+        shown = (f"{minutes[a, b]:,g} minutes from {names[a]} to {names[b]}" for a, b in odd[:3])
+        more = f", and {len(odd) - 3:,} more such" * (len(odd) > 3)
+        advice = "Mend what stands for an unknown time, or set scenario.outliers=keep"
+        return f"{self.drives.path}: it has {', '.join(shown)}{more}. {advice}."
+
+
+def _plain(name: str) -> str:
+    """Without what spreadsheets and scripts change: letter case, spacing, 007 to 7, 7 to 7.0."""
+    number = re.fullmatch(r"0*(\d+)(?:\.0+)?", name)
+    return number[1] if number else " ".join(name.casefold().split())
+
 
 def read_sites(file: InputFile, dialect: Dialect, with_places: bool) -> Sites:
     """Without `with_places`, the file may have nothing but names."""
@@ -85,7 +137,8 @@ def read_sites(file: InputFile, dialect: Dialect, with_places: bool) -> Sites:
     if (places := read_place(table, "", "point")) is None:
         if with_places:
             guess = table.proposal({}, ["lat", "lon"])
-            raise table.not_found(["lat", "lon"], f" Name them with {guess}, or give x and y.")
+            advice = f" Name them with {guess}, or name x and y in the same way."
+            raise table.not_found(["lat", "lon"], advice)
         places = Places(np.full(len(sheet), np.nan), np.full(len(sheet), np.nan), False)
     columns = [] if named is None else [named]
     columns += [] if table.chosen.get("site") else table.unused

@@ -17,7 +17,15 @@ ENDS = {
 _PLACE = "_ location station centroid site loc point"
 _NAME = "_ id site site_id location_id station_id location name code station station_name"
 _POINT = "point pos position coordinates coords geom geometry wkt latlon latlng centroid_location"
-_KIND = "kind", "vehicle_kind", "vehicle_type", "truck_type", "equipment", "equipment_type"
+_KIND: tuple[str, ...] = (
+    "kind",
+    "vehicle_kind",
+    "vehicle_type",
+    "truck_type",
+    "equipment",
+    "equipment_type",
+)
+_KIND += "trailer_type", "body_type"
 _WHEN = "time at datetime date_time timestamp ts on"
 
 
@@ -72,7 +80,7 @@ LOG: Titles = {
 SITES: Titles = {
     "site": ("site", "site_id", "id"),
     "point": _joined(f"{_POINT} location the_geom"),
-    **AXES,
+    **{axis: _joined("_ pos coord", " ".join(words), "_ coord") for axis, words in AXES.items()},
 }
 # A matrix's measures by standard name, each with its size in minutes or km.
 TIMES_MIN = {"time_min": 1.0, "time_s": 1 / 60, "time_h": 60.0}
@@ -103,7 +111,9 @@ MATRIX: Titles = {
 }
 FLEET: Titles = {
     "vehicle": ("id", *_joined("vehicle truck", "_ id no name"), "name"),
-    "base": _joined("site base depot home base_site", "_ id name"),
+    "base": _joined(
+        "site base depot home base_site home_base home_depot home_terminal", "_ id name"
+    ),
     "base_point": _joined("_ base depot", f"{_POINT} location"),
     **{
         f"base_{axis}": _joined("_ base depot home start", " ".join(words))
@@ -111,7 +121,9 @@ FLEET: Titles = {
     },
     "shift_start": _joined("shift_start shift_from shift_begin start from", "_ time"),
     "shift_end": _joined("shift_end shift_to shift_until end to until", "_ time"),
+    "shift": _joined("shift hours working_hours shift_hours"),
     "vehicle_kind": (*_KIND, "type"),
+    "count": _joined("count vehicle_count num_vehicles num_available"),
 }
 
 

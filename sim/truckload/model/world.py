@@ -15,7 +15,7 @@ from ...errors import FieldError, InputError, check_between, check_not_negative
 from .hours import HOURS, Shift, after_driving
 from .space import Layout, Space
 
-_MOST_CV = 10
+_MOST_CV = 3  # more is a percentage
 
 
 class Job(NamedTuple):
@@ -73,6 +73,9 @@ class Rules:
             raise FieldError(
                 "speed_by_hour", f"must have a factor for each of 24 hours, not {count}"
             )
+        if 5 < min(self.speed_by_hour, default=0) < math.inf:
+            problem = "must be factors of the usual speed, such as 0.7 in a rush hour, not speeds"
+            raise FieldError("speed_by_hour", problem)
         for hour, factor in enumerate(self.speed_by_hour):
             if not 0 < factor < math.inf:
                 problem = f"must be greater than 0 and finite, but is {factor} at {hour}:00"

@@ -49,7 +49,8 @@ class Replayed:
             names, numbers = log.kinds
             known = {"", *(kind.casefold() for kind in choice.kinds)}
             lacking = np.array([name.casefold() not in known for name in names])[numbers] & within
-            problem = "and the fleet has no such vehicle"
+            has = ", ".join(filter(None, choice.kinds))[:100] or "no kind at all"
+            problem = f"and the fleet has no such vehicle (it has {has})"
             bad.add(
                 lacking, lambda row: f"{log.used['kind']} is {names[numbers[row]]!r}, {problem}"
             )

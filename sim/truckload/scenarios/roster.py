@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Floats
 from ...errors import FieldError, InputError
-from ...files import FAR_KM, Dialect, FleetFile, InputFile, Sites, lengths_km, listed, read_fleet
+from ...files import FAR_KM, FleetFile, InputFile, Sites, lengths_km, listed
 from ..model import Shift
 from .base import MAX_VEHICLES
 
@@ -25,8 +25,7 @@ class Roster:
     _fleet: FleetFile | None = None
 
     @classmethod
-    def read(cls, file: InputFile, size: int | None, dialect: Dialect, by_name: bool) -> "Roster":
-        fleet = read_fleet(file, dialect, by_name)
+    def of(cls, file: InputFile, fleet: FleetFile, size: int | None) -> "Roster":
         if (count := len(fleet.lines)) > MAX_VEHICLES:
             raise file.error(f"it has {count:,} vehicles; the limit is {MAX_VEHICLES:,}")
         if (size := size or count) > count:

@@ -10,7 +10,16 @@ from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
 from ...errors import InputError, check_between, check_not_negative, check_positive
-from ...files import DAY_MIN, Dialect, DistanceUnit, InputFile, PointOrder, Sites, read_atlas
+from ...files import (
+    DAY_MIN,
+    Dialect,
+    DistanceUnit,
+    InputFile,
+    PointOrder,
+    Sites,
+    read_atlas,
+    read_fleet,
+)
 from ...scenario import OpenDefault
 from ...streams import Streams
 from ..model import (
@@ -185,7 +194,8 @@ class TripScenario(TruckloadScenario):
         if self.fleet is None:
             return Roster(self.vehicles)
         size = None if isinstance(self.vehicles, OpenDefault) else self.vehicles
-        return Roster.read(self.fleet, size, self._dialect, bool(self.sites or self.matrix))
+        fleet = read_fleet(self.fleet, self.sites, self.matrix, self._dialect)
+        return Roster.of(self.fleet, fleet, size)
 
     @property
     def _warmup(self) -> float:

@@ -72,7 +72,8 @@ class Trips(TripScenario):
         some = slice(None, None, len(part.rows) // 1000 + 1)
         bases = self._roster.bases(sites, part.log.geographic)
         if sites and part.sites is not None:
-            sites.between(part.sites if bases is None else np.union1d(part.sites, bases))
+            odd = sites.odd_drives(part.sites if bases is None else np.union1d(part.sites, bases))
+            doubts.append(None if self.outliers == "keep" else odd)
         elif bases is not None:
             origins = np.column_stack([part.column(axis, some) for axis in part.log.routes[:2]])
             doubts.append(self._roster.far_bases(bases, origins, part.log.geographic))
@@ -137,6 +138,8 @@ class Trips(TripScenario):
     def _account(self, whole: bool) -> list[str]:
         part = self._part
         lines = part.reading(whole) + super().notes()
+        if any(self._roster.kinds) and not part.log.kinds:
+            lines.append("The log has no column kind, so any vehicle may take any trip.")
         vehicles = self.vehicles if whole else None
         lines += self._workload().account(self.rules, self.demand_scale, vehicles)
         if whole:
