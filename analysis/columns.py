@@ -12,11 +12,19 @@ import polars as pl
 GROUPS = ("scenario", "policy")
 CELL, REPLICATION, TIMING = "cell", "replication", "cpu_s"
 FAILED = "failed_replications"  # of the row's cell; the column is there only if any have failed
+MINIMIZE = "minimize."  # before a metric; the column is there only if the sweep has that key
 
 Rows: TypeAlias = pl.DataFrame | Any  # or a frame of pandas, which we do not import
 
 # Of the packaged metrics, those that a good policy raises.
-_TO_MAXIMISE = re.compile("(?<![a-z])(loaded_pct|on_time_pct|profit|delivered)")
+_TO_MAXIMISE = re.compile("(?<![a-z])(loaded_pct|on_time_pct|profit|delivered|^customers$)")
+# The names that leave no doubt of which way is better.
+_PLAIN = re.compile(
+    "((own|rival|relative|extra|weighted|total|mean|max)_)?"
+    "(loaded_pct|on_time_pct|profit|delivered|customers|cost|lateness|delay|wait|waiting|distance"
+    "|empty|overtime|(empty|driving|terminal|waiting)_time|rejected|open|vehicles|saturated|cpu"
+    r"|on_time_daily_sd)(_(per_[a-z]+|p\d+|pct|s|min|km|mean|max))?"
+)
 
 
 def as_polars(rows: Rows) -> pl.DataFrame:
@@ -36,7 +44,8 @@ def is_config(column: str) -> bool:
 
 def metric_columns(columns: Iterable[str]) -> list[str]:
     bookkeeping = CELL, REPLICATION, FAILED
-    return [name for name in columns if not is_config(name) and name not in bookkeeping]
+    others = (name for name in columns if not is_config(name) and name not in bookkeeping)
+    return [name for name in others if not name.startswith(MINIMIZE)]
 
 
 def in_order(columns: Iterable[str]) -> list[str]:
@@ -48,13 +57,23 @@ def in_order(columns: Iterable[str]) -> list[str]:
         if is_config(name):
             return 4 + name.startswith("policy"), ""
         # By name, as policies differ in their metrics and any may be the first to finish.
-        return 6 + {TIMING: 1, CELL: 2, FAILED: 3}.get(name, 0), name
+        return 6 + {TIMING: 1, CELL: 2, FAILED: 3}.get(name, 4 * name.startswith(MINIMIZE)), name
 
     return sorted(columns, key=rank)
 
 
 def lower_is_better(metric: str) -> bool:
     return not _TO_MAXIMISE.search(metric)
+
+
+def direction(rows: pl.DataFrame, metric: str) -> bool | None:
+    """Whether lower is better, if the rows say so or the name leaves no doubt."""
+    stated = rows.get_column(MINIMIZE + metric, default=pl.Series()).drop_nulls().unique()
+    if len(stated) > 1:
+        raise ValueError(f"the rows differ in {MINIMIZE}{metric}; say which holds with minimize=")
+    if len(stated):
+        return bool(stated[0])
+    return lower_is_better(metric) if _PLAIN.fullmatch(metric) else None
 
 
 def did_you_mean(word: str, known: Sequence[str]) -> str:

@@ -23,6 +23,7 @@ _NAMES = {
     "empty_per_job": "empty distance per job [distance]",
     "empty_time_per_job": "empty driving time per job [time]",
     "extra_cost_pct": "cost beyond loaded driving [%]",
+    "extra_vehicles": "vehicles beyond the fleet",
     "lateness_per_job": "lateness per job [time]",
     "loaded_bound_pct": "bound on loaded driving [%]",
     "loaded_pct": "loaded driving [%]",
@@ -40,55 +41,102 @@ _NAMES = {
     "rejected_length": "length of a rejected job [distance]",
     "rejected_pct": "jobs rejected [%]",
     "relative_profit_pct": "profit above the rivals' [%]",
+    "requests": "requests served",
     "rival_b_c_pct": "rivals' jobs between B and C [%]",
     "rival_loaded_pct": "rivals' loaded driving [%]",
     "rival_on_time_pct": "rivals' jobs on time [%]",
     "rounds_per_job": "auction rounds per job",
+    "saturated": "share of runs saturated",
     "schedule_length": "length of a schedule [time]",
     "solves_at_limit": "solves cut off at their limit",
     "terminal_time_per_job": "terminal time per job [time]",
+    "time_value": "value of a unit of time",
     "traded_pct": "jobs traded [%]",
     "vehicles": "vehicles used",
     "weighted_lateness_per_job": "lateness per job, weighted by length",
+    "scenario.advance_notice": "advance notice [time]",
     "scenario.advance_notice_min": "advance notice [min]",
     "scenario.advance_share": "share of customers known in advance",
     "scenario.amplitude_s": "swing of the time between jobs [s]",
+    "scenario.bad_rows": "treatment of bad rows",
     "scenario.balance": "demand pattern",
+    "scenario.capacity": "vehicle capacity",
+    "scenario.columns": "mapping of columns",
+    "scenario.customers": "number of customers",
     "scenario.days": "length of a run [days]",
+    "scenario.decimal": "decimal mark",
     "scenario.delay_cost": "cost of lateness",
     "scenario.dock_distances_m": "dock distances [m]",
     "scenario.empty_cost": "cost of empty driving",
+    "scenario.end": "end of the log",
+    "scenario.epoch_length": "time between waves [time]",
     "scenario.exit_distance_m": "exit distance [m]",
+    "scenario.file": "log",
+    "scenario.fleet": "fleet file",
     "scenario.handling_min": "handling time [min]",
     "scenario.handling_s": "handling time [s]",
     "scenario.handling_sd_s": "deviation of handling time [s]",
     "scenario.history_days": "history [days]",
+    "scenario.jobs": "number of jobs",
+    "scenario.learning_periods": "number of learning periods",
+    "scenario.matrix": "road matrix",
+    "scenario.nodes": "number of nodes",
+    "scenario.outliers": "treatment of outliers",
+    "scenario.overtime_cost": "cost of overtime [per min]",
     "scenario.period_days": "learning period [days]",
+    "scenario.repeats": "number of repeats of the log",
+    "scenario.requests_per_epoch": "number of requests per wave",
+    "scenario.resample": "resampling of days",
+    "scenario.response_time": "response time [time]",
+    "scenario.seed_table": "table of request seeds",
+    "scenario.sites": "file of sites",
+    "scenario.slack": "slack [time]",
+    "scenario.speed_by_hour": "speed factor by hour",
+    "scenario.start": "start of the log",
     "scenario.time_window_min": "time window [min]",
     "scenario.travel_cv": "variation of travel times",
     "scenario.vehicles": "fleet size",
     "scenario.warmup_days": "warm-up [days]",
     "scenario.window_min": "time window [min]",
-    "policy.mip_nodes": "MIP nodes",
+    "policy.bidder.horizon_steps": "bidder's horizon [steps]",
+    "policy.bidder.max_jobs": "most jobs that a bidder reorders",
+    "policy.bidder.time_step": "bidder's time step [time]",
+    "policy.candidates": "candidate vehicles",
+    "policy.effort": "search effort",
+    "policy.forecast_horizon": "forecast horizon [time]",
+    "policy.futures": "sampled futures",
+    "policy.horizon_trips": "horizon [trips]",
+    "policy.iterations": "search iterations",
     "policy.max_jobs": "most jobs per solve",
+    "policy.mip_nodes": "MIP nodes",
+    "policy.moves": "moves of idle vehicles",
     "policy.num_epochs": "epochs",
+    "policy.period": "planning period [time]",
+    "policy.shipper.last_round_lead": "lead of the last round [time]",
+    "policy.shipper.max_rounds": "most auction rounds",
+    "policy.shipper.period": "shipper's period [time]",
+    "policy.shipper.round_interval": "time between rounds [time]",
+    "policy.wait_below_load": "load below which vehicles wait",
+    "policy.waiting": "waiting strategy",
 }
 _SUFFIXES = {"pct": "%", "s": "s", "km": "km", "kmh": "km/h", "mps": "m/s"}
-# A scenario's units are those of its speed.
+# A scenario's units, by a key that only it has. Tours are in the units of their instance.
 _UNITS = {
     "scenario.speed_kmh": {"time": "min", "distance": "km"},
     "scenario.speed_mps": {"time": "min", "distance": "m"},
+    "scenario.traffic_intensity": {"time": "crossings", "distance": "sides"},
+    "scenario.request_probability": {"time": "instance units", "distance": "instance units"},
+    "scenario.epoch_length": {"time": "instance units", "distance": "instance units"},
 }
-_UNITS_BY_SCENARIO = {"unit_square": {"time": "crossings", "distance": "sides"}}
 
 
 def units_of(cells: pl.DataFrame) -> dict[str, str]:
     """The units of `time` and `distance`, if they are known and the same in all cells."""
-    for key, units in _UNITS.items():
-        if key in cells.columns and not cells[key].has_nulls():
-            return units
-    scenarios = cells["scenario"].unique().to_list() if "scenario" in cells.columns else []
-    return _UNITS_BY_SCENARIO.get(scenarios[0], {}) if len(scenarios) == 1 else {}
+    if "scenario.empty_cost" in cells.columns or "scenario.speed" in cells.columns:  # ours do
+        for key, units in _UNITS.items():
+            if key in cells.columns and not cells[key].has_nulls():
+                return units
+    return {}
 
 
 def name_and_unit(key: str, units: Mapping[str, str] | None = None) -> tuple[str, str]:

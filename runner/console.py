@@ -4,11 +4,11 @@ import math
 import os
 import shlex
 import sys
-import textwrap
 import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
+from itertools import combinations, pairwise, product
 from typing import TYPE_CHECKING
 
 from rich import box
@@ -62,16 +62,22 @@ def print_table(
     room = out.width if out.is_terminal else _LOG_WIDTH
     if wide.measure(table).maximum > room:
         table.padding = (0, 1, 0, 0)
-    for column, texts in zip(table.columns, frame.iter_columns(), strict=True):
+    for lines, (column, texts) in product((2, 3), zip(table.columns, frame, strict=True)):
         if wide.measure(table).maximum > room and (out.is_terminal or column.justify == "left"):
-            width = max(map(len, [*texts, *str(column.header).split("_")])) + 1
-            lines = textwrap.wrap(str(column.header).replace("_", "_ "), width + 1)
-            column.header = Text("\n".join(line.replace("_ ", "_") for line in lines))
+            column.header = Text(_folded(texts.name, max(map(len, texts), default=0), lines))
     if wide.measure(table).maximum > room and out.is_terminal:
         table.padding = (0, 0)
     wide.print(table)
     if most and frame.height > most:
         out.print(f"… and {frame.height - most:,} more")
+
+
+def _folded(title: str, width: int, most: int) -> str:
+    """A key that is wider than its column, cut after underscores into so many even lines."""
+    places = [place + 1 for place, character in enumerate(title[:-1]) if character in "_."]
+    cuts = combinations(places, min(most - 1, len(places)) * (len(title) > width))
+    folds = ([title[a:b] for a, b in pairwise([0, *cut, len(title)])] for cut in cuts)
+    return "\n".join(min(folds, key=lambda lines: max(map(len, lines))))
 
 
 class Meter:

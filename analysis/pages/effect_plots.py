@@ -34,7 +34,8 @@ def effects_figure(study: Study, names: Sequence[str], ax: Axes | None = None) -
     cells = study.sample.cells
     marks: Marks = {}
     policies = distinct(cells["policy"]) if "policy" in cells.columns else []
-    height = _PANEL_IN * len(names) + 0.15 * canvas.legend_lines(list(map(show, policies)))[1]
+    each = _PANEL_IN + 0.1 * max(0, min(len(policies), 10) - 4)
+    height = each * len(names) + 0.15 * canvas.legend_lines(list(map(show, policies)))[1]
     with style(own=ax is None):
         axes = [ax] if ax else panels(len(names), 1, COLUMN_IN, height)
         for name, plot in zip(names, axes, strict=True):
@@ -88,10 +89,12 @@ def _effect(study: Study, name: str, plot: Axes, policies: list[str]) -> Marks:
         table = table.sort("level", nulls_last=True, maintain_order=True)
     marks = _lines(plot, table, policies or [""], relative)
     label = study.saving_title if relative else study.metric_title
-    plot.set(xlabel=title(name), ylabel=wrapped(label, 26))
+    plot.set(xlabel=wrapped(title(name, study.units), 48), ylabel=wrapped(label, 26))
     if left_out:
         without = [described({key: one}, [key]) for key, ones in left_out.items() for one in ones]
-        plot.set_title(wrapped(f"Without {listed(without)} (overloaded)", 48), size=7, color=GREY)
+        plot.set_title(
+            wrapped(f"Without {listed(without)} (off the scale)", 52), size=7, color=GREY
+        )
     return marks if policies else {}
 
 
@@ -105,9 +108,8 @@ def _lines(plot: Axes, table: pl.DataFrame, names: list[str], relative: bool) ->
     drawn = [name for name in names if name in table["line"]]
     for number, name in enumerate(drawn):
         own, marks[name] = table.filter(line=name), mark(names.index(name))
-        across = own["place"].to_numpy() + (number - (len(drawn) - 1) / 2) * 0.4 / max(
-            4, len(drawn)
-        )
+        shift = (number - (len(drawn) - 1) / 2) * min(0.03 * len(levels), 0.12, 0.8 / len(drawn))
+        across = own["place"].to_numpy() + shift
         values = own["value"].cast(float).to_numpy()
         joined = np.where((low <= values) & (values <= high), values, np.nan)
         plot.plot(across, joined, markevery=[], **marks[name])

@@ -2,7 +2,8 @@
 
 import html
 import re
-from itertools import takewhile
+from collections.abc import Sequence
+from itertools import groupby, takewhile
 from typing import Literal
 
 import polars as pl
@@ -13,6 +14,7 @@ from .latex import latex
 Style = Literal["csv", "markdown", "latex", "html"]
 
 _LONGEST_UNBROKEN = 24
+_NUMBER = r"^((< |-)?[\d.]+( (±|of) [\d.]+| \(.*\))?|baseline)?$"
 
 
 def format_table(table: Rows, style: Style, digits: int = 4) -> str:
@@ -32,9 +34,19 @@ def format_table(table: Rows, style: Style, digits: int = 4) -> str:
         rule = "|" + "".join("---:|" if right else "---|" for right in numeric)
         return "\n".join([head, rule, *body]) + "\n"
     if style == "html":
-        head, *body = (_html(line, numeric, "td" if n else "th") for n, line in enumerate(lines))
-        return f"<table><thead>{head}</thead><tbody>\n" + "\n".join(body) + "\n</tbody></table>\n"
+        return html_table(table, digits)
     raise ValueError(f"style must be csv, markdown, latex or html, not {style!r}")
+
+
+def html_table(table: pl.DataFrame, digits: int = 4, groups: Sequence[int] = ()) -> str:
+    """Each run of rows of the same group is a body of its own."""
+    (head, *lines), numeric = _texts(table, digits)
+    rows = zip(groups or [0] * len(lines), lines, strict=True)
+    bodies = (
+        "<tbody>\n" + "".join(_html(line, numeric, "td") + "\n" for _, line in own) + "</tbody>"
+        for _, own in groupby(rows, key=lambda row: row[0])
+    )
+    return f"<table><thead>{_html(head, numeric, 'th')}</thead>{''.join(bodies)}</table>\n"
 
 
 def latex_table(table: pl.DataFrame, digits: int = 4, keys: int = 0) -> str:
@@ -52,7 +64,7 @@ def _texts(table: pl.DataFrame, digits: int) -> tuple[list[list[str]], list[bool
 def _is_numeric(column: pl.Series) -> bool:
     """Texts such as `30.6 ± 0.4` count too."""
     if column.dtype == pl.String:
-        return bool(column.str.contains(r"^((< |-)?[\d.]+( (±|of) [\d.]+| \(.*\))?)?$").all())
+        return bool(column.str.contains(_NUMBER).all())
     return column.dtype.is_numeric()
 
 

@@ -8,11 +8,11 @@ import polars as pl
 
 from ..columns import CELL, REPLICATION
 from ..names import amount, capital, described, level, listed, words
-from ..statistics import RESIDUAL, Sample, adjust, effects_of, within
+from ..statistics import RESIDUAL, Sample, adjust, averaged, effects_of, paired, standings, within
 from .study import Study
 from .summary_table import estimates
 
-_MOST_OUTCOMES, _MOST_NAMED, _AVERAGED_FROM = 5, 4, 5
+_MOST_OUTCOMES, _MOST_NAMED, _MOST_INTERACTIONS = 5, 4, 3
 _LEVEL = 0.05
 
 
@@ -29,32 +29,31 @@ def on_policies(study: Study) -> list[str]:
         names = tuple(leaders["variant"]) if kind not in ("level", "none", "alone") else ()
         outcomes[kind, names].append(leaders)
     if len(outcomes) > _MOST_OUTCOMES:  # then the ties are told as one
-        for key in [key for key in outcomes if key[0] == "tie"]:
+        for key in [key for key in outcomes if key[0] in ("tie", "level")]:
             outcomes["ties", ()] += outcomes.pop(key)
     order = sorted(outcomes, key=lambda key: (key[0] != "best", -len(outcomes[key])))
     found = [_sentence(study, key[0], pl.concat(outcomes[key])) for key in order[:_MOST_OUTCOMES]]
     if rest := sum(len(outcomes[key]) for key in order[_MOST_OUTCOMES:]):
         found.append(f"The table of all cells has the other {rest:,} conditions.")
-    if len(outcomes) > 1 or order[0][0] != "best":
-        found += _on_average(study)
-    return found
+    return found if len(outcomes) == 1 and order[0][0] == "best" else _on_average(study) + found
 
 
 def _on_average(study: Study) -> list[str]:
     """Where single cells leave it open, their average may not."""
-    table, own = study.table, [name for name in study.varying if name in study.variants]
-    spoilt = table.filter(pl.col("overloaded") | (pl.col("failed") > 0))["group"]
-    kept = ~table["group"].is_in(spoilt.implode())
-    over = ["the conditions"] * (table.filter(kept)["group"].n_unique() >= _AVERAGED_FROM)
-    over += ["each policy's settings"] * (own != ["policy"])
-    if "scenario" in study.varying or "policy" not in own or not over or not kept.any():
+    if study.average is None:
         return []
-    whole = study.over(["policy"], kept.to_numpy())
+    whole, where = study.average
     kind, leaders = _outcome(whole.table.with_row_index())
-    if not whole.baseline or kind not in ("best", "tie"):
-        return []
-    without = ", leaving out overload and failures" * bool(len(spoilt))
-    return [_sentence(whole, kind, leaders, f"averaged over {listed(over)}{without}")]
+    told = kind == "best" or (kind == "tie" and 2 * leaders.height <= whole.table.height)
+    return [_sentence(whole, kind, leaders, where)] * told
+
+
+def _may_be_chance(study: Study, leaders: pl.DataFrame) -> bool:
+    """Among many conditions, one of two equal policies is sooner or later found best."""
+    count = study.table["group"].n_unique()
+    strict = standings(study.sample, 1 - (1 - study.confidence) / count)
+    # Nor is it chance to win under most conditions: at most a share of 1 - confidence are errors.
+    return 2 * leaders.height <= count and "best" not in strict["verdict"][leaders["index"]]
 
 
 def _outcome(rivals: pl.DataFrame) -> tuple[str, pl.DataFrame]:
@@ -75,6 +74,9 @@ def _outcome(rivals: pl.DataFrame) -> tuple[str, pl.DataFrame]:
 def _sentence(study: Study, kind: str, leaders: pl.DataFrame, where: str = "") -> str:
     names = leaders["variant"].unique(maintain_order=True).to_list()
     where, who = where or _where(study, leaders), listed(names)
+    if kind == "best" and _may_be_chance(study, leaders):
+        count = study.table["group"].n_unique()
+        return _opened(where, f"{who} leads, which among {count:,} conditions may be chance.")
     if kind == "best":
         return _opened(where, f"{who} is best.") + _saving(study, leaders, "It")
     if kind == "tie" and len(names) <= _MOST_NAMED:
@@ -83,17 +85,17 @@ def _sentence(study: Study, kind: str, leaders: pl.DataFrame, where: str = "") -
     if kind == "tie":
         count = study.table["variant"].n_unique()
         first = leaders.filter(pl.col("rank") == 1).head(1)
-        text = f"the tests leave {len(names)} of {count} candidates that may be best."
+        text = f"the tests leave {len(names)} of the {count} candidates in the running."
         if leaders["group"].n_unique() == 1 and first.height:
-            text += " The best mean, which the choice from many flatters, is that of "
-            text += f"{first['variant'][0]}.{_saving(study, first, 'It')}"
+            text += f" The best mean is that of {first['variant'][0]}."
+            text += f"{_saving(study, first, 'It')} The best of many is flattered by luck."
         return _opened(where, text)
     if kind == "ties":
         counts = (
             leaders["variant"].value_counts().sort("count", "variant", descending=[True, False])
         )
         often = [f"{name} in {count}" for name, count in counts.head(_MOST_NAMED).iter_rows()]
-        text = f"the tests find no single best. Those still in the running: {listed(often)}."
+        text = f"the tests find no single best. Most often in the running are {listed(often)}."
         return _opened(where, text)
     if kind == "ahead":
         savings = leaders["saving"].drop_nulls()
@@ -119,17 +121,27 @@ def _opened(where: str, text: str) -> str:
 def _saving(study: Study, leaders: pl.DataFrame, subject: str) -> str:
     if leaders["is_baseline"].all():
         return " It is the baseline."
-    if not leaders["versus"].eq_missing("better").all() or leaders["saving"].has_nulls():
+    shown = leaders["versus"].eq_missing("better").sum()
+    if leaders["saving"].has_nulls() or leaders["versus"].has_nulls():
         return ""
-    verb, p_value = "saves" if study.sample.minimize else "gains", max(leaders["p_adjusted"])
-    ends = leaders["low", "high"].to_numpy().ravel()
-    sure = "an interval is unbounded"
+    ends, sure = leaders["low", "high"].to_numpy().ravel(), "an interval is unbounded"
     if np.isfinite(ends).all():
-        which = "95% intervals within" if leaders.height > 1 else "95% interval"
-        sure = f"{which} {_span(ends)}"
-    p_text = "p < 0.001" if p_value < 0.001 else f"p ≤ {math.ceil(1000 * p_value) / 1000}"
-    size = f"{_span(leaders['saving'])} of {words(study.sample.metric)}"
-    return f" {subject} {verb} {size} on {study.reference} ({sure}; {p_text})."
+        sure = f"95% interval{'s within' * (leaders.height > 1)} {_span(ends)}"
+    size = f"{_span(leaders['saving'])} in {words(study.sample.metric)} against {study.reference}"
+    if shown == leaders.height:
+        verb, p_value = "saves" if study.sample.minimize else "gains", max(leaders["p_adjusted"])
+        p_text = "p < 0.001" if p_value < 0.001 else f"p ≤ {math.ceil(1000 * p_value) / 1000}"
+        text = f" {subject} {verb} {size} ({sure}; {p_text})."
+    elif subject == "It":
+        proof = f"confirm {shown:,} of the {leaders.height:,}" if shown else "leave that open"
+        text = f" Its measured {study.saving} is {size} ({sure})."
+        text += f" Allowing for the number of comparisons, the tests {proof}."
+    else:
+        return ""
+    saturated = study.table.filter(pl.col("saturated") > 0, pl.col("is_baseline"))["group"]
+    if leaders["saturated"].sum() or leaders["group"].is_in(saturated.implode()).any():
+        text += " That includes saturated runs."
+    return text
 
 
 def _span(percents: pl.Series | np.ndarray) -> str:
@@ -142,8 +154,8 @@ def _where(study: Study, leaders: pl.DataFrame) -> str:
     """The shortest true description of these cells' conditions."""
     if not study.conditions:
         return ""
-    every = study.sample.cells[study.conditions].unique(maintain_order=True)
-    own = study.sample.cells[study.conditions][leaders["index"]].unique(maintain_order=True)
+    cells = study.sample.cells[study.conditions]
+    every, own = cells.unique(maintain_order=True), cells[leaders["index"]].unique()
     if own.height == every.height:
         return (
             f"under all {every.height:,} conditions"
@@ -152,7 +164,7 @@ def _where(study: Study, leaders: pl.DataFrame) -> str:
         )
     clauses, box = [], every
     for name in study.conditions:
-        levels = own[name].unique(maintain_order=True)
+        levels = own[name].unique().sort()
         narrower = box.filter(pl.col(name).is_in(levels.implode(), nulls_equal=True))
         if narrower.height < box.height:
             clauses.append(f"the {words(name)} is {listed([level(name, v) for v in levels], 'or')}")
@@ -168,7 +180,7 @@ def _where(study: Study, leaders: pl.DataFrame) -> str:
     ]
     if whole:
         return f"{count}, including all where {listed(whole[:2], 'or')}"
-    return f"{count}, all of them where {listed(clauses)}" if clauses else count
+    return count
 
 
 def _range(study: Study, table: pl.DataFrame) -> str:
@@ -190,31 +202,37 @@ def on_factors(sample: Sample, variance: pl.DataFrame, where: str = "") -> list[
     if set(terms["term"]) <= {"policy", CELL}:
         return []
     terms = terms.with_columns(p_value=adjust(terms["p_value"].to_numpy(), "holm"))
-    matter, depend, unshown = [], [], []
+    matter: dict[str, str] = {}
+    depend: dict[str, list[str]] = defaultdict(list)
+    unshown, metric, told = [], words(sample.metric), not overlap(variance)
     for row in terms.sort("share_pct", descending=True).iter_rows(named=True):
         keys, share = row["term"].split(" × "), row["share_pct"]
-        names = [words(key) + f" in {row['within']}" * bool(row["within"]) for key in keys]
+        names = [f"{row['within']}'s " * bool(row["within"]) + words(key) for key in keys]
         size = f"{share:.0f}%" if share >= 1 else "under 1%"
         if row["p_value"] < _LEVEL and _is_confirmed(sample, keys, row["within"], row["scale"]):
             if len(keys) == 1:
-                matter.append(f"{names[0]} ({size})")
-            elif share >= 1:
-                depend.append(f"{words(keys[0])} with {names[1]} ({size})")
+                matter[names[0]] = size
+            elif share >= 1 and sum(map(len, depend.values())) < _MOST_INTERACTIONS:
+                depend[names[1]].append(words(keys[0]) + f" ({size} of the variation)" * told)
         elif len(keys) == 1 and keys != ["policy"]:
             unshown.append(names[0])
     scale = {"log": "the logarithm of ", "rank": "the ranks of "}.get(variance["scale"][0], "")
     found = []
     if matter:
-        subject = f"the variation in {scale}{words(sample.metric)}"
-        found.append(f"What matters{where}, with its share of {subject}: {listed(matter)}.")
-    if depend:
-        text = f"These interact{where}, so the effect of one depends on the other"
-        found.append(f"{text}: {listed(depend[:3])}.")
+        who = "They explain" if len(matter) > 1 else "It explains"
+        shares = f" {who} {listed(list(matter.values()))} of the variation in {scale}{metric}."
+        found.append(f"What matters{where}: {listed(list(matter))}.{shares * told}")
+    found += [f"The effect of {it}{where} depends on {listed(on)}." for it, on in depend.items()]
     if unshown:
         found.append(
-            f"The tests leave open whether these matter overall{where}: {listed(unshown)}."
+            f"The tests leave open whether {listed(unshown, 'or')} matters overall{where}."
         )
     return found
+
+
+def overlap(variance: pl.DataFrame) -> bool:
+    """Whether the terms' shares add up to more than the whole, as they may if cells are missing."""
+    return round(variance["share_pct"].sum()) > 100
 
 
 def _is_confirmed(sample: Sample, keys: list[str], host: str | None, scale: str) -> bool:
@@ -227,4 +245,16 @@ def _is_confirmed(sample: Sample, keys: list[str], host: str | None, scale: str)
         table = effects_of(sample, tuple(keys), confidence, scale)  # type: ignore[arg-type]
     except ValueError:  # no replication is in all cells
         return False
-    return bool(((table["ci_low"] > 0) | (table["ci_high"] < 0)).any())
+    shown = bool(((table["ci_low"] > 0) | (table["ci_high"] < 0)).any())
+    return shown or (len(keys) == 1 and _two_levels_differ(averaged(sample, keys)))
+
+
+def _two_levels_differ(levels: Sample) -> bool:
+    """A noisy level blurs every effect, as it is part of the grand mean, but not every pair."""
+    names = levels.cells[CELL].to_list()
+    tests = [
+        paired(levels.rows, levels.metric, dict.fromkeys(names[:number], names[number]))
+        for number in range(1, len(names))
+    ]
+    p_values = pl.concat(tests)["p_value"]
+    return bool((p_values * len(p_values) < _LEVEL).any())

@@ -10,8 +10,8 @@ from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
 
 from ..columns import CELL
-from ..names import capital, described, level, title, words
-from .canvas import COLUMN_IN, PAGE_IN, distinct, figure_of, panels, wrapped
+from ..names import described, level, title
+from .canvas import COLUMN_IN, GREY, PAGE_IN, distinct, figure_of, panels, wrapped
 from .study import Study
 
 _MOST_ANNOTATED = 1500
@@ -19,12 +19,14 @@ _MOST_ANNOTATED = 1500
 
 def savings_grid(study: Study, plot: Axes | None = None) -> Figure:
     """Conditions by policies. The longer of the two runs down."""
-    table = study.table.filter(~pl.col("is_baseline")).with_columns(value="saving")
+    table = study.savings
     down, across = sorted(("condition", "variant"), key=lambda name: -table[name].n_unique())
-    table = table.with_columns(row=down, column=across, boxed=pl.col("verdict") == "best")
+    table = table.with_columns(
+        row=down, column=across, boxed=pl.col("verdict") == "best", dotted=False
+    )
     rows, columns = distinct(table["row"]), distinct(table["column"])
     if plot is None:
-        width = 1 + 0.06 * min(60, max(map(len, rows))) + 0.5 * len(columns)
+        width = 0.5 + 0.055 * min(60, max(map(len, rows))) + 0.36 * len(columns)
         height = 1.1 + 0.15 * len(rows) + 0.03 * min(40, max(map(len, columns)))
         [plot] = panels(1, 1, min(PAGE_IN, max(COLUMN_IN, width)), height)
     _draw(plot, table, rows, columns, _scale(table, relative=True))
@@ -32,9 +34,13 @@ def savings_grid(study: Study, plot: Axes | None = None) -> Figure:
     slanted = max(map(len, columns)) > 8 or len(columns) > 10
     look = {"rotation": 40, "ha": "left", "rotation_mode": "anchor"} if slanted else {}
     plot.set_xticks(range(len(columns)), [wrapped(name, 40, 1) for name in columns], **look)  # type: ignore[arg-type]
-    plot.set_xlabel(wrapped(study.saving_title, 50))
+    plot.set_title(wrapped(study.saving_title, 50))
     if down == "condition":
-        plot.set_ylabel(capital(", ".join(map(words, study.conditions))))
+        firsts = [row.partition(",")[0] for row in rows]
+        for number in range(1, len(rows) * (len(study.conditions) > 1)):
+            if firsts[number] != firsts[number - 1]:
+                plot.axhline(number - 0.5, color=GREY, lw=0.8)
+        plot.set_ylabel(study.conditions_title)
     return figure_of(plot)
 
 
@@ -47,7 +53,8 @@ def surface(study: Study, policy: str, names: list[str]) -> Figure:
     saving = pl.when("is_baseline").then(0.0).otherwise("saving")
     table = table.with_columns(
         value=saving if study.baseline else "mean",
-        boxed=pl.col("verdict").is_in(["best", "maybe best"]),
+        boxed=pl.col("rank") == 1,
+        dotted=pl.col("verdict") == "maybe best",
         row=pl.Series([level(down, cell[down]) for cell in settings]),
         column=pl.Series([level(across, cell[across]) for cell in settings]),
         panel=pl.Series([described(cell, rest) for cell in settings]),
@@ -64,8 +71,8 @@ def surface(study: Study, policy: str, names: list[str]) -> Figure:
     for number, (own, plot) in enumerate(zip(parts, axes, strict=False)):
         _draw(plot, own, rows, columns, scale)
         plot.set_xticks(range(len(columns)), [wrapped(name, 10, 2) for name in columns])
-        plot.set(title=wrapped(own["panel"][0], 32), xlabel=title(across))
-        plot.set_ylabel("" if number % wide else title(down))
+        plot.set(title=wrapped(own["panel"][0], 32), xlabel=wrapped(title(across, study.units), 26))
+        plot.set_ylabel("" if number % wide else wrapped(title(down, study.units), 22))
     for plot in axes[len(parts) :]:
         plot.remove()
     figure = figure_of(axes[0])
@@ -104,13 +111,15 @@ def _draw(
         text = "failed" if cell["failed"] else text + "*" * bool(cell["saturated"])
         weight = "bold" if cell["versus"] in ("better", "worse") else "normal"
         plot.text(x, y, text, ha="center", va="center", size=6.5, weight=weight, in_layout=False)
+        if cell["dotted"]:
+            plot.plot(x + 0.36, y - 0.28, "ko", ms=1, scalex=False, scaley=False, in_layout=False)
         if cell["boxed"]:
-            box = Rectangle((x - 0.46, y - 0.44), 0.92, 0.88, fill=False, lw=0.6, in_layout=False)
+            box = Rectangle((x - 0.46, y - 0.44), 0.92, 0.88, fill=False, lw=0.9, in_layout=False)
             plot.add_artist(box)
     edges = np.arange(len(columns) + 1) - 0.5, np.arange(len(rows) + 1) - 0.5
     low, high = scale.get_clim()
     plot.pcolormesh(*edges, grid, cmap=scale.cmap, vmin=low, vmax=high, zorder=0)
     plot.set_yticks(range(len(rows)), [wrapped(row, 60, 1) for row in rows])
-    plot.set_ylim(len(rows) - 0.5, -0.5)
+    plot.set(xlim=(-0.5, len(columns) - 0.5), ylim=(len(rows) - 0.5, -0.5))
     plot.spines[:].set_visible(False)
     plot.tick_params(length=0)

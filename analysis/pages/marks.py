@@ -23,6 +23,8 @@ def set_scale(plot: Axes, table: pl.DataFrame, relative: bool, upright: bool) ->
     )
     tame = ~table["overloaded"].to_numpy()
     low, high = _limits(values, tame, zero=relative)
+    near = np.abs(values[:, 0] - (low + high) / 2) <= high - low
+    low, high = _limits(values, tame := tame | near, zero=relative)
     sizes = values[tame & np.isfinite(values[:, 0]), 0]
     if relative:
         (plot.axhline if upright else plot.axvline)(0, color=GREY, lw=0.8, zorder=1)
@@ -105,7 +107,7 @@ def _points(
             if not inside:
                 side = ("bottom", "top")[int(up)] if upright else ("left", "right")[int(up)]
                 align = {"va": side, "ha": "center", "rotation": 90} if upright else {"ha": side}
-                text = f"{value:,.0f}" if abs(value) >= 100 else f"{value:.2g}"
-                font: dict[str, Any] = {"va": "center", "size": 6, "color": colour} | align
+                text = f"{value:,.0f}" if abs(value) >= 100 else f"{value:#.2g}".rstrip(".")
+                font: dict[str, Any] = {"va": "center", "size": 5.5, "color": colour} | align
                 offset = at(0, -4 if up else 4)
                 plot.annotate(text, edge, offset, textcoords="offset points", **font)

@@ -4,7 +4,7 @@ import base64
 import hashlib
 import io
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
 from pathlib import Path
 from typing import Literal
@@ -13,11 +13,12 @@ import polars as pl
 from matplotlib.figure import Figure
 
 from .canvas import style
-from .export import format_table, latex_table
+from .export import format_table, html_table, latex_table
 
-Kind = Literal["plain", "aside", "findings", "warning"]
+Kind = Literal["plain", "aside", "findings", "glossary", "warning"]
 
 _SCROLL_FROM_ROWS = 40
+_BOLD_UNTIL = {"findings": ". ", "glossary": ": "}
 
 
 class Page:
@@ -33,12 +34,18 @@ class Page:
         self._parts.append(f'<p class="{kind}">{escape(text)}</p>')
 
     def items(self, texts: Iterable[str], kind: Kind) -> None:
-        items = "".join(f"<li>{escape(text)}</li>\n" for text in texts)
-        self._parts.append(f'<ul class="{kind}">{items}</ul>')
+        items = []
+        for text in map(escape, texts):
+            if (stop := _BOLD_UNTIL.get(kind)) and stop in text:
+                text = "<b>" + text.replace(stop, f"{stop}</b>", 1)
+            items.append(f"<li>{text}</li>\n")
+        self._parts.append(f'<ul class="{kind}">{"".join(items)}</ul>')
 
-    def table(self, table: pl.DataFrame, folded_under: str | None = None) -> None:
+    def table(
+        self, table: pl.DataFrame, folded_under: str | None = None, groups: Sequence[int] = ()
+    ) -> None:
         kind = "table long" if table.height > _SCROLL_FROM_ROWS else "table"
-        html = f'<div class="{kind}">{format_table(table, "html")}</div>'
+        html = f'<div class="{kind}">{html_table(table, groups=groups)}</div>'
         if folded_under:
             html = f"<details><summary>{escape(folded_under)}</summary>{html}</details>"
         self._parts.append(html)
@@ -57,7 +64,7 @@ class Page:
             f'href="{_data_uri("text/plain;charset=utf-8", text.encode())}">{title}</a>'
             for (title, suffix), text in files.items()
         ]
-        self._parts.append(f'<p class="aside">{escape(name)}: {" · ".join(links)}</p>')
+        self._parts.append(f'<p class="aside">{escape(name.title())} as {" · ".join(links)}</p>')
 
     def figure(self, figure: Figure, caption: str) -> None:
         self.figures([figure], caption)

@@ -5,7 +5,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..columns import Rows, require
-from ..names import capital, words
 from ..statistics import Sample, doubt
 from . import canvas
 from .canvas import COLUMN_IN, distinct, figure_of, mark, panels, style, wrapped
@@ -78,21 +77,14 @@ def plot_effects(
 
 
 def savings_figure(study: Study, ax: Axes | None = None) -> Figure:
-    table = study.table.filter(~pl.col("is_baseline"))
     with style(own=ax is None):
         if is_grid(study):
             return savings_grid(study, ax)
-        base_overloaded = study.table.filter("is_baseline", "overloaded")["group"].implode()
-        table = table.with_columns(
-            value="saving",
-            filled=pl.col("versus").is_in(["better", "worse"]).fill_null(False),
-            overloaded=pl.col("overloaded") | pl.col("group").is_in(base_overloaded),
-        )
-        return _dots(study, table, study.saving_title, ax, relative=True)
+        return _dots(study, study.savings, study.saving_title, ax, relative=True)
 
 
 def is_grid(study: Study) -> bool:
-    table = study.table.filter(~pl.col("is_baseline"))
+    table = study.savings
     crowded = table["condition"].n_unique() > 1 and table["variant"].n_unique() > MOST_SERIES
     return table.height > MOST_POINTS or crowded
 
@@ -106,9 +98,9 @@ def intervals_figure(study: Study, ax: Axes | None = None) -> Figure:
 def _dots(study: Study, table: pl.DataFrame, label: str, ax: Axes | None, relative: bool) -> Figure:
     """A band for each condition, with a line for each policy in it."""
     variants = distinct(study.table["variant"])  # so a policy has the same mark in all figures
-    series, bands, heading = distinct(table["variant"]), "condition", study.conditions
+    series, bands, heading = distinct(table["variant"]), "condition", study.conditions_title
     if table["condition"].n_unique() == 1:
-        series, bands, heading = [], "variant", []
+        series, bands, heading = [], "variant", ""
     names = [wrapped(name, 24) for name in distinct(table[bands])]
     lines = max(name.count("\n") for name in names) + 1
     band_in = max(0.08 + 0.11 * lines, 0.09 * (len(series) + 1))
@@ -126,8 +118,8 @@ def _dots(study: Study, table: pl.DataFrame, label: str, ax: Axes | None, relati
         plot.axhspan(number - 0.5, number + 0.5, color="#f3f4f6", lw=0, zorder=0)
     plot.set_yticks(range(len(names)), names)
     plot.tick_params("y", length=0)
-    plot.set(ylim=(len(names) - 0.5, -0.5), xlabel=wrapped(label, 34))
-    plot.set_ylabel(wrapped(capital(", ".join(map(words, heading))), int(15 * height - 6), 2))
+    plot.set(ylim=(len(names) - 0.5, -0.5), xlabel=wrapped(label, 28))
+    plot.set_ylabel(wrapped(heading, int(15 * height - 6), 2))
     if series:
         canvas.legend(plot, marks, own=ax is None)
     return figure_of(plot)

@@ -9,13 +9,16 @@ import numpy as np
 import polars as pl
 
 from ..columns import CELL, conditions, factors, group_numbers, require, show
-from ..names import described, level, title, units_of, words
+from ..names import capital, described, level, listed, title, units_of, words
 from ..statistics import Sample, averaged, comparisons, crossed, doubts_of, standings
 
 Baseline = str | Mapping[str, Any] | None
 
-# A mean of this many times the median would flatten a plot.
-_OFF_SCALE = 10
+# A mean of this many times the median would flatten a plot, and so would such an interval round
+# a mean that stands out.
+_OFF_SCALE, _STANDS_OUT = 10, 1.5
+# Fewer conditions than these are better told one by one.
+_AVERAGED_FROM = 5
 
 
 @dataclass(frozen=True)
@@ -54,12 +57,44 @@ class Study:
         return Study(sample, self.baseline if kept and shared.any() else {}, self.confidence)
 
     @cached_property
+    def average(self) -> "tuple[Study, str] | None":
+        """The policies over many conditions or settings, and words that say what is averaged."""
+        table, own = self.table, [name for name in self.varying if name in self.variants]
+        spoilt = pl.col("overloaded") | (pl.col("failed") > 0)
+        complete = ~spoilt.any() & (pl.len() == table["variant"].n_unique())
+        kept = table.select(complete.over("group")).to_series()
+        count, total = table.filter(kept)["group"].n_unique(), table["group"].n_unique()
+        over = ["each policy's settings"] * (own != ["policy"])
+        if "scenario" in self.varying or "policy" not in own or not count:
+            return None
+        if not over and count < _AVERAGED_FROM:
+            return None
+        if count < total:
+            over.append(f"the {count:,} of {total:,} conditions that are complete and on the scale")
+        elif count > 1:
+            over.append(f"the {count:,} conditions")
+        whole = self.over(["policy"], kept.to_numpy())
+        return (whole, f"averaged over {listed(over)}") if whole.baseline else None
+
+    @cached_property
     def varying(self) -> list[str]:
         return [name for name in self.sample.factors if self.sample.cells[name].n_unique() > 1]
 
-    @property
+    @cached_property
     def conditions(self) -> list[str]:
-        return conditions(self.varying)
+        """The factors under which rivals meet. Of tied ones, the first stands for all."""
+        cells, found = self.sample.cells, list[str]()
+        for name in conditions(self.varying):
+            if all(cells.n_unique([kept, name]) > cells[kept].n_unique() for kept in found):
+                found.append(name)
+        return found
+
+    @property
+    def conditions_title(self) -> str:
+        """Empty if the conditions' own labels name all their factors."""
+        names = [words(name) for name in self.conditions]
+        named = all(f"{name} " in self.table["condition"][0] for name in names)
+        return "" if named else capital(", ".join(names))
 
     @property
     def variants(self) -> list[str]:
@@ -79,12 +114,17 @@ class Study:
         return "saving" if self.sample.minimize else "gain"
 
     @property
+    def better(self) -> str:
+        return "lower" if self.sample.minimize else "higher"
+
+    @property
     def reference(self) -> str:
         return described(self.baseline, list(self.baseline))
 
     @property
     def saving_title(self) -> str:
-        return f"{self.saving.title()} in {words(self.sample.metric)} on {self.reference} (%)"
+        metric = words(self.sample.metric)
+        return f"{self.saving.title()} in {metric} against {self.reference} (%)"
 
     @cached_property
     def comparisons(self) -> pl.DataFrame:
@@ -112,11 +152,10 @@ class Study:
             is_baseline=_matches(sample.cells, self.baseline) & bool(self.baseline),
             saturated=sample.total("saturated"),
         )
-        size = pl.col("mean").abs()
-        typical = size.quantile(0.5, "lower").over("scenario")
+        size, width = map(_over_typical, (pl.col("mean").abs(), pl.col("ci_high") - pl.col("mean")))
+        off_scale = (size > _OFF_SCALE) | ((size > _STANDS_OUT) & (width > _OFF_SCALE))
         return table.join(compared, on=CELL, how="left", maintain_order="left").with_columns(
-            overloaded=(pl.col("saturated") > 0)
-            | ((typical > 0) & (size > _OFF_SCALE * typical)).fill_null(False)
+            overloaded=(pl.col("saturated") > 0) | off_scale.fill_null(False)
         )
 
     @property
@@ -127,8 +166,24 @@ class Study:
             value="mean", low=pl.col("ci_low").clip(floor), high="ci_high"
         )
 
+    @property
+    def savings(self) -> pl.DataFrame:
+        """The table as estimates of the saving, which is overloaded if its baseline is."""
+        of_baseline = (pl.col("overloaded") & pl.col("is_baseline")).any().over("group")
+        return self.table.with_columns(
+            value="saving",
+            filled=pl.col("versus").is_in(["better", "worse"]).fill_null(False),
+            overloaded=pl.col("overloaded") | of_baseline,
+        ).filter(~pl.col("is_baseline"))
+
     def doubts(self) -> list[str]:
-        return [*self.sample.doubts(), *doubts_of(self.sample, self.comparisons)]
+        judged = bool(self.baseline) or len(set(self.sample.condition)) < self.sample.cells.height
+        return [*self.sample.doubts(paired=judged), *doubts_of(self.sample, self.comparisons)]
+
+
+def _over_typical(value: pl.Expr) -> pl.Expr:
+    typical = value.quantile(0.5, "lower").over("scenario")
+    return pl.when(typical > 0).then(value / typical)
 
 
 def _matches(cells: pl.DataFrame, values: Mapping[str, Any]) -> np.ndarray:

@@ -13,8 +13,8 @@ from ..statistics import Sample, cell_means
 from .study import Study
 
 _VERDICTS = {
-    "best": "best: beats every rival under the same conditions.",
-    "maybe best": "maybe best: no rival is shown to be better.",
+    "best": "best: the only one that no rival under the same conditions is shown to beat.",
+    "maybe best": "maybe best: one of several that no rival is shown to beat.",
     "ahead": "ahead: in the one run that there is, which allows no test.",
 }
 
@@ -24,7 +24,7 @@ class Overview:
     table: pl.DataFrame  # of text, in the order of the cells
     factors: list[str]  # the keys of its first columns
     groups: list[int]  # rows with the same number share their conditions
-    legend: str
+    legend: list[str]
     notes: list[str]  # what to distrust
 
     @property
@@ -37,17 +37,17 @@ def overview(
     metrics: Sequence[str],
     baseline: str | None = None,
     wanted: Mapping[str, int] | None = None,
-    minimize: bool | None = None,
 ) -> Overview:
     """The first metric is compared; `wanted` is each cell's number of replications, if known."""
     metrics = [metric for metric in metrics if metric in rows.columns]
     if not metrics:
         return overview_of(Study(Sample.of(rows, REPLICATION), {}), [], wanted or {})
-    study = study_of(rows, metrics[0], baseline, minimize)
-    return overview_of(study, metrics, wanted or {})
+    return overview_of(study_of(rows, metrics[0], baseline), metrics, wanted or {})
 
 
-def study_of(rows: pl.DataFrame, metric: str, baseline: str | None, minimize: bool | None) -> Study:
+def study_of(
+    rows: pl.DataFrame, metric: str, baseline: str | None, minimize: bool | None = None
+) -> Study:
     """A baseline that has no rows gives way to the first policy."""
     sample = Sample.of(rows, metric, minimize)
     return Study.of(sample, baseline if baseline and baseline in sample.cells["policy"] else None)
@@ -69,11 +69,10 @@ def overview_of(study: Study, metrics: Sequence[str], wanted: Mapping[str, int])
         columns[metric] = estimates(own["mean", "ci_low", "ci_high"], groups)
     legend = ["Means ± half the 95% confidence interval."] * bool(table["ci_low"].count())
     if study.baseline:
-        columns[f"{study.saving}_pct"] = estimates(table["saving", "low", "high"], groups)
+        columns[f"{study.saving}_pct"] = savings(table)
         reference = spelled(study.baseline, list(study.baseline))
-        legend.append(
-            f"{study.saving}_pct: in {sample.metric} on {reference}, paired by replication."
-        )
+        what = f"how much {study.better} {sample.metric} is than with {reference}"
+        legend.append(f"{study.saving}_pct: {what}, paired by replication.")
     marks = []
     for verdict, n, failed, saturated in table["verdict", "n", "failed", "saturated"].iter_rows():
         mark = verdict if verdict in _VERDICTS and metrics else "failed" * bool(n and failed)
@@ -85,7 +84,7 @@ def overview_of(study: Study, metrics: Sequence[str], wanted: Mapping[str, int])
         columns["verdict"] = marks
     order = np.argsort(groups, kind="stable")
     ordered = pl.DataFrame(columns)[order]
-    return Overview(ordered, shown, groups[order].tolist(), " ".join(legend), study.doubts())
+    return Overview(ordered, shown, groups[order].tolist(), legend, study.doubts())
 
 
 def _counts(sample: Sample, wanted: Mapping[str, int]) -> list[str]:
@@ -96,6 +95,12 @@ def _counts(sample: Sample, wanted: Mapping[str, int]) -> list[str]:
         lacking = count < wanted.get(cell, 0)
         texts.append(f"{count} of {wanted[cell]}" if lacking else "1" if once else str(count))
     return texts
+
+
+def savings(table: pl.DataFrame) -> list[str]:
+    """The texts of the savings in a study's table."""
+    texts = estimates(table["saving", "low", "high"], table["group"])
+    return ["baseline" if own else t for own, t in zip(table["is_baseline"], texts, strict=True)]
 
 
 def estimates(table: pl.DataFrame, groups: ArrayLike) -> list[str]:

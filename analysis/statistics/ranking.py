@@ -17,12 +17,13 @@ def best(
 
     Two policies are ranked on the replications that they share, and one with `failed` replications
     is not ranked. A policy is `among_best` unless another beats it in a one-sided paired t-test,
-    at a level divided by the number of rivals. So the marked set holds the truly best policy with
-    at least the given confidence. The `verdict` is `best` for the only one in that set, `maybe
-    best` for one of several, and `beaten`; where no test is possible, `ahead` or `behind`.
+    at a level divided by the number of rivals, or by two if there is one. So the marked set holds
+    the truly best policy with at least the given confidence, and no policy is beaten by one that
+    a two-sided test cannot tell from it. The `verdict` is `best` for the only one in that set,
+    `maybe best` for one of several, and `beaten`; where no test is possible, `ahead` or `behind`.
 
-    Unless `minimize` says otherwise, lower is better, except for `loaded_pct`, `on_time_pct`,
-    `delivered` and profits.
+    `minimize` says whether lower is better. Unset, the sweep's key of that name decides, and else
+    the metric's name, with a warning unless it is plain, such as a cost or a profit.
     """
     sample = Sample.of(rows, metric, minimize)
     table = standings(sample, confidence)
@@ -57,7 +58,7 @@ def standings(sample: Sample, confidence: float = 0.95) -> pl.DataFrame:
 @np.errstate(invalid="ignore", divide="ignore")
 def _contest(values: Floats, confidence: float) -> tuple[Ints, Flags, bool]:
     """Each row's rank, whether another is significantly lower, and whether any could be tested."""
-    level = 1 - (1 - confidence) / max(1, len(values) - 1)
+    level = 1 - (1 - confidence) / max(2, len(values) - 1)
     steady, lower, beaten, tested = is_steady(values), [], [], False
     for number, own in enumerate(values):
         excess = significant_part(own, values)

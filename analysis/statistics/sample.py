@@ -16,6 +16,7 @@ from ..columns import (
     Rows,
     as_polars,
     conditions,
+    direction,
     factors,
     group_numbers,
     lower_is_better,
@@ -24,7 +25,7 @@ from ..columns import (
     require,
     with_cells,
 )
-from ..names import described
+from ..names import described, listed
 from .moments import Flags, Floats, Ints, is_steady
 
 _MOST_NAMED = 3
@@ -60,7 +61,7 @@ class Sample:
     values: Floats  # by cell and replication; NaN without a row or a finite value
     present: Flags  # whether there is a row
     conflicts: int  # replications that had several rows with different values
-    minimize: bool  # whether lower is better
+    direction: bool | None  # whether lower is better, if that is known
 
     @classmethod
     def of(
@@ -94,12 +95,12 @@ class Sample:
             place = place[0][first.to_numpy()], place[1][first.to_numpy()]
         values = np.full(present.shape, np.nan)
         values[place] = rows.select(value).to_series().to_numpy()
-        lower = lower_is_better(metric) if minimize is None else minimize
+        lower = direction(rows, metric) if minimize is None else minimize
         return cls(metric, rows, cells, place[0], values, present, conflicts, lower)
 
     def where(self, cells: Flags | pl.Series) -> "Sample":
         rows = self.rows.filter(np.asarray(cells)[self.cell_of_row])
-        return Sample.of(rows, self.metric, self.minimize)
+        return Sample.of(rows, self.metric, self.direction)
 
     def positions(self, cells: Iterable[str]) -> Ints:
         position = {cell: number for number, cell in enumerate(self.cells[CELL])}
@@ -111,6 +112,10 @@ class Sample:
             return np.zeros(self.cells.height)
         values = self.rows.select(observed(self.rows, column).fill_null(0)).to_series().to_numpy()
         return np.bincount(self.cell_of_row, values, self.cells.height).astype(float)
+
+    @property
+    def minimize(self) -> bool:
+        return lower_is_better(self.metric) if self.direction is None else self.direction
 
     @property
     def blocks(self) -> list[str]:
@@ -166,12 +171,26 @@ class Sample:
         if chosen.height == self.cells.height and chosen.height > 1:
             return "all cells"
         named = chosen.head(_MOST_NAMED).rows(named=True)
-        text = "; ".join(described(cell, varying or self.factors) or "the cell" for cell in named)
-        more = chosen.height - len(named)
-        return f"{text} and {more:,} more" if more else text
+        texts = [described(cell, varying or self.factors) or "the cell" for cell in named]
+        shared = [name for name in varying if chosen[name].n_unique() == 1]
+        if chosen.height > 1 and (text := described(named[0], shared)):
+            alike = self.cells.join(chosen[shared].head(1), on=shared, nulls_equal=True).height
+            which_of = "the" if alike == chosen.height else f"{chosen.height:,} of the"
+            if alike == chosen.height or chosen.height > _MOST_NAMED:
+                return f"{which_of} {alike:,} cells {'of' if 'policy' in shared else 'with'} {text}"
+        if chosen.height > _MOST_NAMED:
+            return f"{chosen.height:,} cells, such as {texts[0]}"
+        return listed(texts)
 
     def doubts(self, paired: bool = True) -> list[str]:
+        """Those of cells that are `paired` include what only matters to a verdict."""
         found, counts = [], self.known.sum(axis=1)
+        if paired and self.direction is None:
+            found.append(
+                f"{'Lower' if self.minimize else 'Higher'} {self.metric} is taken to be better, "
+                "which is a guess. If it is wrong, every verdict is the wrong way round: say which "
+                "holds with minimize=true or minimize=false."
+            )
         if self.conflicts:
             found.append(
                 f"{self.conflicts:,} replications have several rows that differ in {self.metric}. "

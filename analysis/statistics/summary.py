@@ -59,7 +59,7 @@ def averaged(sample: Sample, keys: Sequence[str]) -> Sample:
         pl.col("_value").alias(sample.metric),
         number.alias(REPLICATION),
     )
-    return Sample.of(rows, sample.metric, sample.minimize)
+    return Sample.of(rows, sample.metric, sample.direction)
 
 
 def _streams(sample: Sample, keys: list[str]) -> pl.DataFrame:

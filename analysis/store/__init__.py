@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ...sim import on_demand
 
 if TYPE_CHECKING:
-    from .loading import arranged, current, load, provenance, with_failures
+    from .loading import arranged, current, load, provenance, with_directions, with_failures
     from .merging import merge_sweep
     from .mlflow_runs import (
         CELL_TAG,

@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from ..columns import CELL, FAILED, REPLICATION, TIMING, config_frame, in_order
+from ..columns import CELL, FAILED, MINIMIZE, REPLICATION, TIMING, config_frame, in_order
 from .mlflow_runs import download
 from .mlflow_session import is_tracker
 from .parquet import Store, StoreWarning
@@ -30,6 +30,7 @@ def load(
     else:
         sweep = Store(store).existing(name)
         rows, record = sweep.read(), sweep.record()
+        rows = with_directions(rows, sweep.directions())
         outdated, failed = record.superseded(), sweep.failures()
     if not superseded:
         kept = rows.filter(~pl.col(CELL).is_in(outdated)) if outdated else rows
@@ -75,6 +76,12 @@ def with_failures(rows: pl.DataFrame, failed: dict[str, int]) -> pl.DataFrame:
         return rows
     count = pl.col(CELL).replace_strict(failed, default=0, return_dtype=pl.Int64)
     return rows.with_columns(count.alias(FAILED))
+
+
+def with_directions(rows: pl.DataFrame, directions: dict[str, bool]) -> pl.DataFrame:
+    """What the user has said of a metric goes with the rows, to every table and plot of them."""
+    known = {MINIMIZE + name: pl.lit(lower) for name, lower in directions.items() if name in rows}
+    return rows.with_columns(**known)
 
 
 def arranged(rows: pl.DataFrame, order: Iterable[str], timing: bool = False) -> pl.DataFrame:

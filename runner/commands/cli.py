@@ -86,7 +86,8 @@ def _ui(options: argparse.Namespace) -> int:
 def _report(options: argparse.Namespace) -> int:
     from .report import report
 
-    choices = options.metric, options.baseline, options.output, options.tracking_uri
+    minimize = options.minimize and options.minimize == "true"
+    choices = options.metric, minimize, options.baseline, options.output, options.tracking_uri
     return report(options.name, options.store, *choices)
 
 
@@ -153,6 +154,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     report = add("report", _report, "print a sweep's tables, and write them with plots as HTML")
     report.add_argument("name", help="the sweep")
     report.add_argument("--metric", help="the metric to compare (default: the sweep's)")
+    report.add_argument("--minimize", choices=["true", "false"], help="whether less is better")
     report.add_argument("--baseline", metavar="POLICY", help="what savings refer to")
     report.add_argument("-o", "--output", metavar="FILE", help="a copy of the HTML file")
     report.add_argument("--tracking-uri", metavar="URI", help="an MLflow server to attach it in")

@@ -1,15 +1,19 @@
 """`deadhead report`."""
 
 import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
+
+import polars as pl
 
 from ...analysis import CELL, TIMING, StoreError, StoreWarning, load, metric_columns
 from ...analysis.pages import Report
-from ...analysis.store import REPORT, Store, write_atomically
+from ...analysis.store import REPORT, Store, with_directions, write_atomically
 from ...sim import InputError, suggestion
 from ..console import out
-from ..design import Tracking, read_settings
+from ..design import Catalog, Tracking, read_settings
 from ..tracking import catch_up
 from .run import MOST_METRICS, print_overview
 
@@ -18,6 +22,7 @@ def report(
     name: str,
     store: str,
     metric: str | None,
+    minimize: bool | None,
     baseline: str | None,
     output: str | None,
     tracking_uri: str | None,
@@ -35,6 +40,8 @@ def report(
             raise InputError(f"{name} has no {what} {value}. {suggestion(value, choices)}")
     headline = record.headline or [m for m in known if m != TIMING][:MOST_METRICS]
     metrics = [m for m in dict.fromkeys([metric, *headline]) if m in known] or known[:1]
+    if minimize is not None:
+        rows = with_directions(rows, {metrics[0]: minimize})
     present, outdated = set(rows[CELL].unique()), record.superseded()
     cells = {key: cell for key, cell in record.cells.items() if key not in outdated}
     covered = {cell.settings() for key, cell in cells.items() if key in present}
@@ -46,10 +53,10 @@ def report(
         baseline or record.baseline,
         wanted={key: cell.replications for key, cell in cells.items() if key in present},
         notes=record.notes,
-        minimize=sweep.minimizes(metrics[0]),
         absent=[config for settings, config in absent.items() if settings not in covered],
         warnings=doubts,
         provenance=runs,
+        glossary=_glossary(rows, runs),
     )
     print_overview(replace(content.overview, notes=content.doubts))
     out.print()
@@ -66,3 +73,18 @@ def report(
     if sweep.store.writable:
         catch_up(sweep, tracking)
     return 0
+
+
+def _glossary(rows: pl.DataFrame, runs: list[dict[str, Any]]) -> dict[str, str]:
+    """What the presets say of themselves, and where a user's own classes and files are."""
+    written = {key: name for run in runs for key, name in run.get("names", {}).items()}
+    found = {}
+    with suppress(InputError):  # the config folder has gone
+        catalog = Catalog(runs[-1].get("config_dir") if runs else None)
+        for group in ("scenario", "policy"):
+            for name in rows[group].drop_nulls().unique(maintain_order=True):
+                if f"{group}={name}" in written:
+                    found[name] = written[f"{group}={name}"]
+                elif name in catalog.files(group):
+                    found[name] = catalog.description(group, name)
+    return {name: text for name, text in found.items() if text}

@@ -55,13 +55,11 @@ def _print_summary(design: Design, result: SweepResult) -> None:
     if headline and headline[0] not in rows.columns:
         err.print(f"metric={headline[0]} is not among the sweep's metrics.", style="yellow")
     out.print()
-    minimize = result.ledger.sweep.minimizes(headline[0]) if headline else None
-    baseline, wanted = design.settings.baseline, result.ledger.wanted
-    print_overview(overview(rows, headline, baseline, wanted, minimize))
+    print_overview(overview(rows, headline, design.settings.baseline, result.ledger.wanted))
 
 
 def print_overview(summary: Overview) -> None:
     print_table(summary.table, summary.factor_count, summary.groups, _MOST_LINES)
-    out.print(f"\n{summary.legend}", style="dim", soft_wrap=not out.is_terminal)
+    out.print("\n".join(["", *summary.legend]), style="dim", soft_wrap=not out.is_terminal)
     for note in summary.notes:
         out.print(note, style="yellow", soft_wrap=not out.is_terminal)

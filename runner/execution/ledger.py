@@ -17,7 +17,7 @@ from ...analysis import (
     is_config,
     metric_columns,
 )
-from ...analysis.store import Store, arranged, with_failures
+from ...analysis.store import Store, arranged, with_directions, with_failures
 from ...sim import Floats, InputError, Ints, suggestion
 from ..console import err
 from ..design import Design, Result
@@ -113,6 +113,7 @@ class Ledger:
             configs = configs.select(*dict.fromkeys([CELL, "scenario", "policy", *varying]))
         failed = {key: count for key, count in self.sweep.failures().items() if key in self.wanted}
         rows = with_failures(rows.join(configs, on=CELL), failed)
+        rows = with_directions(rows, self.sweep.directions())
         return arranged(rows, self._ids, TIMING in (metrics or ()))
 
     def metrics(self) -> list[str]:

@@ -1,11 +1,16 @@
 """The report's sentences follow the data, and claim nothing that the tests leave open."""
 
+import warnings
+from functools import partial
+
 import numpy as np
 import polars as pl
 import pytest
 from synthetic import factorial, rows_from, rows_of
 
+from deadhead.analysis import best, compare, load, plot_intervals, plot_savings
 from deadhead.analysis.pages import Report
+from deadhead.runner.commands.cli import main
 
 NOISE = np.array([0.1, -0.1, 0.2, -0.2, 0, 0])
 DAYS = np.array([38.0, 42, 40, 44, 36, 40])
@@ -22,13 +27,14 @@ def findings(rows, **more):
 @pytest.mark.parametrize(("share", "saving"), [(0.75, "25.0%"), (0.9, "10.0%")])
 def test_the_best_policy_is_named_with_its_saving(share, saving):
     text = findings(rows_from({"a": DAYS, "b": share * DAYS + NOISE}))
-    assert text.startswith(f"b is best. It saves {saving} of cost on a (95% interval ")
+    assert text.startswith(f"b is best. It saves {saving} in cost against a (95% interval ")
 
 
 def test_the_direction_of_the_metric_decides():
     rows = rows_from({"a": DAYS, "b": 1.25 * DAYS + NOISE})
     assert findings(rows) == "a is best. It is the baseline."
-    assert findings(rows, minimize=False).startswith("b is best. It gains 25.0%")
+    stated = rows.with_columns(pl.lit(False).alias("minimize.cost"))
+    assert findings(stated).startswith("b is best. It gains 25.0%")
 
 
 def test_each_winner_is_named_with_its_conditions():
@@ -39,8 +45,8 @@ def test_each_winner_is_named_with_its_conditions():
     text = findings(rows_of(means))
     assert "Where the fleet size is 5, b is best." in text
     assert "Where the fleet size is 10, a is best." in text
-    assert "depends on the other: fleet size with policy" in text
-    assert "leave open whether these matter overall: " in text
+    assert "The effect of policy depends on fleet size" in text
+    assert "What matters" not in text
 
 
 @pytest.mark.parametrize(("column", "name"), [(1, "fleet size"), (2, "window")])
@@ -98,4 +104,59 @@ def test_an_average_is_of_the_conditions_that_all_policies_have():
     means = {(p, v, 1): 10 * v + (p == "b") for p in "ab" for v in range(1, 9)}
     del means["b", 8, 1]
     text = findings(rows_of(means, noise=1.5))
-    assert "Averaged over the conditions, a is best." in text
+    assert "Averaged over the 7 of 8 conditions that are complete and on the scale, a is" in text
+
+
+def test_no_policy_is_best_while_its_saving_may_be_zero():
+    rows = rows_from({"a": DAYS, "b": DAYS - 0.135 + NOISE})
+    assert 0.05 < compare(rows, "cost", "a")["p_value"][0] < 0.1
+    assert findings(rows) == "The tests cannot tell the policies apart."
+    assert set(best(rows, "cost")["verdict"]) == {"maybe best"}
+
+
+def test_among_many_conditions_a_chance_winner_is_not_called_best():
+    means = {(policy, vehicles, 1): 30 for policy in "ab" for vehicles in range(40)}
+    texts = [findings(rows_of(means, 5, seed)) for seed in range(10)]
+    assert sum("may be chance" in text for text in texts) >= 5
+    assert sum("is best" in text for text in texts) <= 2
+
+
+def test_shares_that_overlap_are_not_told():
+    means = {(p, v, 1): 30 + 9 * (p == "c") + 9 * (v == 5) for p in "abc" for v in (5, 10, 12)}
+    assert "They explain" in findings(rows_of(means, common=0))
+    del means["c", 5, 1]
+    text = findings(rows_of(means, common=0))
+    assert "What matters" in text
+    assert "They explain" not in text
+
+
+@pytest.mark.parametrize(
+    ("metric", "winner", "guessed"),
+    [("lateness_p95", "a", False), ("customers", "b", False), ("served", "a", True)],
+)
+def test_a_guessed_direction_is_said_to_be_one(metric, winner, guessed):
+    rows = rows_from({"a": DAYS, "b": 1.25 * DAYS + NOISE}).rename({"cost": metric})
+    content = Report("sweep", rows, [metric], None, {}, [])
+    assert content.findings[0].startswith(f"{winner} is best.")
+    assert any("a guess" in doubt for doubt in content.doubts) == guessed
+    for analysis in (best, plot_savings, plot_intervals, partial(compare, baseline="a")):
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            analysis(rows, metric)
+            analysis(rows, metric, minimize=True)
+        assert sum("a guess" in str(one.message) for one in caught) == guessed
+
+
+def test_the_direction_given_to_a_sweep_reaches_its_table_rows_plots_and_report(folder, capsys):
+    (folder / "mine.py").write_text("def kept(one):\n    return one.metrics['delivered']\n")
+    design = "scenario=unit_square policy=append,insert measure=mine.py:kept metric=kept name=x"
+    run = ["run", *design.split(), "runner.backend=inline", "tracking.enabled=false"]
+    assert main(run) == 0
+    assert capsys.readouterr().out.count("a guess") == 1
+    assert main([*run, "minimize=false"]) == 0
+    printed = capsys.readouterr().out
+    assert "a guess" not in printed
+    assert [line.split()[0] for line in printed.splitlines() if " best" in line] == ["insert"]
+    rows = load("x")
+    assert best(rows, "kept")["verdict"].to_list() == ["beaten", "best"]
+    assert plot_savings(rows, "kept").axes[0].get_xlabel().startswith("Gain in kept")
+    assert Report("x", rows, ["kept"], None, {}, []).findings[0].startswith("insert is best.")

@@ -13,6 +13,7 @@ from synthetic import factorial, rows_of
 from deadhead.analysis import compare, format_table, label
 from deadhead.analysis.names import title
 from deadhead.analysis.pages import Report, overview
+from deadhead.analysis.pages.tables import ranking
 from deadhead.runner.console import print_table
 
 HOSTILE = r"=1+1 <script>alert(1)</script> | $\frac$ & 100%_"
@@ -70,7 +71,7 @@ def test_a_sweep_of_parameters_shows_its_surface_and_best_settings_with_the_base
         {"scenario.vehicles": "policy.num_epochs", "scenario.window": "policy.horizon"}
     )
     content = Report("sweep", rows, ["cost"], None, {}, [])
-    assert content.ranking["Policy"][[0, -1]].to_list() == [
+    assert ranking(content.study)["Policy"][[0, -1]].to_list() == [
         "partial (epochs 4, horizon 9)",
         "reactive",
     ]
@@ -120,7 +121,7 @@ def test_the_table_of_the_default_sweep_fits_a_hundred_columns(capsys):
         ("missed_pct", "Missed (%)"),
         ("lateness_min", "Lateness min"),
         ("cost_per_km", "Cost per km"),
-        ("policy.bidder.time_step", "Bidder time step"),
+        ("policy.bidder.own_step", "Bidder own step"),
     ],
 )
 def test_keys_are_read_as_words_with_their_units(key, text):

@@ -56,10 +56,20 @@ def test_an_overloaded_level_flattens_no_panel_and_its_value_is_written():
     rows = rows_of({key: 9000 if key[1] == 2 else mean for key, mean in means.items()}, 4, common=0)
     fleets, windows = plot_effects(rows, "cost").axes
     assert max(fleets.get_ylim() + windows.get_ylim()) < 50
-    assert windows.get_title() == "Without fleet size 2 (overloaded)"
+    assert windows.get_title() == "Without fleet size 2 (off the scale)"
     assert [float(text.get_text().replace(",", "")) for text in fleets.texts] == pytest.approx(
         [9000] * 3, abs=2
     )
+
+
+def test_a_level_near_overload_is_known_by_its_noise():
+    rows = rows_of(factorial(fleets=(2, 5, 10)), 4, common=0)
+    wild = pl.col("cost") * (
+        1 + 8 * (pl.col("replication") == 0) * (pl.col("scenario.vehicles") == 2)
+    )
+    [windows] = plot_effects(rows.with_columns(cost=wild), "cost", "scenario.window").axes
+    assert windows.get_title().startswith("Without fleet size 2")
+    assert 25 < min(windows.get_ylim()) < max(windows.get_ylim()) < 40
 
 
 def test_no_interval_of_a_cost_runs_below_zero():

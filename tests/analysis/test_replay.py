@@ -11,6 +11,7 @@ from deadhead.analysis.pages import trace_page
 from deadhead.runner.commands.cli import main
 
 HOSTILE = "</script><img src=x onerror=alert(1)>"
+KEYS = {"scenario.speed_kmh": 50, "scenario.empty_cost": 1}
 # One vehicle: empty until 20, a job from 20 to 60 that was due at 45, and another from 70 to 100.
 JOBS = pl.DataFrame(
     {
@@ -64,7 +65,7 @@ def page(browser):
 
 
 def show(page, tables, window=(None, None)):
-    page.set_content(trace_page(HOSTILE, {"scenario.speed_kmh": 50}, {"cost": 1}, tables, window))
+    page.set_content(trace_page(HOSTILE, KEYS, {"cost": 1}, tables, window))
 
 
 def seek(page, time):

@@ -1,0 +1,108 @@
+"""The report's tables, with words for titles."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import polars as pl
+
+from ..columns import TIMING, is_config, show
+from ..names import capital, title, words
+from ..statistics import Sample, cell_means
+from .study import Study
+from .summary_table import Overview, estimates, savings
+
+_MOST_LEADERS = 10
+
+
+def ranking(study: Study) -> pl.DataFrame:
+    """The policies by their mean rank over the conditions, or the best under the only one."""
+    table, saving = study.table, f"{study.saving} (%)"
+    if TIMING in study.sample.rows.columns:
+        times = cell_means(Sample.of(study.sample.rows, TIMING))["mean"]
+        table = table.with_columns(times.alias(TIMING))
+    time = pl.col(f"^{TIMING}$")
+    if study.conditions:
+        ranked = table.group_by("variant", maintain_order=True).agg(
+            pl.col("rank").mean(),
+            pl.col("is_baseline").all(),
+            pl.col("saving").filter(pl.col("failed") == 0).median(),
+            time.mean(),
+            best=(pl.col("verdict") == "best").sum(),
+            among=pl.format("{} of {}", pl.col("among_best").sum(), pl.len()),
+        )
+        table = ranked.sort("rank", -pl.col("best").cast(int), nulls_last=True, maintain_order=True)
+        medians = _fixed(table["saving"], 1).set(table["is_baseline"], "baseline")
+        columns = {
+            "Policy": table["variant"],
+            "Mean rank": _fixed(table["rank"], 2),
+            "Best in": table["best"],
+            "Among the best in": table["among"],
+            f"Median {saving}": medians,
+        }
+    else:
+        table = table.sort("rank", nulls_last=True, maintain_order=True)
+        table = table.filter((pl.int_range(pl.len()) < _MOST_LEADERS) | pl.col("is_baseline"))
+        means = estimates(table["mean", "ci_low", "ci_high"], table["group"])
+        columns = {
+            "Rank": table["rank"],
+            "Policy": table["variant"],
+            "Verdict": table["verdict"].fill_null("no verdict"),
+            capital(saving): pl.Series(savings(table)),
+            study.metric_title: pl.Series(means),
+        }
+    for seconds in table.select(time):
+        columns[title(TIMING)] = _fixed(seconds, 3 if min(seconds.fill_null(1)) < 1 else 1)
+    return pl.DataFrame(columns)
+
+
+def cells(study: Study, overview: Overview) -> pl.DataFrame:
+    """The verdict and the saving come first, where a narrow screen shows them."""
+    keys = dict(zip(overview.table.columns, overview.factors, strict=False))
+    first = [name for name in ("verdict", f"{study.saving}_pct") if name in overview.table.columns]
+    table = overview.table.select(*keys, *first, pl.exclude(*keys, *first))
+    titles = [title(keys.get(name, name), study.units) for name in table.columns]
+    table.columns = [
+        text if titles.count(text) == 1 and name != "n" else name
+        for name, text in zip(table.columns, titles, strict=True)
+    ]
+    return table
+
+
+def variance(anova: pl.DataFrame) -> pl.DataFrame:
+    terms = [
+        capital(" × ".join(map(words, term.split(" × ")))) + f", within {host}" * bool(host)
+        for term, host in anova["term", "within"].iter_rows()
+    ]
+    columns = {
+        "Term": terms,
+        "Share (%)": _fixed(anova["share_pct"], 1),
+        "p": _fixed(anova["p_value"], 3).set(anova["p_value"] < 0.001, "< 0.001"),
+        "F": _fixed(anova["f"], 1),
+        "df": anova["df"],
+    }
+    return pl.DataFrame(columns)
+
+
+def settings(study: Study) -> pl.DataFrame:
+    given = [one for one in study.sample.cells if is_config(one.name) and one.count()]
+    levels = [one.drop_nulls().unique(maintain_order=True) for one in given]
+    rows = [(title(one.name, study.units), ", ".join(map(show, one)), one.name) for one in levels]
+    return pl.DataFrame(rows, ["Setting", "Levels", "Key"], orient="row")
+
+
+def provenance(run: Mapping[str, Any]) -> pl.DataFrame:
+    versions = ", ".join(f"{name} {number}" for name, number in run.get("versions", {}).items())
+    facts = [
+        ("Command", run.get("command")),
+        ("Versions", versions),
+        ("Digest of deadhead", run.get("code")),
+        ("Git commit", run.get("git_commit") or "none: it was not run in a repository"),
+        *((f"Digest of {name}", digest) for name, digest in run.get("inputs", {}).items()),
+    ]
+    rows = [(name, show(value)) for name, value in facts if value]
+    return pl.DataFrame(rows, ["Time", show(run.get("time"))], orient="row")
+
+
+def _fixed(values: pl.Series, decimals: int) -> pl.Series:
+    """With the same decimals, so that a column lines up."""
+    return pl.Series(["" if value is None else f"{value:z.{decimals}f}" for value in values])
