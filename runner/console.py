@@ -86,28 +86,28 @@ class Meter:
     def __init__(self, bar: Progress) -> None:
         self._bar, self._task = bar, bar.add_task("", total=0, left="starting Ray")
         self._done = self._total = 0
-        self._cpu_s, self._began = 0.0, math.nan
+        self._seconds, self._began = 0.0, math.nan
         self._logged = time.monotonic()
 
     def extend(self, count: int) -> None:
         self._total += count
         self._bar.update(self._task, total=self._total)
 
-    def advance(self, count: int, cpu_s: float) -> None:
+    def advance(self, count: int, seconds: float) -> None:
         self._done += count
         self._bar.update(self._task, completed=self._done)
         if math.isnan(self._began):
             # The rate is taken from the first result on, as start-up and compilation are over.
             self._began = time.monotonic() if count else math.nan
         else:
-            self._cpu_s += cpu_s
+            self._seconds += seconds
 
-    def estimate(self, cpu_s_left: float, cpus: int) -> None:
+    def estimate(self, seconds_left: float, cpus: int) -> None:
         now = time.monotonic()
-        rate = self._cpu_s / (now - self._began) if self._cpu_s > 2 * cpus else cpus
+        rate = self._seconds / (now - self._began) if self._seconds > 2 * cpus else cpus
         left = "waiting for CPUs" if not cpus else "estimating time left"
-        if cpus and math.isfinite(cpu_s_left):
-            left = f"{timedelta(seconds=round(cpu_s_left / rate))} left on {plural(cpus, 'CPU')}"
+        if cpus and math.isfinite(seconds_left):
+            left = f"{timedelta(seconds=round(seconds_left / rate))} left on {plural(cpus, 'CPU')}"
         self._bar.update(self._task, left=left)
         if self._bar.disable and now - self._logged > _LOG_EVERY_S:
             self._logged = now

@@ -1,6 +1,7 @@
 """Runs the code blocks of the README and the manual, page by page, in an empty folder."""
 
 import re
+import runpy
 import shlex
 import shutil
 from pathlib import Path
@@ -66,3 +67,8 @@ def test_the_links_of_a_page_lead_somewhere(page):
         if anchor:
             headings = re.findall(r"^#+ (.*)", target.read_text(encoding="utf-8"), re.MULTILINE)
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
+def test_the_reference_is_made_from_todays_names_and_docstrings():
+    made = runpy.run_path(str(ROOT / "scripts/reference.py"))["page"]()
+    assert (ROOT / "docs/reference.md").read_text(encoding="utf-8") == f"{made}\n"

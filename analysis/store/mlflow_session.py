@@ -25,6 +25,7 @@ _PAUSES_S = 0.1, 0.3, 1, 2, 4, 8, 15
 _PASSING = re.compile(
     r"too many (429|5\d\d) error|error code (429|50[234])\b|\b(429|50[234]) (Client|Server) Error"
     r"|REQUEST_LIMIT_EXCEEDED|RESOURCE_EXHAUSTED|TEMPORARILY_UNAVAILABLE|Connection aborted"
+    r"|Failed to download artifacts"  # all that the client says, whatever the cause
 )
 _LOGIN = "MLFLOW_TRACKING_USERNAME and MLFLOW_TRACKING_PASSWORD, or MLFLOW_TRACKING_TOKEN"
 _LASTING = {

@@ -27,6 +27,7 @@ class Result(NamedTuple):
     cpu_s: float
     metrics: dict[str, float]
     error: str | None = None
+    wall_s: float = 0.0  # for how long it held its worker, by which the rest is planned
 
 
 @dataclass(frozen=True)

@@ -41,5 +41,5 @@ def attempt(cell: Cell, index: int, replication: int, watch: Watch) -> Result:
     except BdbQuit:  # `quit` at a breakpoint
         raise KeyboardInterrupt from None
     except BaseException:  # a policy's sys.exit() and the time limit too
-        return Result(index, replication, watch.cpu_s, {}, traceback.format_exc())
-    return Result(index, replication, watch.cpu_s, metrics)
+        return Result(index, replication, watch.cpu_s, {}, traceback.format_exc(), watch.wall_s)
+    return Result(index, replication, watch.cpu_s, metrics, None, watch.wall_s)

@@ -65,7 +65,7 @@ class Backlog:
 
     def size_for(self, cpus: int) -> None:
         if (wanted := cpus / _TASKS_A_SECOND) > _TASK_S:
-            self._task_s = max(_TASK_S, min(wanted, self.cpu_s_left() / cpus / _TASKS_TO_COME))
+            self._task_s = max(_TASK_S, min(wanted, self.seconds_left() / cpus / _TASKS_TO_COME))
 
     def withdraw(self, cell: int) -> Ints:
         """Take out what is left of a cell."""
@@ -84,13 +84,13 @@ class Backlog:
         )
         return math.ceil(sum(shares))
 
-    def record(self, cell: int, cpu_s: float) -> None:
+    def record(self, cell: int, seconds: float) -> None:
         self._unfinished[cell] -= 1
         for mean in (self._of_cell[cell], self._of_kind[self._kinds[cell]]):
-            mean.total += cpu_s
+            mean.total += seconds
             mean.count += 1
 
-    def cpu_s_left(self) -> float:
+    def seconds_left(self) -> float:
         """Kinds not yet measured count at the mean of the others. Infinite if there are none."""
         means = [mean.total / mean.count for mean in self._of_kind.values() if mean.count]
         guess = sum(means) / len(means) if means else math.inf

@@ -50,7 +50,7 @@ class RayExecutor:
                 done, _ = ray.wait(list(flying), num_returns=several, timeout=_POLL_S)
                 results = [it for task in done for it in _collect(task, flying.pop(task), retries)]
                 for result in results:
-                    backlog.record(result.cell, result.cpu_s)
+                    backlog.record(result.cell, result.wall_s)
                 yield results
         finally:
             with suppress(Exception):  # the cluster may have gone first

@@ -23,5 +23,5 @@ class InlineExecutor:
                 ]:
                     watch = Watch(self._time_limit_s, may_exit=False)
                     result = attempt(self._cells[cell], cell, number, watch)
-                    backlog.record(cell, result.cpu_s)
+                    backlog.record(cell, result.wall_s)
                     yield [result]

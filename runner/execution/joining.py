@@ -10,6 +10,8 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+import psutil
+
 from ...sim import PACKAGE, InputError
 from ..design import Design
 
@@ -81,8 +83,6 @@ def _check(address: str) -> None:
 
 
 def _has_node(port: int) -> bool:
-    import psutil  # type: ignore[import-untyped]  # Ray brings it along
-
     for process in psutil.process_iter(["name", "cmdline"]):
         if process.info["name"] == "raylet":
             heads = [it for it in process.info["cmdline"] or () if it.startswith("--gcs-address=")]

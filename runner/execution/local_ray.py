@@ -14,6 +14,8 @@ from pathlib import Path
 from typing import Any
 from unittest import mock
 
+import psutil
+
 from ...sim import InputError
 from ..console import err
 
@@ -100,10 +102,8 @@ def _patiently(get_node: Callable[..., Any], folder: Path, *arguments: Any) -> A
         time.sleep(0.1)
 
 
-def _started(folder: Path) -> list[Any]:
+def _started(folder: Path) -> list[psutil.Process]:
     """The living descendants of this process that belong to the Ray in a folder."""
-    import psutil  # type: ignore[import-untyped]  # Ray brings it along
-
     found = []
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):

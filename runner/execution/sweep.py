@@ -125,8 +125,8 @@ def _work(
             ledger.add(results)
             for failed in (one for one in results if one.error is not None):
                 failures.add(failed)
-            progress.advance(len(results), sum(one.cpu_s for one in results))
+            progress.advance(len(results), sum(one.wall_s for one in results))
             if time.monotonic() - estimated > 1:
-                progress.estimate(backlog.cpu_s_left(), executor.cpus)
+                progress.estimate(backlog.seconds_left(), executor.cpus)
                 estimated = time.monotonic()
     ledger.flush()

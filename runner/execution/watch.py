@@ -1,4 +1,4 @@
-"""Watches over a replication: its CPU time, its time limit, and the compilation it waits for."""
+"""Watches over a replication: its time, its time limit, and the compilation it waits for."""
 
 import faulthandler
 import signal
@@ -43,7 +43,7 @@ class Watch(event.Listener):  # type: ignore[misc]
 
     def __init__(self, limit_s: float | None, may_exit: bool) -> None:
         self._may_exit = may_exit
-        self.cpu_s, self.loaded_kernels = 0.0, False
+        self.cpu_s, self.wall_s, self.loaded_kernels = 0.0, 0.0, False
         self._limit_s = self._left_s = limit_s
         self._depth = 0
 
@@ -75,10 +75,11 @@ class Watch(event.Listener):  # type: ignore[misc]
             if self._may_exit:
                 faulthandler.dump_traceback_later(self._left_s + _GRACE_S, exit=True, file=2)
             signal.setitimer(signal.ITIMER_REAL, self._left_s)
-        self._since = time.process_time()
+        self._cpu_since, self._wall_since = time.process_time(), time.monotonic()
 
     def _pause(self) -> None:
-        self.cpu_s += time.process_time() - self._since
+        self.cpu_s += time.process_time() - self._cpu_since
+        self.wall_s += time.monotonic() - self._wall_since
         if self._left_s is not None:
             self._left_s = max(1e-3, signal.setitimer(signal.ITIMER_REAL, 0)[0])
             if self._may_exit:

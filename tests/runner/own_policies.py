@@ -1,6 +1,8 @@
 """Policies that misbehave, as a user's might."""
 
+import ctypes
 import os
+import resource
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -35,6 +37,23 @@ class Unruly(Turns):
             os._exit(1)
         if self.how == "exits":
             raise SystemExit(3)
+
+
+@dataclass
+class Segfaulting(Turns):
+    """Notes each attempt in a folder."""
+
+    notes: str = ""
+
+    def start(self, fleet):
+        Path(self.notes, str(os.getpid())).touch()
+        resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+        ctypes.string_at(0)
+
+
+class Debugged(Turns):
+    def start(self, fleet):
+        breakpoint()
 
 
 @dataclass

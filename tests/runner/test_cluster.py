@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from commands import ROOT, MlflowServer, deadhead, free_port, runs, start, wait_until
+from commands import ROOT, TINY, MlflowServer, deadhead, free_port, runs, start, wait_until
 from polars.testing import assert_frame_equal
 
 from deadhead.analysis import StoreError, load
@@ -33,6 +33,10 @@ class Lab:
     def node(self, action):
         print(action, file=self.cluster.stdin, flush=True)
         assert self.cluster.stdout.readline() == "done\n"
+
+    def demand(self):
+        print("demand", file=self.cluster.stdin, flush=True)
+        return int(self.cluster.stdout.readline())
 
     def allow(self, count):
         (self.folder / "limit").write_text(str(count))
@@ -160,6 +164,25 @@ def test_a_sweep_resumes_after_an_interrupt_a_kill_and_a_frozen_server(lab):
         lab.server.signal(signal.SIGCONT)
     lab.finish(lab.launch("broken"))
     lab.assert_whole("broken")
+
+
+def test_an_autoscaler_is_told_the_demand_up_to_the_cap_until_the_sweep_ends(lab):
+    keys = "replications=5000", "runner.autoscale_cpus=300", "tracking.enabled=false"
+    driver = lab.launch("large", 2, *keys)
+    lab.waiting_workers(2)
+    during = lab.demand()
+    driver.terminate()
+    driver.wait(60)
+    lab.finish(driver, status=130)
+    assert (during, lab.demand()) == (300, 0)
+
+
+def test_a_new_cluster_uses_the_kernels_of_a_local_run(lab):
+    keys = "run", *TINY, "policy=insert", "replications=2", "tracking.enabled=false"
+    where = {"cwd": lab.folder, "env": lab.environment}
+    deadhead(*keys, "name=local", "runner.backend=inline", **where)
+    said = deadhead(*keys, "name=remote", f"runner.address={lab.address}", **where).stderr
+    assert said == "remote: 1 cell, 2 replications (0 stored, 2 to compute)\n"
 
 
 def test_an_address_with_no_cluster_is_refused_and_nothing_is_written(folder):

@@ -3,16 +3,22 @@
 import os
 import re
 import shutil
+import signal
 import subprocess
+import time
+from contextlib import suppress
 from pathlib import Path
 
+import psutil
 import pytest
-from commands import TINY, deadhead, runs, start
+from commands import TINY, deadhead, runs, start, wait_until
 from polars.testing import assert_frame_equal
 
 from deadhead.analysis import load
+from deadhead.sim import cache_root
 
 KEYS = (*TINY, "policy=append,my_my", "replications=6")
+OWN = Path(__file__).with_name("own_policies.py")
 
 
 def test_two_sweeps_race_for_a_new_store_and_agree_on_one_cpu_and_two(folder):
@@ -25,13 +31,16 @@ def test_two_sweeps_race_for_a_new_store_and_agree_on_one_cpu_and_two(folder):
     assert_frame_equal(load("on_1"), load("on_2"))
 
     files = {path: path.stat().st_mtime_ns for path in folder.rglob("*.parquet")}
-    assert "12 stored, 0 to compute" in deadhead("run", *KEYS, "name=on_1").stderr
+    again = deadhead("run", *KEYS, "name=on_1", wrapper=["env", "PYTHONPROFILEIMPORTTIME=1"]).stderr
+    assert "12 stored, 0 to compute" in again
+    imported = set(re.findall(r"\| +(\w+)$", again, re.MULTILINE))
+    assert imported & {"polars", "ray", "mlflow"} == {"polars"}
     assert {path: path.stat().st_mtime_ns for path in folder.rglob("*.parquet")} == files
     assert [len(runs(folder / "results", name)) for name in ("on_1", "on_2")] == [2, 2]
     assert sorted(path.name for path in folder.iterdir()) == ["analysis.py", "conf", "results"]
 
 
-def test_a_local_run_uses_loopback_only_and_starts_no_api_server(folder):
+def test_a_local_run_uses_loopback_only_and_needs_no_api_server_and_no_home(folder):
     strace = [
         "strace",
         "-f",
@@ -44,10 +53,76 @@ def test_a_local_run_uses_loopback_only_and_starts_no_api_server(folder):
         pytest.skip("strace is not available")
     # The command must apply its own settings, not inherit those of the tests.
     unset = [f"-u{name}" for name in os.environ if name.startswith(("RAY_", "MLFLOW_"))]
-    deadhead("run", *KEYS, wrapper=["env", *unset, *strace])
+    homeless = "HOME=/proc/nowhere", f"XDG_CACHE_HOME={cache_root().parent}"
+    deadhead("run", *KEYS, wrapper=["env", *unset, *homeless, *strace])
     trace = Path("trace").read_text()
     addresses = set(re.findall(r'inet_(?:addr\(|pton\(AF_INET6, )"([^"]+)"', trace))
     assert {"127.0.0.1"} & {address.removeprefix("::ffff:") for address in addresses}
     assert addresses <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
     assert "gcs_server" in trace
     assert "dashboard/dashboard.py" not in trace
+
+
+def test_inline_stops_at_a_breakpoint_without_ray(folder):
+    keys = *TINY, f"policy={OWN}:Debugged", "runner.backend=inline", "tracking.enabled=false"
+    typed = "p len(fleet.vehicles), 'ray' in __import__('sys').modules\nquit\n"
+    assert "(Pdb) (10, False)" in deadhead("run", *keys, input=typed, status=130).stdout
+
+
+@pytest.mark.parametrize(
+    "send", [os.kill, pytest.param(os.killpg, marks=pytest.mark.slow)], ids=["driver", "all"]
+)
+def test_sigterm_keeps_what_has_finished_and_leaves_no_process(folder, send):
+    Path("started").mkdir()
+    Path("limit").write_text("3")
+    keys = f"policy={OWN}:Gated", f"policy.gate={folder}", "runner.batch=1", "runner.cpus=1"
+    driver = start("run", *TINY, *keys, "name=ended", start_new_session=True)
+    wait_until(lambda: len(list(Path("started").iterdir())) > 3)
+    time.sleep(1)  # for the third result to reach the driver
+    started = psutil.Process(driver.pid).children(recursive=True)
+    send(driver.pid, signal.SIGTERM)
+    output = driver.communicate(timeout=120)[0]
+    assert (driver.returncode, load("ended").height) == (130, 3), output
+    assert output.splitlines()[1:] == [
+        "Interrupted. What has finished is stored, and the same command does the rest."
+    ]
+    wait_until(lambda: not any(map(is_alive, started)), 90)
+
+
+def is_alive(process):
+    with suppress(psutil.NoSuchProcess):
+        return process.status() != psutil.STATUS_ZOMBIE
+    return False
+
+
+def node_of(driver, besides=()):
+    """The raylet of a driver's private Ray, as soon as it has one."""
+    while driver.poll() is None:
+        for child in psutil.Process(driver.pid).children():
+            with suppress(psutil.NoSuchProcess):
+                if child.name() == "raylet" and child not in besides:
+                    return child
+        time.sleep(0.002)
+    pytest.fail(driver.stdout.read())
+
+
+@pytest.mark.slow
+def test_a_node_that_takes_longer_than_ray_would_wait_is_waited_for(folder):
+    driver = start("run", *KEYS, "tracking.enabled=false")
+    (node := node_of(driver)).suspend()
+    time.sleep(45)
+    node.resume()
+    output = driver.communicate(timeout=300)[0]
+    assert (driver.returncode, load("unit_square").height) == (0, 12), output
+
+
+@pytest.mark.slow
+def test_a_ray_that_does_not_start_is_tried_again_and_then_explained(folder):
+    driver = start("run", *KEYS, "tracking.enabled=false")
+    (first := node_of(driver)).kill()
+    node_of(driver, [first]).kill()
+    output = driver.communicate(timeout=300)[0]
+    assert (driver.returncode, len(output.splitlines())) == (1, 3), output
+    logs = re.search(r"Its logs are in (\S+)\. runner.backend=inline runs", output)[1]
+    assert len(list(Path(logs).glob("*/gcs_server.out"))) == 2
+    shutil.rmtree(logs)

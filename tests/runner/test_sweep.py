@@ -145,6 +145,15 @@ def test_a_policy_that_hangs_crashes_or_exits_harms_no_other_row():
     assert "SystemExit: 3" in reports["exits"]
 
 
+def test_a_cell_that_segfaults_is_given_up_early_and_the_rest_go_on(folder):
+    (notes := folder / "notes").mkdir()
+    keys = f"policy=append,{OWN}:Segfaulting", f"policy.notes={notes}", "replications=50"
+    with pytest.raises(SweepError, match="The cell is given up") as caught:
+        sweep(*BASE, *keys)
+    assert caught.value.rows["policy"].to_list() == ["append"] * 50
+    assert len(list(notes.iterdir())) < 10  # four attempts at each replication would be 200
+
+
 def test_a_truncated_part_is_named_harms_no_other_row_and_is_replaced(capsys):
     sweep(*BASE, "replications=2")
     intact = len(parts())
@@ -211,9 +220,9 @@ def test_a_precision_target_adds_replications_the_same_way_however_it_is_run(cap
 def test_long_cells_start_early_and_short_replications_go_together():
     backlog = Backlog({cell: np.arange(500) for cell in range(3)}, "abc", most=None)
     assert [backlog.take() for _ in range(3)] == [[(0, [0])], [(1, [0])], [(2, [0])]]
-    for cell, cpu_s in enumerate([0.001, 5.0, 0.1]):
-        backlog.record(cell, cpu_s)
-    assert backlog.cpu_s_left() == pytest.approx(499 * 5.101)
+    for cell, seconds in enumerate([0.001, 5.0, 0.1]):
+        backlog.record(cell, seconds)
+    assert backlog.seconds_left() == pytest.approx(499 * 5.101)
     batches = []
     while backlog:
         batches.append(backlog.take())
@@ -221,3 +230,13 @@ def test_long_cells_start_early_and_short_replications_go_together():
     assert batches[499] == [(2, [1, 2, 3, 4])]
     assert sum(len(numbers) for batch in batches for _, numbers in batch) == 3 * 499
     assert len(batches) < 499 + 130
+
+
+@pytest.mark.parametrize(("left", "expected"), [(5_000_000, 200), (80_000, 10), (1000, 4)])
+def test_tasks_grow_with_the_cluster_but_each_cpu_has_several_to_come(left, expected):
+    backlog = Backlog({0: np.arange(left + 1)}, "a", most=None)
+    backlog.take()
+    backlog.record(0, 0.1)
+    backlog.size_for(2000)
+    ((_, numbers),) = backlog.take()
+    assert len(numbers) == pytest.approx(expected, abs=1)
