@@ -47,7 +47,7 @@ def test_a_local_run_uses_loopback_only_and_needs_no_api_server_and_no_home(fold
         "--seccomp-bpf",
         "-s200",
         "-otrace",
-        "-etrace=connect,bind,sendto,execve",
+        "-etrace=connect,bind,listen,sendto,execve",
     ]
     if not shutil.which("strace") or subprocess.run([*strace, "true"]).returncode:
         pytest.skip("strace is not available")
@@ -55,7 +55,10 @@ def test_a_local_run_uses_loopback_only_and_needs_no_api_server_and_no_home(fold
     unset = [f"-u{name}" for name in os.environ if name.startswith(("RAY_", "MLFLOW_"))]
     homeless = "HOME=/proc/nowhere", f"XDG_CACHE_HOME={cache_root().parent}"
     deadhead("run", *KEYS, wrapper=["env", *unset, *homeless, *strace])
-    trace = Path("trace").read_text()
+    # Older versions of Ray look for a free port by binding a socket on which they never listen.
+    probe = r"""(?mx)^(\d+\ +)bind\((\d+),\ \{sa_family=AF_INET,.*"0\.0\.0\.0".*
+        (?!(?:\n(?!\1).*|\n\1<\.\.\..*)*+\n\1listen\(\2,)$"""
+    trace = re.sub(probe, "", Path("trace").read_text())
     addresses = set(re.findall(r'inet_(?:addr\(|pton\(AF_INET6, )"([^"]+)"', trace))
     assert {"127.0.0.1"} & {address.removeprefix("::ffff:") for address in addresses}
     assert addresses <= {"127.0.0.1", "::1", "::ffff:127.0.0.1"}
