@@ -48,6 +48,7 @@ _NAMES = {
     "rounds_per_job": "auction rounds per job",
     "saturated": "share of runs saturated",
     "schedule_length": "length of a schedule [time]",
+    "skipped_rows": "rows of the log skipped",
     "solves_at_limit": "solves cut off at their limit",
     "terminal_time_per_job": "terminal time per job [time]",
     "time_value": "value of a unit of time",

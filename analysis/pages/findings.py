@@ -172,12 +172,11 @@ def _where(study: Study, leaders: pl.DataFrame) -> str:
     count = f"under {own.height:,} of {every.height:,} conditions"
     if box.height == own.height:
         return f"where {listed(clauses)}"
-    whole = [
-        f"the {words(name)} is {level(name, value)}"
-        for name in study.conditions
-        for value, size in own[name].value_counts().sort(name).iter_rows()
-        if 1 < size == every[name].eq_missing(value).sum()
-    ]
+    whole = []
+    for name in study.conditions:
+        sizes = own[name].value_counts().sort(name).iter_rows()
+        if full := [level(name, v) for v, n in sizes if 1 < n == every[name].eq_missing(v).sum()]:
+            whole.append(f"the {words(name)} is {listed(full, 'or')}")
     if whole:
         return f"{count}, including all where {listed(whole[:2], 'or')}"
     return count

@@ -41,6 +41,10 @@ for (const move of rowsOf(data.moves)) {
   const name = data.activities[move.activity];
   Object.assign(move, { name, colour: colourOf(name), job: jobs[move.job] });
   if (move.job) move.job.vehicle = move.vehicle;
+  if (move.job && (move.job.begun === null || move.job.timedByMoves)) {
+    move.job.begun ??= move.start;
+    Object.assign(move.job, { done: move.end, gone: move.end, timedByMoves: true });
+  }
   lanes[move.vehicle].push(move);
 }
 const moves = lanes.flat();
@@ -50,7 +54,7 @@ const places = [
 ].filter(([x, y]) => x !== null && y !== null);
 const whole = data.end - data.start;
 const tours = data.noun === "customer";
-const crowded = lanes.length > 100;
+const crowded = lanes.length > 200;
 const state = {
   time: data.start,
   from: data.start,
@@ -84,6 +88,13 @@ function statusOf(job, time) {
 const decimals = Math.max(0, 3 - Math.floor(Math.log10(state.span)));
 const number = (value, most = decimals) => value.toLocaleString("en", { maximumFractionDigits: most });
 const duration = (value) => `${number(value, Math.max(decimals, 1))} ${data.unit}`.trim();
+
+function timeOfDay(minutes) {
+  if (data.unit !== "min" || minutes < 0) return "";
+  minutes = Math.round(minutes);
+  const clock = new Date(60_000 * minutes).toISOString().slice(11, 16);
+  return ` (day ${Math.floor(minutes / 1440) + 1}, ${clock})`;
+}
 
 function describe(job) {
   const lines = [`${tours ? "Customer" : "Job"} ${job.name}`];
@@ -198,7 +209,7 @@ function drawMap(current) {
   }
   for (const { at, statuses } of heaps.values()) {
     const worst = ["late", "open", "rejected"].find((status) => statuses.includes(status));
-    SYMBOLS[worst](context, ...at, 0.7 * size, crowded ? FAINT : INK);
+    SYMBOLS[worst](context, ...at, 0.7 * size, crowded ? "#a3abb6" : INK);
     if (statuses.length > 1 && heaps.size < 60) write(context, statuses.length, at[0] + 7, at[1] - 7, "left", INK);
   }
   for (const { move, busy, at, dx, dy } of vehicles) {
@@ -264,7 +275,7 @@ function draw() {
   const busy = lanes.filter((lane) => lane[begunBy(lane, state.time) - 1]?.end > state.time).length;
   const work = `${tours ? "Customers" : "Jobs"}: ${["open", "under way", "late"].map(count).join(", ")}. `;
   ui.counts.textContent = `${jobs.length ? work : ""}Vehicles: ${number(busy)} of ${number(lanes.length)} busy.`;
-  ui.clock.textContent = `${number(state.time)} ${data.unit}`.trim();
+  ui.clock.textContent = `${number(state.time)} ${data.unit}`.trim() + timeOfDay(state.time);
   ui.slider.value = state.time;
   if (places.length) drawMap(current);
   drawTimeline();
@@ -362,5 +373,6 @@ for (const status of Object.keys(shown).filter((status) => shown[status])) {
   addKey(ui["map-key"], `${status} ${data.noun}`, (c) => SYMBOLS[status](c, 8, 8, 4));
 }
 if (anyLate) addKey(ui["lane-key"], "with a late job", (c) => bar(c, 0, 3, 16, 10, RED, true));
-addKey(ui["lane-key"], `A line per vehicle. Point at a ${data.noun} for its window.`);
+const more = lanes.length * laneHeight > LANES_PX ? "; scroll for more" : "";
+addKey(ui["lane-key"], `A line per vehicle${more}. Point at a ${data.noun} for its window.`);
 draw();

@@ -43,11 +43,9 @@ def trace_page(
     window: Window,
 ) -> str:
     page, units = Page(heading), units_of(pl.DataFrame([dict(config)]))
-    jobs, moves = (tables.get(name, pl.DataFrame()) for name in ("jobs", "moves"))
-    if not {"vehicle", "start", "end"} <= set(moves.columns):
-        page.text("There is no replay: it needs a table of moves, with vehicle, start and end.")
-    elif moves.is_empty():
-        page.text("No vehicle moves in this replication.", "warning")
+    jobs = tables.get("jobs", pl.DataFrame())
+    if reason := why_no_replay(tables):
+        page.text(reason, "warning")
     else:
         data = _replay(tables, window) | {"unit": units.get("time", "")}
         times = f"{data['start']:,.6g} to {data['end']:,.6g} {data['unit']}".strip()
@@ -57,16 +55,27 @@ def trace_page(
     results = [(title(key, units), value, key) for key, value in metrics.items()]
     schema = {"Metric": str, "Value": float, "Key": str}
     page.table(pl.DataFrame(results, schema, orient="row").drop_nans())
-    if "cost" in jobs.columns and jobs["cost"].count() >= 1000:
+    if jobs.schema.get("cost") == pl.Float64 and jobs["cost"].count() >= 1000:
         caption = "Cost per job, warm-up included. One replication is a rough guide."
         page.figure(warmup([jobs["cost"].to_numpy()]).plot(), caption)
     for name, table in tables.items():
-        if name not in ("jobs", "moves"):
+        if reason or name not in ("jobs", "moves"):
             cut = f", the first {_MOST_TABLE_ROWS:,}" * (table.height > _MOST_TABLE_ROWS)
             page.table(table.head(_MOST_TABLE_ROWS), folded_under=title(name) + cut)
     settings = [(title(key), show(value), key) for key, value in config.items()]
     page.table(pl.DataFrame(settings, ["Setting", "Value", "Key"], orient="row"), "Settings")
     return page.html()
+
+
+def why_no_replay(tables: Mapping[str, pl.DataFrame]) -> str | None:
+    moves = tables.get("moves", pl.DataFrame())
+    if not {"vehicle", "start", "end"} <= set(moves.columns):
+        return "There is no replay: it needs a table of moves, with vehicle, start and end."
+    if moves.drop_nulls(["vehicle", "start", "end"]).is_empty():
+        return "There is no replay, as no vehicle moves."
+    if not all(moves.schema[name].is_numeric() for name in ("start", "end")):
+        return "There is no replay: the start and end of the moves must be numbers."
+    return None
 
 
 def _replay(tables: Mapping[str, pl.DataFrame], window: Window) -> dict[str, Any]:
@@ -88,7 +97,8 @@ def _replay(tables: Mapping[str, pl.DataFrame], window: Window) -> dict[str, Any
     rows = {job: row for row, job in enumerate(jobs["key"])}
     own = moves[key] if key and key in moves.columns else [None] * moves.height
     activities = moves.get_column("activity", default=pl.Series(["busy"] * moves.height))
-    kinds = activities.cast(str).unique().sort().to_list()
+    activities = activities.cast(str).fill_null("busy")
+    kinds = activities.unique().sort().to_list()
     return {
         "start": start,
         "end": end,
@@ -99,7 +109,7 @@ def _replay(tables: Mapping[str, pl.DataFrame], window: Window) -> dict[str, Any
         "moves": _columns(moves.select(_number(moves, n) for n in ("start", "end", *_PLACES)))
         | {
             "vehicle": moves["vehicle"].replace_strict(numbers, range(len(numbers))).to_list(),
-            "activity": [kinds.index(kind) for kind in activities.cast(str)],
+            "activity": [kinds.index(kind) for kind in activities],
             "job": [rows.get(job) for job in own],
         },
         "jobs": _columns(jobs.drop("key", "service", "length")),

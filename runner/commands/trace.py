@@ -24,19 +24,21 @@ def trace(
         raise InputError(f"--output must be a file, and {output} is a folder")
     one = simulate(*overrides, replication=replication, config_dir=config_dir)
     names = [str(one.config[key]) for key in ("policy", "scenario") if one.config.get(key)]
+    names = names[-1:] if one.policy is None else names
     title = f"{' in '.join(names)}, replication {replication}"
     if one.auditable:
         one.audit()
-    found = "the audit finds it feasible and correctly priced" if one.auditable else "no audit"
-    out.print(f"{title}: {found}.")
+    found = "the audit finds it feasible and correctly priced" if one.auditable else None
+    out.print(f"{title}: {found or 'not checked, as the scenario has no audit'}.")
     width = max(map(len, one.metrics), default=0)
     for name, value in one.metrics.items():
         if not math.isnan(value):
             out.print(f"  {name:{width}}  {value:.6g}")
 
-    from ...analysis.pages import trace_page
+    from ...analysis.pages import trace_page, why_no_replay
 
     page = trace_page(title, one.config, one.metrics, one.tables, window)
     write_atomically(Path(output), page.encode())
-    out.print(f"{'Replay' if 'moves' in one.tables else 'Page'}: {Path(output).resolve().as_uri()}")
+    reason = why_no_replay(one.tables)
+    out.print(f"{reason}\nResults:" if reason else "Replay:", Path(output).resolve().as_uri())
     return 0

@@ -41,7 +41,7 @@ class Replication:
     def tables(self) -> "dict[str, pl.DataFrame]":
         """All its records by name."""
         tables = self._outcome.tables() if hasattr(self._outcome, "tables") else None
-        return {name: _frame(table) for name, table in (tables or {}).items()}
+        return {name: _frame(name, table) for name, table in (tables or {}).items()}
 
     def audit(self) -> None:
         """Recompute feasibility and cost from the records. Raises AssertionError if they fail."""
@@ -89,7 +89,7 @@ def _numbers(metrics: Any, source: str) -> dict[str, float]:
     return numbers
 
 
-def _frame(table: Any) -> "pl.DataFrame":
+def _frame(name: str, table: Any) -> "pl.DataFrame":
     import polars as pl
 
     def series(name: str, column: Any) -> pl.Series:
@@ -98,4 +98,7 @@ def _frame(table: Any) -> "pl.DataFrame":
         return pl.Series(name, column.tolist(), dtype=pl.Series(np.asarray(column)[:0]).dtype)
 
     columns = [series(*column) for column in table.items()] if isinstance(table, dict) else table
-    return pl.DataFrame(columns).fill_nan(None)
+    try:
+        return pl.DataFrame(columns).fill_nan(None)
+    except pl.exceptions.ShapeError as error:
+        raise InputError(f"the columns of the table {name} differ in length: {error}") from None

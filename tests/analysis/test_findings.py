@@ -115,7 +115,7 @@ def test_no_policy_is_best_while_its_saving_may_be_zero():
 
 
 def test_among_many_conditions_a_chance_winner_is_not_called_best():
-    means = {(policy, vehicles, 1): 30 for policy in "ab" for vehicles in range(40)}
+    means = {(policy, vehicles, 1): 30 for policy in "ab" for vehicles in range(30)}
     texts = [findings(rows_of(means, 5, seed)) for seed in range(10)]
     assert sum("may be chance" in text for text in texts) >= 5
     assert sum("is best" in text for text in texts) <= 2

@@ -91,13 +91,13 @@ def test_the_slider_moves_the_vehicle_and_marks_open_and_late_jobs(page):
     assert vehicle_x(page) == pytest.approx(4, abs=0.2)
     assert seek(page, 50) == "Jobs: 1 open, 0 under way, 1 late. Vehicles: 1 of 1 busy."
     assert seek(page, 65) == "Jobs: 1 open, 0 under way, 0 late. Vehicles: 0 of 1 busy."
-    assert page.locator("#clock").inner_text() == "65 min"
+    assert page.locator("#clock").inner_text() == "65 min (day 1, 01:05)"
 
 
 def test_play_runs_the_clock_and_pause_stops_it(page):
     show(page, {"jobs": JOBS, "moves": MOVES})
     page.get_by_role("button", name="Play").click()
-    expect(page.locator("#clock")).not_to_have_text("0 min", timeout=30_000)
+    expect(page.locator("#clock")).not_to_contain_text("00:00", timeout=30_000)
     page.get_by_role("button", name="Pause").click()
     paused = page.locator("#slider").input_value()
     page.wait_for_timeout(200)
@@ -127,7 +127,11 @@ def test_a_thousand_vehicles_without_coordinates_or_jobs_have_a_timeline(page):
 
 @pytest.mark.parametrize(
     "overrides",
-    ["scenario=unit_square", "scenario=solomon policy=reactive"],
+    [
+        "scenario=unit_square",
+        "scenario=solomon policy=reactive",
+        "scenario=waves policy=dispatch_all policy.iterations=50 scenario.requests_per_epoch=20",
+    ],
 )
 def test_the_command_replays_each_family(overrides, page, folder, capsys):
     assert main(["trace", *overrides.split(), "--replication", "2"]) == 0
@@ -140,8 +144,37 @@ def test_the_command_replays_each_family(overrides, page, folder, capsys):
     assert page.locator("#map").is_visible()
 
 
-def test_a_scenario_without_records_has_a_page_of_results():
-    html = trace_page("queue", {"scenario": "Queue", "policy": None}, {"wait": 2.5}, {}, (0, None))
-    assert "There is no replay" in html
-    assert "2.5" in html
+OWN = """
+from dataclasses import dataclass
+from types import SimpleNamespace
+from deadhead.sim import Scenario
+
+@dataclass(frozen=True)
+class Queue(Scenario):
+    def run(self, policy, streams):
+        return {}
+"""
+WITH_MOVES = "SimpleNamespace(metrics={{'wait': 2.5}}, tables=lambda: {{'moves': {}}})"
+
+
+@pytest.mark.parametrize(
+    ("outcome", "reason"),
+    [
+        ("{'wait': 2.5}", "it needs a table of moves"),
+        (WITH_MOVES.format({"vehicle": [], "start": [], "end": []}), "no vehicle moves"),
+        (WITH_MOVES.format({"vehicle": [1], "start": ["a"], "end": ["b"]}), "must be numbers"),
+    ],
+)
+def test_a_scenario_without_audit_or_moves_has_a_page_of_results(outcome, reason, folder, capsys):
+    (folder / "own.py").write_text(OWN.format(outcome))
+    assert main(["trace", "scenario=own.py:Queue"]) == 0
+    printed, html = capsys.readouterr().out, Path("trace.html").read_text(encoding="utf-8")
+    assert printed.startswith("Queue, replication 0: not checked, as the scenario has no audit.")
+    assert all(reason in text and "2.5" in text for text in (printed, html))
     assert "<script" not in html
+
+
+def test_a_job_without_times_of_its_own_is_under_way_during_its_moves(page):
+    show(page, {"jobs": JOBS["job", "announced"], "moves": MOVES})
+    assert seek(page, 40).startswith("Jobs: 1 open, 1 under way")
+    assert seek(page, 65).startswith("Jobs: 1 open, 0 under way")
