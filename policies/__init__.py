@@ -6,6 +6,7 @@ from ..sim import on_demand
 
 if TYPE_CHECKING:
     from .routing import (
+        Anticipate,
         Consensus,
         DispatchAll,
         DispatchDue,
@@ -47,6 +48,7 @@ __all__ = [
     "AgentEnd",
     "AgentInsert",
     "AgentTsp",
+    "Anticipate",
     "Append",
     "Auction",
     "Bidder",

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from ...sim import on_demand
 
 if TYPE_CHECKING:
+    from .anticipate import Anticipate
     from .baselines import Reactive, Static
     from .consensus import Consensus
     from .dispatch import Planner

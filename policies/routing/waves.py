@@ -7,19 +7,21 @@ from ...sim import check_between
 from ...sim.routing import DEFAULT_ITERATIONS, Wave, WavePolicy
 from ...sim.routing.solver import Routes, shortest_routes
 
-MAX_ITERATIONS = 10**9
+_MAX_ITERATIONS = 10**9
 
 
 @dataclass
-class _Searching(WavePolicy):
+class Searching(WavePolicy):
+    """A wave policy with a budget of search."""
+
     iterations: int = DEFAULT_ITERATIONS  # of ruin and recreate, in each epoch
 
     def __post_init__(self) -> None:
-        check_between(self, 0, MAX_ITERATIONS, "iterations")
+        check_between(self, 0, _MAX_ITERATIONS, "iterations")
 
 
 @dataclass
-class DispatchAll(_Searching):
+class DispatchAll(Searching):
     """Sends every request in the epoch in which it arrives."""
 
     def dispatch(self, wave: Wave) -> Routes:
@@ -27,7 +29,7 @@ class DispatchAll(_Searching):
 
 
 @dataclass
-class DispatchDue(_Searching):
+class DispatchDue(Searching):
     """Sends only the requests that cannot wait."""
 
     def dispatch(self, wave: Wave) -> Routes:
@@ -35,7 +37,7 @@ class DispatchDue(_Searching):
 
 
 @dataclass
-class Hindsight(_Searching):
+class Hindsight(Searching):
     """Knows the whole day's requests at its start. Solved exactly, it would be a lower bound."""
 
     hindsight: ClassVar[bool] = True
