@@ -33,7 +33,12 @@ def serve(folder: str, port: int) -> int:
     if not store.names():
         raise StoreError(f"there are no sweeps in {folder}; make one with: {command('run')}")
     _check_port(port)
-    experiments = {name: catch_up(store.sweep(name), Tracking(), "open") for name in store.names()}
+
+    def link(name: str) -> str:
+        return runs_page(f"http://{_HOST}:{port}", catch_up(store.sweep(name), Tracking(), "open"))
+
+    first, *others = store.names()
+    links = {first: link(first)}  # this makes the database, which the server needs
     if not (store.root / DATABASE).exists():
         raise StoreError(f"MLflow's database could not be made in {folder}")
     arguments = {
@@ -57,14 +62,15 @@ def serve(folder: str, port: int) -> int:
             start_new_session=True,
         )
         try:
+            links |= {name: link(name) for name in others}
             with err.status("Starting the MLflow UI"):
                 while server.poll() is None and not _answers(port):
                     time.sleep(0.3)
             if server.poll() is None:
-                for name, experiment in experiments.items():
-                    out.print(f"{name}: {runs_page(f'http://{_HOST}:{port}', experiment)}")
+                for name, page in links.items():
+                    out.print(f"{name}: {page}")
                 err.print("Press Ctrl+C to stop.")
-                for name in experiments:
+                for name in links:
                     catch_up(store.sweep(name), Tracking())
                 server.wait()
         finally:

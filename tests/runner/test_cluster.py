@@ -185,6 +185,17 @@ def test_a_new_cluster_uses_the_kernels_of_a_local_run(lab):
     assert said == "remote: 1 cell, 2 replications (0 stored, 2 to compute)\n"
 
 
+def test_without_its_private_hook_ray_is_joined_but_not_started(lab):
+    script = """import sys, ray._private.node, deadhead.runner.commands.cli as cli
+del ray._private.node.Node.start_api_server
+print([cli.main([*sys.argv[2:], where]) for where in ("runner.cpus=1", sys.argv[1])])"""
+    keys = f"runner.address={lab.address}", "run", *TINY, "name=hook", "tracking.enabled=false"
+    where = {"cwd": lab.folder, "env": lab.environment, "text": True, "capture_output": True}
+    done = subprocess.run([sys.executable, "-c", script, *keys], **where)
+    assert done.stdout.endswith("[2, 0]\n"), done.stderr
+    assert "cannot be kept from reaching outside this machine" in done.stderr
+
+
 def test_an_address_with_no_cluster_is_refused_and_nothing_is_written(folder):
     refusal = deadhead("run", f"runner.address=127.0.0.1:{free_port()}", status=2)
     assert "no Ray cluster answers" in refusal.stderr
