@@ -31,8 +31,8 @@ _LEARNING = 5.6  # a round moves the charges by this share of its pull, divided 
 class Anticipate(Searching):
     """Sends the requests that sampled futures, made to agree, do not hold back."""
 
-    iterations: int = 800_000
-    futures: int = 24
+    iterations: int = 1_000_000
+    futures: int = 40
     horizon: int = 2  # the epochs of new requests in a future
     rounds: int = 16  # of hedging; with none, the futures vote
     waiting_cost: float = 0.2  # in spacings, as a future that is known makes waiting look too good
