@@ -54,6 +54,10 @@ class Scenario(ABC):
         """What a user should be told once, such as how a file was read."""
         return []
 
+    def advice(self, policy: Any) -> list[str]:
+        """What a user should be told once about running this policy here."""
+        return []
+
     def account(self) -> list[str]:
         """The same in full, for `--dry-run`."""
         return self.notes()

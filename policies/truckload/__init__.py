@@ -23,7 +23,7 @@ if TYPE_CHECKING:
         Shipper,
     )
     from .hierarchical import LocalControl, SerialScheduling
-    from .insertion import Append, Insert
+    from .local_rules import Append, Insert
     from .reoptimisation import Lookahead, Optun, Reoptimise, Resequence
 else:
     __getattr__, __dir__ = on_demand(__name__)

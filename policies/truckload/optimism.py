@@ -1,9 +1,7 @@
 """The least that a drive or a job can take at any hour, for bounds on the cost of a schedule."""
 
-import math
-
 from ...sim import inline
-from ...sim.truckload import DAY, Board, Conditions, travel_time
+from ...sim.truckload import DAY, NONE, Board, Conditions, travel_time
 
 
 @inline
@@ -30,13 +28,25 @@ def relaxed_deadline(board: Board, job: int) -> float:
 @inline
 def least_homeward(board: Board, vehicle: int, place: int) -> float:
     """The cost of a vehicle's drive to its base at the fastest hour, with no overtime."""
-    return _least_homeward(board, board.conditions, vehicle, place)
+    home = home_of(board, vehicle)
+    if home == NONE:
+        return 0.0
+    return board.empty_cost * travel_time(board, place, home) * least_pace(board)
 
 
 @inline
-def drive_from_base(board: Board, vehicle: int, place: int) -> float:
-    """The `travel_time` from a vehicle's base; infinite if it never returns there."""
-    return _drive_from_base(board, board.conditions, vehicle, place)
+def home_of(board: Board, vehicle: int) -> int:
+    """The base to which a vehicle returns after its shifts, or NONE."""
+    return _home_of(board.conditions, vehicle)
+
+
+@inline
+def least_drive(board: Board, vehicle: int, source: int, target: int) -> float:
+    """The empty driving between two places, at the fastest hour and perhaps by way of the base."""
+    drive, home = travel_time(board, source, target), home_of(board, vehicle)
+    if home != NONE and board.on_roads:  # on a plane or a sphere no detour is a short cut
+        drive = min(drive, travel_time(board, home, target))
+    return drive * least_pace(board)
 
 
 @inline
@@ -54,26 +64,8 @@ def _relaxed_deadline(board: Board, conditions: Conditions | None, job: int) -> 
 
 
 @inline
-def _least_homeward(board: Board, conditions: Conditions | None, vehicle: int, place: int) -> float:
+def _home_of(conditions: Conditions | None, vehicle: int) -> int:
     if conditions is None:
-        return 0.0
-    if not _returns(conditions, vehicle):
-        return 0.0
-    drive = travel_time(board, place, conditions.duties[vehicle].base)
-    return board.empty_cost * drive / conditions.fastest
-
-
-@inline
-def _drive_from_base(
-    board: Board, conditions: Conditions | None, vehicle: int, place: int
-) -> float:
-    if conditions is None:
-        return math.inf
-    if not _returns(conditions, vehicle):
-        return math.inf
-    return travel_time(board, conditions.duties[vehicle].base, place)
-
-
-@inline
-def _returns(conditions: Conditions, vehicle: int) -> bool:
-    return bool(conditions.return_to_base and conditions.duties[vehicle].length < DAY)
+        return int(NONE)  # numba would give the constant a type of its own
+    duty = conditions.duties[vehicle]
+    return int(duty.base) if conditions.return_to_base and duty.length < DAY else NONE

@@ -92,6 +92,8 @@ class Expansion:
                 f"policy={cell.policy.name} cannot run in scenario={spec.name}: {reason}"
             )
         self.cells[cell.id] = cell
+        for advice in scenario.advice(policy):
+            self.notes[advice] = self.account[advice] = None
         if id(scenario) not in self._described:
             self._described.add(id(scenario))
             self.notes |= dict.fromkeys(scenario.notes())

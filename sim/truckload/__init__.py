@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     )
     from .model import DAY, Job, Rules, Shift, World
     from .scenarios import (
+        MAX_VEHICLES,
         Grid,
         History,
         Ols,

@@ -4,11 +4,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 from worlds import job, line_world, run
 
+from deadhead.policies import Append, Insert
 from deadhead.policies.truckload.auctions.auction import Auction
 from deadhead.policies.truckload.auctions.bidder import Bidder
 from deadhead.policies.truckload.auctions.shipper import Shipper
 from deadhead.policies.truckload.auctions.vickrey import vickrey
-from deadhead.policies.truckload.insertion import Append, Insert, cheapest_vehicle
+from deadhead.policies.truckload.insertion import cheapest_vehicle
 from deadhead.runner import simulate
 
 
@@ -61,7 +62,8 @@ def test_the_cheapest_insertion_equals_brute_force(trips, divert):
                 for v in fleet.vehicles
                 for at in range(len(v.schedule) + 1)
             )
-            assert cheapest_vehicle(fleet.board, new.id, True)[2] == pytest.approx(least, abs=1e-6)
+            found = cheapest_vehicle(fleet.board, np.arange(2), new.id, True)[2]
+            assert found == pytest.approx(least, abs=1e-6)
             super().on_job(fleet, new)
 
     jobs = [
@@ -86,7 +88,7 @@ def test_a_sole_bidder_is_paid_its_own_bid():
 
 def test_equal_bids_are_settled_by_lot():
     bids = np.array([3.0, 1.0, 1.0 + 1e-12, 2.0, 1.0])
-    assert [vickrey(bids, lot, np.inf)[0] for lot in (0.0, 0.5, 0.99)] == [1, 2, 4]
+    assert [vickrey(bids, 0 * bids, lot, np.inf)[0] for lot in (0.0, 0.5, 0.99)] == [1, 2, 4]
 
 
 @pytest.mark.parametrize(

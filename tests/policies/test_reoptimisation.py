@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from worlds import job, line_world, run
 
-from deadhead.policies.truckload.insertion import Append, Insert
+from deadhead.policies import Append, Insert
 from deadhead.policies.truckload.reoptimisation.isolation import Optun
 from deadhead.policies.truckload.reoptimisation.policy import Reoptimise, Resequence
 from deadhead.runner import simulate

@@ -4,7 +4,7 @@ import pytest
 from polars.testing import assert_frame_equal
 from worlds import job, line_world, run
 
-from deadhead.policies.truckload.insertion import Append
+from deadhead.policies import Append
 from deadhead.runner import simulate
 from deadhead.sim.errors import AuditError
 from deadhead.sim.truckload.results.audit import audit

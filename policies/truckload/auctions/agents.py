@@ -37,7 +37,13 @@ class AgentInsert(Bidder):
         self._orders = np.zeros((len(fleet.vehicles), 0), dtype=np.int64)
         self.deliveries = np.zeros(len(fleet.vehicles))
         self._expected_deliveries = specialised(
-            expected_deliveries, fleet.board, 0, self.positions, self._orders, self.deliveries
+            expected_deliveries,
+            fleet.board,
+            self.invited,
+            0,
+            self.positions,
+            self._orders,
+            self.deliveries,
         )
 
     def bids(self, fleet: Fleet, job: Job) -> Floats:
@@ -45,7 +51,9 @@ class AgentInsert(Bidder):
         self._price(board, job)
         if self.ties == "earliest":
             assert self.deliveries is not None
-            self._expected_deliveries(board, job.id, self.positions, self._orders, self.deliveries)
+            self._expected_deliveries(
+                board, self.invited, job.id, self.positions, self._orders, self.deliveries
+            )
         return self.costs
 
     def award(self, fleet: Fleet, job: Job, vehicle: Vehicle, price: float) -> None:
@@ -53,7 +61,9 @@ class AgentInsert(Bidder):
         self._schedule(fleet, job, vehicle)
 
     def _price(self, board: Board, job: Job) -> None:
-        self._insertion_costs(board, job.id, self.anywhere, self.costs, self.positions)
+        self._insertion_costs(
+            board, self.invited, job.id, self.anywhere, self.costs, self.positions
+        )
 
     def _schedule(self, fleet: Fleet, job: Job, vehicle: Vehicle) -> None:
         fleet.assign(job, vehicle, self.positions.item(vehicle.id))
@@ -93,11 +103,13 @@ class AgentTsp(AgentInsert):
         super().start(fleet)
         self._orders = np.zeros((len(fleet.vehicles), self.max_jobs), dtype=np.int64)
         self._sequencing_costs = specialised(
-            sequencing_costs, fleet.board, 0, self.costs, self.positions, self._orders
+            sequencing_costs, fleet.board, self.invited, 0, self.costs, self.positions, self._orders
         )
 
     def _price(self, board: Board, job: Job) -> None:
-        self._sequencing_costs(board, job.id, self.costs, self.positions, self._orders)
+        self._sequencing_costs(
+            board, self.invited, job.id, self.costs, self.positions, self._orders
+        )
 
     def _schedule(self, fleet: Fleet, job: Job, vehicle: Vehicle) -> None:
         if self.positions.item(vehicle.id) != REORDERED:

@@ -1,12 +1,15 @@
 """Sequential auctions, as in Mes, van der Heijden and Schuur (2013), section 4."""
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, field
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from ....sim import specialised
-from ....sim.truckload import NONE, Fleet, Job, Policy, Rules, Vehicle, market_of
+from ....sim import Floats, RuleError, check_between, specialised
+from ....sim.truckload import MAX_VEHICLES, NONE, Fleet, Job, Policy, Rules, Vehicle, market_of
+from ..shortlist import Shortlist
 from .bidder import Bidder
 from .contracts import Contracts, forfeit
 from .open_market import AmongRivals
@@ -20,12 +23,23 @@ from .vickrey import lots, vickrey
 class Auction(Policy):
     """Each job goes to the lowest bidder at the second-lowest bid.
 
-    Where jobs can be rejected, the cost of rejection is the reserve price.
+    Where jobs can be rejected, the cost of rejection is the reserve price. With `candidates`, only
+    so many vehicles bid: those that could insert the job most cheaply.
     """
 
     bidder: Bidder = field(default_factory=Bidder)
     shipper: Shipper = field(default_factory=Shipper)
     trade: bool = False
+    candidates: int | None = field(default=None, kw_only=True)
+
+    def __post_init__(self) -> None:
+        check_between(self, 2, MAX_VEHICLES, "candidates")
+
+    @property
+    def wants_candidates(self) -> bool:
+        """Whether `candidates` would save much time with a large fleet."""
+        plain = type(self.bidder) is Bidder and type(self.shipper) is Shipper
+        return self.candidates is None and not plain
 
     def objection(self, rules: Rules) -> str | None:
         return self.shipper.objection(rules)
@@ -38,10 +52,16 @@ class Auction(Policy):
         self._loaded_cost = fleet.rules.loaded_cost
         self._drops = np.full(len(fleet.vehicles), NONE)
         self._bidder = AmongRivals(self.bidder) if market_of(fleet.rules) == "open" else self.bidder
+        self._shortlist = Shortlist(fleet)
+        self._bidder.invited = self._shortlist.everyone
         self._bidder.start(fleet)
+        self._usual_bids = getattr(self._bidder, "costs", self._no_deliveries)
         self.shipper.start(fleet)
         if contracts := self.shipper.contracts:
             self._forfeit = specialised(forfeit, fleet.board, contracts.terms, 0, 0.0)
+        # Where bids are the costs of insertion, it changes nothing to leave out all but the lowest.
+        self._sifts = type(self._bidder) is Bidder and not contracts and self._shortlist.pays
+        self._invites_all = not self._sifts and self.candidates is None
 
     def on_job(self, fleet: Fleet, job: Job) -> None:
         self._tally.announce(fleet, job)
@@ -76,14 +96,17 @@ class Auction(Policy):
         """Hold one round. Return the job that the winner has dropped, if any."""
         bidder, contracts = self._bidder, self.shipper.contracts
         reserve = job.rejection_cost if first or fleet.can_reject(job) else math.inf
+        decide = self._vickrey if self._invites_all else self._invite(fleet, job)
         bids, lot = bidder.bids(fleet, job), next(self._lots)
+        if bids is not self._usual_bids:
+            bids = _checked(bids, len(fleet.vehicles))
         deliveries = self._no_deliveries if bidder.deliveries is None else bidder.deliveries
-        winner, bid, price = self._vickrey(bids, deliveries, lot, reserve)
+        winner, bid, price = decide(bids, deliveries, lot, reserve)
         if first:
             bidder.observe(fleet, job, winner, bid, price)
         if contracts:
             bidder.swap_bids(fleet, job, contracts.terms, bids, self._drops)
-            winner, bid, price = self._vickrey(bids, deliveries, lot, reserve)
+            winner, bid, price = decide(bids, deliveries, lot, reserve)
         if bid > reserve:
             fleet.reject(job)
             return None
@@ -100,8 +123,30 @@ class Auction(Policy):
         fleet.pay(job, vehicle, loaded + price)
         return dropped
 
+    def _invite(self, fleet: Fleet, job: Job) -> Callable[..., tuple[int, float, float]]:
+        """Choose the vehicles that bid. Return `vickrey` among them."""
+        if self._sifts:
+            invited = self._shortlist.contenders(fleet, job, 2)
+        else:
+            invited = self._shortlist.candidates(fleet, job, self.candidates)
+        self._bidder.invited = invited
+
+        def decide(bids: Floats, deliveries: Floats, *terms: float) -> tuple[int, float, float]:
+            winner, bid, price = self._vickrey(bids[invited], deliveries[invited], *terms)
+            return invited.item(winner), bid, price
+
+        return decide
+
     def _decommit(self, fleet: Fleet, contracts: Contracts, job: Job, vehicle: Vehicle) -> None:
         lost = self._forfeit(fleet.board, contracts.terms, job.id, fleet.now)
         fleet.pay(job, vehicle, -lost - self._loaded_cost * job.duration)
         fleet.withdraw(job)
         self._tally.count("dropped", job)
+
+
+def _checked(bids: ArrayLike, vehicles: int) -> Floats:
+    """A user's bids as `vickrey` takes them."""
+    bids = np.array(bids, dtype=float)
+    if bids.shape != (vehicles,) or np.isnan(bids).any():
+        raise RuleError(f"a bidder must bid a number for each of {vehicles} vehicles, not {bids}")
+    return bids

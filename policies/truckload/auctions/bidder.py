@@ -12,8 +12,10 @@ from .end_bids import Ends, end_value_swaps
 
 
 @kernel
-def insertion_costs(board: Board, job: int, anywhere: bool, costs: Floats, positions: Ints) -> None:
-    for vehicle in range(len(board.vehicles)):
+def insertion_costs(
+    board: Board, vehicles: Ints, job: int, anywhere: bool, costs: Floats, positions: Ints
+) -> None:
+    for vehicle in vehicles:
         costs[vehicle], positions[vehicle] = cheapest_position(board, vehicle, job, anywhere)
 
 
@@ -24,21 +26,24 @@ class Bidder:
     one call of a kernel.
     """
 
+    # The vehicles whose bids count in the auction under way, in order. The others' are ignored.
+    invited: Ints
     # When each vehicle would deliver by its latest bid, if that is to settle equal bids.
     deliveries: Floats | None = None
     _ends: Ends | None = None
     _swaps: Callable[..., None] | None = None
 
     def start(self, fleet: Fleet) -> None:
+        self.invited = np.arange(len(fleet.vehicles))
         self.costs = np.zeros(len(fleet.vehicles))
         self.positions = np.zeros(len(fleet.vehicles), dtype=np.int64)
         self._insertion_costs = specialised(
-            insertion_costs, fleet.board, 0, True, self.costs, self.positions
+            insertion_costs, fleet.board, self.invited, 0, True, self.costs, self.positions
         )
 
     def bids(self, fleet: Fleet, job: Job) -> Floats:
         """Each vehicle's bid, less the cost of the loaded move, which is the same for all."""
-        self._insertion_costs(fleet.board, job.id, True, self.costs, self.positions)
+        self._insertion_costs(fleet.board, self.invited, job.id, True, self.costs, self.positions)
         return self.costs
 
     def swap_bids(self, fleet: Fleet, job: Job, terms: Floats, bids: Floats, drops: Ints) -> None:
@@ -48,7 +53,7 @@ class Bidder:
         """
         if self._ends is None:
             self._ends = EndValues.zero(1).table, 1.0, np.zeros(len(fleet.zones), dtype=np.int64)
-        arguments = fleet.board, self._ends, fleet.now, job.id, terms, bids, drops
+        arguments = fleet.board, self.invited, self._ends, fleet.now, job.id, terms, bids, drops
         self._swaps = self._swaps or specialised(end_value_swaps, *arguments)
         self._swaps(*arguments)
 

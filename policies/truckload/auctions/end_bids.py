@@ -51,11 +51,18 @@ def _best_position(
 
 @kernel
 def end_value_bids(
-    board: Board, ends: Ends, now: float, job: int, bids: Floats, positions: Ints, direct: Floats
+    board: Board,
+    vehicles: Ints,
+    ends: Ends,
+    now: float,
+    job: int,
+    bids: Floats,
+    positions: Ints,
+    direct: Floats,
 ) -> None:
     """Each bid, and the part of it that is not opportunity cost."""
     keep = int(NONE)  # for the constant itself, numba would compile a second version
-    for vehicle in range(len(bids)):
+    for vehicle in vehicles:
         end = schedule_end(board, vehicle)
         net_cost, positions[vehicle], cost = _best_position(board, ends, now, vehicle, job, keep)
         bids[vehicle] = net_cost - end.cost + worth_after(board, ends, end, now)
@@ -64,10 +71,17 @@ def end_value_bids(
 
 @kernel
 def end_value_swaps(
-    board: Board, ends: Ends, now: float, job: int, terms: Floats, bids: Floats, drops: Ints
+    board: Board,
+    vehicles: Ints,
+    ends: Ends,
+    now: float,
+    job: int,
+    terms: Floats,
+    bids: Floats,
+    drops: Ints,
 ) -> None:
     """Lower the bids of vehicles that gain by dropping a job, and note its position."""
-    for vehicle in range(len(bids)):
+    for vehicle in vehicles:
         drops[vehicle] = NONE
         if schedule_size(board, vehicle) > MAX_SCHEDULE:
             continue

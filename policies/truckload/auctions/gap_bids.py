@@ -103,6 +103,7 @@ def _best_position(
 @kernel
 def gap_value_bids(
     board: Board,
+    vehicles: Ints,
     values: Values,
     now: float,
     job: int,
@@ -111,7 +112,7 @@ def gap_value_bids(
     direct: Floats,
 ) -> None:
     """Each bid, and the part of it that is not opportunity cost."""
-    for vehicle in range(len(bids)):
+    for vehicle in vehicles:
         jobs = _schedule(board, vehicle)
         cost, net_cost = _appraise(board, values, now, vehicle, jobs[:-1], math.inf)
         jobs[-1] = job
@@ -122,10 +123,17 @@ def gap_value_bids(
 
 @kernel
 def gap_value_swaps(
-    board: Board, values: Values, now: float, job: int, terms: Floats, bids: Floats, drops: Ints
+    board: Board,
+    vehicles: Ints,
+    values: Values,
+    now: float,
+    job: int,
+    terms: Floats,
+    bids: Floats,
+    drops: Ints,
 ) -> None:
     """Lower the bids of vehicles that gain by dropping a job, and note its position."""
-    for vehicle in range(len(bids)):
+    for vehicle in vehicles:
         jobs, drops[vehicle] = _schedule(board, vehicle)[:-1], NONE
         if len(jobs) > MAX_SCHEDULE:
             continue

@@ -14,6 +14,7 @@ class AmongRivals(Bidder):
     def start(self, fleet: Fleet) -> None:
         super().start(fleet)
         self._own.start(fleet)
+        self._own.invited = self.invited[:1]
 
     def bids(self, fleet: Fleet, job: Job) -> Floats:
         bids = super().bids(fleet, job)

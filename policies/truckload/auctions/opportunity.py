@@ -52,6 +52,7 @@ class EndValueBidder(Bidder):
             problem = f"must be at least {self._least_step:g} here, not {self.time_step}"
             raise FieldError("policy.bidder.time_step", problem)
         count = 1 if market_of(fleet.rules) == "open" else len(fleet.vehicles)
+        self.invited = np.arange(count)
         self.costs, self._direct = np.zeros((2, count))
         self.positions = np.zeros(count, dtype=np.int64)
         self._seen: deque[tuple[int, float]] = deque(maxlen=MEMORY)
@@ -59,14 +60,15 @@ class EndValueBidder(Bidder):
         self._moves: list[int] = []
         self._ends = EndValues.zero(len(self.areas)).table, 1.0, self.areas.of_zone
         self._results = self.costs, self.positions, self._direct
-        self._bids = specialised(end_value_bids, fleet.board, self._ends, 0.0, 0, *self._results)
+        example = fleet.board, self.invited, self._ends, 0.0, 0
+        self._bids = specialised(end_value_bids, *example, *self._results)
         if history := history_of(fleet.rules):
             self.time_to_go = history.time_to_go if self.mean_time_to_go else 0.0
             market = self._estimate(fleet, history.jobs, history.lowest_bids, 1, history.duration)
             self._learn(fleet, market)
 
     def bids(self, fleet: Fleet, job: Job) -> Floats:
-        self._bids(fleet.board, self._ends, fleet.now, job.id, *self._results)  # type: ignore[arg-type]
+        self._bids(fleet.board, self.invited, self._ends, fleet.now, job.id, *self._results)  # type: ignore[arg-type]
         return self.costs
 
     def observe(self, fleet: Fleet, job: Job, winner: int, bid: float, price: float) -> None:
@@ -144,14 +146,15 @@ class GapValueBidder(EndValueBidder):
     def bids(self, fleet: Fleet, job: Job) -> Floats:
         if self._values is None:
             return super().bids(fleet, job)
-        self._gap_bids(fleet.board, self._values, fleet.now, job.id, *self._results)
+        self._gap_bids(fleet.board, self.invited, self._values, fleet.now, job.id, *self._results)
         return self.costs
 
     def swap_bids(self, fleet: Fleet, job: Job, terms: Floats, bids: Floats, drops: Ints) -> None:
         if self._values is None:
             super().swap_bids(fleet, job, terms, bids, drops)
         else:
-            gap_value_swaps(fleet.board, self._values, fleet.now, job.id, terms, bids, drops)
+            state = fleet.board, self.invited, self._values, fleet.now
+            gap_value_swaps(*state, job.id, terms, bids, drops)
 
     def award(self, fleet: Fleet, job: Job, vehicle: Vehicle, price: float) -> None:
         super().award(fleet, job, vehicle, price)
@@ -178,6 +181,6 @@ class GapValueBidder(EndValueBidder):
         gaps = gap_values(market, self.end_values, self.own_parameters, self.time_to_go)
         self.gap_values = gaps
         self._values = Values(self._ends, gaps.model, gaps.states, self.recursive)
-        example = fleet.board, self._values, 0.0, 0
-        self._gap_bids = specialised(gap_value_bids, *example, *self._results)
-        self._decide = specialised(first_gap_decision, *example)
+        board, example = fleet.board, (self._values, 0.0, 0)
+        self._gap_bids = specialised(gap_value_bids, board, self.invited, *example, *self._results)
+        self._decide = specialised(first_gap_decision, board, *example)

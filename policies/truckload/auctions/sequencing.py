@@ -3,9 +3,9 @@
 import numpy as np
 
 from ....sim import Floats, Ints, inline, kernel
-from ....sim.truckload import NONE, Board, Progress, outset, serve, serve_chain, travel_time
+from ....sim.truckload import NONE, Board, Progress, outset, serve, serve_chain
 from ..insertion import TOLERANCE, cheapest_position
-from ..optimism import drive_from_base, least_pace, relaxed_deadline
+from ..optimism import least_drive, relaxed_deadline
 
 MAX_JOBS = 12
 # In place of a position: no insertion is as good as the order that was found.
@@ -13,10 +13,12 @@ REORDERED = -1
 
 
 @kernel
-def sequencing_costs(board: Board, job: int, costs: Floats, positions: Ints, orders: Ints) -> None:
+def sequencing_costs(
+    board: Board, vehicles: Ints, job: int, costs: Floats, positions: Ints, orders: Ints
+) -> None:
     """What a job adds to each schedule that may be reordered to fit a row of `orders`."""
     jobs = np.empty(orders.shape[1], np.int64)
-    for vehicle in range(len(board.vehicles)):
+    for vehicle in vehicles:
         costs[vehicle], positions[vehicle] = cheapest_position(board, vehicle, job, True)
         first = board.vehicles[vehicle].first
         jobs[0], count, following = job, 1, first
@@ -34,10 +36,10 @@ def sequencing_costs(board: Board, job: int, costs: Floats, positions: Ints, ord
 
 @kernel
 def expected_deliveries(
-    board: Board, job: int, positions: Ints, orders: Ints, times: Floats
+    board: Board, vehicles: Ints, job: int, positions: Ints, orders: Ints, times: Floats
 ) -> None:
     """When each vehicle would deliver a job: at its position, or else by its row of `orders`."""
-    for vehicle in range(len(times)):
+    for vehicle in vehicles:
         progress, following = outset(board, vehicle), board.vehicles[vehicle].first
         for _ in range(positions[vehicle]):
             progress, following = serve(board, progress, following), board.successors[following]
@@ -87,15 +89,13 @@ def _lower_bound(board: Board, progress: Progress, jobs: Ints, placed: int) -> f
     bound = progress.cost - (progress.homeward if placed < len(jobs) else 0.0)
     for position in range(placed, len(jobs)):
         row = board.jobs[jobs[position]]
-        direct = empty = travel_time(board, progress.place, row.origin)
+        direct = empty = least_drive(board, progress.vehicle, progress.place, row.origin)
         for other in range(placed, len(jobs)):
             if other != position:
-                empty = min(
-                    empty, travel_time(board, board.jobs[jobs[other]].destination, row.origin)
-                )
-        if board.conditions is not None:  # a way by other jobs or the base may be a short cut
-            from_base = drive_from_base(board, progress.vehicle, row.origin)
-            direct = empty = min(empty, from_base) * least_pace(board)
+                source = board.jobs[jobs[other]].destination
+                empty = min(empty, least_drive(board, progress.vehicle, source, row.origin))
+        if board.conditions is not None:  # a way by other jobs may be a short cut
+            direct = empty
         pickup = max(progress.time + direct, row.earliest_pickup)
         lateness = max(0.0, pickup - relaxed_deadline(board, row.id))
         bound += board.empty_cost * empty + row.delay_cost * lateness

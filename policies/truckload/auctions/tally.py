@@ -7,8 +7,9 @@ from ....sim import ratio
 from ....sim.truckload import Fleet, Job
 from ..survey import mean_time_to_go
 
-# Schedules are measured at one announcement in so many, which keeps an auction quick.
-_SAMPLED = 16
+# To keep an auction quick, schedules are measured at one announcement in so many, and in a large
+# fleet so seldom that it comes to a few schedules for each.
+_SAMPLED, _SCHEDULES_PER_JOB = 16, 8
 
 
 class Tally:
@@ -16,12 +17,13 @@ class Tally:
 
     def __init__(self, fleet: Fleet) -> None:
         self._warmup, self._jobs = fleet.warmup, 0
+        self._interval = max(_SAMPLED, len(fleet.vehicles) // _SCHEDULES_PER_JOB)
         self._events: Counter[str] = Counter()
         self._lengths: list[float] = []
 
     def announce(self, fleet: Fleet, job: Job) -> None:
         if job.announced >= self._warmup:
-            if not self._jobs % _SAMPLED:
+            if not self._jobs % self._interval:
                 self._lengths.append(mean_time_to_go(fleet.board, fleet.now))
             self._jobs += 1
 

@@ -50,7 +50,8 @@ class Lookahead(Reoptimise):
         self._delay_cost += (job.delay_cost - self._delay_cost) / self._seen
         self._moved.clear()
         super().on_job(fleet, job)
-        self._pace(fleet, [vehicle for vehicle in fleet.vehicles if not vehicle.locked])
+        planned = map(fleet.vehicles.__getitem__, self._vehicles.tolist())
+        self._pace(fleet, [vehicle for vehicle in planned if not vehicle.locked])
 
     def on_free(self, fleet: Fleet, vehicle: Vehicle) -> None:
         self._waiting.discard(vehicle)

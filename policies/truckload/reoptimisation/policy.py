@@ -1,14 +1,15 @@
 """SE and MYOPT (Yang, Jaillet and Mahmassani 2004, section 3.2)."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Literal
 
 import numpy as np
 
 from ....sim import Ints, check_between
-from ....sim.truckload import Fleet, Job, Policy, Rules
+from ....sim.truckload import MAX_VEHICLES, Fleet, Job, Policy, Rules
 from ..insertion import TOLERANCE, cheapest_vehicle
+from ..shortlist import Shortlist
 from ..survey import is_plain
 from .problem import END, Problem, Solution, plan_cost, pose
 from .search import search
@@ -17,6 +18,7 @@ SEARCH_EFFORT, MIP_NODES = 7, 1000
 MAX_JOBS = 2000  # a problem's arcs take 16 bytes for each pair of nodes
 # With no `max_jobs`, a solve takes this many jobs per vehicle, but within these bounds.
 _JOBS_PER_VEHICLE, _DEFAULT_JOBS = 6, (30, 500)
+_DRAWN = 0.5  # the share of the candidates that is drawn at random
 
 
 @dataclass
@@ -24,19 +26,27 @@ class Reoptimise(Policy):
     """MYOPT: at each arrival, plan all vehicles and all jobs anew as if no more would come.
 
     It is also BENCH of Mes, van der Heijden and Schuur (2013). Jobs whose response time still
-    runs may be rejected or accepted again.
+    runs may be rejected or accepted again. With `candidates`, only so many vehicles are planned
+    anew: those that could insert the new job most cheaply, and some drawn at random.
     """
 
     solver: Literal["search", "mip"] = "search"
     max_jobs: int | None = None
     search_effort: int = SEARCH_EFFORT
     mip_nodes: int = MIP_NODES
+    candidates: int | None = field(default=None, kw_only=True)
 
     def __post_init__(self) -> None:
         check_between(self, 1, MAX_JOBS, "max_jobs")
         check_between(self, 0, 1_000_000, "search_effort")
         check_between(self, 1, 1_000_000_000, "mip_nodes")
+        check_between(self, 1, MAX_VEHICLES, "candidates")
         self._solves = self._solves_at_limit = self._jobs_solved = 0
+
+    @property
+    def wants_candidates(self) -> bool:
+        """Whether `candidates` would save much time with a large fleet."""
+        return self.candidates is None
 
     def objection(self, rules: Rules) -> str | None:
         if self.solver == "mip" and (rules.shifts or rules.kinds or rules.speed_by_hour):
@@ -47,17 +57,19 @@ class Reoptimise(Policy):
 
     def start(self, fleet: Fleet) -> None:
         self._plain = is_plain(fleet.board)
-        self._vehicles = np.arange(len(fleet.vehicles))
+        self._shortlist = Shortlist(fleet)
+        count = min(len(fleet.vehicles), self.candidates or MAX_VEHICLES)
         fewest, most = _DEFAULT_JOBS
-        default = min(max(fewest, _JOBS_PER_VEHICLE * len(fleet.vehicles)), most)
+        default = min(max(fewest, _JOBS_PER_VEHICLE * count), most)
         self._room = self.max_jobs or default
         self._seed = int(fleet.random.integers(2**62))
 
     def on_job(self, fleet: Fleet, job: Job) -> None:
-        pending = self._pending(fleet, job)
+        pending, drawn = self._pending(fleet, job), int(_DRAWN * (self.candidates or 0))
+        self._vehicles = self._shortlist.candidates(fleet, job, self.candidates, drawn)
         problem, current = self._pose(fleet, self._vehicles, pending)
         full = len(current) - problem.vehicles == self._room
-        if full and _insert_ahead(fleet, job, current):
+        if full and _insert_ahead(fleet, self._vehicles, job, current):
             pending.remove(job)
             problem, current = self._pose(fleet, self._vehicles, pending)
         _adopt(fleet, problem, current, self._solve(problem, current).plan, pending)
@@ -102,7 +114,7 @@ class Resequence(Reoptimise):
 
     def _place(self, fleet: Fleet, job: Job) -> None:
         least, best = np.inf, None
-        for vehicle in self._vehicles[:, None]:
+        for vehicle in self._shortlist.candidates(fleet, job, self.candidates)[:, None]:
             if job.kind and not fleet.can_serve(fleet.vehicles[vehicle[0]], job):
                 continue
             problem, current = self._pose(fleet, vehicle, [job])
@@ -115,10 +127,10 @@ class Resequence(Reoptimise):
         _adopt(fleet, *best, [job])
 
 
-def _insert_ahead(fleet: Fleet, job: Job, current: Ints) -> bool:
+def _insert_ahead(fleet: Fleet, vehicles: Ints, job: Job, current: Ints) -> bool:
     """Insert a job if its best position is in a part of a schedule that a full problem omits."""
-    node, position, cost = cheapest_vehicle(fleet.board, job.id, True)
-    vehicle = fleet.vehicles[node]
+    number, position, cost = cheapest_vehicle(fleet.board, vehicles, job.id, True)
+    vehicle, node = fleet.vehicles[number], vehicles.searchsorted(number)
     omitted = len(vehicle.schedule)
     while (node := current[node]) != END:
         omitted -= 1

@@ -65,6 +65,7 @@ def best_post(
     here, now = board.vehicles[vehicle].place, board.vehicles[vehicle].time
     origins = known.origins[:_ORIGINS]
     others, idle = np.full(len(origins), math.inf), 1  # the time in which they can be at each
+    exposed, count = np.arange(len(origins)), len(origins)  # those that none would reach in time
     for other in range(len(board.vehicles)):
         if other != vehicle:
             place, time = schedule_end(board, other)[:2]
@@ -73,13 +74,18 @@ def best_post(
                 place, time = row.target, max(now, row.arrives)
             time = max(time, shift_of(board, other, time)[0])
             idle += time <= now
-            for index, origin in enumerate(origins):
-                others[index] = min(others[index], time - now + travel_time(board, place, origin))
+            for rank in range(count - 1, -1, -1):
+                index = exposed[rank]
+                drive = travel_time(board, place, origins[index])
+                others[index] = min(others[index], time - now + drive)
+                if others[index] <= notice:
+                    count -= 1
+                    exposed[rank] = exposed[count]
+            if not count:
+                return NONE
 
-    lateness, closes = (
-        _lateness(board, origins, others, here, notice),
-        shift_of(board, vehicle, now)[1],
-    )
+    lateness = _lateness(board, origins, others, here, notice)
+    closes = shift_of(board, vehicle, now)[1]
     best, chosen = 0.0, NONE
     for zone in range(zones if lateness > 0 else 0):
         saved = idle * delay_cost * (lateness - _lateness(board, origins, others, zone, notice))

@@ -25,7 +25,6 @@ VEHICLE = np.dtype(
         ("target", np.int64),  # where it is heading and
         ("arrives", float),  # when it gets there, if it can be diverted on the way
         ("spot", np.int64),  # the place that holds its position between two others
-        ("revision", np.int64),  # rises with each change, but for the time while it stands idle
     ],
     align=True,
 )
@@ -42,6 +41,7 @@ class Board(structref.StructRefProxy):  # type: ignore[misc]
     jobs: Records
     successors: Ints
     vehicles: Records
+    revisions: Ints  # by vehicle; rises with each change but those that come as time passes
     places: Records
     pace: float  # time per unit of distance, at the day's mean speed
     radius: float
@@ -58,17 +58,13 @@ structref.define_proxy(Board, _BoardType, list(Board.__annotations__))
 
 @kernel
 def new_board(
-    jobs: Records,
-    successors: Ints,
-    vehicles: Records,
-    places: Records,
+    state: tuple[Records, Ints, Records, Ints, Records],
     pace: float,
     radius: float,
     empty_cost: float,
     conditions: Conditions | None,
 ) -> Board:
     no_roads = False, np.empty((0, 0)), np.empty((0, 0), np.int64)
-    state = jobs, successors, vehicles, places
     return Board(*state, pace, radius, empty_cost, 0.0, *no_roads, conditions)
 
 
@@ -80,7 +76,7 @@ def lay_roads(board: Board, times: Floats, next_places: Ints) -> None:
 @kernel
 def with_waiting_cost(board: Board, cost: float) -> Board:
     """A view of the same state in which schedules also pay for waiting."""
-    state = board.jobs, board.successors, board.vehicles, board.places
+    state = board.jobs, board.successors, board.vehicles, board.revisions, board.places
     roads = board.on_roads, board.road_times, board.next_places
     return Board(*state, board.pace, board.radius, board.empty_cost, cost, *roads, board.conditions)
 
@@ -108,9 +104,7 @@ def advance(board: Board, now: float) -> None:
     """Bring every vehicle's place and time up to the present."""
     for vehicle in board.vehicles:
         # Whether a vehicle is behind the time is too hard to predict for a branch.
-        behind = vehicle.time < now
-        vehicle.revision += behind & ((vehicle.first != NONE) | (vehicle.target != NONE))
-        if behind & (vehicle.target != NONE):
+        if (vehicle.time < now) & (vehicle.target != NONE):
             _follow(board, vehicle, now)
         vehicle.time = max(vehicle.time, now)
 

@@ -167,7 +167,7 @@ class Engine:
 
     def _drive(self, truck: Truck, target: int, divertible: bool) -> float:
         """Set off empty, and return the time of arrival."""
-        departs, arrives = self.keeper.set_off(truck.id, target)
+        departs, arrives = self.keeper.set_off(truck.id, target, self.clock.now)
         if divertible:
             truck.drive = departs, arrives, target
         else:

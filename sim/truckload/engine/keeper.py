@@ -57,12 +57,12 @@ class BoardKeeper:
         vehicles["first"] = vehicles["target"] = NONE
         vehicles["spot"] = len(space.points) + np.arange(count)
         jobs = np.zeros(len(world.jobs), world.jobs.dtype)
-        successors = np.full(len(world.jobs), NONE)
+        successors, revisions = np.full(len(world.jobs), NONE), np.zeros(count, np.int64)
 
         self.conditions, factor = conditions_of(world), mean_speed_factor(world)
         speed = space.speed * factor
         constants = 1 / speed, float(space.radius), float(world.rules.empty_cost), self.conditions
-        self._board = new_board(jobs, successors, vehicles, self.places, *constants)
+        self._board = new_board((jobs, successors, vehicles, revisions, self.places), *constants)
         if roads := space.roads:
             lay_roads(self._board, roads.distances / speed, roads.next_places.copy())
         elif matrix := space.matrix:
@@ -76,12 +76,14 @@ class BoardKeeper:
         books = _open_books(self._board, world.jobs, all_places, log.services, locked)
         self.announce, self.lock = _bound(_announce, books, 0), _bound(_lock, books, 0, 0.0, 0.0)
         self.drive_time = _bound(_drive_time, self._board, 0, 0, 0.0, 1.0)
+        self.set_off = _bound(_set_off, self._board, 0, 0, 0.0)
         self._advance = _bound(advance, self._board, 0.0)
 
         # For single fields, memory views are several times faster than NumPy or a kernel.
         self.zones, self._successors = self.places["zone"].data, successors.data
-        self.place, self._first, self._target, self._spot, self._revision = (
-            vehicles[name].data for name in ("place", "first", "target", "spot", "revision")
+        self._revision = revisions.data
+        self.place, self._first, self._target, self._spot = (
+            vehicles[name].data for name in ("place", "first", "target", "spot")
         )
         self.time, self._arrives = (
             cast("memoryview[float]", vehicles[name].data) for name in ("time", "arrives")
@@ -123,14 +125,6 @@ class BoardKeeper:
         self.place[vehicle], self.time[vehicle], self._target[vehicle] = place, time, NONE
         self._revision[vehicle] += 1
 
-    def set_off(self, vehicle: int, target: int) -> tuple[float, float]:
-        """Start an empty move that can be diverted. Return its times of departure and arrival."""
-        self.time[vehicle] = departs = max(self._clock.now, self.time[vehicle])
-        arrives = departs + self.drive_time(self.place[vehicle], target, departs, 1.0)
-        self._arrives[vehicle], self._target[vehicle] = arrives, target
-        self._revision[vehicle] += 1
-        return departs, arrives
-
     def retrace(
         self, vehicle: int, source: tuple[float, ...], departed: float, arrives: float, target: int
     ) -> None:
@@ -169,6 +163,19 @@ def _drive_time(board: Board, source: int, target: int, departure: float, luck: 
 
 
 @kernel
+def _set_off(board: Board, vehicle: int, target: int, now: float) -> tuple[float, float]:
+    """Start an empty move that can be diverted. Return its times of departure and arrival."""
+    row = board.vehicles[vehicle]
+    row.time = max(now, row.time)
+    row.target, row.arrives = (
+        target,
+        row.time + _drive_time(board, row.place, target, row.time, 1.0),
+    )
+    board.revisions[vehicle] += 1
+    return row.time, row.arrives
+
+
+@kernel
 def _delivery(board: Board, job: int, pickup: float, luck: float) -> float:
     return delivery_time(board, board.conditions, board.jobs[job], pickup, luck)
 
@@ -198,5 +205,5 @@ def _lock(books: _Books, vehicle: int, now: float, empty_time: float) -> float:
     service.delivery = delivery = delivery_time(board, board.conditions, job, service.pickup, 1.0)
     row.place, row.time, row.target = job.destination, delivery, NONE
     row.first = board.successors[job.id]
-    row.revision += 1
+    board.revisions[vehicle] += 1
     return delivery

@@ -65,7 +65,7 @@ class LuckEngine(Engine):
         source = self.keeper.place[truck.id]
         luck = self._luck(truck.job.id, 0) if truck.job else next(self._others)
         self._drives[truck] = luck, self.keeper.places[source].item()
-        departs, planned = self.keeper.set_off(truck.id, target)
+        departs, planned = self.keeper.set_off(truck.id, target, self.clock.now)
         arrives: float = self.keeper.arrival(source, target, departs, luck)
         truck.drive = departs, arrives, target
         if not divertible:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ...doors import on_demand
 
 if TYPE_CHECKING:
-    from .base import run_world
+    from .base import MAX_VEHICLES, run_world
     from .markets import History, history_of, market_of
     from .node_networks import Grid, Triangle
     from .regions import Regions

@@ -27,6 +27,7 @@ from ..results import Outcome, TerminalOutcome
 MAX_VEHICLES = 100_000
 MAX_JOBS = 10_000_000
 SAMPLE_SIZE = 1000
+_LARGE_FLEET = 100
 
 
 class TruckloadScenario(Scenario):
@@ -45,6 +46,16 @@ class TruckloadScenario(Scenario):
         if not callable(getattr(policy, "on_job", None)):
             return "it is not a truckload policy, as it has no on_job method"
         return objection_of(policy, self.rules)
+
+    def advice(self, policy: Any) -> list[str]:
+        if getattr(self, "vehicles", 0) < _LARGE_FLEET or not getattr(
+            policy, "wants_candidates", 0
+        ):
+            return []
+        return [
+            "With a fleet this large, policy.candidates=20 is much quicker: it re-plans or prices "
+            "only 20 vehicles for each job."
+        ]
 
     def run(self, policy: Any, streams: Streams) -> Outcome:
         return run_world(self.world(streams), policy, streams)

@@ -1,0 +1,104 @@
+"""The least that a job can cost at an opening, in arithmetic that the compiler vectorises."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from ...sim import Records, apart, inline
+from ...sim.truckload import NONE, Board
+from .openings import LANES, ROUNDING, Openings, lowered, raised
+from .optimism import least_drive, least_duration, least_homeward, least_pace, relaxed_deadline
+
+Single = np.float32
+Point = tuple[Single, Single, Single]
+_ZERO = Single(0)
+
+
+class Terms(NamedTuple):
+    """A job in single precision. Each number is rounded the way that lowers a bound."""
+
+    origin: Point
+    destination: Point
+    blur: Single  # the time by which rounded points may lengthen a drive
+    pace: Single
+    now: Single
+    earliest: Single
+    deadline: Single
+    duration: Single
+    empty_cost: Single
+    delay_cost: Single
+
+
+@inline
+def terms_of(board: Board, job: int, now: float) -> Terms:
+    row, pace = board.jobs[job], board.pace * least_pace(board)
+    a, b = board.places[row.origin], board.places[row.destination]
+    extent = abs(a.x) + abs(a.y) + abs(a.z) + abs(b.x) + abs(b.y) + abs(b.z)
+    return Terms(
+        (Single(a.x), Single(a.y), Single(a.z)),
+        (Single(b.x), Single(b.y), Single(b.z)),
+        Single(ROUNDING * extent * pace),
+        lowered(pace),
+        lowered(now),
+        lowered(row.earliest_pickup),
+        raised(relaxed_deadline(board, job)),
+        lowered(least_duration(board, job)),
+        lowered(board.empty_cost),
+        lowered(row.delay_cost),
+    )
+
+
+@inline
+def below_by_lines(block: Records, terms: Terms, ceiling: float) -> int:
+    """A bit for each row of a block, set if its bound is below a ceiling."""
+    lanes, limit = 0, Single(ceiling)
+    for lane in range(LANES):
+        inward = _line(block.source, lane, terms.origin, terms)
+        onward = _line(block.target, lane, terms.destination, terms)
+        lanes |= int(_bound(block, lane, terms, inward, onward) < limit) << lane
+    return lanes
+
+
+@apart
+def below_by_roads(
+    board: Board, table: Openings, number: int, job: int, terms: Terms, ceiling: float
+) -> int:
+    """The same where drives are looked up."""
+    lanes, block, new = 0, table.blocks[number], board.jobs[job]
+    for lane in range(LANES):
+        if block.credit[lane] == -math.inf:
+            continue
+        row, onward, homeward = table.rows[number * LANES + lane], 0.0, 0.0
+        inward = least_drive(board, row.vehicle, row.source, new.origin)
+        if row.next == NONE:
+            homeward = least_homeward(board, row.vehicle, new.destination)
+        else:
+            onward = least_drive(board, row.vehicle, new.destination, board.jobs[row.next].origin)
+        bound = _bound(block, lane, terms, lowered(inward), lowered(onward)) + lowered(homeward)
+        lanes |= int(bound < ceiling) << lane
+    return lanes
+
+
+@inline
+def _line(points: Records, lane: int, point: Point, terms: Terms) -> Single:
+    """The time of a straight drive, which on a sphere is less than the true one; 0 from NaN."""
+    x, y, z = points[0, lane] - point[0], points[1, lane] - point[1], points[2, lane] - point[2]
+    return _larger(terms.pace * np.sqrt(x * x + y * y + z * z) - terms.blur, _ZERO)
+
+
+@inline
+def _bound(block: Records, lane: int, terms: Terms, inward: Single, onward: Single) -> Single:
+    """The two drives, the job's own lateness, and that of the most pressing job after it."""
+    pickup = _larger(_larger(block.leaves[lane], terms.now) + inward, terms.earliest)
+    arrival = pickup + terms.duration + onward
+    cost = terms.empty_cost * (inward + onward)
+    cost += terms.delay_cost * _larger(pickup - terms.deadline, _ZERO)
+    cost += block.rate[lane] * _larger(arrival - block.limit[lane], _ZERO)
+    return Single(cost - block.credit[lane])
+
+
+@inline
+def _larger(one: Single, other: Single) -> Single:
+    """Unlike `max`, this is one instruction, and gives the second if the first is NaN."""
+    return one if one > other else other

@@ -1,0 +1,39 @@
+"""The two rules of Yang, Jaillet and Mahmassani (2004) that are built on cheapest insertion."""
+
+from ...sim import specialised
+from ...sim.truckload import Fleet, Job, Policy
+from .insertion import cheapest_vehicle
+from .shortlist import Shortlist
+
+
+class Append(Policy):
+    """BENCH (section 3.1): the end of the cheapest queue, or rejection; at once and for good."""
+
+    _anywhere = False
+
+    def start(self, fleet: Fleet) -> None:
+        self._vehicles, self._shortlist = fleet.vehicles, Shortlist(fleet, self._anywhere)
+        everyone = self._shortlist.everyone
+        self._cheapest_vehicle = specialised(cheapest_vehicle, fleet.board, everyone, 0, True)
+
+    def on_job(self, fleet: Fleet, job: Job) -> None:
+        shortlist = self._shortlist
+        among = shortlist.contenders(fleet, job, 1) if shortlist.pays else shortlist.everyone
+        vehicle, position, cost = self._cheapest_vehicle(fleet.board, among, job.id, self._anywhere)
+        if cost > job.rejection_cost:
+            fleet.reject(job)
+        else:
+            fleet.assign(job, self._vehicles[vehicle], position)
+
+
+class Insert(Append):
+    """NS (section 3.2): the cheapest position in any queue.
+
+    Rejected jobs whose response time still runs are tried again at each arrival, newest first.
+    """
+
+    _anywhere = True
+
+    def on_job(self, fleet: Fleet, job: Job) -> None:
+        for pending in (job, *reversed(fleet.declined)):
+            super().on_job(fleet, pending)

@@ -1,0 +1,212 @@
+"""Every position in every schedule, in a table from which the cost of an insertion is bounded.
+
+A vehicle's rows are worked out anew only when its schedule has changed.
+"""
+
+import math
+
+import numpy as np
+from numba import types
+from numba.experimental import structref
+
+from ...sim import Floats, Ints, Records, inline, kernel
+from ...sim.truckload import NONE, Board, outset, serve, shift_of, travel_time
+from .optimism import home_of, least_drive, least_duration, least_homeward, relaxed_deadline
+from .survey import is_plain, schedule_size
+
+ROUNDING = 2e-6  # the share of a number by which bounds allow for single precision
+LANES = 16
+_STRIDE = 64  # vehicles that are looked at together for changes
+_INSTANT = 1e-6  # rows expire this long before a shift ends
+_GROWTH = 1.25  # a new table's size, as a multiple of the rows in use
+
+# So many rows, column by column and in single precision, for the processor to take in one step.
+BLOCK = np.dtype(
+    [
+        ("source", np.float32, (3, LANES)),  # x, y and z of where the vehicle would come from
+        ("target", np.float32, (3, LANES)),  # and go on to: a pickup, its base, or NaN
+        ("leaves", np.float32, LANES),  # the soonest that it can leave the source
+        ("credit", np.float32, LANES),  # the most that a job can save there; -inf in a blank row
+        ("limit", np.float32, LANES),  # an arrival at the target after this adds lateness,
+        ("rate", np.float32, LANES),  # at this cost or more
+    ]
+)
+_ROW = np.dtype(
+    [
+        ("vehicle", np.int64),
+        ("source", np.int64),
+        ("leaves", float),
+        ("spent", float),  # on the schedule before
+        ("next", np.int64),  # the job that would follow, or NONE
+        ("stand", np.int64),  # the source if a plain vehicle has nothing to do there, or NONE
+    ]
+)
+_SPAN = np.dtype([("start", np.int64), ("stop", np.int64)])  # of rows; the last may be blank
+
+
+@structref.register
+class _OpeningsType(types.StructRef):  # type: ignore[misc]
+    pass
+
+
+class Openings(structref.StructRefProxy):  # type: ignore[misc]
+    anywhere: bool  # if not, only the ends of the schedules are open
+    spans: Records  # by vehicle: its rows,
+    revisions: Ints  # and the revision
+    expiries: Floats  # and the latest time for which they hold
+    rows: Records
+    blocks: Records  # of the same rows
+    used: int  # rows
+
+
+structref.define_proxy(Openings, _OpeningsType, list(Openings.__annotations__))
+
+
+@kernel
+def new_openings(board: Board, anywhere: bool) -> Openings:
+    count, rows = len(board.vehicles), np.empty(0, _ROW)
+    by_vehicle = np.zeros(count, _SPAN), np.zeros(count, np.int64), np.zeros(count)
+    table = Openings(anywhere, *by_vehicle, rows, np.empty(0, BLOCK), len(rows))
+    _clear(board, table)
+    return table
+
+
+@kernel
+def refresh(board: Board, table: Openings, now: float) -> None:
+    """Bring the rows of all vehicles up to date."""
+    while not _enter_changes(board, table, now):
+        _clear(board, table)
+
+
+@inline
+def _enter_changes(board: Board, table: Openings, now: float) -> bool:
+    count = len(table.spans)
+    for start in range(0, count, _STRIDE):
+        stop = min(start + _STRIDE, count)
+        if _stale(board, table, start, stop, now):
+            for vehicle in range(start, stop):
+                stale = _stale(board, table, vehicle, vehicle + 1, now)
+                if stale and not _enter(board, table, vehicle):
+                    return False
+    return True
+
+
+@inline
+def _stale(board: Board, table: Openings, start: int, stop: int, now: float) -> int:
+    """How many of a range of vehicles have changed. With unsigned indices the loop vectorises."""
+    latest, seen, expiries, count = board.revisions, table.revisions, table.expiries, 0
+    for vehicle in range(np.uint64(start), np.uint64(stop)):
+        count += (latest[vehicle] != seen[vehicle]) | (now > expiries[vehicle])
+    return count
+
+
+@kernel
+def _clear(board: Board, table: Openings) -> None:
+    """Begin an empty table with room to spare."""
+    needed = 0
+    for vehicle, span in enumerate(table.spans):
+        needed += _row_count(board, table, vehicle)
+        table.revisions[vehicle], span.start, span.stop = NONE, 0, 0
+    count = int(_GROWTH * needed) // LANES + 1
+    table.rows, table.blocks, table.used = np.empty(count * LANES, _ROW), np.zeros(count, BLOCK), 0
+    _blank(table, 0, count * LANES)
+
+
+@inline
+def _row_count(board: Board, table: Openings, vehicle: int) -> int:
+    return 1 + (schedule_size(board, vehicle) if table.anywhere else 0)
+
+
+@inline
+def _blank(table: Openings, start: int, stop: int) -> None:
+    for row in range(start, stop):
+        table.blocks[row // LANES].credit[row % LANES] = -math.inf
+
+
+@kernel
+def _enter(board: Board, table: Openings, vehicle: int) -> bool:
+    """Write a vehicle's rows, at the end if they have outgrown their place. False if it is full."""
+    span, count = table.spans[vehicle], _row_count(board, table, vehicle)
+    _blank(table, span.start, span.stop)
+    if span.start + count > span.stop:
+        if table.used + count > len(table.rows):
+            return False
+        span.start, span.stop = table.used, table.used + count
+        table.used += count
+    table.revisions[vehicle] = board.revisions[vehicle]
+    table.expiries[vehicle] = _expiry(board, vehicle)
+
+    at, job, index = outset(board, vehicle), board.vehicles[vehicle].first, span.start
+    idle = is_plain(board) and job == NONE == board.vehicles[vehicle].target
+    while True:
+        row = table.rows[index]
+        row.stand = at.place if idle else NONE
+        row.vehicle, row.source, row.next = vehicle, at.place, job
+        row.leaves, row.spent = at.time, at.cost - at.homeward
+        if job == NONE:
+            break
+        at, job, index = serve(board, at, job), board.successors[job], index + table.anywhere
+    _look_back(board, table, span.start, index, at.cost)
+    return True
+
+
+@inline
+def _look_back(board: Board, table: Openings, first: int, last: int, cost: float) -> None:
+    """Fill the blocks for a schedule that costs so much, from its end to its start.
+
+    In a plain fleet a further job makes no other one sooner, so it saves only the drive that it
+    replaces. Otherwise it may save all that the rest of the schedule costs above a floor.
+    """
+    end, plain = table.rows[last], is_plain(board)
+    limit, rate, drive = math.inf, 0.0, 0.0
+    _fill(board, table, last, home_of(board, end.vehicle), (cost - end.spent, limit, rate))
+    floor = least_homeward(board, end.vehicle, end.source)
+    for index in range(last - 1, first - 1, -1):
+        row = table.rows[index]
+        job, own = board.jobs[row.next], relaxed_deadline(board, row.next)
+        if plain:  # the lateness that it has already is not in the credit
+            own = max(own, table.rows[index + 1].leaves - job.duration)
+        inherited = limit - drive - least_duration(board, job.id)
+        limit, rate = min(own, inherited), job.delay_cost if own <= inherited else rate
+        drive = least_drive(board, row.vehicle, row.source, job.origin)
+        credit = board.empty_cost * drive if plain else cost - row.spent - floor
+        _fill(board, table, index, job.origin, (credit, limit, rate))
+        floor += board.empty_cost * drive
+
+
+@inline
+def _fill(
+    board: Board, table: Openings, index: int, target: int, terms: tuple[float, float, float]
+) -> None:
+    row, block, lane = table.rows[index], table.blocks[index // LANES], index % LANES
+    credit, limit, rate = terms
+    a, b = board.places[row.source], board.places[target]
+    block.source[0, lane], block.source[1, lane], block.source[2, lane] = a.x, a.y, a.z
+    block.target[0, lane], block.target[1, lane], block.target[2, lane] = b.x, b.y, b.z
+    if target == NONE:
+        block.target[0, lane] = math.nan
+    block.leaves[lane], block.rate[lane] = lowered(row.leaves), lowered(rate)
+    block.credit[lane], block.limit[lane] = raised(credit), raised(limit)
+
+
+@inline
+def _expiry(board: Board, vehicle: int) -> float:
+    """Until when a vehicle's bounds hold, if nothing changes but by the passing of time."""
+    row = board.vehicles[vehicle]
+    if row.first == NONE == row.target:
+        return max(row.time, shift_of(board, vehicle, row.time)[1] - _INSTANT)
+    if is_plain(board) and row.first != NONE and row.target == board.jobs[row.first].origin:
+        # On its way there it comes no nearer to another job than by what it has driven.
+        arrival = row.time + travel_time(board, row.place, row.target)
+        return max(arrival, board.jobs[row.first].earliest_pickup)
+    return row.time
+
+
+@inline
+def raised(number: float) -> np.float32:
+    return np.float32(number + ROUNDING * abs(number))
+
+
+@inline
+def lowered(number: float) -> np.float32:
+    return np.float32(number * (1 - ROUNDING))
