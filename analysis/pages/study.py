@@ -178,7 +178,10 @@ class Study:
 
     def doubts(self) -> list[str]:
         judged = bool(self.baseline) or len(set(self.sample.condition)) < self.sample.cells.height
-        return [*self.sample.doubts(paired=judged), *doubts_of(self.sample, self.comparisons)]
+        return [
+            *self.sample.doubts(paired=judged),
+            *doubts_of(self.sample, self.comparisons, self.baseline),
+        ]
 
 
 def _over_typical(value: pl.Expr) -> pl.Expr:

@@ -10,12 +10,24 @@ from numpy.typing import NDArray
 from scipy.special import stdtr
 
 from ..columns import CELL, Rows, conditions, factors, require
-from .moments import Floats, covariance, mean_of, quantile, significant_part
+from .moments import (
+    Flags,
+    Floats,
+    count_of,
+    covariance,
+    mean_of,
+    quantile,
+    significant_part,
+    skewness,
+)
 from .sample import Sample, doubt, gaps
 
 Correction = Literal["holm", "bonferroni", "bh", "none"]
 
 _INFERRED = "ci_low", "ci_high", "saving_ci_low", "saving_ci_high", "p_value"
+# Ten normal values are this skewed once in 500 times. By Cochran's rule, a t-interval then needs
+# 25 replications for each unit of the skewness squared.
+_VERY_SKEWED, _COCHRAN = 2.0, 25
 
 
 def compare(
@@ -40,7 +52,7 @@ def compare(
     chosen = {"policy": baseline} if isinstance(baseline, str) else dict(baseline)
     require(sample.cells, *chosen)
     table = comparisons(sample, chosen, confidence, correction)
-    doubt(*sample.doubts(), *doubts_of(sample, table))
+    doubt(*sample.doubts(), *doubts_of(sample, table, chosen))
     return with_factors(sample, table)
 
 
@@ -86,13 +98,17 @@ def comparisons(
     )
 
 
-def doubts_of(sample: Sample, table: pl.DataFrame) -> list[str]:
+def doubts_of(sample: Sample, table: pl.DataFrame, baseline: Mapping[str, Any]) -> list[str]:
     """What a table of `comparisons` adds to the doubts of its sample."""
     own = sample.positions(table[CELL])
     width = table["saving_ci_high"] - table["saving_ci_low"]
     untested = (table["p_value"].is_null() & (table["n"] > 1)).to_numpy()
     failed = table["failed"].to_numpy() > 0
+    base = sample.positions(baseline_pairs(sample.cells, baseline).values())
+    skewed = _has_rare_extremes(sample.values[own], sample.values[base])
     found = {
+        "A few replications make most of the difference from the baseline in {}, as near overload. "
+        "The intervals are then too narrow: add replications.": skewed & ~untested,
         "The saving's interval is unbounded for {}: the baseline's mean is too uncertain to "
         "divide by. Read the difference, or add replications.": width.is_infinite().fill_null(
             False
@@ -107,6 +123,14 @@ def doubts_of(sample: Sample, table: pl.DataFrame) -> list[str]:
         for text, which in found.items()
         if which.any()
     ]
+
+
+def _has_rare_extremes(own: Floats, base: Floats) -> Flags:
+    """Whether the differences are too skewed for their number, with an extreme that matters."""
+    excess = significant_part(own, base)
+    skew, centred = np.abs(skewness(excess)), np.abs(excess - mean_of(excess)[:, None])
+    large = (centred > np.abs(mean_of(base))[:, None] / 2).any(axis=1)
+    return large & (skew > _VERY_SKEWED) & (count_of(excess) < _COCHRAN * skew**2)
 
 
 def baseline_pairs(cells: pl.DataFrame, chosen: Mapping[str, Any]) -> dict[str, str]:

@@ -28,6 +28,12 @@ def covariance(one: Floats, other: Floats) -> Floats:
     return np.nansum(products, axis=1) / np.where(freedom > 0, freedom, np.nan)
 
 
+@np.errstate(invalid="ignore", divide="ignore")
+def skewness(values: Floats) -> Floats:
+    centred = values - mean_of(values)[:, None]
+    return mean_of(centred**3) / mean_of(centred**2) ** 1.5
+
+
 def is_steady(values: Floats) -> Flags:
     """Whether a row has several values, and all are the same."""
     high = np.fmax.reduce(values, axis=1, initial=np.nan)

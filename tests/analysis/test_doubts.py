@@ -145,6 +145,13 @@ def test_a_baseline_that_alone_is_skewed_costs_coverage_as_the_manual_says(sprea
     assert least < ((table["saving_ci_low"] <= 20) & (table["saving_ci_high"] >= 20)).mean() < 0.95
 
 
+def test_a_saving_that_one_bad_day_makes_is_doubted():
+    calm = 30 + np.sin(np.arange(10))
+    assert compare(rows_from({"a": calm, "b": 0.9 * calm}), "cost", "a")["verdict"][0] == "better"
+    with pytest.warns(StatisticsWarning, match="A few replications make most of the difference"):
+        compare(rows_from({"a": [*calm[:9], 90], "b": 0.9 * calm}), "cost", "a")
+
+
 def test_each_finite_end_of_a_saving_is_where_the_t_test_begins_to_reject():
     own, base = np.random.default_rng(0).normal([[[1]], [[-1]]], 1.5, (2, 500, 4))
     table = trials(own, base)
