@@ -30,12 +30,18 @@ _STYLE = _PLAIN_TEXT | {
     "axes.spines.top": False,
     "axes.titlesize": 8,
     "font.size": 8,
+    "pdf.fonttype": 42,  # journals refuse the default, Type 3
+    "ps.fonttype": 42,
     "svg.fonttype": "none",  # the browser draws the text, in any script
     "svg.hashsalt": "deadhead",
 }
 
 
 class _Figure(Figure):
+    def savefig(self, *args: Any, **kwargs: Any) -> None:
+        with style():
+            super().savefig(*args, **kwargs)
+
     def _repr_png_(self) -> bytes:
         """A notebook shows it without pyplot."""
         buffer = io.BytesIO()

@@ -77,11 +77,15 @@ def _effect(study: Study, name: str, plot: Axes, policies: list[str]) -> Marks:
     table = (own.table.with_columns(value="saving") if relative else own.means).with_columns(
         level=own.sample.cells[name],
         line=own.sample.cells["policy"] if policies else pl.lit(""),
-        overloaded=pl.Series([key in flagged for key in own.sample.cells[keys].rows()]),
+        overloaded=pl.Series(
+            [key in flagged for key in own.sample.cells[keys].rows()], dtype=pl.Boolean
+        ),
     )
     if relative:
         spoilt = table.filter("is_baseline", "overloaded")["level"].implode()
-        table = table.with_columns(pl.col("overloaded") | pl.col("level").is_in(spoilt))
+        table = table.with_columns(
+            pl.col("overloaded") | pl.col("level").is_in(spoilt, nulls_equal=True)
+        )
         table = table.filter(~pl.col("is_baseline"))
     elif policies:
         table = table.filter(pl.col("line").is_in(cells.filter(varied)["policy"].implode()))

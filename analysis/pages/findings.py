@@ -26,7 +26,7 @@ def on_policies(study: Study) -> list[str]:
     outcomes: dict[tuple[str, tuple[str, ...]], list[pl.DataFrame]] = defaultdict(list)
     for rivals in table.partition_by("group", maintain_order=True):
         kind, leaders = _outcome(rivals)
-        names = tuple(leaders["variant"]) if kind not in ("level", "none", "alone") else ()
+        names = tuple(leaders["variant"]) if kind not in ("level", "equal", "none", "alone") else ()
         outcomes[kind, names].append(leaders)
     if len(outcomes) > _MOST_OUTCOMES:  # then the ties are told as one
         for key in [key for key in outcomes if key[0] in ("tie", "level")]:
@@ -65,7 +65,9 @@ def _outcome(rivals: pl.DataFrame) -> tuple[str, pl.DataFrame]:
         leaders = rivals.filter(verdict == "maybe best")
         return "tie" if leaders.height < ranked.height else "level", leaders
     if "ahead" in rivals["verdict"]:
-        return "ahead", rivals.filter(verdict == "ahead")
+        return "ahead" if "behind" in rivals["verdict"] else "equal", rivals.filter(
+            verdict == "ahead"
+        )
     if ranked.height:
         return "survivor" if rivals.height > 1 else "alone", ranked
     return "none", rivals
@@ -104,6 +106,7 @@ def _sentence(study: Study, kind: str, leaders: pl.DataFrame, where: str = "") -
         return _opened(where, text)
     texts = {
         "level": "the tests cannot tell the policies apart.",
+        "equal": "the policies came out equal. No test is possible.",
         "survivor": f"only {who} has a value in all of its replications, so it has no rival.",
         "alone": "there is only one policy.",
         "none": "no policy has a value in all of its replications.",
@@ -191,7 +194,9 @@ def _range(study: Study, table: pl.DataFrame) -> str:
     low, high = (amount(metric, text, study.units) for text in texts)
     if table.height == 1:
         return f"The mean of {words(metric)} is {low}."
-    first, last = (described(cells.row(n, named=True), study.varying) for n in ends["index"])
+    first, last = (
+        described(cells.row(n, named=True), study.varying) or "nothing set" for n in ends["index"]
+    )
     return f"The mean of {words(metric)} runs from {low}, with {first}, to {high}, with {last}."
 
 

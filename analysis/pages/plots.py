@@ -104,7 +104,7 @@ def _dots(study: Study, table: pl.DataFrame, label: str, ax: Axes | None, relati
     names = [wrapped(name, 24) for name in distinct(table[bands])]
     lines = max(name.count("\n") for name in names) + 1
     band_in = max(0.08 + 0.11 * lines, 0.09 * (len(series) + 1))
-    height = 0.75 + 0.15 * canvas.legend_lines(series)[1] + band_in * len(names)
+    height = 0.85 + 0.15 * canvas.legend_lines(series)[1] + band_in * len(names)
     plot = ax or panels(1, 1, COLUMN_IN, height)[0]
     set_scale(plot, table, relative, upright=False)
     band = table[bands].replace_strict(distinct(table[bands]), range(len(names)))
@@ -119,7 +119,7 @@ def _dots(study: Study, table: pl.DataFrame, label: str, ax: Axes | None, relati
     plot.set_yticks(range(len(names)), names)
     plot.tick_params("y", length=0)
     plot.set(ylim=(len(names) - 0.5, -0.5), xlabel=wrapped(label, 28))
-    plot.set_ylabel(wrapped(heading, int(15 * height - 6), 2))
+    plot.set_ylabel(wrapped(heading, int(15 * height - 9), 2))
     if series:
         canvas.legend(plot, marks, own=ax is None)
     return figure_of(plot)

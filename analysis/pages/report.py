@@ -167,7 +167,7 @@ class Report:
             "aside",
         )
         page.table(ranking := tables.ranking(study))
-        page.downloads(ranking, "ranking")
+        page.downloads(ranking, "ranking", keys=ranking.columns.index("Policy") + 1)
         if grid and (study.conditions or not surfaces):
             page.heading(f"{study.saving.title()}s cell by cell")
             page.figure(plots.savings_figure(study), self._grid_key("the best"))
@@ -244,7 +244,8 @@ class Report:
         page.table(table, groups=overview.groups if study.baseline and study.conditions else ())
         page.downloads(table, "summary", summary_of(study.sample), keys=overview.factor_count)
         if study.baseline:
-            page.downloads(with_factors(study.sample, study.comparisons), "comparisons")
+            in_full = with_factors(study.sample, study.comparisons)
+            page.downloads(tables.comparisons(study), "comparisons", in_full, len(study.varying))
 
 
 def _surfaces(study: Study) -> list[tuple[Study, str, list[str], list[str]]]:

@@ -68,6 +68,24 @@ def cells(study: Study, overview: Overview) -> pl.DataFrame:
     return table
 
 
+def comparisons(study: Study) -> pl.DataFrame:
+    """What a paper would print of them."""
+    others = ~study.table["is_baseline"]
+    table, cells = study.table.filter(others), study.sample.cells.filter(others)
+    names = study.varying
+    titles = [title(name, study.units) for name in names]
+    columns = {
+        text if titles.count(text) == 1 else name: pl.Series(
+            map(show, cells[name]), dtype=pl.String
+        )
+        for name, text in zip(names, titles, strict=True)
+    }
+    columns[f"{capital(study.saving)} (%)"] = pl.Series(savings(table))
+    return pl.DataFrame(columns).with_columns(
+        _p_values(table["p_adjusted"]).alias("Adjusted p"), Verdict=table["versus"]
+    )
+
+
 def variance(anova: pl.DataFrame) -> pl.DataFrame:
     terms = [
         capital(" × ".join(map(words, term.split(" × ")))) + f", within {host}" * bool(host)
@@ -76,7 +94,7 @@ def variance(anova: pl.DataFrame) -> pl.DataFrame:
     columns = {
         "Term": terms,
         "Share (%)": _fixed(anova["share_pct"], 1),
-        "p": _fixed(anova["p_value"], 3).set(anova["p_value"] < 0.001, "< 0.001"),
+        "p": _p_values(anova["p_value"]),
         "F": _fixed(anova["f"], 1),
         "df": anova["df"],
     }
@@ -101,6 +119,10 @@ def provenance(run: Mapping[str, Any]) -> pl.DataFrame:
     ]
     rows = [(name, show(value)) for name, value in facts if value]
     return pl.DataFrame(rows, ["Time", show(run.get("time"))], orient="row")
+
+
+def _p_values(values: pl.Series) -> pl.Series:
+    return _fixed(values, 3).set((values < 0.001).fill_null(False), "< 0.001")
 
 
 def _fixed(values: pl.Series, decimals: int) -> pl.Series:

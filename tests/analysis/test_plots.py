@@ -28,7 +28,8 @@ def bars(plot):
 @pytest.mark.parametrize("draw", PLOTS)
 def test_a_plot_fits_a_column_reads_in_grey_and_takes_axes(draw):
     figure = draw(ROWS.to_pandas(), "cost")
-    figure.savefig(io.BytesIO(), format="pdf")
+    figure.savefig(pdf := io.BytesIO(), format="pdf")
+    assert b"/Type3" not in pdf.getvalue()
     assert figure.get_tightbbox().width <= figure.get_figwidth() <= 3.5
     shapes = [handle.get_marker() for handle in figure.legends[0].legend_handles]
     assert len(set(shapes)) == len(shapes) > 1
