@@ -134,7 +134,7 @@ def _convert(key: str, value: Any, kind: Any, files: Files) -> Any:
         raise _MismatchError(f"one of {', '.join(names)}", f". {hint}" * hint.endswith("?"))
     if origin in (list, tuple):
         if not isinstance(value, list | tuple):
-            raise _MismatchError("a list such as [1,2]")
+            raise _MismatchError("a list such as [1,2]", ". In an experiment, write [[1,2]]")
         item = arguments[0] if len(set(arguments) - {...}) == 1 else Any
         return origin(convert(key, element, item, files) for element in value)
     if origin is dict:
