@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         in_order,
         is_config,
         label,
+        lower_is_better,
         metric_columns,
         show,
     )

@@ -10,6 +10,7 @@ if TYPE_CHECKING:
     from .mlflow_runs import (
         CELL_TAG,
         CONFIG_FILE,
+        DIRECTIONS_TAG,
         FAILED_TAG,
         POSITION_TAG,
         ROWS_FILE,

@@ -26,12 +26,12 @@ def load(
     `cpu_s`, the one column that differs between two runs of a sweep.
     """
     if is_tracker(str(store)):
-        rows, record, outdated, failed = download(str(store), name)
+        rows, record, outdated, failed, directions = download(str(store), name)
     else:
         sweep = Store(store).existing(name)
         rows, record = sweep.read(), sweep.record()
-        rows = with_directions(rows, sweep.directions())
-        outdated, failed = record.superseded(), sweep.failures()
+        outdated, failed, directions = record.superseded(), sweep.failures(), sweep.directions()
+    rows = with_directions(rows, directions)
     if not superseded:
         kept = rows.filter(~pl.col(CELL).is_in(outdated)) if outdated else rows
         if count := rows.height - kept.height:

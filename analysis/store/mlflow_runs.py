@@ -14,7 +14,7 @@ from .record import VERSION, CellRecord, SweepRecord
 
 CELL_TAG, POSITION_TAG, SOURCES_TAG = "deadhead.cell", "deadhead.position", "deadhead.sources"
 SUPERSEDED_TAG, ROWS_TAG, FAILED_TAG = "deadhead.superseded", "deadhead.rows", "deadhead.failed"
-VERSION_TAG = "deadhead.latest_code"  # of the experiment
+VERSION_TAG, DIRECTIONS_TAG = "deadhead.latest_code", "deadhead.minimize"  # of the experiment
 ROWS_FILE, CONFIG_FILE = "rows.parquet", "config.json"
 
 
@@ -23,6 +23,7 @@ class Download(NamedTuple):
     record: SweepRecord
     superseded: set[str]
     failed: dict[str, int]
+    directions: dict[str, bool]
 
 
 def cell_runs(client: Any, experiment_id: str) -> Iterator[Any]:
@@ -64,7 +65,8 @@ def download(uri: str, name: str) -> Download:
     if not frames:
         raise StoreError(f"the MLflow server at {public(uri)} has no sweep called {name}")
     record = SweepRecord(sources={VERSION: experiment.tags.get(VERSION_TAG, "")})
-    found = Download(pl.concat(frames, how="diagonal_relaxed"), record, set(), {})
+    directions = json.loads(experiment.tags.get(DIRECTIONS_TAG, "{}"))
+    found = Download(pl.concat(frames, how="diagonal_relaxed"), record, set(), {}, directions)
     for run, rows in zip(runs, frames, strict=True):
         tags, first = run.data.tags, rows.row(0, named=True).items()
         config = {key: value for key, value in first if is_config(key) and value is not None}

@@ -15,7 +15,7 @@ from urllib.parse import unquote
 import filelock
 import polars as pl
 
-from ..columns import CELL, REPLICATION, did_you_mean, lower_is_better
+from ..columns import CELL, REPLICATION, did_you_mean
 from .record import CellRecord, SweepRecord
 
 FORMAT = 1
@@ -107,9 +107,6 @@ class StoredSweep:
     def directions(self) -> dict[str, bool]:
         """For the metrics of which the user has said so, whether less is better."""
         return json.loads(self._directions.read_bytes()) if self._directions.exists() else {}
-
-    def minimizes(self, metric: str) -> bool:
-        return self.directions().get(metric, lower_is_better(metric))
 
     def append(self, rows: pl.DataFrame) -> None:
         write_atomically(self.folder / "rows" / f"{unique_name()}.parquet", parquet_bytes(rows))

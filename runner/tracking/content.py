@@ -10,7 +10,16 @@ import numpy as np
 import polars as pl
 from scipy.special import stdtrit
 
-from ...analysis import CELL, REPLICATION, config_frame, factors, label, metric_columns, show
+from ...analysis import (
+    CELL,
+    REPLICATION,
+    config_frame,
+    factors,
+    label,
+    lower_is_better,
+    metric_columns,
+    show,
+)
 from ...analysis.store import (
     POSITION_TAG,
     SOURCES_TAG,
@@ -71,11 +80,13 @@ class Layout:
         }
         return Heading(tags, params)
 
-    def view(self, minimize: bool) -> str:
+    def view(self, minimize: bool | None) -> str:
         """A state of the UI's list of runs: the factors and the main metric, sorted by that."""
         metrics = [f"metrics.`{safe_key(name)}`" for name in self._record.headline[:1]]
         columns = [f"params.`{safe_key(name)}`" for name in self.factors] + metrics
         columns += [f"metrics.`{SAVING}`", f"tags.`{VERDICT_TAG}`"]
+        if metrics and minimize is None:
+            minimize = lower_is_better(self._record.headline[0])
         order = {"orderByKey": metrics[0], "orderByAsc": minimize} if metrics else {}
         return json.dumps({"selectedColumns": columns} | order)
 
@@ -106,7 +117,7 @@ def points(rows: pl.DataFrame, first: list[str]) -> list[Point]:
 
 
 def outcomes(
-    record: SweepRecord, rows: pl.DataFrame, failed: dict[str, int], minimize: bool
+    record: SweepRecord, rows: pl.DataFrame, failed: dict[str, int], minimize: bool | None
 ) -> dict[str, tuple[dict[str, float], str]]:
     """By cell, its paired saving in the main metric with the interval, and its verdict."""
     from ...analysis.pages import study_of
@@ -118,7 +129,8 @@ def outcomes(
     study = study_of(arranged(rows, record.cells), record.headline[0], record.baseline, minimize)
     if not study.baseline:
         return {}  # no cell has a rival
-    table = study.table[CELL, "saving", "low", "high", "verdict"]
+    guess = f", if {study.better} is better" * (study.sample.direction is None)
+    table = study.table.select(CELL, "saving", "low", "high", pl.col("verdict") + guess)
     names = SAVING, f"{SAVING}_low", f"{SAVING}_high"
     return {
         key: ({name: _plain(it) for name, it in zip(names, saving, strict=True)}, verdict or "")

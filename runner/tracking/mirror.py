@@ -16,6 +16,7 @@ from ...analysis import CELL, REPLICATION, show
 from ...analysis.store import (
     CELL_TAG,
     CONFIG_FILE,
+    DIRECTIONS_TAG,
     FAILED_TAG,
     REPORT,
     ROWS_FILE,
@@ -50,12 +51,14 @@ class Mirror:
         self._outdated = self._record.superseded() | replaced
         shown = self._record.cells.keys() - self._outdated
         self._layout = Layout(self._record, shown, sweep.runs())
-        self._minimize = sweep.minimizes(next(iter(self._record.headline), ""))
+        self._minimize = sweep.directions().get(next(iter(self._record.headline), ""))
 
     def describe(self) -> None:
         """What the link to the experiment needs."""
         tags = {_VIEW_TAG: self._layout.view(self._minimize)}
         tags[VERSION_TAG] = self._record.sources.get(VERSION, "")
+        if directions := self._sweep.directions():
+            tags[DIRECTIONS_TAG] = json.dumps(directions)
         for key, value in tags.items() - self._experiment.tags.items():
             self._experiment.tag(key, value)
 

@@ -109,6 +109,22 @@ def test_two_stores_under_one_name_lose_no_row_and_mix_no_versions(server):
     assert load("shared", server.uri, superseded=True).height == 13
 
 
+def test_runs_carry_their_saving_and_a_verdict_that_admits_a_guessed_direction(server):
+    def score(one):
+        return 2 if one.config["policy"] == "insert" else one.metrics["cost_per_job"]
+
+    def logged():
+        (run,) = (run for run in runs(server.uri, "score") if run.info.run_name == "insert")
+        return run.data.tags["verdict"], run.data.metrics["saving_pct"]
+
+    keys = *KEYS, "name=score", "metric=score", f"tracking.uri={server.uri}"
+    append = sweep(*keys, measure=score).filter(policy="append")["score"].mean()
+    assert logged() == ("beaten, if lower is better", pytest.approx(100 * (1 - 2 / append)))
+    rows = sweep(*keys, "minimize=false", measure=score)
+    assert logged() == ("best", pytest.approx(100 * (2 / append - 1)))
+    assert_frame_equal(load("score", server.uri), rows)
+
+
 def shown(uri, name):
     """All that MLflow's client gives of a sweep's runs, but for ids and times."""
     client, found = client_of(uri), {}
