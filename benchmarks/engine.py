@@ -2,6 +2,7 @@
 
 import logging
 import math
+from typing import NamedTuple
 
 from dvrpsim import Location, Model, Order, Vehicle
 from dvrpsim.utils.logging import LoggingCallback
@@ -11,38 +12,57 @@ from timing import cpu_seconds, report
 from deadhead.runner import simulate
 from deadhead.runner.design import make_design
 
-KM_PER_MIN, HANDLING_MIN, DELAY_COST, VEHICLES = 50 / 60, 10.0, 10.0, 10
+VEHICLES = 10
 
 
-def minutes(a, b):
-    return math.hypot(a.x - b.x, a.y - b.y) / KM_PER_MIN
+class Setting(NamedTuple):
+    keys: tuple[str, ...]
+    speed: float
+    handling: float
+    centre: float
+    by_length: bool  # delay and rejection cost by a job's length, and the delivery is what is due
+
+    def time(self, a, b):
+        return math.hypot(a.x - b.x, a.y - b.y) / self.speed
+
+    def terms(self, job):
+        """A job's latest pickup, and its costs of delay and of rejection."""
+        if self.by_length:
+            return job["due"] - job["length"], 0.2 * job["length"], job["length"]
+        return job["due"], 10.0, math.inf
+
+
+REGIONS = Setting(("scenario=regions", "scenario.learning_periods=0"), 50 / 60, 10.0, 50.0, False)
+# Here the engine keeps each empty drive open to diversion, though `append` never makes use of it.
+UNIT_SQUARE = Setting(("scenario=unit_square",), 1.0, 0.0, 0.5, True)
 
 
 class Truck(Vehicle):
     def travel_time(self, origin, destination):
-        return minutes(origin, destination)
+        return self.setting.time(origin, destination)
 
 
 class Appending(Model):
-    """`append` on `regions` for dvrpsim, with its logging off and no export of the state."""
+    """`append` for dvrpsim, with its logging off and no export of the state."""
 
-    def __init__(self, jobs):
+    def __init__(self, setting, jobs):
         super().__init__()
         self.log = LoggingCallback(self)
-        self.new, orders = [], []
-        depot = self.place("depot", 50.0, 50.0)
+        self.setting, self.new, orders = setting, [], []
+        depot = self.place("depot", setting.centre, setting.centre)
         for job in jobs:
             order = Order(job["job"])
-            order.release_date, order.due_date = job["announced"], job["due"]
+            order.release_date = job["announced"]
+            order.due_date, order.delay_cost, order.rejection_cost = setting.terms(job)
             order.pickup_location = self.place(f"o{order.id}", job["origin_x"], job["origin_y"])
             order.delivery_location = self.place(
                 f"d{order.id}", job["destination_x"], job["destination_y"]
             )
-            order.delivery_duration = HANDLING_MIN
+            order.delivery_duration = setting.handling
             orders.append(order)
         for number in range(VEHICLES):
             truck = Truck(number)
-            truck.initial_location, truck.end = depot, (depot, 0.0)
+            truck.setting, truck.initial_location, truck.end = setting, depot, (depot, 0.0)
             self.add_vehicle(truck)
         self.env.process(order_provider(self, orders, decision_point_on_request=True))
 
@@ -58,12 +78,18 @@ class Appending(Model):
         (order,), self.new = self.new, []
 
         def offer(truck):
-            empty = minutes(truck.end[0], order.pickup_location)
+            empty = self.setting.time(truck.end[0], order.pickup_location)
             pickup = max(self.env.now, truck.end[1]) + empty
-            return empty + DELAY_COST * max(0.0, pickup - order.due_date), truck.id, pickup, truck
+            cost = empty + order.delay_cost * max(0.0, pickup - order.due_date)
+            return cost, truck.id, pickup, truck
 
-        *_, pickup, truck = min(map(offer, self.vehicles))
-        loaded = minutes(order.pickup_location, order.delivery_location) + HANDLING_MIN
+        cost, _, pickup, truck = min(map(offer, self.vehicles))
+        if cost > order.rejection_cost:
+            return {"vehicles": {}, "orders": {order.id: {"status": "rejected"}}}
+        loaded = (
+            self.setting.time(order.pickup_location, order.delivery_location)
+            + order.delivery_duration
+        )
         truck.end = order.delivery_location, pickup + loaded
         visits = [(v.location, v.pickup_list, v.delivery_list) for v in truck.next_visits]
         visits += [(order.pickup_location, [order], []), (order.delivery_location, [], [order])]
@@ -82,25 +108,23 @@ class Appending(Model):
 
     def cost_per_job(self):
         """From what dvrpsim recorded, not from the policy's plans."""
-        cost = sum(DELAY_COST * max(0.0, o.pickup_time - o.due_date) for o in self.orders)
+        cost = sum(
+            o.rejection_cost if o.is_rejected else o.delay_cost * max(0, o.pickup_time - o.due_date)
+            for o in self.orders
+        )
         for visits in (truck.previous_visits for truck in self.vehicles):
             legs = zip(visits, visits[1:], strict=False)  # noqa: RUF007
             cost += sum(b.arrival_time - a.departure_time for a, b in legs if b.pickup_list)
         return cost / len(self.orders)
 
 
-def keys(policy, jobs):
-    return (
-        "scenario=regions",
-        "scenario.learning_periods=0",
-        f"scenario.jobs={jobs}",
-        f"policy={policy}",
-    )
+def keys(policy, jobs, setting):
+    return *setting.keys, f"scenario.jobs={jobs}", f"policy={policy}"
 
 
-def replications(policy, jobs, count):
+def replications(policy, jobs, count, setting=REGIONS):
     """Whole replications: drawing the jobs, simulating, and computing the metrics."""
-    (cell,) = make_design(keys(policy, jobs)).cells
+    (cell,) = make_design(keys(policy, jobs, setting)).cells
 
     def run():
         for _ in range(count):
@@ -117,13 +141,12 @@ def microseconds(runs):
     return each
 
 
-def main():
-    logging.disable()  # dvrpsim turns on the debugging output of every library
-    ours = simulate(*keys("append", 1000))
+def against_dvrpsim(setting, at_least):
+    ours = simulate(*keys("append", 1000, setting))
     jobs = ours.jobs.rows(named=True)
 
     def theirs():
-        model = Appending(jobs)
+        model = Appending(setting, jobs)
         model.run()
         return model
 
@@ -131,8 +154,15 @@ def main():
     print(f"Cost per job: {costs[0]:.6f} here, {costs[1]:.6f} on dvrpsim")
     assert math.isclose(*costs)
     # Short runs are repeated to last about as long as their rivals, and so meet the same noise.
-    peer = microseconds({"dvrpsim": (theirs, 1000), "append": replications("append", 1000, 32)})
-    report("dvrpsim / append", peer["dvrpsim"] / peer["append"], at_least=30)
+    append = replications("append", 1000, 32, setting)
+    peer = microseconds({"dvrpsim": (theirs, 1000), "append": append})
+    report(f"dvrpsim / append, {setting.keys[0]}", peer["dvrpsim"] / peer["append"], at_least)
+
+
+def main():
+    logging.disable()  # dvrpsim turns on the debugging output of every library
+    against_dvrpsim(REGIONS, at_least=30)
+    against_dvrpsim(UNIT_SQUARE, at_least=20)
     own = microseconds(
         {
             "append, 1,000 jobs": replications("append", 1000, 100),

@@ -1,17 +1,18 @@
-"""`static` against PyVRP at equal CPU time, and a day of `partial` against a static solve.
+"""`static` against PyVRP at equal CPU time, and days of `partial` with 100 and 1,000 customers.
 
     DEADHEAD_DATA=FOLDER python benchmarks/routing.py [DAYS]
 
-FOLDER holds solomon/RC201.txt. PyVRP comes with the `benchmarks` extra.
+FOLDER holds solomon/RC201.txt. The large day is generated, and is run with each search.
 """
 
 import os
 import sys
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
-import pyvrp
+from peer import pyvrp_distances
 from timing import report
 
 from deadhead.policies.routing.baselines import Static
@@ -20,8 +21,9 @@ from deadhead.sim.files.input_file import InputFile
 from deadhead.sim.routing.scenarios.solomon import Solomon
 from deadhead.sim.streams import Streams
 
-SCALE = 10_000  # PyVRP works in whole numbers
+SCALE = 10_000
 VEHICLES = 25
+LARGE_FLEET = 26  # as many as `static` uses on the large day
 
 
 def timed_day(scenario, policy, day):
@@ -31,44 +33,24 @@ def timed_day(scenario, policy, day):
     return distance, time.process_time() - start
 
 
-def pyvrp_problem(instance, callers):
-    def whole(values):
-        return np.rint(SCALE * values).astype(np.int64)
-
-    places = [0, *callers]
-    ready, due, service = whole(instance.ready), whole(instance.due), whole(instance.service)
-    clients = [
-        pyvrp.Client(
-            location,
-            pickup=[int(instance.demand[place])],
-            service_duration=service[place],
-            tw_early=ready[place],
-            tw_late=due[place],
-        )
-        for location, place in enumerate(callers, start=1)
-    ]
-    matrix = whole(instance.distance[np.ix_(places, places)])
-    return pyvrp.ProblemData(
-        locations=[pyvrp.Location(instance.x[place], instance.y[place]) for place in places],
-        clients=clients,
-        depots=[pyvrp.Depot(0)],
-        vehicle_types=[pyvrp.VehicleType(VEHICLES, [int(instance.capacity)], tw_late=due[0])],
-        distance_matrices=[matrix],
-        duration_matrices=[matrix],
-    )
-
-
 def pyvrp_day(scenario, day, seconds):
-    """PyVRP's clock starts after its problem is built. It goes on until its plan is feasible."""
     drawn = scenario.day(Streams(0, day))
-    problem = pyvrp_problem(drawn.instance, drawn.callers)
-    start = time.process_time()
+    options = {"scale": SCALE, "vehicles": VEHICLES, "seed": day}
+    return pyvrp_distances(drawn.instance, [seconds], drawn.callers, **options)[0], seconds
 
-    def stop(best_cost):
-        return time.process_time() - start >= seconds and best_cost < np.iinfo(np.int64).max
 
-    best = pyvrp.solve(problem, stop, seed=day, collect_stats=False, display=False).best
-    return best.distance() / SCALE, time.process_time() - start
+def large_day():
+    """Annealing makes `effort` × n² proposals, and ruin and recreate `effort` × n iterations."""
+    scenario, first = Solomon(customers=1000, vehicles=LARGE_FLEET), None
+    for search, effort in ("annealing", 100), ("ruin_recreate", 100), ("ruin_recreate", 10):
+        policy = Partial(search=search, effort=effort)
+        timed_day(Solomon(), replace(policy, effort=1), 0)  # loads the kernels
+        distance, seconds = timed_day(scenario, policy, 0)
+        first = first or (distance, seconds)
+        print(
+            f"1,000 customers, {search:13} effort {effort:3}: distance {distance:6.1f} "
+            f"({distance / first[0]:.2f}), CPU {seconds:4.1f} s ({seconds / first[1]:.2f})"
+        )
 
 
 def main(days):
@@ -88,6 +70,7 @@ def main(days):
     excess = 100 * (distance["static"] / distance["PyVRP"] - 1)
     report("distance of static above PyVRP, in %", excess, at_most=0.5)
     report("a day of partial, in static solves", seconds["partial"] / seconds["static"], at_most=5)
+    large_day()
 
 
 if __name__ == "__main__":
