@@ -4,6 +4,12 @@ citation: >-
 note: Tables 4 and 5, Figures 4 and 5 and section 8.1 are run on our reconstruction of its network.
 replications: 10
 replications_in: {mes2007/table6: 20}
+shortened:
+  mes2007/figures4_5: 5
+  mes2007/figure6: 10
+  mes2007/figure7: 10
+  mes2007/figure8: 10
+  mes2007/figure9: 10
 
 claims:
   - section: "8.1"

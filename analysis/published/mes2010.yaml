@@ -1,6 +1,7 @@
 citation: Mes, van der Heijden and Schuur, Look-ahead strategies for dynamic pickup and delivery problems
 note: It has no figures of results.
 replications: 5
+shortened: {mes2010/table1: 5, mes2010/table2: 5, mes2010/table3: 5}
 
 claims:
   - section: 7.2.1

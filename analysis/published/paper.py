@@ -31,6 +31,7 @@ class Paper:
     values: list[Value]
     claims: list[Claim]
     figures: list[Redrawn]
+    shortened: dict[str, int]  # replications of the experiments that would take too long in full
 
     @classmethod
     def named(cls, name: str) -> "Paper":
@@ -41,7 +42,8 @@ class Paper:
         claims = [Claim(**claim) for claim in text["claims"]]
         figures = [Redrawn(**figure) for figure in text.get("figures", ())]
         note, instance = text.get("note", ""), text.get("instance")
-        return cls(name, text["citation"], note, instance, values, claims, figures)
+        shortened = text.get("shortened", {})
+        return cls(name, text["citation"], note, instance, values, claims, figures, shortened)
 
     @property
     def experiments(self) -> list[str]:

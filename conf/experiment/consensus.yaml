@@ -1,15 +1,7 @@
-# Planning against sampled futures when few call, as savings on zou2018's partial routing, tuned
+# Planning against sampled futures, as savings on the partial routing of zou2018
 scenario: solomon
-scenario.request_probability: 0.25
-policy: [partial, static, consensus]
-designs:
-  - policy: partial
-    policy.search: ruin_recreate
-    policy.effort: 80
-    policy.waiting: push_forward
-    policy.threshold: 1
-  - policy: [static, consensus]
-seed: 2  # both were tuned on other seeds
+scenario.request_probability: [0.25, 0.75]
+policy: [static, partial, consensus]
+seed: 2  # consensus was designed and tuned on seeds 0 and 1
 replications: 50
 baseline: partial
-show: [cpu_s]

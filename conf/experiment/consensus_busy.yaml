@@ -1,5 +1,5 @@
 # Planning against sampled futures when many call, as savings on partial routing, tuned for that
-defaults: [consensus, _self_]
+defaults: [consensus_quiet, _self_]
 scenario.request_probability: 0.75
 designs:
   - policy: partial

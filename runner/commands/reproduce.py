@@ -82,7 +82,8 @@ def _plans(arguments: list[str], quick: bool) -> list[tuple[Paper, dict[str, Des
 def _design(paper: Paper, experiment: str, overrides: list[str], quick: bool) -> Design:
     """The cells of an experiment that the paper says something about."""
     overrides = [f"experiment={experiment}", *overrides]
-    design = make_design(overrides)
+    fewer = [f"replications={paper.shortened[experiment]}"] if experiment in paper.shortened else []
+    design = make_design([*fewer, *overrides])
     if quick:
         few = f"replications={_QUICK_REPLICATIONS}", f"name=quick/{experiment}"
         design = make_design([*few, *overrides, *_fewer_days(_cells(design))])

@@ -31,6 +31,12 @@ def test_the_design_of_mes2013_is_run_in_full():
     assert len(design.cells) == 168 - 21  # the default setting is in both of its halves
 
 
+@pytest.mark.parametrize(("overrides", "count"), [([], 5), (["replications=20"], 20)])
+def test_a_long_experiment_is_shortened_unless_replications_are_given(overrides, count):
+    design = _design(Paper.named("mes2010"), "mes2010/table1", overrides, quick=False)
+    assert design.settings.replications == count
+
+
 @pytest.mark.usefixtures("local_ray")
 def test_a_quick_reproduction_shows_values_claims_and_figures_and_resumes(folder, capsys):
     command = ["reproduce", "yang2004", "--quick", "tracking.enabled=false", "replications=1"]

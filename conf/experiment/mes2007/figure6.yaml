@@ -3,4 +3,4 @@ scenario: random_network
 scenario.time_between_jobs_s: [84, 87, 90, 93, 96]
 policy: [local_control, serial_scheduling, agent_end, agent_insert, agent_insert_smart]
 baseline: serial_scheduling
-replications: 10
+replications: 20

@@ -3,4 +3,4 @@ scenario: random_network
 scenario.amplitude_s: [2, 4, 6, 8, 10]
 policy: [local_control, serial_scheduling, agent_end, agent_insert, agent_insert_smart]
 baseline: serial_scheduling
-replications: 10
+replications: 20

@@ -3,4 +3,4 @@ scenario: random_network
 scenario.nodes: [12, 14, 16, 18, 20]
 policy: [local_control, serial_scheduling, agent_end, agent_insert, agent_insert_smart]
 baseline: serial_scheduling
-replications: 10
+replications: 20

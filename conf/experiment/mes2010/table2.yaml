@@ -3,4 +3,4 @@ scenario: triangle
 scenario.market: open
 policy: [naive, ve, ve_vg, ve_vgc, ve_vgs, vea, vea_vgas]
 baseline: naive
-replications: 5
+replications: 20

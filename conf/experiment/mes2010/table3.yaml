@@ -9,4 +9,4 @@ designs:
   - scenario.market: closed
     policy: [naive, ve, ve_vgc, vea, vea_vgac]
 baseline: naive
-replications: 5
+replications: 20
