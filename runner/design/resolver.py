@@ -166,7 +166,8 @@ class Resolver:
         if not is_data(name):
             with _blaming(key, type(name).__name__):
                 preset = {f"{key}.{field}": value for field, value in settings_of(name).items()}
-            return _Choice(type(name).__name__, self._code_of(type(name)), preset)
+            kind: type = type(name)
+            return _Choice(kind.__name__, self._code_of(kind), preset)
         if not isinstance(name, str) or not name:
             raise InputError(f"{key} must be a name, not {name!r}")
         group = self._group(key)

@@ -22,11 +22,12 @@ def _priced(plain: Any, on_board: Any) -> Callable[..., Any]:
     def either(problem: Problem, *rest: object) -> Any:
         return (plain if problem.board is None else on_board)(problem, *rest)
 
-    @overload(either, strict=False, jit_options={"forceinline": True, "error_model": "numpy"})
     def choose(problem: Any, *rest: object) -> Any:
         chosen = plain if problem[problem.fields.index("board")] == types.none else on_board
         return lambda problem, *rest: chosen(problem, *rest)
 
+    options = {"forceinline": True, "error_model": "numpy"}
+    overload(either, strict=False, jit_options=options)(choose)
     return either
 
 

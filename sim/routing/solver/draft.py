@@ -131,7 +131,7 @@ def cheapest(
     inbound, outbound = problem.inbound[place], problem.distance[place]
     release, ready, service, due = order.release, order.ready, order.service, order.due + TOLERANCE
     room, soonest = problem.capacity + TOLERANCE - order.demand, ready + service - TOLERANCE
-    least, best_route, best_position = limit, UNROUTED, 0
+    least, best_route, best_position = limit, UNROUTED, np.int64(0)
     for route in routes:
         stops, tour = draft.stops[np.uint64(route)], draft.tours[np.uint64(route)]
         cannot_wait = release > min(stops[0].latest + TOLERANCE, tour.cutoff)
@@ -153,7 +153,7 @@ def cheapest(
                     least, best_route, best_position = extra + holding, route, np.int64(position)
                 elif leave > due:
                     break
-    return least, best_route, best_position
+    return least, best_route, int(best_position)
 
 
 @bare_inline

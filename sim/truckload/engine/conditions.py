@@ -17,6 +17,8 @@ _LAST_MOMENT = 1e-7
 
 
 class Conditions(NamedTuple):
+    """The part of a board that holds speeds by hour, shifts and kinds. Its fields are private."""
+
     speeds: Floats  # by hour, as factors of the day's mean speed
     fastest: float  # of these; 1 where there is no congestion
     duties: Records  # of DUTY, a row per vehicle

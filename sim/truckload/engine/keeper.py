@@ -92,7 +92,7 @@ class BoardKeeper:
     @cached_property
     def delivery(self) -> Callable[[int, float, float], float]:
         """The time of a job's delivery, given its pickup and its luck."""
-        return _bound(_delivery, self._board, 0, 0.0, 1.0)  # type: ignore[no-any-return]
+        return _bound(_delivery, self._board, 0, 0.0, 1.0)
 
     def arrival(self, source: int, target: int, departure: float, luck: float = 1.0) -> float:
         return float(departure + self.drive_time(source, target, departure, luck))

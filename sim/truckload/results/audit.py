@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from itertools import accumulate
+from typing import Any
 
 from ...arrays import Table
 from ...auditing import Row, require, rows_of
@@ -66,8 +67,8 @@ def _follow(
             job = jobs[move["job"]]
             _check_service(world, ground, job, move, here, what)
             effort.loaded_drive = _loaded_drive(world, ground, job, what)
-            waits_from = max(time, job.get("departure_time", move["start"]))
-            effort.overtime += ground.off_shift(vehicle, waits_from, move["start"])
+            set_off: Any = job.get("departure_time", move["start"])
+            effort.overtime += ground.off_shift(vehicle, max(time, set_off), move["start"])
             efforts[move["job"]], effort = effort, Effort()
         here, time = there, move["end"]
     return effort

@@ -45,9 +45,9 @@ class Legs:
         moved = source != target if world.space.matrix else end > start
         order = order[(moved | (job != NONE))[order]]
         points = np.concatenate([world.space.points, np.reshape(log.turns[::-1], (-1, 3))])
-        columns = (column[order] for column in (vehicle, job, start, end, source, target))
-        homeward = np.isin(order, log.homeward)
-        return cls(replace(world.space, points=points), *columns, homeward, luck[order])
+        homeward = np.isin(np.arange(len(job)), log.homeward)
+        columns = vehicle, job, start, end, source, target, homeward, luck
+        return cls(replace(world.space, points=points), *(column[order] for column in columns))
 
     def by_job(self, values: Floats, world: World) -> tuple[Floats, Floats]:
         """The sums over the empty legs before each job, and after each vehicle's last."""

@@ -4,6 +4,7 @@ import math
 import statistics
 from collections import defaultdict
 from dataclasses import dataclass
+from typing import Any
 
 from ...auditing import Row, require
 from ...files import DAY_MIN
@@ -57,7 +58,7 @@ def recount(
 def _agreed(what: str, reported: Row, found: Row) -> Row:
     """Both together, if they agree wherever they both have a value."""
     for name, value in found.items():
-        given = reported.get(name, value)
+        given: Any = reported.get(name, value)
         require(close(value, given), f"{name} of {what} is {given}, not {value}")
     return reported | found
 
