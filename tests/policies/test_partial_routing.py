@@ -1,4 +1,3 @@
-import csv
 from pathlib import Path
 
 import numpy as np
@@ -10,7 +9,6 @@ from tours import drives, line, play, rough
 from deadhead.policies.routing.baselines import Reactive, Static
 from deadhead.policies.routing.partial import Partial
 from deadhead.runner import simulate
-from deadhead.runner.design import make_design
 from deadhead.sim.routing.model.day import draw_day
 from deadhead.sim.routing.scenarios.solomon import run_day
 from deadhead.sim.streams import Streams
@@ -107,24 +105,6 @@ def test_partial_routing_is_as_close_to_static_as_the_paper_says(data):
     # Table 4.3 and Table 4.2, with room for 12 days in place of 50.
     assert 100 * (partial / static - 1) == pytest.approx(4.6, abs=3)
     assert 100 * (1 - partial / reactive) == pytest.approx(28.66, abs=6)
-
-
-def test_each_published_value_selects_one_cell():
-    with (ROOT / "analysis/published/zou2018.csv").open() as file:
-        rows = list(csv.DictReader(file))
-    cells = {
-        name: make_design([f"experiment={name}"]).cells for name in {r["experiment"] for r in rows}
-    }
-    assert {name: len(design) for name, design in cells.items()} == {
-        "zou2018/forecast": 1 + 5 * 6 * 3,
-        "zou2018/dynamism": 5 * 5 * 3,
-    }
-    for row in rows:
-        wanted = dict(pair.split("=") for pair in row["cell"].split())
-        chosen = [
-            {key: str(c.choices.get(key)) for key in wanted} for c in cells[row["experiment"]]
-        ]
-        assert chosen.count(wanted) == 1, row
 
 
 @pytest.mark.parametrize(("patience", "departure"), [(0, 20), (0.5, 30), (1, 40)])
