@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 import polars as pl
@@ -60,7 +61,7 @@ def overview_of(study: Study, metrics: Sequence[str], wanted: Mapping[str, int])
     titles = [short(name) for name in shown]
     taken = [*titles, *metrics, "n", "verdict"]
     columns = {
-        title if taken.count(title) == 1 else name: [show(value) for value in cells[name]]
+        title if taken.count(title) == 1 else name: _levels(cells[name])
         for title, name in zip(titles, shown, strict=True)
     }
     columns["n"] = _counts(sample, wanted)
@@ -85,6 +86,16 @@ def overview_of(study: Study, metrics: Sequence[str], wanted: Mapping[str, int])
     order = np.argsort(groups, kind="stable")
     ordered = pl.DataFrame(columns)[order]
     return Overview(ordered, shown, groups[order].tolist(), legend, study.doubts())
+
+
+def _levels(factor: pl.Series) -> list[str]:
+    """Files that share a folder are shown without it."""
+    texts = [show(value) for value in factor]
+    folders = zip(*(text.split("/")[:-1] for text in texts), strict=False)
+    folder = "/".join(names[0] for names in takewhile(lambda names: len(set(names)) == 1, folders))
+    if not folder or len(set(texts)) < 2:
+        return texts
+    return [f"…{text.removeprefix(folder)}" for text in texts]
 
 
 def _counts(sample: Sample, wanted: Mapping[str, int]) -> list[str]:

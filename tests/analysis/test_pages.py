@@ -113,6 +113,21 @@ def test_the_table_of_the_default_sweep_fits_a_hundred_columns(capsys):
 
 
 @pytest.mark.parametrize(
+    ("files", "shown"),
+    [
+        (["/data/days/mon.csv", "/data/days/may.csv"], {"…/mon.csv", "…/may.csv"}),
+        (["data/a/day.csv", "data/b/day.csv"], {"…/a/day.csv", "…/b/day.csv"}),
+        (["a/day.csv", "ab/day.csv"], {"a/day.csv", "ab/day.csv"}),
+    ],
+)
+def test_the_table_leaves_out_the_folder_that_files_share(files, shown):
+    rows = pl.DataFrame(
+        {"policy": "insert", "scenario.file": files, "replication": 0, "cost": [1.0, 2.0]}
+    )
+    assert set(overview(rows, ["cost"]).table["file"]) == shown
+
+
+@pytest.mark.parametrize(
     ("key", "text"),
     [
         ("scenario.time_window_min", "Time window (min)"),
