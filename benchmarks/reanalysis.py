@@ -19,11 +19,12 @@ def fill(store):
     factors = "policy=append,my_my", "scenario.vehicles=range(1,101)"
     design = make_design([*factors, f"replications={REPLICATIONS}", "name=big", f"store={store}"])
     names, random = list(design.cells[0].run(0).metrics), np.random.default_rng(0)
+    scales = [name != "saturated" for name in names]
     tasks = [(cell, first) for cell in range(CELLS) for first in range(0, REPLICATIONS, IN_A_TASK)]
     ledger = Ledger(design)
     with ledger.open():
         for cell, first in random.permutation(tasks).tolist():
-            values = random.random((IN_A_TASK, len(names))).tolist()
+            values = (scales * random.random((IN_A_TASK, len(names)))).tolist()
             ledger.add(
                 [
                     Result(cell, first + n, 0.1, dict(zip(names, row, strict=True)))

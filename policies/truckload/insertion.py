@@ -33,11 +33,15 @@ def cheapest_position(board: Board, vehicle: int, job: int, anywhere: bool) -> I
 
 @kernel
 def cheapest_vehicle(
-    board: Board, vehicles: Ints, job: int, anywhere: bool
+    board: Board, vehicles: Ints | None, job: int, anywhere: bool
 ) -> tuple[int, int, float]:
-    """The vehicle, position and cost of the best insertion. Of equal vehicles, the first."""
+    """The vehicle, position and cost of the best insertion. Of equal vehicles, the first.
+
+    None stands for all vehicles, and is quicker to pass than an array.
+    """
     chosen, best = 0, Insertion(math.inf, 0)
-    for vehicle in vehicles:
+    for index in range(len(board.vehicles) if vehicles is None else len(vehicles)):
+        vehicle = index if vehicles is None else vehicles[index]
         insertion = cheapest_position(board, vehicle, job, anywhere)
         if insertion.cost < best.cost - TOLERANCE:
             chosen, best = vehicle, insertion

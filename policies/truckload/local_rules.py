@@ -13,12 +13,12 @@ class Append(Policy):
 
     def start(self, fleet: Fleet) -> None:
         self._vehicles, self._shortlist = fleet.vehicles, Shortlist(fleet, self._anywhere)
-        everyone = self._shortlist.everyone
-        self._cheapest_vehicle = specialised(cheapest_vehicle, fleet.board, everyone, 0, True)
+        among = self._shortlist.everyone if self._shortlist.pays else None
+        self._cheapest_vehicle = specialised(cheapest_vehicle, fleet.board, among, 0, True)
 
     def on_job(self, fleet: Fleet, job: Job) -> None:
         shortlist = self._shortlist
-        among = shortlist.contenders(fleet, job, 1) if shortlist.pays else shortlist.everyone
+        among = shortlist.contenders(fleet, job, 1) if shortlist.pays else None
         vehicle, position, cost = self._cheapest_vehicle(fleet.board, among, job.id, self._anywhere)
         if cost > job.rejection_cost:
             fleet.reject(job)
