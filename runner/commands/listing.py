@@ -15,6 +15,7 @@ _FAMILIES = {
     "reoptimisation": "truckload, re-planning",
     "truckload": "truckload, rules",
     "waves": "waves",
+    "anticipate": "waves",
     "routing": "tours (solomon)",
 }
 _OWN, _WIDTH = "your own", 100

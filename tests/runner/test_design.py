@@ -242,6 +242,13 @@ def test_list_fits_a_screen_and_describes_a_group_when_asked(capsys):
     assert re.search("append +Add", capsys.readouterr().out)
 
 
+def test_list_puts_each_routing_policy_with_its_scenario(capsys):
+    assert main(["list"]) == 0
+    printed = capsys.readouterr().out
+    assert re.search(r"tours \(solomon\) +consensus partial reactive static\n", printed)
+    assert re.search("waves +anticipate dispatch_all dispatch_due hindsight\n", printed)
+
+
 def imported_by(*command):
     trace = subprocess.run(
         [sys.executable, "-X", "importtime", *command], capture_output=True, text=True, check=True
