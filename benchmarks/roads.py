@@ -17,7 +17,8 @@ from deadhead.runner import simulate
 ON_THE_ROAD = 120
 SHIFTS = f"count,shift\n{ON_THE_ROAD},06:00-18:00\n{ON_THE_ROAD},18:00-06:00\n"
 COLUMNS = "{from:start_factory_id,to:end_factory_id,time_s:time,distance_km:distance}"
-POLICIES = "append", "insert", "my_my", "ov_my"
+FEW = "myopt policy.candidates=20", "lookahead policy.candidates=20"
+POLICIES = "append", "insert", "my_my", "my_dec", *FEW
 
 
 def main(data: Path, fleet: Path, policies: list[str]) -> None:
