@@ -2,7 +2,6 @@
 
 import gzip
 import pickle
-import shlex
 import subprocess
 import sys
 from datetime import datetime, time
@@ -12,51 +11,18 @@ import numpy as np
 import polars as pl
 import pytest
 import xlsxwriter
-from commands import ROOT
+from logs import CASES, CLEAN, HEADER, HOUR, PLACES, ROWS, pasted, refusal, run, scenario
 from polars.testing import assert_frame_equal
 
-from deadhead.runner import simulate
-from deadhead.sim import InputError, InputFile, InputWarning
+from deadhead.sim import InputFile
 from deadhead.sim.files import input_file
 from deadhead.sim.routing.scenarios.solomon import Solomon
 from deadhead.sim.truckload import Trips
-
-CASES = ROOT / "tests/cases"
-CLEAN = (CASES / "clean.csv").read_text()
-HEADER, *ROWS = (line.split(",") for line in CLEAN.splitlines())
-HOUR = "scenario.window_min=60"
 
 pytestmark = [
     pytest.mark.usefixtures("folder"),
     pytest.mark.filterwarnings("error::deadhead.sim.InputWarning"),
 ]
-
-
-def path_of(log):
-    """A case by its name, or a file with this text."""
-    if "\n" in str(log):
-        Path("log.csv").write_text(log, encoding="utf-8")
-        return "log.csv"
-    return CASES / log if (CASES / log).exists() else log
-
-
-def run(log, *overrides):
-    keys = "scenario=trips", "policy=append", "scenario.vehicles=1"
-    return simulate(*keys, f"scenario.file={path_of(log)}", *overrides)
-
-
-def scenario(log, **keys):
-    return Trips(file=InputFile.read(path_of(log)), vehicles=1, **keys)
-
-
-def refusal(log, *overrides):
-    with pytest.raises(InputError) as caught:
-        run(log, *overrides)
-    return str(caught.value)
-
-
-def pasted(message):
-    return shlex.split(message.splitlines()[-1])
 
 
 def assert_clean(log, *overrides):
@@ -90,7 +56,6 @@ def test_a_case_gives_its_result_and_no_warning(log, overrides, cost, on_time):
     assert (metrics["on_time_pct"], metrics["skipped_rows"]) == (on_time, 0)
 
 
-PLACES = "origin_lat,origin_lon,destination_lat,destination_lon"
 LAYOUTS = {
     "taxi": (
         "VendorID,tpep_pickup_datetime,tpep_dropoff_datetime,pickup_longitude,pickup_latitude,"
@@ -244,99 +209,6 @@ def test_all_bad_rows_are_counted_by_cause_at_once():
     assert "3 of 5 rows are bad, and skipped" in " ".join(
         scenario("bad_rows.csv", bad_rows="skip").notes()
     )
-
-
-@pytest.mark.parametrize(
-    ("old", "new", "doubt"),
-    [
-        ("48.18,11.52", "48.18,115.2", "a place far from"),
-        ("48.18,11.52", "11.52,48.18", "a place whose latitude and longitude seem swapped"),
-        ("2025-03-03 08:20", "2015-03-03 08:20", "a time far from"),
-        ("2025-03-03 09:20", "2052-03-03 09:20", "a deadline far"),
-    ],
-)
-def test_an_outlier_is_named_with_the_key_that_settles_it(old, new, doubt):
-    log = CLEAN.replace(old, new)
-    with pytest.warns(InputWarning, match=f"line 3: {doubt}.*scenario.outliers"):
-        scenario(log)
-    assert run(log, "scenario.outliers=keep").metrics["delivered"] == 4
-    one = run(log, "scenario.outliers=skip")
-    assert (one.jobs["announced"].to_list(), one.metrics["skipped_rows"]) == ([480, 520, 540], 1)
-
-
-def test_dates_that_are_not_used_are_doubted():
-    log = (CASES / "date_and_time.csv").read_text().replace("date", "Tag")
-    with pytest.warns(InputWarning, match="scenario.columns={date:Tag}"):
-        scenario(log)
-    counted = log.replace("2025-03-0", "")
-    assert run(counted, "scenario.columns={date:Tag}").jobs["due"][1] == 1440 + 540
-
-
-def three_days(header, row):
-    """Eight trips on each, from 06:07 to 20:56, with an hour's window."""
-    lines = [
-        row.format(day=day, h=6 + 2 * n, m=7 + 7 * n, s=3600 * (6 + 2 * n) + day)
-        for day in (1, 2, 3)
-        for n in range(8)
-    ]
-    return f"{header},window_min,{PLACES}\n" + "".join(f"{it},60,48,11,48,11.1\n" for it in lines)
-
-
-@pytest.mark.parametrize(
-    ("header", "row", "doubt", "keys", "last"),
-    [
-        ("time", "{h}:{m:02}", "line 10: .* start anew", ["columns={date:null}"], 1256),
-        ("date,time", "2025-03-0{day},{h}.{m:02}", "first hour", ["time_unit=hhmm"], 2880 + 1256),
-        ("date,time", "2025-03-0{day},{h}", "first hour", ["time_unit=hours"], 2880 + 1200),
-        ("date,time", "2025-03-0{day},{s}", "have no date", ["time_unit=seconds"], 4080.05),
-        (
-            "created,Uhr",
-            "2025-03-0{day} 00:00:00,{h}:{m:02}",
-            "no time of day",
-            ["columns={date:created,announced:Uhr}"],
-            2880 + 1256,
-        ),
-    ],
-)
-def test_times_that_may_mean_something_else_are_doubted(header, row, doubt, keys, last):
-    log = three_days(header, row).replace(",21601,", ",601,")
-    with pytest.warns(InputWarning, match=doubt):
-        scenario(log)
-    jobs = run(log, *(f"scenario.{key}" for key in keys)).jobs
-    assert jobs["announced"][-1] == pytest.approx(last)
-
-
-def test_many_rows_with_one_fault_are_outliers_too():
-    log = three_days("announced", "2025-03-0{day} {h}:{m:02}")
-    for old, new in ((",48,11,", ",48,-11,"), ("2025", "2001")):
-        with pytest.warns(InputWarning, match="lines 2, 3, 4, 5, 6 and 1 more: a .* far from"):
-            scenario(log.replace(old, new, 6))
-
-
-def test_a_time_just_before_the_announcement_may_not_be_the_next_days():
-    log = (
-        f"announced,ready,due,{PLACES}\n08:00,07:55,12:00,1,1,1,1.1\n16:00,08:00,12:00,1,1,1,1.1\n"
-    )
-    with pytest.warns(InputWarning, match="line 2: a time shortly before"):
-        scenario(log)
-
-
-def test_swapped_columns_are_told_by_their_range():
-    log = f"announced,due,{PLACES}\n0,60,-122.4,37.7,-122.3,37.8\n"
-    first = refusal(log)
-    assert "may be swapped" in first
-    jobs = run(log, shlex.split(first.partition("set ")[2])[0]).jobs
-    assert jobs["origin_y", "destination_y"].row(0) == pytest.approx((37.7, 37.8))
-
-
-def test_distances_in_another_unit_are_doubted():
-    with pytest.warns(InputWarning, match="scenario.distance_unit"):
-        scenario("metres.csv")
-    one = run("metres.csv", "scenario.distance_unit=m")
-    assert one.metrics["on_time_pct"] == 100
-    assert one.jobs["length"][0] == pytest.approx(np.hypot(2.3, 2.9))
-    with pytest.warns(InputWarning, match="If x and y are degrees"):
-        scenario(CLEAN.replace("_lat", "_y").replace("_lon", "_x"))
 
 
 def test_the_account_says_what_was_read_and_assumed():

@@ -98,7 +98,9 @@ def _read(table: Columns, sites: Sites | None, with_due: bool, with_kinds: bool)
         sheet.reject_totals(labels, "which looks like a spreadsheet's sum and no trip")
     ends, handling = read_ends(table, sites), durations(table, "handling_min")
     schedule, unsure = read_schedule(table)
-    ids = sheet.lines if labels is None else _ids(table, labels)
+    ids, repeated = (sheet.lines, False) if labels is None else _ids(table, labels)
+    repeated_ids = ids if repeated else None
+    outliers = find_outliers(ends, schedule, unsure, handling, repeated_ids, table.bad.good)
     return TripLog(
         lines=sheet.lines,
         bad=table.bad,
@@ -109,7 +111,7 @@ def _read(table: Columns, sites: Sites | None, with_due: bool, with_kinds: bool)
         **ends._asdict(),
         used={name: sheet.titles[column] for name, column in table.taken.items()},
         ignored=[sheet.titles[column] for column in table.unused],
-        outliers=find_outliers(ends, schedule, unsure, table.bad.good),
+        outliers=outliers,
         notes=sheet.notes,
         doubts=table.account()[1],
     )
@@ -122,10 +124,11 @@ def _kinds(table: Columns) -> tuple[list[str], Ints] | None:
     return names, lookup(texts, {name: number for number, name in enumerate(names)}, 0)
 
 
-def _ids(table: Columns, column: int) -> NDArray[Any]:
+def _ids(table: Columns, column: int) -> tuple[NDArray[Any], bool]:
+    """Also whether one of them is repeated."""
     cells = table.sheet.cells(column)
     whole = cells.dtype.is_integer() and not cells.has_nulls()
     cells = cells if whole else table.sheet.text(column)
     if repeats := len(cells) - cells.n_unique():
         table.sheet.note(f"an id is repeated in {counted(repeats, 'row')}, each a trip of its own")
-    return cells.to_numpy() if whole else text_array(cells)
+    return cells.to_numpy() if whole else text_array(cells), repeats > 0

@@ -1,16 +1,17 @@
-"""Rows that can be used, but lie so far from all the others that they are probably wrong."""
+"""Rows that can be used, but are probably wrong: far from all the others, or copies."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import Bools, Floats, Ints
 from ..tables import DAY_MIN, EARTH_RADIUS_KM, FAR_KM, far_limit
 from .ends import Ends
 from .schedule import Schedule
 
-_FAR_MIN = 14 * DAY_MIN
+_FAR_MIN, _LONG_HANDLING_MIN = 14 * DAY_MIN, 8 * 60
 _SAMPLE = 20_000
 
 
@@ -19,8 +20,18 @@ class Outliers(NamedTuple):
     problem: str
 
 
-def find_outliers(ends: Ends, schedule: Schedule, unsure: Bools, good: Bools) -> list[Outliers]:
-    """Each row counts under the first problem that it has. `unsure` is from `read_schedule`."""
+def find_outliers(
+    ends: Ends,
+    schedule: Schedule,
+    unsure: Bools,
+    handling: Floats | None,
+    repeated_ids: NDArray[Any] | None,
+    good: Bools,
+) -> list[Outliers]:
+    """Each row counts under the first problem that it has.
+
+    `unsure` is from `read_schedule`. The ids are given only if one of them occurs twice.
+    """
     some = np.flatnonzero(good)
     some = some[:: len(some) // _SAMPLE + 1]
     if not len(some):
@@ -33,10 +44,17 @@ def find_outliers(ends: Ends, schedule: Schedule, unsure: Bools, good: Bools) ->
         if schedule.clock.zero < 0 and schedule.clock.unit_min:
             negative = announced < -schedule.clock.zero * schedule.clock.unit_min
             problems["a negative time, unlike most"] = negative & (negative[some].mean() <= 0.25)
-        if due is not None:
-            allowed = due - announced
-            far = allowed > far_limit(allowed[some], _FAR_MIN)
-            problems["a deadline far later than all the others"] = far
+        for name, times in (("an earliest pickup", schedule.earliest_pickup), ("a deadline", due)):
+            if times is not None and times is not announced:
+                ahead = times - announced
+                far = ahead > far_limit(ahead[some], _FAR_MIN)
+                problems[f"{name} far later than all the others"] = far
+        if handling is not None:
+            far = handling > far_limit(np.nan_to_num(handling[some]), _LONG_HANDLING_MIN)
+            problems["a handling time far longer than all the others"] = far
+    if repeated_ids is not None:
+        copies = _copies(repeated_ids, announced, ends, good)
+        problems["a copy of an earlier row's id, time and places"] = copies
     # Where all rows have one, a day's notice is the rule.
     if unsure[some].mean() < 0.9:
         problems["a time shortly before the announcement, taken as the next day's"] = unsure
@@ -46,6 +64,16 @@ def find_outliers(ends: Ends, schedule: Schedule, unsure: Bools, good: Bools) ->
             left[rows] = False
             found.append(Outliers(rows, problem))
     return found
+
+
+def _copies(ids: NDArray[Any], announced: Floats, ends: Ends, good: Bools) -> Bools:
+    """As where two exports overlap."""
+    import polars as pl
+
+    columns = [good, announced, *(ends.routes if ends.sites is None else ends.sites.T)]
+    rows = pl.DataFrame(columns).with_columns(id=pl.Series(ids.astype(str)))
+    copy = ~pl.struct(pl.all()).is_first_distinct() & (pl.col("id") != "")
+    return rows.select(copy).to_series().to_numpy()
 
 
 def _places(ends: Ends, some: Ints) -> dict[str, Bools]:
