@@ -52,8 +52,25 @@ def compare(
     chosen = {"policy": baseline} if isinstance(baseline, str) else dict(baseline)
     require(sample.cells, *chosen)
     table = comparisons(sample, chosen, confidence, correction)
-    doubt(*sample.doubts(), *doubts_of(sample, table, chosen))
+    doubt(*sample.doubts(), *doubts_of(sample, table, chosen), *_left_out(sample, table, chosen))
     return with_factors(sample, table)
+
+
+def _left_out(sample: Sample, table: pl.DataFrame, baseline: Mapping[str, Any]) -> list[str]:
+    compared = set(table[CELL])
+    alone = [
+        cell[CELL]
+        for cell in sample.cells.iter_rows(named=True)
+        if cell[CELL] not in compared and not _is_baseline(cell, baseline)
+    ]
+    if not alone:
+        return []
+    names = sample.names(sample.positions(alone))
+    return [f"No baseline has the same scenario settings and seed, which leaves out {names}."]
+
+
+def _is_baseline(cell: Mapping[str, Any], chosen: Mapping[str, Any]) -> bool:
+    return all(cell[key] == value for key, value in chosen.items())
 
 
 def with_factors(sample: Sample, table: pl.DataFrame) -> pl.DataFrame:
@@ -139,7 +156,7 @@ def baseline_pairs(cells: pl.DataFrame, chosen: Mapping[str, Any]) -> dict[str, 
     shared = [name for name in conditions(names) if name not in chosen]
     candidates, others = defaultdict(list), []
     for cell in cells.iter_rows(named=True):
-        if all(cell[key] == value for key, value in chosen.items()):
+        if _is_baseline(cell, chosen):
             candidates[tuple(cell[name] for name in shared)].append(cell)
         else:
             others.append(cell)

@@ -235,3 +235,9 @@ def test_a_metric_that_never_varies_is_not_tested_though_others_do():
     rows = rows_from({"a": [5] * 4, "b": [6] * 4}).with_columns(other=pl.int_range(8))
     with pytest.warns(StatisticsWarning, match="neither it nor its baseline varies"):
         assert compare(rows, "cost", "a")["n", "p_value"].row(0) == (4, None)
+
+
+def test_a_cell_without_a_baseline_is_named():
+    rows = ROWS.remove(policy="a", **{"scenario.vehicles": 5})
+    with pytest.warns(StatisticsWarning, match="No baseline .* leaves out the 4 cells with .*5"):
+        assert compare(rows, "cost", "a")["scenario.vehicles"].to_list() == [10] * 4
