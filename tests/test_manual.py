@@ -42,7 +42,7 @@ def run_command(line, long_page):
 
 @pytest.mark.usefixtures("local_ray", "folder")
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.stem)
-def test_the_code_and_commands_of_a_page_run(page):
+def test_the_code_and_commands_of_a_page_run(page, request):
     shutil.copytree(ROOT / "examples", "examples")
     namespace = {"__name__": "__main__"}
     for language, body in BLOCK.findall(page.read_text(encoding="utf-8")):
@@ -52,6 +52,8 @@ def test_the_code_and_commands_of_a_page_run(page):
         elif language == "python":
             exec(compile(body, str(page), "exec"), namespace)
         elif language == "sh":
+            if "waves/final" in body:
+                Path("waves").symlink_to(request.getfixturevalue("data") / "waves")
             for line in body.replace("\\\n", " ").splitlines():
                 if re.match(r"(\./)?deadhead ", line):
                     run_command(line, long_page=page.parent.name == "papers")
