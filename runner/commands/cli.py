@@ -101,8 +101,7 @@ def _trace(options: argparse.Namespace) -> int:
 def _reproduce(options: argparse.Namespace) -> int:
     from .reproduce import reproduce
 
-    store = [f"store={options.store}"] if options.store else []
-    return reproduce([*store, *options.overrides], options.quick)
+    return reproduce(options.overrides, options.quick)
 
 
 def _export(options: argparse.Namespace) -> int:
@@ -172,7 +171,6 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         "overrides", nargs="*", metavar="PAPER|KEY=VALUE", help="default: all five papers"
     )
     reproduce.add_argument("--quick", action="store_true", help="few and short replications")
-    reproduce.add_argument("--store", metavar="DIR", help="default: results")
     export = add("export", _export, "write a sweep's rows as CSV, Parquet or xlsx")
     export.add_argument("name", help="the sweep")
     export.add_argument("file", help="its ending decides the format")
@@ -189,6 +187,8 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         command.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
     for command in (run, trace, listing):
         command.add_argument("--config-dir", "-cd", metavar="DIR", help="a folder of your own YAML")
+    for command in (run, reproduce):
+        command.add_argument("--store", metavar="DIR", help="the same as store=DIR")
     for command in (listing, report, ui, export, remove):
         command.add_argument("--store", default="results", metavar="DIR", help="default: results")
 
@@ -201,4 +201,6 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         parser.error(f"unrecognized arguments: {' '.join(word.partition('=')[0] for word in rest)}")
     if rest:
         options.overrides += rest
+    if options.handler in (_run, _reproduce) and options.store:
+        options.overrides.insert(0, f"store={options.store}")
     return options

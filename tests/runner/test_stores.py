@@ -119,3 +119,9 @@ def test_removing_asks_first_and_frees_the_name_in_mlflow(folder, monkeypatch):
     assert len(list(Path("results").rglob("rows.parquet"))) == 1
     sweep(*BASE, "policy=insert", "tracking.enabled=true")
     assert [len(runs(folder / "results", name)) for name in ("demo", "other")] == [1, 1]
+
+
+def test_run_takes_the_store_by_the_flag_of_the_other_commands():
+    assert main(["run", "--store", "my results", *BASE, "policy=append"]) == 0
+    assert len(load("demo", store="my results")) == 3
+    assert not Path("results").exists()
