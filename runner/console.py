@@ -63,8 +63,10 @@ def print_table(
     if wide.measure(table).maximum > room:
         table.padding = (0, 1, 0, 0)
     for lines, (column, texts) in product((2, 3), zip(table.columns, frame, strict=True)):
-        if wide.measure(table).maximum > room and (out.is_terminal or column.justify == "left"):
-            column.header = Text(_folded(texts.name, max(map(len, texts), default=0), lines))
+        title = _folded(texts.name, max(map(len, texts), default=0), lines)
+        folds = "\n" in title and (out.is_terminal or column.justify == "left")
+        if folds and wide.measure(table).maximum > room:
+            column.header = Text(title)
     if wide.measure(table).maximum > room and out.is_terminal:
         table.padding = (0, 0)
     wide.print(table)
