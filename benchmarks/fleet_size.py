@@ -73,8 +73,8 @@ def with_candidates(policy):
     key, few = f"policy={policy}", "policy.candidates=20"
     Run(30, key, few, jobs_per_vehicle=2)()
     runs = {
-        "100, in full": Run(100, key, replications=2),
-        "100": Run(100, key, few, replications=2),
+        "100, in full": Run(100, key, replications=10),
+        "100": Run(100, key, few, replications=10),
         "1,000": Run(1000, key, few),
     }
     time = microseconds(policy, runs, rounds=1)
