@@ -10,7 +10,7 @@ import polars as pl
 
 from ..columns import CELL, conditions, factors, group_numbers, require, show
 from ..names import capital, described, level, listed, title, units_of, words
-from ..statistics import Sample, averaged, comparisons, crossed, doubts_of, standings
+from ..statistics import Sample, averaged, comparisons, crossed, doubts_of, is_baseline, standings
 
 Baseline = str | Mapping[str, Any] | None
 
@@ -53,7 +53,7 @@ class Study:
         table = pl.DataFrame({"own": combinations, "rest": group_numbers(sample.cells, rest)})
         shared = table.select(pl.n_unique("own").over("rest") == combinations.n_unique())["own"]
         sample = averaged(sample.where(shared) if shared.any() else sample, keys)
-        kept = self.baseline.keys() <= set(keys) and _matches(sample.cells, self.baseline).any()
+        kept = self.baseline.keys() <= set(keys) and is_baseline(sample.cells, self.baseline).any()
         return Study(sample, self.baseline if kept and shared.any() else {}, self.confidence)
 
     @cached_property
@@ -149,7 +149,7 @@ class Study:
             group=sample.condition,
             condition=pl.Series([_levels(cell, self.conditions) for cell in cells]),
             variant=pl.Series([described(cell, self.variants) for cell in cells]),
-            is_baseline=_matches(sample.cells, self.baseline) & bool(self.baseline),
+            is_baseline=is_baseline(sample.cells, self.baseline) & bool(self.baseline),
             saturated=sample.total("saturated"),
         )
         size, width = map(_over_typical, (pl.col("mean").abs(), pl.col("ci_high") - pl.col("mean")))
@@ -187,11 +187,6 @@ class Study:
 def _over_typical(value: pl.Expr) -> pl.Expr:
     typical = value.quantile(0.5, "lower").over("scenario")
     return pl.when(typical > 0).then(value / typical)
-
-
-def _matches(cells: pl.DataFrame, values: Mapping[str, Any]) -> np.ndarray:
-    fits = [cells[name].eq_missing(value).to_numpy() for name, value in values.items()]
-    return np.logical_and.reduce([np.ones(cells.height, dtype=bool), *fits])
 
 
 def _levels(cell: Mapping[str, Any], names: Sequence[str]) -> str:

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
         compare,
         comparisons,
         doubts_of,
+        is_baseline,
         paired,
         with_factors,
     )

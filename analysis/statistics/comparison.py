@@ -57,20 +57,17 @@ def compare(
 
 
 def _left_out(sample: Sample, table: pl.DataFrame, baseline: Mapping[str, Any]) -> list[str]:
-    compared = set(table[CELL])
-    alone = [
-        cell[CELL]
-        for cell in sample.cells.iter_rows(named=True)
-        if cell[CELL] not in compared and not _is_baseline(cell, baseline)
-    ]
-    if not alone:
+    alone = ~is_baseline(sample.cells, baseline)
+    alone[sample.positions(table[CELL])] = False
+    if not alone.any():
         return []
-    names = sample.names(sample.positions(alone))
+    names = sample.names(alone)
     return [f"No baseline has the same scenario settings and seed, which leaves out {names}."]
 
 
-def _is_baseline(cell: Mapping[str, Any], chosen: Mapping[str, Any]) -> bool:
-    return all(cell[key] == value for key, value in chosen.items())
+def is_baseline(cells: pl.DataFrame, chosen: Mapping[str, Any]) -> Flags:
+    rows = cells.iter_rows(named=True)
+    return np.array([all(row[key] == chosen[key] for key in chosen) for row in rows], dtype=bool)
 
 
 def with_factors(sample: Sample, table: pl.DataFrame) -> pl.DataFrame:
@@ -155,8 +152,8 @@ def baseline_pairs(cells: pl.DataFrame, chosen: Mapping[str, Any]) -> dict[str, 
     names = factors(cells)
     shared = [name for name in conditions(names) if name not in chosen]
     candidates, others = defaultdict(list), []
-    for cell in cells.iter_rows(named=True):
-        if _is_baseline(cell, chosen):
+    for cell, fits in zip(cells.iter_rows(named=True), is_baseline(cells, chosen), strict=True):
+        if fits:
             candidates[tuple(cell[name] for name in shared)].append(cell)
         else:
             others.append(cell)
