@@ -1,17 +1,27 @@
 """A program written against a release keeps working."""
 
-import json
 from importlib import import_module
-from pathlib import Path
 
 import pytest
 import release
 
-RELEASE = Path(__file__).with_name("bc3ab93")
-INTERFACE = json.loads((RELEASE / "interface.json").read_text())
+INTERFACES = {
+    commit: release.read(release.PROMISES / commit / "interface.json")
+    for commit in release.RELEASES
+}
 SETTINGS = """replications=4 seed=1 name=a store=b metric=loaded_pct baseline=append show=[cpu_s]
 tie=[seed,policy] precision.half_width_pct=1 precision.max_replications=9 runner.cpus=1
 runner.batch=2 runner.time_limit_s=5 tracking.enabled=false tracking.patience_s=3"""
+
+
+def released(part):
+    """Parameters for a test: each name in that part of each release, with what was pinned."""
+    cases = [
+        pytest.param(name, then, id=f"{commit}-{name}")
+        for commit, interface in INTERFACES.items()
+        for name, then in interface[part].items()
+    ]
+    return pytest.mark.parametrize(("name", "then"), cases)
 
 
 def assert_takes_the_same_calls(now, then):
@@ -22,31 +32,33 @@ def assert_takes_the_same_calls(now, then):
     assert all(p[2] is not None or p[1].startswith("VAR") for p in now if p not in then)
 
 
-@pytest.mark.parametrize("name", INTERFACE["names"])
-def test_a_released_name_keeps_its_attributes_and_parameters(name):
-    door, _, attribute = name.rpartition(".")
-    then = INTERFACE["names"][name]
-    now = release.member(getattr(import_module(f"deadhead.{door}"), attribute))
-    if isinstance(then, list):
+@released("names")
+def test_a_released_name_keeps_its_attributes_and_parameters(name, then):
+    package, _, attribute = name.rpartition(".")
+    now = release.member(getattr(import_module(f"deadhead.{package}"), attribute))
+    if isinstance(then, str):
+        assert now == then
+    elif isinstance(then, list):
         assert_takes_the_same_calls(now, then)
-        return
-    assert then.keys() <= now.keys()
-    for method in filter(then.get, then):
-        assert_takes_the_same_calls(now[method], then[method])
+    else:
+        assert then.keys() <= now.keys()
+        for method in filter(then.get, then):
+            assert_takes_the_same_calls(now[method], then[method])
 
 
-@pytest.mark.parametrize("command", INTERFACE["flags"])
-def test_a_released_command_keeps_its_flags(command):
-    assert set(INTERFACE["flags"][command]) <= set(release.flags(command))
+@released("flags")
+def test_a_released_command_keeps_its_flags(name, then):
+    assert set(then) <= set(release.flags(name))
 
 
-@pytest.mark.parametrize("name", INTERFACE["keys"])
-def test_a_released_preset_keeps_its_keys_and_their_defaults(name):
-    assert INTERFACE["keys"][name].items() <= release.keys(name).items()
+@released("keys")
+def test_a_released_preset_keeps_its_keys_and_their_defaults(name, then):
+    assert then.items() <= release.keys(name).items()
 
 
-def test_the_released_experiments_are_there():
-    assert set(INTERFACE["experiments"]) <= set(release.presets("experiment"))
+@pytest.mark.parametrize("commit", INTERFACES)
+def test_the_released_experiments_are_there(commit):
+    assert set(INTERFACES[commit]["experiments"]) <= set(release.presets("experiment"))
 
 
 @pytest.mark.parametrize(

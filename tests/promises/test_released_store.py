@@ -1,6 +1,5 @@
 """A store that a release wrote opens whole, with its MLflow database."""
 
-import json
 import shutil
 from pathlib import Path
 
@@ -12,13 +11,12 @@ from polars.testing import assert_frame_equal
 
 from deadhead.analysis import load
 
-RELEASE = Path(__file__).with_name("bc3ab93")
 
-
-@pytest.fixture(autouse=True)
-def study(folder):
+@pytest.fixture(autouse=True, params=release.RELEASES)
+def pins(folder, request):
     """A working folder with the store, the user's files, and the rows as the release read them."""
-    shutil.unpack_archive(RELEASE / "store.tar.xz", filter="data")
+    shutil.unpack_archive(release.PROMISES / request.param / "store.tar.xz", filter="data")
+    return release.PROMISES / request.param
 
 
 @pytest.mark.parametrize("name", release.STORED)
@@ -26,8 +24,8 @@ def test_the_rows_load_as_they_did(name):
     assert_frame_equal(load(name, timing=True), pl.read_parquet(f"{name}.parquet"))
 
 
-def test_the_statistics_keep_their_columns():
-    then = json.loads((RELEASE / "interface.json").read_text())["columns"]
+def test_the_statistics_keep_their_columns(pins):
+    then = release.read(pins / "interface.json")["columns"]
     now = release.analysis_columns(load("papers"))
     assert {name: now[name][: len(columns)] for name, columns in then.items()} == then
 

@@ -1,32 +1,43 @@
-"""Every policy and scenario gives the numbers and columns that it gave when released."""
+"""Every policy and scenario gives the numbers and records that it gave when released."""
 
-import json
 import math
-from pathlib import Path
 
 import pytest
 import release
 import yaml
 
-RESULTS = json.loads((Path(__file__).with_name("bc3ab93") / "results.json").read_text())
-# The runs whose result has changed on purpose, each with the reason.
-CORRECTED = {
-    run: reason
-    for path in Path(__file__).parent.glob("bc3ab93/corrected_*.yaml")
-    for run, reason in (yaml.safe_load(path.read_text()) or {}).items()
-}
+OLDEST, LATEST = (
+    release.read(release.PROMISES / name / "results.json") for name in release.RELEASES
+)
+# Runs whose results have changed on purpose. Those of the oldest release were corrected in the
+# next, which pins their new values. Those of the latest have their new values beside the reason.
+CORRECTED_IN_LATEST = yaml.safe_load((release.PROMISES / "bc3ab93/corrected.yaml").read_text())
+CORRECTED_SINCE = release.read(release.CORRECTED)
 
 
-@pytest.mark.parametrize("run", RESULTS)
-def test_a_short_run_gives_what_it_gave_when_released(run):
-    then, now = RESULTS[run], release.short_run(*run.split())
-    for columns in then:
-        assert set(then[columns]) <= set(now[columns]), columns
+def assert_same(now, then):
+    """There may be more values now."""
     before, after = (
-        {name: math.nan if found[name] is None else found[name] for name in then["metrics"]}
-        for found in (then["metrics"], now["metrics"])
+        {name: math.nan if found[name] is None else found[name] for name in then}
+        for found in (then, now)
     )
-    if run in CORRECTED:
-        assert after != pytest.approx(before, rel=1e-9, nan_ok=True)
-    else:
-        assert after == pytest.approx(before, rel=1e-9, nan_ok=True)
+    assert after == pytest.approx(before, rel=1e-9, abs=1e-9, nan_ok=True)
+
+
+@pytest.mark.parametrize("run", LATEST)
+def test_a_short_run_gives_what_it_gave_when_released_and_passes_the_audit(run):
+    one = release.short_run(run)
+    one.audit()
+    now, then = release.results_of(one), LATEST[run]
+    for part, names in then.items():
+        assert set(names) <= set(now[part]), part
+        if part != "config":
+            assert_same(now[part], CORRECTED_SINCE.get(run, then)[part])
+
+
+@pytest.mark.parametrize("run", OLDEST)
+def test_the_latest_release_holds_to_the_oldest(run):
+    for part, names in OLDEST[run].items():
+        assert set(names) <= set(LATEST[run][part]), part
+    if run not in CORRECTED_IN_LATEST:
+        assert_same(LATEST[run]["metrics"], OLDEST[run]["metrics"])

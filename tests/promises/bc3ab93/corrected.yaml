@@ -7,3 +7,4 @@
 "regions ve_vgs": a free vehicle neither values nor waits in a gap before the job that it has just won
 "regions vea_vgac": no gap before a job just won, and the time-to-go counts once in a gap, not after each job
 "regions vea_vgas": no gap before a job just won, and the time-to-go counts once in a gap, not after each job
+"solomon consensus": it searches with the ruin and recreate of the static solver, in place of a weaker one of its own
