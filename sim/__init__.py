@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from .doors import on_demand
+from .lazy_imports import on_demand
 
 if TYPE_CHECKING:
     from .arrays import Bools, Floats, Ints, Records, ratio
@@ -19,9 +19,10 @@ if TYPE_CHECKING:
         suggestion,
     )
     from .files import InputFile
-    from .kernels import apart, inline, kernel, specialised
+    from .hooks import hook, placeholder
+    from .kernels import inline, kernel, not_inlined, specialised
     from .scenario import OpenDefault, Outcome, Scenario
-    from .sources import DOOR, PACKAGE, home, reach
+    from .sources import INIT_FILE, PACKAGE, home, reach, syntax_digest
     from .streams import Streams
 else:
     __getattr__, __dir__ = on_demand(__name__)

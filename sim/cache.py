@@ -2,9 +2,15 @@
 
 import getpass
 import os
+import shutil
 import tempfile
+import time
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
+
+_DAY_S = 86_400
+_KEPT_DAYS = 30  # after a folder was last asked for
 
 
 @cache
@@ -21,3 +27,30 @@ def cache_root() -> Path | None:
         except OSError:
             continue
     return None
+
+
+@cache
+def cache_folder(name: str) -> Path | None:
+    """A folder in the cache. Asking for it keeps it; one that nobody asks for is removed."""
+    if (root := cache_root()) is None:
+        return None
+    try:
+        (root / name).mkdir(exist_ok=True)
+        os.utime(root / name)
+    except OSError:
+        return None
+    _remove_unused(root)
+    return root / name
+
+
+@cache
+def _remove_unused(root: Path) -> None:
+    """Look through the cache at most once a day."""
+    stamp, now = root / "pruned", time.time()
+    with suppress(OSError):
+        if stamp.exists() and now - stamp.stat().st_mtime < _DAY_S:
+            return
+        stamp.touch()
+        for folder in root.iterdir():
+            if folder.is_dir() and now - folder.stat().st_mtime > _KEPT_DAYS * _DAY_S:
+                shutil.rmtree(folder, ignore_errors=True)

@@ -18,7 +18,7 @@ class Clock:
         self._events: list[Event] = []
         self._count = 0
 
-    def schedule(self, time: float, rank: int, action: Callable[[Any], None], on: Any) -> Event:
+    def schedule(self, time: float, rank: int, action: Callable[[Any], Any], on: Any) -> Event:
         self._count += 1
         event = [time, rank, self._count, action, on]
         heappush(self._events, event)
@@ -28,18 +28,21 @@ class Clock:
     def cancel(event: Event) -> None:
         event[3] = None
 
-    def run_until(self, end: float) -> None:
-        """Run every action due at or before `end`, and move the clock there."""
+    def run_until(self, end: float) -> Any:
+        """Run every action due at or before `end`, and move the clock there.
+
+        If an action returns something, stop after it and return that.
+        """
         events = self._events
         while events and events[0][0] <= end:
             self.now, _, _, action, argument = heappop(events)
-            if action is not None:
-                action(argument)
+            if action is not None and (result := action(argument)) is not None:
+                return result
         self.now = end
+        return None
 
-    def step(self) -> bool:
-        """Run the actions of the next instant. Return False if there are none."""
-        if not self._events:
-            return False
-        self.run_until(self._events[0][0])
-        return True
+    def next_time(self) -> float | None:
+        return self._events[0][0] if self._events else None
+
+    def clear(self) -> None:
+        self._events.clear()

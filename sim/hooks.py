@@ -5,17 +5,19 @@ from typing import Any, TypeVar
 
 Method = TypeVar("Method", bound=Callable[..., None])
 
+_PLACEHOLDERS: set[object] = set()
+
 
 def placeholder(method: Method) -> Method:
     """Marks a base class's method that does nothing, so that an engine can save the call."""
-    vars(method)["is_placeholder"] = True
+    _PLACEHOLDERS.add(method)
     return method
 
 
 def hook(policy: object, name: str) -> Callable[..., Any] | None:
     """A policy's method of that name, if it has one that does something."""
     method = getattr(policy, name, None)
-    return None if hasattr(method, "is_placeholder") else method
+    return None if getattr(method, "__func__", None) in _PLACEHOLDERS else method
 
 
 def objection_of(policy: object, setting: object) -> str | None:

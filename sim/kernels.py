@@ -1,8 +1,8 @@
 """Compilation of numba kernels, with a cache that cannot go stale.
 
 numba recompiles a cached function only when its own file changes, not when a function that it
-calls does. So each module's kernels are cached in a folder named by a hash of that module and of
-every module of this package that it imports, directly or not.
+calls does. So each module's kernels are cached in a folder named by a digest of the syntax trees
+of that module and of every module of this package that it imports, directly or not.
 """
 
 import hashlib
@@ -15,8 +15,8 @@ import numba
 import numpy as np
 from numba.core.caching import UserProvidedCacheLocator
 
-from .cache import cache_root
-from .sources import PACKAGE, reach
+from .cache import cache_folder
+from .sources import PACKAGE, reach, syntax_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -33,7 +33,7 @@ def inline(function: Function) -> Function:
     return _compile(function, forceinline=True)
 
 
-def apart(function: Function) -> Function:
+def not_inlined(function: Function) -> Function:
     """A large kernel, which would otherwise be merged into callers that are `inline`."""
     return _compile(function, forceinline=False)
 
@@ -72,7 +72,15 @@ def _kind(argument: object) -> object:
 
 
 class _ByContent(UserProvidedCacheLocator):  # type: ignore[misc]
-    """numba would tell copies of the package apart by their folder, and compile each anew."""
+    """The cache folder's name says all. numba would compile anew for a file's other path or
+    time stamp, and for a function that has moved to another line.
+    """
+
+    def get_source_stamp(self) -> int:
+        return 0
+
+    def get_disambiguator(self) -> str:
+        return "0"
 
     @classmethod
     def get_suitable_cache_subpath(cls, py_file: str) -> str:
@@ -81,15 +89,17 @@ class _ByContent(UserProvidedCacheLocator):  # type: ignore[misc]
 
 def _compile(function: Function, **options: bool) -> Function:
     # What a user's kernel calls cannot be followed, so it is compiled anew in each process.
-    root = cache_root() if (function.__module__ or "").startswith("deadhead.") else None
+    folder = None
+    if (function.__module__ or "").startswith("deadhead."):
+        folder = cache_folder(_fingerprint(Path(function.__code__.co_filename)))
     settings = numba.config
     previous = settings.CACHE_DIR, settings.CACHE_LOCATOR_CLASSES
-    if root:
-        settings.CACHE_DIR = str(root / _fingerprint(Path(function.__code__.co_filename)))
+    if folder:
+        settings.CACHE_DIR = str(folder)
         settings.CACHE_LOCATOR_CLASSES = f"{__name__}.{_ByContent.__name__}"
     try:
         # No kernel is called through a C pointer, so that wrapper would only slow compilation.
-        jit = numba.njit(cache=bool(root), error_model="numpy", no_cfunc_wrapper=True, **options)
+        jit = numba.njit(cache=bool(folder), error_model="numpy", no_cfunc_wrapper=True, **options)
         return cast(Function, jit(function))
     finally:
         settings.CACHE_DIR, settings.CACHE_LOCATOR_CLASSES = previous
@@ -97,7 +107,7 @@ def _compile(function: Function, **options: bool) -> Function:
 
 @cache
 def _fingerprint(module: Path) -> str:
-    digest = hashlib.sha256(f"{numba.__version__} {module.relative_to(PACKAGE)}".encode())
-    for path in sorted(reach([module])):
-        digest.update(path.read_bytes())
-    return digest.hexdigest()[:16]
+    compiler = numba.__version__, str(numba.config.BOUNDSCHECK)
+    code = map(syntax_digest, sorted(reach([module])))
+    parts = *compiler, module.relative_to(PACKAGE).as_posix(), *code
+    return hashlib.sha256(" ".join(parts).encode()).hexdigest()[:16]

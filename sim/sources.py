@@ -1,13 +1,19 @@
-"""Which of this package's files a module depends on, read from its relative imports."""
+"""This package's own source files: what each imports, and a digest of what its code says."""
 
+import ast
+import hashlib
+import os
 import re
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import NamedTuple
 
+from .cache import cache_folder
+
 PACKAGE = Path(__file__).parents[1]
-DOOR = "__init__.py"
+INIT_FILE = "__init__.py"
 
 _RELATIVE_IMPORT = re.compile(r"^ *from (\.+)([\w.]*) import (\([^)]*\)|.*)", re.MULTILINE)
 
@@ -30,12 +36,12 @@ def imports(file: Path) -> list[Import]:
 
 
 def home(where: Path, name: str) -> Path:
-    """The file that defines a name of a module or folder. It looks through doors."""
+    """The file that defines a name of a module or folder. It follows re-exports."""
     if not where.is_dir():
         return where.with_suffix(".py")
-    for offered in imports(where / DOOR):
+    for offered in imports(where / INIT_FILE):
         if offered.name == name:
-            return home(_target(where / DOOR, offered.module), name)
+            return home(_target(where / INIT_FILE, offered.module), name)
     return where / f"{name}.py"
 
 
@@ -48,6 +54,39 @@ def reach(files: Iterable[Path]) -> set[Path]:
         seen |= found
         pending.extend(found)
     return seen
+
+
+@cache
+def syntax_digest(file: Path) -> str:
+    """A digest of a file's syntax tree, which comments, docstrings and layout do not change.
+
+    Parsing every file would take half a second, so the answers are kept by the file's content.
+    """
+    source = file.read_bytes()
+    folder = cache_folder("code")
+    kept = folder / hashlib.sha256(source).hexdigest()[:32] if folder else None
+    with suppress(OSError):
+        if kept and (digest := kept.read_text(encoding="ascii")):
+            return digest
+    digest = hashlib.sha256(_without_docstrings(source)).hexdigest()[:32]
+    with suppress(OSError):
+        if kept:
+            partial = kept.with_suffix(f".{os.getpid()}")
+            partial.write_text(digest, encoding="ascii")
+            partial.replace(kept)
+    return digest
+
+
+def _without_docstrings(source: bytes) -> bytes:
+    tree = ast.parse(source)
+    for node in ast.walk(tree):
+        if isinstance(body := getattr(node, "body", None), list):
+            body[:] = [line for line in body if not _is_text(line)]
+    return ast.unparse(tree).encode()
+
+
+def _is_text(line: ast.stmt) -> bool:
+    return isinstance(line, ast.Expr) and isinstance(line.value, ast.Constant)
 
 
 @cache

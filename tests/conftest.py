@@ -1,6 +1,9 @@
 import os
 from pathlib import Path
 
+# Before numba is imported, so that a kernel that reads past an array fails its test.
+os.environ["NUMBA_BOUNDSCHECK"] = "1"
+
 import pytest
 from hypothesis import settings
 

@@ -14,7 +14,7 @@ def trip(announced, origin, destination, due=1e5, earliest=None, kind=""):
     return announced, origin, destination, due, announced if earliest is None else earliest, kind
 
 
-def fleet_world(trips, bases=(0,), matrix=None, handling=0.0, luck=None, **rules):
+def fleet_world(trips, bases=(0,), matrix=None, handling=0.0, factors=None, **rules):
     """Trips along the x axis at unit speed, or between the sites of a matrix. Lateness costs 10."""
     announced, origins, destinations, due, earliest, kinds = map(np.array, zip(*trips, strict=True))
     rules = Rules(**{"deadline": "delivery", "empty_cost": 1.0, "loaded_cost": 1.0} | rules)
@@ -28,7 +28,9 @@ def fleet_world(trips, bases=(0,), matrix=None, handling=0.0, luck=None, **rules
     times = {"announced": announced, "earliest_pickup": earliest, "due": due}
     jobs = make_jobs(layout, rules, **times, delay_cost=10.0, handling=handling, kinds=kinds)
     world = World(rules, layout.space, jobs, layout.bases, layout.sample)
-    return world if luck is None else replace(world, luck=np.array(luck, dtype=float))
+    return (
+        world if factors is None else replace(world, travel_factors=np.array(factors, dtype=float))
+    )
 
 
 def named(times, distances):

@@ -24,6 +24,7 @@ from itertools import product
 from pathlib import Path
 
 import numpy as np
+import pytest
 
 from deadhead import analysis
 from deadhead.runner import simulate, sweep
@@ -216,8 +217,23 @@ def record(folder):
 
 
 def pin_corrections(reason, *runs):
-    pinned = {run: {"reason": reason, **results_of(short_run(run))} for run in runs}
-    _write(CORRECTED, read(CORRECTED) | pinned)
+    """Keep the values that differ from the latest release's."""
+    released, pinned = read(PROMISES / RELEASES[-1] / "results.json"), read(CORRECTED)
+    for run in runs:
+        now, changes = results_of(short_run(run)), {}
+        for part in released[run].keys() - {"config"}:
+            for name, value in released[run][part].items():
+                same = None if value is None else pytest.approx(value, rel=1e-9, abs=1e-9)
+                if now[part][name] != same:
+                    changes[f"{part}.{name}"] = now[part][name]
+        changes = dict(sorted(changes.items()))
+        earlier = pinned.get(run, {})
+        reasons = earlier.pop("reasons", [])
+        if changes != earlier:
+            reasons.append(reason)
+        if reasons:
+            pinned[run] = {"reasons": reasons, **changes}
+    _write(CORRECTED, pinned)
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The floors of the layout, as docs/architecture.md gives them."""
+"""The layers of the layout, as docs/architecture.md gives them."""
 
 import ast
 from graphlib import TopologicalSorter
@@ -8,11 +8,11 @@ from pathlib import Path
 import pytest
 from commands import ROOT
 
-from deadhead.sim.sources import DOOR, home
+from deadhead.sim.sources import INIT_FILE, home
 
-# From the top floor down. Names on one floor do not import each other, and the files of a folder
-# that are not named here are its ground floor.
-FLOORS = {
+# From the top layer down. Names in one layer do not import each other, and the files of a folder
+# that are not named here are its lowest layer.
+LAYERS = {
     "": ["runner", "analysis policies", "sim"],
     "runner": ["commands", "api", "execution", "tracking", "design"],
     "analysis": ["published", "pages", "statistics", "store"],
@@ -24,7 +24,7 @@ FLOORS = {
 }
 FILES = sorted(
     path.relative_to(ROOT)
-    for folder in " ".join(FLOORS[""]).split()
+    for folder in " ".join(LAYERS[""]).split()
     for path in (ROOT / folder).rglob("*.py")
 )
 
@@ -47,9 +47,9 @@ def parting(file, where):
     return None if depth is None else ("/".join(own[:depth]), own[depth], other[depth])
 
 
-def floor(folder, name):
-    floors = [names.split() for names in FLOORS.get(folder, [])]
-    return next((len(floors) - n for n, names in enumerate(floors) if name in names), 0)
+def layer(folder, name):
+    layers = [names.split() for names in LAYERS.get(folder, [])]
+    return next((len(layers) - n for n, names in enumerate(layers) if name in names), 0)
 
 
 def test_no_imports_form_a_circle():
@@ -62,13 +62,13 @@ def test_no_import_goes_upward():
     for file in FILES:
         for where, _ in imports(file):
             if (ways := parting(file, where)) and ways[1] != "__init__":
-                own, other = floor(ways[0], ways[1]), floor(ways[0], ways[2])
+                own, other = layer(ways[0], ways[1]), layer(ways[0], ways[2])
                 if other > own or other == own > 0:
                     upward.append(f"{file} imports {where}")
     assert not upward
 
 
-def test_another_folder_is_imported_from_its_door():
+def test_another_folder_is_imported_through_its_init_file():
     past = [
         f"{file} imports {name} from {where}"
         for file in FILES
@@ -79,13 +79,13 @@ def test_another_folder_is_imported_from_its_door():
     assert not past
 
 
-@pytest.mark.parametrize("door", [file for file in FILES if file.name == DOOR], ids=str)
-def test_a_door_has_all_that_it_offers_under_names_that_no_file_hides(door):
-    package = import_module(".".join(("deadhead", *door.parent.parts)))
-    offered = [name for _, name in imports(door)]
+@pytest.mark.parametrize("init", [file for file in FILES if file.name == INIT_FILE], ids=str)
+def test_a_package_has_all_that_it_offers_under_names_that_no_file_hides(init):
+    package = import_module(".".join(("deadhead", *init.parent.parts)))
+    offered = [name for _, name in imports(init)]
     assert all(hasattr(package, name) for name in [*offered, *getattr(package, "__all__", ())])
-    assert not set(offered) & {path.stem for path in (ROOT / door.parent).iterdir()}
+    assert not set(offered) & {path.stem for path in (ROOT / init.parent).iterdir()}
 
 
 def test_files_are_named_plainly():
-    assert not [f for f in FILES if Path(f).name != DOOR and any(p[0] == "_" for p in f.parts)]
+    assert not [f for f in FILES if Path(f).name != INIT_FILE and any(p[0] == "_" for p in f.parts)]

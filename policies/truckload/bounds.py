@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...sim import Records, apart, inline
+from ...sim import Records, inline, not_inlined
 from ...sim.truckload import NONE, Board
+from .lower_bounds import least_drive, least_duration, least_homeward, least_pace, relaxed_deadline
 from .openings import LANES, ROUNDING, Openings, lowered, raised
-from .optimism import least_drive, least_duration, least_homeward, least_pace, relaxed_deadline
 
 Single = np.float32
 Point = tuple[Single, Single, Single]
@@ -60,7 +60,7 @@ def below_by_lines(block: Records, terms: Terms, ceiling: float) -> int:
     return lanes
 
 
-@apart
+@not_inlined
 def below_by_roads(
     board: Board, table: Openings, number: int, job: int, terms: Terms, ceiling: float
 ) -> int:

@@ -23,14 +23,14 @@ from ...sim.truckload import (
     Fleet,
     Job,
     Policy,
-    Rules,
     Vehicle,
     schedule_end,
     serve,
     standing,
     travel_time,
 )
-from .survey import fitted_period
+from .fleet_measures import fitted_period
+from .support import UNIFORM_FLEET
 
 _STEP = np.dtype(
     [
@@ -86,6 +86,9 @@ class _Hierarchy(Policy):
     safety_factor: float = 2.0  # standard deviations of a job's duration
     vehicle_choice: Literal["earliest", "cheapest"] = "earliest"  # the paper's is the earliest
 
+    # Nodes send out whichever vehicle is there, whatever its shift or kind.
+    supports = UNIFORM_FLEET | {"speed_by_hour"}
+
     def __post_init__(self) -> None:
         check_positive(self, "period")
         check_not_negative(self, "safety_factor")
@@ -100,11 +103,6 @@ class _Hierarchy(Policy):
     def _combine(self, fleet: Fleet, order: Order, orders: list[Order]) -> Order:
         """The order that fulfils an empty one: itself, or one of these."""
         return order
-
-    def objection(self, rules: Rules) -> str | None:
-        if rules.shifts or rules.kinds:
-            return "its nodes send out whichever vehicle is there, whatever its shift or kind"
-        return None
 
     def start(self, fleet: Fleet) -> None:
         self._period = self.period or fitted_period(fleet, 4.0)

@@ -3,11 +3,17 @@
 import math
 from typing import NamedTuple
 
-from ...sim import Ints, inline, kernel
-from ...sim.truckload import NONE, Board, outset, serve, serve_chain
+import numpy as np
+
+from ...sim import Floats, Ints, Records, inline, kernel
+from ...sim.truckload import NONE, Board, group_of, outset, serve, serve_chain
 
 # Costs that differ by less than this are equal.
 TOLERANCE = 1e-7
+
+# The cost of a job for vehicles of a group that have nothing to do after a place and a time.
+_KNOWN_COST = np.dtype([("group", np.int64), ("place", np.int64), ("time", float), ("cost", float)])
+_MEMO_SIZE = 64
 
 
 class Insertion(NamedTuple):
@@ -31,6 +37,48 @@ def cheapest_position(board: Board, vehicle: int, job: int, anywhere: bool) -> I
         position += 1
 
 
+@inline
+def new_memo(vehicles: int) -> Records:
+    """Room for `remembered_position` to keep what it finds for one job. Few vehicles need none."""
+    memo = np.empty(_MEMO_SIZE if vehicles > _MEMO_SIZE else 0, _KNOWN_COST)
+    for known in memo:
+        known.place = NONE
+    return memo
+
+
+@inline
+def remembered_position(
+    board: Board, memo: Records, vehicle: int, job: int, anywhere: bool
+) -> Insertion:
+    """`cheapest_position`, worked out once for all the like vehicles that stand at one place."""
+    row, group = board.vehicles[vehicle], group_of(board.conditions, vehicle)
+    slot = (group + 7 * row.place) % _MEMO_SIZE if len(memo) and row.first == NONE else NONE
+    if slot != NONE:
+        known = memo[slot]
+        if known.place == row.place and known.time == row.time and known.group == group:
+            return Insertion(known.cost, 0)
+    insertion = cheapest_position(board, vehicle, job, anywhere)
+    if slot != NONE:
+        known = memo[slot]
+        known.group, known.place, known.time, known.cost = (
+            group,
+            row.place,
+            row.time,
+            insertion.cost,
+        )
+    return insertion
+
+
+@kernel
+def insertion_costs(
+    board: Board, vehicles: Ints, job: int, anywhere: bool, costs: Floats, positions: Ints
+) -> None:
+    memo = new_memo(len(vehicles))
+    for vehicle in vehicles:
+        insertion = remembered_position(board, memo, vehicle, job, anywhere)
+        costs[vehicle], positions[vehicle] = insertion
+
+
 @kernel
 def cheapest_vehicle(
     board: Board, vehicles: Ints | None, job: int, anywhere: bool
@@ -40,9 +88,11 @@ def cheapest_vehicle(
     None stands for all vehicles, and is quicker to pass than an array.
     """
     chosen, best = 0, Insertion(math.inf, 0)
-    for index in range(len(board.vehicles) if vehicles is None else len(vehicles)):
+    count = len(board.vehicles) if vehicles is None else len(vehicles)
+    memo = new_memo(count)
+    for index in range(count):
         vehicle = index if vehicles is None else vehicles[index]
-        insertion = cheapest_position(board, vehicle, job, anywhere)
+        insertion = remembered_position(board, memo, vehicle, job, anywhere)
         if insertion.cost < best.cost - TOLERANCE:
             chosen, best = vehicle, insertion
     return chosen, best.position, best.cost

@@ -11,8 +11,8 @@ from numba.experimental import structref
 
 from ...sim import Floats, Ints, Records, inline, kernel
 from ...sim.truckload import NONE, Board, outset, serve, shift_of, travel_time
-from .optimism import home_of, least_drive, least_duration, least_homeward, relaxed_deadline
-from .survey import is_plain, schedule_size
+from .fleet_measures import is_plain, schedule_size
+from .lower_bounds import home_of, least_drive, least_duration, least_homeward, relaxed_deadline
 
 ROUNDING = 2e-6  # the share of a number by which bounds allow for single precision
 LANES = 16
@@ -38,7 +38,6 @@ _ROW = np.dtype(
         ("leaves", float),
         ("spent", float),  # on the schedule before
         ("next", np.int64),  # the job that would follow, or NONE
-        ("stand", np.int64),  # the source if a plain vehicle has nothing to do there, or NONE
     ]
 )
 _SPAN = np.dtype([("start", np.int64), ("stop", np.int64)])  # of rows; the last may be blank
@@ -137,10 +136,8 @@ def _enter(board: Board, table: Openings, vehicle: int) -> bool:
     table.expiries[vehicle] = _expiry(board, vehicle)
 
     at, job, index = outset(board, vehicle), board.vehicles[vehicle].first, span.start
-    idle = is_plain(board) and job == NONE == board.vehicles[vehicle].target
     while True:
         row = table.rows[index]
-        row.stand = at.place if idle else NONE
         row.vehicle, row.source, row.next = vehicle, at.place, job
         row.leaves, row.spent = at.time, at.cost - at.homeward
         if job == NONE:
@@ -155,12 +152,12 @@ def _look_back(board: Board, table: Openings, first: int, last: int, cost: float
     """Fill the blocks for a schedule that costs so much, from its end to its start.
 
     In a plain fleet a further job makes no other one sooner, so it saves only the drive that it
-    replaces. Otherwise it may save all that the rest of the schedule costs above a floor.
+    replaces. Otherwise it may save all that the rest of the schedule costs above a lower bound.
     """
     end, plain = table.rows[last], is_plain(board)
     limit, rate, drive = math.inf, 0.0, 0.0
     _fill(board, table, last, home_of(board, end.vehicle), (cost - end.spent, limit, rate))
-    floor = least_homeward(board, end.vehicle, end.source)
+    least = least_homeward(board, end.vehicle, end.source)
     for index in range(last - 1, first - 1, -1):
         row = table.rows[index]
         job, own = board.jobs[row.next], relaxed_deadline(board, row.next)
@@ -169,9 +166,9 @@ def _look_back(board: Board, table: Openings, first: int, last: int, cost: float
         inherited = limit - drive - least_duration(board, job.id)
         limit, rate = min(own, inherited), job.delay_cost if own <= inherited else rate
         drive = least_drive(board, row.vehicle, row.source, job.origin)
-        credit = board.empty_cost * drive if plain else cost - row.spent - floor
+        credit = board.empty_cost * drive if plain else cost - row.spent - least
         _fill(board, table, index, job.origin, (credit, limit, rate))
-        floor += board.empty_cost * drive
+        least += board.empty_cost * drive
 
 
 @inline

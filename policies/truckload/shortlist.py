@@ -8,7 +8,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from ...sim import Floats, Ints, inline, kernel
 from ...sim.truckload import NONE, Board, Fleet, Job, can_serve
 from .bounds import below_by_lines, below_by_roads, terms_of
-from .insertion import TOLERANCE, cheapest_position
+from .insertion import TOLERANCE, new_memo, remembered_position
 from .openings import LANES, Openings, new_openings, refresh
 
 FEW_VEHICLES = 100  # up to so many, pricing them all is quicker than ruling some out
@@ -55,7 +55,7 @@ def _sift(
     terms, rows, blocks = terms_of(board, job, now), table.rows, table.blocks
     vehicles, costs = np.empty(len(board.vehicles), np.int64), np.empty(len(board.vehicles))
     lowest, ceiling, found, vehicle = np.full(count, math.inf), math.inf, 0, NONE
-    stand, stand_cost = len(board.places), math.inf  # all that stand at one place cost the same
+    memo = new_memo(len(board.vehicles))
     for block in range(math.ceil(table.used / LANES)):
         if board.on_roads:
             lanes = below_by_roads(board, table, block, job, terms, ceiling)
@@ -65,11 +65,9 @@ def _sift(
             row, lanes = rows[block * LANES + trailing_zeros(lanes)], lanes & (lanes - 1)
             if row.vehicle == vehicle:
                 continue
-            vehicle, cost = row.vehicle, stand_cost
-            if row.stand != stand or row.leaves > now:
-                cost = _cost(board, vehicle, job, table.anywhere)
-                if row.stand != NONE and row.leaves <= now:
-                    stand, stand_cost = row.stand, cost
+            vehicle, cost = row.vehicle, math.inf
+            if can_serve(board, vehicle, job):
+                cost = remembered_position(board, memo, vehicle, job, table.anywhere).cost
             if cost < ceiling:
                 vehicles[found], costs[found] = vehicle, cost
                 found += 1
@@ -89,13 +87,6 @@ def _thinned(vehicles: Ints, costs: Floats, ceiling: float, count: int) -> tuple
             vehicles[kept], costs[kept] = vehicles[index], cost
             kept += 1
     return vehicles[:kept], costs[:kept]
-
-
-@inline
-def _cost(board: Board, vehicle: int, job: int, anywhere: bool) -> float:
-    if not can_serve(board, vehicle, job):
-        return math.inf
-    return cheapest_position(board, vehicle, job, anywhere).cost
 
 
 @inline

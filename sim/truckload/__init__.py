@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ..doors import on_demand
+from ..lazy_imports import on_demand
 
 if TYPE_CHECKING:
     from .engine import (
@@ -15,6 +15,7 @@ if TYPE_CHECKING:
         Vehicle,
         arrival_time,
         can_serve,
+        group_of,
         outset,
         schedule_end,
         serve,

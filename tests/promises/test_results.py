@@ -32,7 +32,9 @@ def test_a_short_run_gives_what_it_gave_when_released_and_passes_the_audit(run):
     for part, names in then.items():
         assert set(names) <= set(now[part]), part
         if part != "config":
-            assert_same(now[part], CORRECTED_SINCE.get(run, then)[part])
+            corrected = CORRECTED_SINCE.get(run, {})
+            pinned = {name: corrected.get(f"{part}.{name}", names[name]) for name in names}
+            assert_same(now[part], pinned)
 
 
 @pytest.mark.parametrize("run", OLDEST)

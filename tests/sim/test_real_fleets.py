@@ -100,7 +100,9 @@ def test_policies_see_planned_times_until_the_true_ones_have_come():
         def on_timer(self, fleet, token):
             self.seen.append(fleet.vehicles[0].time)
 
-    world = fleet_world([trip(0, 10, 30), trip(50, 30, 31)], travel_cv=1, luck=[[2, 0.5], [1, 1]])
+    world = fleet_world(
+        [trip(0, 10, 30), trip(50, 30, 31)], travel_cv=1, factors=[[2, 0.5], [1, 1]]
+    )
     outcome = run(world, policy := Watches())
     assert (outcome.pickup[0], outcome.delivery[0], outcome.empty_distance[0]) == (20, 30, 10)
     assert policy.seen == [30, 30, 40, 40, 31]

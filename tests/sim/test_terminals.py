@@ -12,7 +12,7 @@ from deadhead.runner import simulate
 from deadhead.sim.errors import AuditError
 from deadhead.sim.streams import Streams
 from deadhead.sim.truckload import Policy
-from deadhead.sim.truckload.engine.terminals import Estimate, Terminal
+from deadhead.sim.truckload.engine.dwell import Estimate, Terminal
 from deadhead.sim.truckload.model.world import Terminals
 from deadhead.sim.truckload.results.audit import audit
 from deadhead.sim.truckload.results.flow_bound import least_empty_distance
@@ -147,7 +147,7 @@ def test_the_flow_bound_sends_surplus_vehicles_to_the_nearest_shortage():
 @given(st.lists(st.tuples(st.integers(0, 9), st.integers(0, 9)), min_size=1, max_size=6))
 def test_no_order_of_the_jobs_needs_less_empty_driving_than_the_flow_bound(routes):
     space = Ols(days=0.001, warmup_days=0).world(Streams(0, 0)).space
-    distances = space.roads.distances
+    distances = space.shortest
     least = min(
         sum(distances[before[1], after[0]] for before, after in pairwise(order))
         for order in permutations(routes)

@@ -67,7 +67,7 @@ def test_a_network_saved_by_a_spreadsheet_reads_the_same(own_network):
         "Roads\n\nLength (m);From;To;One way\n360,0;a;x;Yes\n720;x ;b;TRUE\n1440;b;a;1\n1800;a;p;\n"
     )
     saved, clean = own_network("utf-16", roads=roads), own_network()
-    assert (world(saved).space.roads.distances == world(clean).space.roads.distances).all()
+    assert (world(saved).space.shortest == world(clean).space.shortest).all()
 
 
 @pytest.mark.parametrize(

@@ -7,9 +7,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ....sim import Floats, RuleError, check_between, specialised
+from ....sim import Floats, RuleError, check_between, hook, specialised
 from ....sim.truckload import MAX_VEHICLES, NONE, Fleet, Job, Policy, Rules, Vehicle, market_of
 from ..shortlist import Shortlist
+from ..support import PRICED_BY_SERVE
 from .bidder import Bidder
 from .contracts import Contracts, forfeit
 from .open_market import AmongRivals
@@ -32,6 +33,8 @@ class Auction(Policy):
     trade: bool = False
     candidates: int | None = field(default=None, kw_only=True)
 
+    supports = PRICED_BY_SERVE
+
     def __post_init__(self) -> None:
         check_between(self, 2, MAX_VEHICLES, "candidates")
 
@@ -41,8 +44,14 @@ class Auction(Policy):
         plain = type(self.bidder) is Bidder and type(self.shipper) is Shipper
         return self.candidates is None and not plain
 
+    @property
+    def ignored_points(self) -> tuple[str, ...]:
+        """The engine is quicker if it need not report every vehicle that becomes free."""
+        inherited = getattr(self.on_free, "__func__", None) is Auction.on_free
+        return ("free",) if inherited and not (self.trade or hook(self.bidder, "on_free")) else ()
+
     def objection(self, rules: Rules) -> str | None:
-        return self.shipper.objection(rules)
+        return self.shipper.objection(rules) or super().objection(rules)
 
     def start(self, fleet: Fleet) -> None:
         self._lots = lots(fleet.random)

@@ -4,19 +4,11 @@ from collections.abc import Callable
 
 import numpy as np
 
-from ....sim import Floats, Ints, kernel, specialised
-from ....sim.truckload import Board, Fleet, Job, Vehicle
-from ..insertion import cheapest_position
+from ....sim import Floats, Ints, placeholder, specialised
+from ....sim.truckload import Fleet, Job, Vehicle
+from ..insertion import insertion_costs
 from ..values import EndValues
 from .end_bids import Ends, end_value_swaps
-
-
-@kernel
-def insertion_costs(
-    board: Board, vehicles: Ints, job: int, anywhere: bool, costs: Floats, positions: Ints
-) -> None:
-    for vehicle in vehicles:
-        costs[vehicle], positions[vehicle] = cheapest_position(board, vehicle, job, anywhere)
 
 
 class Bidder:
@@ -64,6 +56,7 @@ class Bidder:
         """Schedule a job as the winner's latest bid assumed."""
         fleet.assign(job, vehicle, self.positions.item(vehicle.id))
 
+    @placeholder
     def on_free(self, fleet: Fleet, vehicle: Vehicle) -> None:
         """Decide whether a vehicle waits or moves before it goes on."""
 

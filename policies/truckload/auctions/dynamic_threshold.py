@@ -7,8 +7,8 @@ from typing import ClassVar, Literal
 
 from ....sim import check_positive
 from ....sim.truckload import Fleet, Job
+from ..fleet_measures import fitted_period
 from ..insertion import TOLERANCE
-from ..survey import fitted_period
 from .shipper import Shipper
 
 

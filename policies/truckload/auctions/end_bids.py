@@ -4,8 +4,8 @@ import math
 
 from ....sim import Floats, Ints, inline, kernel
 from ....sim.truckload import NONE, Board, Progress, outset, schedule_end, serve
+from ..fleet_measures import schedule_size
 from ..insertion import TOLERANCE
-from ..survey import schedule_size
 from ..values import end_value
 from .contracts import MAX_SCHEDULE, forfeit
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from ....sim import Floats, Ints, Records, inline, kernel
 from ....sim.truckload import NONE, Board, outset, serve, travel_time
+from ..fleet_measures import schedule_size
 from ..insertion import TOLERANCE
-from ..survey import schedule_size
 from ..values import GAP, MAX_SLACK_STEPS, GapModel, schedule_premium, set_flexibilities, steps_left
 from .contracts import MAX_SCHEDULE, forfeit
 from .end_bids import Ends, worth_after

@@ -8,7 +8,7 @@ import numpy as np
 
 from ....sim import FieldError, Floats, Ints, Records, check_between, check_positive, specialised
 from ....sim.truckload import NONE, Fleet, Job, Vehicle, history_of, market_of
-from ..survey import mean_time_to_go
+from ..fleet_measures import can_wait, mean_time_to_go
 from ..values import Areas, EndValues, GapValues, Market, end_values, gap_values, natural_step
 from .bidder import Bidder
 from .end_bids import end_value_bids
@@ -167,11 +167,13 @@ class GapValueBidder(EndValueBidder):
             return
         area, wait, flexibility = self._decide(fleet.board, self._values, fleet.now, vehicle.id)
         if wait:
-            fleet.hold(vehicle, fleet.now + wait)
+            if can_wait(fleet.board, vehicle.id, wait):
+                fleet.hold(vehicle, fleet.now + wait)
         elif area != NONE:
-            centre = self.areas.centres.item(area)
-            there = fleet.travel_time(vehicle.place, centre)
-            if 0 < there <= flexibility - fleet.travel_time(centre, schedule[0].origin):
+            centre, origin = self.areas.centres.item(area), schedule[0].origin
+            there, on = fleet.travel_time(vehicle.place, centre), fleet.travel_time(centre, origin)
+            delay = max(0.0, there + on - fleet.travel_time(vehicle.place, origin))
+            if 0 < there <= flexibility - on and can_wait(fleet.board, vehicle.id, delay):
                 fleet.move(vehicle, centre)
 
     def _learn(self, fleet: Fleet, market: Market) -> None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....sim import Floats, check_between, check_not_negative, check_positive
 from ....sim.truckload import Fleet, Job, Rules
-from ..survey import longest_drive_to, travel_times
+from ..fleet_measures import longest_drive_to, travel_times
 from ..values import Areas, BidProcess, outlier_fence
 from .contracts import Contracts
 from .learning import (

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....sim import Floats, Records, Streams
 from ....sim.truckload import Fleet, History, Job, World, run_world
-from ..survey import mean_time_to_go
+from ..fleet_measures import mean_time_to_go
 from ..values import Gumbel, fit_routes
 from .auction import Auction
 from .bidder import Bidder

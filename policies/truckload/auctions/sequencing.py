@@ -5,7 +5,7 @@ import numpy as np
 from ....sim import Floats, Ints, inline, kernel
 from ....sim.truckload import NONE, Board, Progress, outset, serve, serve_chain
 from ..insertion import TOLERANCE, cheapest_position
-from ..optimism import least_drive, relaxed_deadline
+from ..lower_bounds import least_drive, relaxed_deadline
 
 MAX_JOBS = 12
 # In place of a position: no insertion is as good as the order that was found.

@@ -5,7 +5,7 @@ from typing import Literal
 
 from ....sim import ratio
 from ....sim.truckload import Fleet, Job
-from ..survey import mean_time_to_go
+from ..fleet_measures import mean_time_to_go
 
 # To keep an auction quick, schedules are measured at one announcement in so many, and in a large
 # fleet so seldom that it comes to a few schedules for each.

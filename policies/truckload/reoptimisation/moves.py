@@ -11,7 +11,7 @@ from numba import types
 from numba.extending import overload
 
 from ....sim import Ints, Records, inline, kernel
-from . import by_arcs, by_serving
+from . import fixed_move_costs, timed_move_costs
 from .problem import END, Problem
 from .stops import OUT
 
@@ -31,12 +31,12 @@ def _priced(plain: Any, on_board: Any) -> Callable[..., Any]:
     return either
 
 
-_blank_stops = _priced(by_arcs.blank_stops, by_serving.blank_stops)
-_retime = _priced(by_arcs.retime, by_serving.retime)
-_unlinked_cost = _priced(by_arcs.unlinked_cost, by_serving.unlinked_cost)
-_first_misfit = _priced(by_arcs.first_misfit, by_serving.first_misfit)
-_best_predecessor = _priced(by_arcs.best_predecessor, by_serving.best_predecessor)
-best_swap = _priced(by_arcs.best_swap, by_serving.best_swap)
+_blank_stops = _priced(fixed_move_costs.blank_stops, timed_move_costs.blank_stops)
+_retime = _priced(fixed_move_costs.retime, timed_move_costs.retime)
+_unlinked_cost = _priced(fixed_move_costs.unlinked_cost, timed_move_costs.unlinked_cost)
+_first_misfit = _priced(fixed_move_costs.first_misfit, timed_move_costs.first_misfit)
+_best_predecessor = _priced(fixed_move_costs.best_predecessor, timed_move_costs.best_predecessor)
+best_swap = _priced(fixed_move_costs.best_swap, timed_move_costs.best_swap)
 
 
 @kernel

@@ -13,7 +13,7 @@ import numpy as np
 
 from ....sim import Floats, Ints, inline, kernel
 from ....sim.truckload import NONE, Board, Fleet, travel_time
-from ..survey import travel_times
+from ..fleet_measures import travel_times
 from .moves import lay_out
 from .problem import END, Problem
 from .stops import OUT

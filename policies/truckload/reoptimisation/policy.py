@@ -8,9 +8,10 @@ import numpy as np
 
 from ....sim import Ints, check_between
 from ....sim.truckload import MAX_VEHICLES, Fleet, Job, Policy, Rules
+from ..fleet_measures import is_plain
 from ..insertion import TOLERANCE, cheapest_vehicle
 from ..shortlist import Shortlist
-from ..survey import is_plain
+from ..support import PRICED_BY_SERVE, UNIFORM_FLEET
 from .problem import END, Problem, Solution, plan_cost, pose
 from .search import search
 
@@ -42,6 +43,7 @@ class Reoptimise(Policy):
         check_between(self, 1, 1_000_000_000, "mip_nodes")
         check_between(self, 1, MAX_VEHICLES, "candidates")
         self._solves = self._solves_at_limit = self._jobs_solved = 0
+        self.supports = UNIFORM_FLEET if self.solver == "mip" else PRICED_BY_SERVE
 
     @property
     def wants_candidates(self) -> bool:
@@ -49,11 +51,10 @@ class Reoptimise(Policy):
         return self.candidates is None
 
     def objection(self, rules: Rules) -> str | None:
-        if self.solver == "mip" and (rules.shifts or rules.kinds or rules.speed_by_hour):
-            return (
-                "the solver mip knows no shifts, kinds or speeds by hour; use policy.solver=search"
-            )
-        return None
+        reason = super().objection(rules)
+        if reason and self.solver == "mip":
+            return f"{reason} with the solver mip; use policy.solver=search"
+        return reason
 
     def start(self, fleet: Fleet) -> None:
         self._plain = is_plain(fleet.board)

@@ -19,7 +19,7 @@ from ....sim.truckload import (
     standing,
     travel_time,
 )
-from ..survey import schedule_size
+from ..fleet_measures import schedule_size
 
 END = 0  # no job has this number, as there is at least one vehicle
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from ....sim import Floats, Ints, inline, kernel
 from ....sim.truckload import NONE, Board, outset, schedule_end, serve, shift_of, travel_time
-from ..survey import can_wait
+from ..fleet_measures import can_wait
 from .opportunities import Opportunities, end_value
 
 _ORIGINS = 200  # of the sample, over which a move's gain is averaged

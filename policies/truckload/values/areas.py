@@ -4,7 +4,7 @@ import numpy as np
 
 from ....sim import Floats, Ints, Records
 from ....sim.truckload import Board, Fleet
-from ..survey import mean_trip_time, travel_times
+from ..fleet_measures import mean_trip_time, travel_times
 
 # A value function takes time in proportion to the cube of the number of areas.
 MAX_AREAS = 20

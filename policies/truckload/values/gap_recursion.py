@@ -224,7 +224,7 @@ def _odds(standard: Floats, offer: Records, bid: float) -> tuple[float, float]:
 def steps_left(model: GapModel, gap: Records, most: int) -> int:
     """A gap's flexibility in steps, with the mean drive between its areas in place of its own."""
     slack = (gap.flexibility - gap.drive) / model.step + 1e-9
-    return int(min(most, model.drive[gap.start, gap.end] + slack))
+    return int(max(0, min(most, model.drive[gap.start, gap.end] + slack)))
 
 
 @kernel

@@ -7,7 +7,7 @@ only while a table is read, so keep the result with `InputFile.parsed`, and no w
 
 from typing import TYPE_CHECKING
 
-from ...doors import on_demand
+from ...lazy_imports import on_demand
 
 if TYPE_CHECKING:
     from .bad_rows import BadRows, counted, listed

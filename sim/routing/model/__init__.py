@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from ...doors import on_demand
+from ...lazy_imports import on_demand
 
 if TYPE_CHECKING:
     from ...files import DEPOT, MAX_CUSTOMERS, SITE

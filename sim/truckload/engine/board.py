@@ -12,7 +12,7 @@ from numba.experimental import structref
 
 from ...arrays import Floats, Ints, Records
 from ...kernels import inline, kernel
-from .conditions import Conditions, after_driving, driven
+from .conditions import Conditions, after_driving, driven, shift_at
 
 NONE = -1
 
@@ -25,6 +25,7 @@ VEHICLE = np.dtype(
         ("target", np.int64),  # where it is heading and
         ("arrives", float),  # when it gets there, if it can be diverted on the way
         ("spot", np.int64),  # the place that holds its position between two others
+        ("rests", float),  # the end of its shift if it is dormant, and otherwise infinite
     ],
     align=True,
 )
@@ -107,6 +108,20 @@ def advance(board: Board, now: float) -> None:
         if (vehicle.time < now) & (vehicle.target != NONE):
             _follow(board, vehicle, now)
         vehicle.time = max(vehicle.time, now)
+    _end_shifts(board, board.conditions, now)
+
+
+@inline
+def _end_shifts(board: Board, conditions: Conditions | None, now: float) -> None:
+    """A dormant vehicle has no events, so its shifts come and go here."""
+    if conditions is None or now < conditions.next_rest:
+        return
+    conditions.next_rest = math.inf
+    for number, vehicle in enumerate(board.vehicles):
+        if vehicle.rests <= now:
+            opens, vehicle.rests = shift_at(conditions, number, now)
+            vehicle.time = max(now, opens)
+        conditions.next_rest = min(conditions.next_rest, vehicle.rests)
 
 
 @inline

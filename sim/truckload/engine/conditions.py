@@ -1,30 +1,46 @@
 """Congestion, shifts and kinds of vehicle, as kernels read them."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
+from numba import types
+from numba.experimental import structref
 
-from ...arrays import Floats, Records
-from ...kernels import inline
-from ..model import DAY, HOUR, HOURS, World
+from ...arrays import Floats, Ints, Records
+from ...kernels import inline, kernel
+from ..model import HOUR, HOURS, World
+from .calendar import tabulate, time_off, window_at
 
 DUTY = np.dtype(
-    [("base", np.int64), ("kind", np.int64), ("opens", float), ("length", float)], align=True
+    [
+        ("base", np.int64),
+        ("kind", np.int64),
+        ("calendar", np.int64),
+        ("group", np.int64),  # the same for vehicles that are alike in all other fields
+    ]
 )
-# A shift counts as over this long before its end, so that rounding cannot tell plan from deed.
-_LAST_MOMENT = 1e-7
 
 
-class Conditions(NamedTuple):
+@structref.register
+class _ConditionsType(types.StructRef):  # type: ignore[misc]
+    pass
+
+
+class Conditions(structref.StructRefProxy):  # type: ignore[misc]
     """The part of a board that holds speeds by hour, shifts and kinds. Its fields are private."""
 
     speeds: Floats  # by hour, as factors of the day's mean speed
     fastest: float  # of these; 1 where there is no congestion
     duties: Records  # of DUTY, a row per vehicle
+    calendars: Records  # see `tabulate`
+    windows: Records
     due_on_delivery: bool
     return_to_base: bool
     overtime_cost: float
+    next_rest: float  # no dormant vehicle ends its shift before this
+
+
+structref.define_proxy(Conditions, _ConditionsType, list(Conditions.__annotations__))
 
 
 def mean_speed_factor(world: World) -> float:
@@ -34,16 +50,23 @@ def mean_speed_factor(world: World) -> float:
 def conditions_of(world: World) -> Conditions | None:
     """None where all vehicles are alike at all times, and no detour is a short cut."""
     rules = world.rules
-    if not (rules.speed_by_hour or rules.shifts or rules.kinds or world.space.matrix):
+    if world.space.even_speed and not (rules.speed_by_hour or rules.shifts or rules.kinds):
         return None
     speeds = np.array(rules.speed_by_hour or [1.0] * HOURS) / mean_speed_factor(world)
     duties = np.zeros(len(world.starts), DUTY)
-    duties["base"] = world.starts
-    duties["kind"] = np.searchsorted(rules.kind_names, rules.kinds or "")
-    duties["opens"] = [shift.start for shift in rules.shifts] or 0.0
-    duties["length"] = [shift.length for shift in rules.shifts] or DAY
+    duties["base"], duties["kind"] = world.starts, world.vehicle_kinds
+    duties["calendar"], calendars, windows = tabulate(rules.calendars)
+    groups: dict[object, int] = {}
+    duties["group"] = [groups.setdefault(duty, len(groups)) for duty in duties.tolist()]
     terms = rules.deadline == "delivery", bool(rules.return_to_base), float(rules.overtime_cost)
-    return Conditions(speeds, float(speeds.max()), duties, *terms)
+    return _new_conditions(speeds, (duties, calendars, windows), terms)
+
+
+@kernel
+def _new_conditions(
+    speeds: Floats, tables: tuple[Records, ...], terms: tuple[bool, bool, float]
+) -> Conditions:
+    return Conditions(speeds, speeds.max(), *tables, *terms, math.inf)
 
 
 @inline
@@ -75,22 +98,32 @@ def driven(conditions: Conditions | None, since: float, until: float) -> float:
 
 
 @inline
-def shift_at(duty: Records, time: float) -> tuple[float, float]:
+def shift_at(conditions: Conditions | None, vehicle: int, time: float) -> tuple[float, float]:
     """The start and end of the shift that is under way, or else of the next."""
-    if duty.length == DAY:
+    if conditions is None:
         return -math.inf, math.inf
-    days = np.floor((time + _LAST_MOMENT - duty.opens - duty.length) / DAY) + 1
-    opens = duty.opens + days * DAY
-    return opens, opens + duty.length
+    calendar = conditions.calendars[conditions.duties[vehicle].calendar]
+    return window_at(calendar, conditions.windows, time)
 
 
 @inline
-def overtime(duty: Records, since: float, until: float) -> float:
-    """The part of a span of time that lies outside the shifts."""
-    return _time_off(duty, until) - _time_off(duty, since) if duty.length < DAY else 0.0
+def overtime(conditions: Conditions, vehicle: int, since: float, until: float) -> float:
+    """The part of a span of time that lies outside a vehicle's shifts."""
+    calendar = conditions.calendars[conditions.duties[vehicle].calendar]
+    return time_off(calendar, conditions.windows, since, until)
+
+
+@kernel
+def overtimes(conditions: Conditions, vehicles: Ints, since: Floats, until: Floats) -> Floats:
+    times = np.empty(len(vehicles))
+    for row in range(len(vehicles)):
+        times[row] = overtime(conditions, vehicles[row], since[row], until[row])
+    return times
 
 
 @inline
-def _time_off(duty: Records, time: float) -> float:
-    days = np.floor((time - duty.opens) / DAY)
-    return days * (DAY - duty.length) + max(0.0, time - duty.opens - days * DAY - duty.length)
+def group_of(conditions: Conditions | None, vehicle: int) -> int:
+    """Vehicles of one group have the same costs from the same place and time."""
+    if conditions is None:
+        return 0
+    return int(conditions.duties[vehicle].group)

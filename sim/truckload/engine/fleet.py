@@ -11,8 +11,9 @@ from ...arrays import Ints
 from ...errors import RuleError
 from ..model import Job, Rules
 from .board import NONE, Board
-from .events import Detour, Engine, Truck
+from .events import Engine
 from .schedules import sequence_cost
+from .truck import Detour, Truck
 from .vehicle import Vehicle
 
 
@@ -20,8 +21,8 @@ class Fleet:
     """The state of a run as far as it is known now, and the decisions that change it."""
 
     def __init__(self, engine: Engine) -> None:
-        self._engine, self._keeper = engine, engine.keeper
-        self._vehicles = tuple(Vehicle(engine, truck) for truck in engine.trucks)
+        self._engine, self._writer, self._movement = engine, engine.writer, engine.movement
+        self._vehicles = tuple(Vehicle(engine.movement, truck) for truck in engine.movement.trucks)
         self._declined: dict[int, Job] = {}
 
     @property
@@ -57,7 +58,7 @@ class Fleet:
     @property
     def board(self) -> Board:
         """The same state for numba kernels. Fetch it anew in each call, and only read it."""
-        return self._keeper.board()
+        return self._writer.board()
 
     @cached_property
     def random(self) -> np.random.Generator:
@@ -78,18 +79,18 @@ class Fleet:
         return range(self._engine.world.space.zone_count)
 
     def zone(self, place: int) -> int:
-        return self._keeper.zones[self._known(place)]
+        return self._writer.zones[self._known(place)]
 
     def coordinates(self, place: int) -> tuple[float, float]:
         """A place's x and y, or longitude and latitude; NaN for a site that has none."""
-        point = np.array(self._keeper.places[self._known(place)].item()[:3])
+        point = np.array(self._writer.places[self._known(place)].item()[:3])
         x, y = self._engine.world.space.coordinates(point)
         return float(x), float(y)
 
     def travel_time(self, source: int, target: int, departure: float | None = None) -> float:
         """The planned time of a drive that begins then, by default now."""
         departure = self.now if departure is None else self._future(departure)
-        return self._keeper.drive_time(self._known(source), self._known(target), departure, 1.0)
+        return self._writer.drive_time(self._known(source), self._known(target), departure, 1.0)
 
     def cost(self, vehicle: Vehicle, jobs: Iterable[Job]) -> float:
         """The cost of empty driving, lateness and overtime if these were the vehicle's schedule.
@@ -111,15 +112,9 @@ class Fleet:
         engine, truck, job = self._engine, self._truck(vehicle), self._own(job)
         number, schedule = job.id, truck.schedule
         if holder := engine.holders[number]:
-            raise RuleError(
-                f"a job has one vehicle, and job {number} already has vehicle {holder.id}"
-            )
-        if job.kind and job.kind != vehicle.kind:
-            needed, own = (self.rules.kind_names[kind] for kind in (job.kind, vehicle.kind))
-            raise RuleError(
-                f"job {number} needs a vehicle of kind {needed}, and vehicle {truck.id} is of "
-                f"{f'kind {own}' if own else 'no kind'}; see fleet.can_serve"
-            )
+            raise _already_held(job, holder)
+        if job.kind:
+            self._check_kind(job, vehicle)
         if position is None:
             position = len(schedule)
         elif not 0 <= position <= len(schedule):
@@ -130,11 +125,11 @@ class Fleet:
             del self._declined[number]
             engine.log.rejected.remove(number)
             engine.open[number] = job
-        self._keeper.insert(truck.id, number, schedule[position - 1].id if position else NONE)
+        self._writer.insert(truck.id, number, schedule[position - 1].id if position else NONE)
         schedule.insert(position, job)
         engine.holders[number] = truck
         if not truck.locked:
-            engine.changed[truck] = None
+            self._movement.changed[truck] = None
 
     def withdraw(self, job: Job) -> None:
         """Take a job out of its schedule. It stays accepted, and must be assigned again."""
@@ -147,16 +142,17 @@ class Fleet:
         position = truck.schedule.index(job)
         del truck.schedule[position]
         self._engine.holders[job.id] = None
-        self._engine.changed[truck] = None
-        self._keeper.remove(truck.id, job.id, truck.schedule[position - 1].id if position else NONE)
+        self._movement.changed[truck] = None
+        self._writer.remove(truck.id, job.id, truck.schedule[position - 1].id if position else NONE)
 
     def replan(self, schedules: Mapping[Vehicle, Sequence[Job]]) -> None:
-        """Replace the schedules of some vehicles. Jobs that are left out become unassigned."""
-        changes = {
-            vehicle: list(jobs)
-            for vehicle, jobs in schedules.items()
-            if list(jobs) != self._truck(vehicle).schedule
-        }
+        """Replace the schedules of some vehicles. Jobs that are left out become unassigned.
+
+        If the plan breaks a rule, nothing changes.
+        """
+        wanted = {vehicle: list(jobs) for vehicle, jobs in schedules.items()}
+        changes = {key: jobs for key, jobs in wanted.items() if jobs != self._truck(key).schedule}
+        self._check_plan(changes)
         for vehicle in changes:
             for job in vehicle.schedule:
                 self.withdraw(job)
@@ -199,16 +195,37 @@ class Fleet:
             raise RuleError(f"a payment must be finite, not {amount}")
         self._engine.log.payments.extend((self._own(job).id, self._truck(vehicle).id, amount))
 
+    def _check_plan(self, schedules: dict[Vehicle, list[Job]]) -> None:
+        released = {job.id for vehicle in schedules for job in vehicle._truck.schedule}
+        planned: dict[int, Truck] = {}
+        for vehicle, jobs in schedules.items():
+            for job in map(self._own, jobs):
+                holder = None if job.id in released else self._engine.holders[job.id]
+                if holder := planned.get(job.id, holder):
+                    raise _already_held(job, holder)
+                if job.kind:
+                    self._check_kind(job, vehicle)
+                planned[job.id] = vehicle._truck
+
+    def _check_kind(self, job: Job, vehicle: Vehicle) -> None:
+        if not self.can_serve(vehicle, job):
+            needed, own = (self.rules.kind_names[kind] for kind in (job.kind, vehicle.kind))
+            raise RuleError(
+                f"job {job.id} needs a vehicle of kind {needed}, and vehicle {vehicle.id} is of "
+                f"{f'kind {own}' if own else 'no kind'}; see fleet.can_serve"
+            )
+
     def _detour(self, vehicle: Vehicle, detour: Detour) -> None:
         truck = self._truck(vehicle)
-        if (truck.locked or detour.place != NONE) and not self._engine.on_shift(truck):
+        locked = self._movement.is_locked(truck)
+        if (locked or detour.place != NONE) and not self._movement.on_shift(truck):
             raise RuleError(
                 f"vehicle {truck.id} is off its shift, and can be neither moved nor held"
             )
-        if truck.locked:
+        if locked:
             raise RuleError(f"vehicle {truck.id} is locked, and can be neither moved nor held")
         truck.detour = detour
-        self._engine.changed[truck] = None
+        self._movement.changed[truck] = None
 
     def _own(self, job: Job) -> Job:
         """The engine's copy of a job on which decisions can still be made."""
@@ -229,7 +246,7 @@ class Fleet:
         return vehicle._truck
 
     def _known(self, place: int) -> int:
-        zones = self._keeper.zones
+        zones = self._writer.zones
         if not 0 <= index(place) < len(zones) or zones[place] == NONE:
             raise RuleError(f"place {place} is not known")
         return place
@@ -238,3 +255,7 @@ class Fleet:
         if not self.now <= time < math.inf:
             raise RuleError(f"a time must be finite and not before now ({self.now:g}), not {time}")
         return float(time)
+
+
+def _already_held(job: Job, holder: Truck) -> RuleError:
+    return RuleError(f"a job has one vehicle, and job {job.id} already has vehicle {holder.id}")

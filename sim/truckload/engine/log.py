@@ -7,32 +7,32 @@ import numpy as np
 from ...arrays import Floats, Records
 from .board import NONE
 
-SERVICE = np.dtype(
+STOP = np.dtype(
     [
         ("vehicle", np.int64),
-        ("departure", float),  # from when the job is locked: setting off for its origin,
+        ("number", np.int64),  # in the order in which stops were locked
+        ("set_off", float),  # for the stop; before `departure` if it could still be diverted
+        ("departure", float),  # from when the stop is locked: setting off for its place,
         ("arrival", float),  # and getting there
-        ("pickup", float),
-        ("delivery", float),
-        ("empty_time", float),  # all since the vehicle's previous job
-        ("number", np.int64),  # in the order of locking
+        ("start", float),  # of loading or unloading
+        ("end", float),
+        ("empty_time", float),  # all since the vehicle's previous stop
     ]
 )
 
-DRIVE_WIDTH = 5
+DRIVE_WIDTH = 7
 
 
 @dataclass
 class Log:
     """Rows of numbers lie end to end in flat lists, which spares the garbage collector."""
 
-    services: Records  # of SERVICE, a row per job
-    # Other empty moves: vehicle, departure, arrival, place reached (-1 - n for the nth turn), and
-    # the number of jobs locked so far, which puts moves in order that take no time
+    stops: Records  # of STOP: all pickups, and then all deliveries
+    # Other drives: vehicle, departure, arrival, place reached (-1 - n for the nth turn), the number
+    # of stops locked so far (to order drives that take no time), travel-time factor, and 1 if it
+    # is the drive to the base after a shift
     drives: list[float] = field(default_factory=list)
     turns: list[tuple[float, float, float]] = field(default_factory=list)
-    homeward: list[int] = field(default_factory=list)  # the rows of `drives` that end a shift
-    luck: list[float] = field(default_factory=list)  # of each drive, where travel times vary
     # job, vehicle, amount
     payments: list[float] = field(default_factory=list)
     # job, loading or unloading, terminal, arrival, then what `Terminal.admit` returns
@@ -42,10 +42,10 @@ class Log:
 
 
 def new_log(jobs: int) -> Log:
-    services: Records = np.zeros(jobs, SERVICE)
-    services["vehicle"] = NONE
-    services["pickup"] = services["delivery"] = np.nan
-    return Log(services)
+    stops: Records = np.zeros(2 * jobs, STOP)
+    stops["vehicle"] = NONE
+    stops["start"] = stops["end"] = np.nan
+    return Log(stops)
 
 
 def columns_of(values: list[float], width: int) -> Floats:

@@ -1,12 +1,26 @@
-"""The base class of truckload policies."""
+"""The base class of truckload policies, and the one loop that calls them."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Set
 from typing import Any
 
-from ...hooks import placeholder
-from ..model import Job, Rules
+from ...hooks import hook, placeholder
+from ...streams import Streams
+from ..model import Job, Rules, World, unsupported
+from .events import Engine
 from .fleet import Fleet
 from .vehicle import Vehicle
+
+# The method that is called at each kind of decision point.
+_METHODS = {
+    "start": "start",
+    "job": "on_job",
+    "free": "on_free",
+    "idle": "on_idle",
+    "timer": "on_timer",
+    "period": "on_period",
+}
+_WITHOUT_SUBJECT = frozenset({"start", "period"})
 
 
 class Policy(ABC):
@@ -15,6 +29,9 @@ class Policy(ABC):
     The constructor's parameters are the `policy.*` keys. Each replication gets a new instance.
     Vehicles act on a method's decisions when it returns.
     """
+
+    # The features of a scenario that the policy can deal with. None stands for all of them.
+    supports: Set[str] | None = None
 
     @abstractmethod
     def on_job(self, fleet: Fleet, job: Job) -> None:
@@ -34,7 +51,7 @@ class Policy(ABC):
 
     @placeholder
     def on_timer(self, fleet: Fleet, token: Any) -> None:
-        """A timer set with `fleet.set_timer` is due."""
+        """A timer set with `fleet.set_timer` is due. Timers end with the last job."""
 
     @placeholder
     def on_period(self, fleet: Fleet) -> None:
@@ -42,8 +59,23 @@ class Policy(ABC):
 
     def objection(self, rules: Rules) -> str | None:
         """The reason why the policy cannot work under these rules, if there is one."""
-        return None
+        return unsupported(self, rules.features)
 
     def metrics(self) -> dict[str, float]:
         """Further columns for the replication's row."""
         return {}
+
+
+def run_policy(world: World, policy: Any, streams: Streams) -> Engine:
+    """Run a world to its end, with a policy that takes every decision."""
+    hooks = {kind: hook(policy, name) for kind, name in _METHODS.items()}
+    ignored = getattr(policy, "ignored_points", ())  # where this instance's method does nothing
+    methods = {kind: method for kind, method in hooks.items() if method and kind not in ignored}
+    engine = Engine(world, streams, methods.keys())
+    fleet = Fleet(engine)
+    for kind, subject in engine.run(fleet.vehicles):
+        if kind not in _WITHOUT_SUBJECT:
+            methods[kind](fleet, subject)
+        elif kind in methods:
+            methods[kind](fleet)
+    return engine

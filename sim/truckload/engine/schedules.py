@@ -8,8 +8,7 @@ import math
 from typing import NamedTuple
 
 from ...arrays import Ints, Records
-from ...kernels import apart, inline, kernel
-from ..model import DAY
+from ...kernels import inline, kernel, not_inlined
 from .board import NONE, Board, travel_time
 from .conditions import Conditions, after_driving, overtime, shift_at
 
@@ -72,7 +71,7 @@ def can_serve(board: Board, vehicle: int, job: int) -> bool:
 @inline
 def shift_of(board: Board, vehicle: int, time: float) -> tuple[float, float]:
     """The start and end of a vehicle's shift at a time, or else of its next; infinite if none."""
-    return _shift_of(board.conditions, vehicle, time)
+    return shift_at(board.conditions, vehicle, time)
 
 
 @inline
@@ -89,19 +88,12 @@ def _suits(conditions: Conditions | None, vehicle: int, kind: int) -> bool:
 
 
 @inline
-def _shift_of(conditions: Conditions | None, vehicle: int, time: float) -> tuple[float, float]:
-    if conditions is None:
-        return -math.inf, math.inf
-    return shift_at(conditions.duties[vehicle], time)
-
-
-@inline
 def _outset(
     board: Board, conditions: Conditions | None, vehicle: int, place: int, time: float
 ) -> Progress:
     if conditions is None:
         return Progress(place, time, 0.0, vehicle, 0.0)
-    homeward = _way_home(board, conditions, conditions.duties[vehicle], place, time)[1]
+    homeward = _way_home(board, conditions, vehicle, place, time)[1]
     return Progress(place, time, homeward, vehicle, homeward)
 
 
@@ -117,50 +109,52 @@ def _serve(board: Board, conditions: Conditions | None, before: Progress, job: i
     return Progress(row.destination, pickup + row.duration, before.cost + cost, before.vehicle, 0.0)
 
 
-@apart
+@not_inlined
 def _serve_on_duty(board: Board, conditions: Conditions, before: Progress, job: int) -> Progress:
-    row, duty = board.jobs[job], conditions.duties[before.vehicle]
+    row, vehicle = board.jobs[job], before.vehicle
     start = setting_off(board, conditions, before, job)
     arrival = after_driving(conditions, start.time, travel_time(board, start.place, row.origin))
     pickup = max(arrival, row.earliest_pickup)
-    delivery = delivery_time(board, conditions, row, pickup, 1.0)
+    delivery = delivery_time(board, conditions, row, pickup)
     lateness = max(0.0, (delivery if conditions.due_on_delivery else pickup) - row.due)
-    homeward = _way_home(board, conditions, duty, row.destination, delivery)[1]
+    homeward = _way_home(board, conditions, vehicle, row.destination, delivery)[1]
     cost = board.empty_cost * (arrival - start.time) + row.delay_cost * lateness
     cost += board.waiting_cost * (pickup - arrival)
-    cost += conditions.overtime_cost * overtime(duty, start.time, delivery)
-    cost += homeward - start.homeward if _suits(conditions, start.vehicle, row.kind) else math.inf
-    return Progress(row.destination, delivery, start.cost + cost, start.vehicle, homeward)
+    cost += conditions.overtime_cost * overtime(conditions, vehicle, start.time, delivery)
+    cost += homeward - start.homeward if _suits(conditions, vehicle, row.kind) else math.inf
+    return Progress(row.destination, delivery, start.cost + cost, vehicle, homeward)
 
 
 @inline
 def delivery_time(
-    board: Board, conditions: Conditions | None, job: Records, pickup: float, luck: float
+    board: Board, conditions: Conditions | None, job: Records, pickup: float
 ) -> float:
-    """That of a job whose loaded drive is `luck` times the planned one."""
+    """When a full load is planned to be delivered, if its loading starts at `pickup`."""
     if conditions is None:
-        return float(pickup + (job.duration + (luck - 1) * (job.duration - job.handling)))
-    drive = luck * travel_time(board, job.origin, job.destination)
+        return float(pickup + job.duration)
+    drive = travel_time(board, job.origin, job.destination)
     return float(after_driving(conditions, pickup + job.handling / 2, drive) + job.handling / 2)
 
 
 @inline
 def setting_off(board: Board, conditions: Conditions, progress: Progress, job: int) -> Progress:
     """Where and when a vehicle sets off for a job, or with NONE could: only within a shift."""
-    duty = conditions.duties[progress.vehicle]
+    vehicle = progress.vehicle
     while True:
-        opens, closes = shift_at(duty, progress.time)
-        place = duty.base if conditions.return_to_base else progress.place
-        if opens <= progress.time and not _keeps(board, conditions, job, place, opens, closes):
+        opens, closes = shift_at(conditions, vehicle, progress.time)
+        place = conditions.duties[vehicle].base if conditions.return_to_base else progress.place
+        if opens <= progress.time and not _postpones(
+            board, conditions, vehicle, job, place, closes
+        ):
             return progress
-        back = _way_home(board, conditions, duty, progress.place, progress.time)[0]
-        ready = max(back, shift_at(duty, back)[0])
-        progress = Progress(place, ready, progress.cost, progress.vehicle, 0.0)
+        back = _way_home(board, conditions, vehicle, progress.place, progress.time)[0]
+        ready = max(back, shift_at(conditions, vehicle, back)[0])
+        progress = Progress(place, ready, progress.cost, vehicle, 0.0)
 
 
 @inline
-def _keeps(
-    board: Board, conditions: Conditions, job: int, overnight: int, opens: float, closes: float
+def _postpones(
+    board: Board, conditions: Conditions, vehicle: int, job: int, overnight: int, closes: float
 ) -> bool:
     """Whether a job that is not ready by the end of a shift is left for the next.
 
@@ -168,22 +162,22 @@ def _keeps(
     """
     if job == NONE or board.jobs[job].earliest_pickup < closes:
         return False
-    row = board.jobs[job]
-    arrival = after_driving(conditions, opens + DAY, travel_time(board, overnight, row.origin))
+    row, reopens = board.jobs[job], shift_at(conditions, vehicle, closes)[0]
+    arrival = after_driving(conditions, reopens, travel_time(board, overnight, row.origin))
     lateness = max(0.0, arrival - max(row.latest_pickup, row.earliest_pickup))
     waiting = row.earliest_pickup - closes
     return bool(row.delay_cost * lateness <= conditions.overtime_cost * waiting)
 
 
-@apart
+@not_inlined
 def _way_home(
-    board: Board, conditions: Conditions, duty: Records, place: int, time: float
+    board: Board, conditions: Conditions, vehicle: int, place: int, time: float
 ) -> tuple[float, float]:
     """When a vehicle with no more to do is off duty, and what its drive to the base costs."""
-    opens, closes = shift_at(duty, time)
-    leaves = closes if opens <= time else time
-    if leaves == math.inf or place == duty.base or not conditions.return_to_base:
+    opens, closes = shift_at(conditions, vehicle, time)
+    leaves, base = closes if opens <= time else time, conditions.duties[vehicle].base
+    if leaves == math.inf or place == base or not conditions.return_to_base:
         return leaves, 0.0
-    back = after_driving(conditions, leaves, travel_time(board, place, duty.base))
+    back = after_driving(conditions, leaves, travel_time(board, place, base))
     cost = board.empty_cost * (back - leaves)
-    return back, cost + conditions.overtime_cost * overtime(duty, leaves, back)
+    return back, cost + conditions.overtime_cost * overtime(conditions, vehicle, leaves, back)

@@ -3,17 +3,18 @@
 from ...kernels import kernel
 from ..model import Job
 from .board import NONE, Board
-from .events import Engine, Truck
+from .movement import Movement
 from .schedules import outset, schedule_end, setting_off
+from .truck import Truck
 
 
 class Vehicle:
     """A read-only view of one vehicle, always up to date."""
 
-    __slots__ = ("_engine", "_keeper", "_truck")
+    __slots__ = ("_movement", "_truck", "_writer")
 
-    def __init__(self, engine: Engine, truck: Truck) -> None:
-        self._engine, self._keeper, self._truck = engine, engine.keeper, truck
+    def __init__(self, movement: Movement, truck: Truck) -> None:
+        self._movement, self._writer, self._truck = movement, movement.writer, truck
 
     def __repr__(self) -> str:
         return f"Vehicle({self.id})"
@@ -30,54 +31,53 @@ class Vehicle:
     @property
     def locked(self) -> bool:
         """Whether it is busy with a job or a move that cannot be changed, or off duty."""
-        return self._truck.locked
+        return self._movement.is_locked(self._truck)
 
     @property
     def on_shift(self) -> bool:
         """Whether it may set off now. Outside its shift it can be given jobs, which then wait."""
-        return self._engine.on_shift(self._truck)
+        return self._movement.on_shift(self._truck)
 
     @property
     def base(self) -> int:
         """The place where it starts, and to which it returns after a shift."""
-        return self._engine.world.starts.item(self._truck.id)
+        return self._movement.world.starts.item(self._truck.id)
 
     @property
     def kind(self) -> int:
         """Its number in `Rules.kind_names`; 0 if it has none."""
-        conditions = self._keeper.conditions
-        return conditions.duties["kind"].item(self._truck.id) if conditions else 0
+        return self._movement.world.vehicle_kinds.item(self._truck.id)
 
     @property
     def place(self) -> int:
         """Where it can start on its schedule."""
-        board = self._keeper.board()
-        if self._engine.rules.shifts:
+        board = self._writer.board()
+        if self._movement.rules.shifts:
             return _next_start(board, self._truck.id, False)[0]
-        return self._keeper.place[self._truck.id]
+        return self._writer.place[self._truck.id]
 
     @property
     def time(self) -> float:
         """When it can start on its schedule."""
-        board = self._keeper.board()
-        if self._engine.rules.shifts:
+        board = self._writer.board()
+        if self._movement.rules.shifts:
             return _next_start(board, self._truck.id, False)[1]
-        return self._keeper.time[self._truck.id]
+        return self._writer.time[self._truck.id]
 
     @property
     def end_place(self) -> int:
         """Where it can start on a job after its schedule."""
-        if self._engine.rules.shifts:
-            return _next_start(self._keeper.board(), self._truck.id, True)[0]
+        if self._movement.rules.shifts:
+            return _next_start(self._writer.board(), self._truck.id, True)[0]
         schedule = self._truck.schedule
         return schedule[-1].destination if schedule else self.place
 
     @property
     def end_time(self) -> float:
         """When it can start on a job after its schedule."""
-        if self._engine.rules.shifts:
-            return _next_start(self._keeper.board(), self._truck.id, True)[1]
-        return schedule_end(self._keeper.board(), self._truck.id).time
+        if self._movement.rules.shifts:
+            return _next_start(self._writer.board(), self._truck.id, True)[1]
+        return schedule_end(self._writer.board(), self._truck.id).time
 
 
 @kernel

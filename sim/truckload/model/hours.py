@@ -1,5 +1,6 @@
 """The time of day: congestion and shifts. Times are minutes, and 0 is a midnight."""
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,6 +10,16 @@ from ...arrays import Floats
 
 HOUR, HOURS = 60.0, 24
 DAY = HOUR * HOURS
+
+
+class Calendar(NamedTuple):
+    """When a vehicle may set off. After the last window, those of the last `period` repeat."""
+
+    windows: tuple[tuple[float, float], ...]  # start and end of each shift, in order and apart
+    period: float = 0.0  # with 0, nothing repeats
+
+
+ALWAYS = Calendar(((-math.inf, math.inf),))
 
 
 class Shift(NamedTuple):
@@ -24,15 +35,13 @@ class Shift(NamedTuple):
     def length(self) -> float:
         return (self.end - self.start) % DAY or DAY
 
-
-def time_off(starts: Floats, lengths: Floats, since: Floats, until: Floats) -> Floats:
-    """How much of each span of time lies outside a daily shift."""
-
-    def so_far(time: Floats) -> Floats:
-        days, rest = np.divmod(time - starts, DAY)
-        return days * (DAY - lengths) + np.maximum(0.0, rest - lengths)
-
-    return so_far(until) - so_far(since)
+    @property
+    def calendar(self) -> Calendar:
+        """It begins with the shift of the day before, which may last into the first day."""
+        if self.length == DAY:
+            return ALWAYS
+        opens = self.start % DAY - DAY
+        return Calendar(((opens, opens + self.length),), DAY)
 
 
 def after_driving(speed_by_hour: Sequence[float], departures: Floats, drives: Floats) -> Floats:

@@ -1,11 +1,54 @@
 """Road times and distances between named sites, in place of straight lines."""
 
+from dataclasses import dataclass
+
 import numpy as np
+from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
-from .space import Layout, Matrix, Space, embed
+from ...errors import InputError
+from .space import Layout, Space, embed
 
 _ZONES = 8
+
+
+@dataclass(frozen=True)
+class Matrix:
+    """The drives between named sites, with a row per source and a column per target.
+
+    It need be neither symmetric nor metric: a vehicle takes the drive as given, even where a way
+    through a third site is quicker. The diagonal is not used, as staying at a site takes no time.
+    """
+
+    names: NDArray[np.str_]
+    times: Floats
+    distances: Floats
+
+    def __post_init__(self) -> None:
+        count = len(self.names)
+        for what, table in (("time", self.times), ("distance", self.distances)):
+            if table.shape != (count, count):
+                raise InputError(f"a matrix of {count} sites needs {count} × {count} {what}s")
+            wrong = ~(np.isfinite(table) & (table >= 0) | np.eye(count, dtype=bool))
+            if wrong.any():
+                source, target = np.argwhere(wrong)[0]
+                pair = f"from {self.names[source]} to {self.names[target]}"
+                raise InputError(f"the {what} {pair} is {table[source, target]}, not 0 or more")
+
+
+@dataclass(frozen=True, kw_only=True)
+class MatrixSpace(Space):
+    """Sites with a row each in a matrix. The points serve only to draw them."""
+
+    even_speed = False
+
+    matrix: Matrix
+
+    def distances(self, sources: Ints, targets: Ints) -> Floats:
+        return self.matrix.distances[sources, targets]
+
+    def times(self, sources: Ints, targets: Ints) -> Floats:
+        return self.matrix.times[sources, targets]
 
 
 def matrix_layout(
@@ -35,7 +78,10 @@ def matrix_layout(
     zones[: len(centres)] = np.arange(len(centres))
     drawn = np.full((count, 2), np.nan) if coordinates is None else coordinates[sites]
     placed = Matrix(np.asarray(matrix.names)[sites], times, distances)
-    space = Space(embed(drawn, radius), zones, len(centres), count, 1.0, radius, matrix=placed)
+    points = embed(drawn, radius)
+    space = MatrixSpace(
+        points, zones, len(centres), count, 1.0, radius, placed.names, matrix=placed
+    )
     placed_bases = None if bases is None else places[bases]
     return Layout(space, int(places[depot]), places[sample], places[routes], placed_bases)
 

@@ -1,55 +1,28 @@
 """Where things are. A place is a row number in a space's table of points."""
 
+from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
-from ...errors import InputError
 
 EARTH_RADIUS_KM = 6371.0088
 
 
 @dataclass(frozen=True)
-class Roads:
-    """A road network. Each table has a row per source and a column per target."""
-
-    lengths: Floats  # of the direct road; infinite where there is none
-    distances: Floats  # along the shortest path
-    next_places: Ints  # the first place that the shortest path leads to
-
-
-@dataclass(frozen=True)
-class Matrix:
-    """The drives between named sites, with a row per source and a column per target.
-
-    It need be neither symmetric nor metric: a vehicle takes the drive as given, even where a way
-    through a third site is quicker. The diagonal is not used, as staying at a site takes no time.
-    """
-
-    names: NDArray[np.str_]
-    times: Floats
-    distances: Floats
-
-    def __post_init__(self) -> None:
-        count = len(self.names)
-        for what, table in (("time", self.times), ("distance", self.distances)):
-            if table.shape != (count, count):
-                raise InputError(f"a matrix of {count} sites needs {count} × {count} {what}s")
-            wrong = ~(np.isfinite(table) & (table >= 0) | np.eye(count, dtype=bool))
-            for source, target in np.argwhere(wrong)[:1]:
-                pair = f"from {self.names[source]} to {self.names[target]}"
-                raise InputError(f"the {what} {pair} is {table[source, target]}, not 0 or more")
-
-
-@dataclass(frozen=True)
-class Space:
-    """Points on a plane, a sphere, a road network or a matrix, each in a zone.
+class Space(ABC):
+    """Places, each in a zone, and the drives between them.
 
     Zones are the regions or nodes by which policies learn about demand. The first places are the
-    zones' centres: place `z` is the centre of zone `z`.
+    zones' centres: place `z` is the centre of zone `z`. In `times` and `distances`, one source
+    can stand against many targets, or many against one.
     """
+
+    even_speed: ClassVar[bool] = True  # every drive takes its distance divided by `speed`
+    turns_anywhere: ClassVar[bool] = False  # if not, a vehicle can turn only at a place
 
     points: Floats  # a row (x, y, z) per place; z is 0 on a plane
     zones: Ints
@@ -57,25 +30,14 @@ class Space:
     landmarks: int  # places from here on belong to single jobs, and are unknown until announced
     speed: float  # distance per unit of time
     radius: float = 0.0  # 0 on a plane
-    roads: Roads | None = None  # with roads, the points serve only to draw the places
-    matrix: Matrix | None = None  # likewise; it has a row per place, and `speed` plays no part
+    names: NDArray[np.str_] | None = None  # of the places, where they are named sites
+
+    @abstractmethod
+    def distances(self, sources: Ints, targets: Ints) -> Floats: ...
 
     def times(self, sources: Ints, targets: Ints) -> Floats:
-        """Of driving, with no congestion."""
-        if self.matrix:
-            return self.matrix.times[sources, targets]
+        """The times of the drives, with no congestion."""
         return self.distances(sources, targets) / self.speed
-
-    def distances(self, sources: Ints, targets: Ints) -> Floats:
-        if self.matrix:
-            return self.matrix.distances[sources, targets]
-        if self.roads:
-            return self.roads.distances[sources, targets]
-        x, y, z = (axis[sources] - axis[targets] for axis in self.points.T)
-        chords: Floats = np.sqrt(x * x + y * y + z * z)
-        if not self.radius:
-            return chords
-        return 2 * self.radius * np.arcsin(np.minimum(1.0, chords / (2 * self.radius)))
 
     def coordinates(self, points: Floats) -> Floats:
         """Rows of (x, y), which on a sphere are longitude and latitude in degrees."""
@@ -83,6 +45,31 @@ class Space:
             return points[..., :2]
         x, y, z = np.moveaxis(points, -1, 0)
         return np.degrees(np.stack([np.arctan2(y, x), np.arctan2(z, np.hypot(x, y))], axis=-1))
+
+
+class OpenSpace(Space):
+    """A plane with straight lines, or a globe with great circles."""
+
+    turns_anywhere = True
+
+    def distances(self, sources: Ints, targets: Ints) -> Floats:
+        x, y, z = (axis[sources] - axis[targets] for axis in self.points.T)
+        chords: Floats = np.sqrt(x * x + y * y + z * z)
+        if not self.radius:
+            return chords
+        return 2 * self.radius * np.arcsin(np.minimum(1.0, chords / (2 * self.radius)))
+
+
+@dataclass(frozen=True, kw_only=True)
+class RoadSpace(Space):
+    """A small road network. Each table has a row per source and a column per target."""
+
+    lengths: Floats  # of the direct road; infinite where there is none
+    shortest: Floats  # the length of the shortest path
+    next_places: Ints  # the first place that the shortest path leads to
+
+    def distances(self, sources: Ints, targets: Ints) -> Floats:
+        return self.shortest[sources, targets]
 
 
 def embed(coordinates: Floats, radius: float = 0.0) -> Floats:
@@ -133,7 +120,7 @@ def open_layout(
     count = len(centres)
     first_base, landmarks = count + 1 + 2 * len(sample), len(points) - 2 * len(routes)
     return Layout(
-        Space(points, nearest(points, points[:count]), count, landmarks, speed, radius),
+        OpenSpace(points, nearest(points, points[:count]), count, landmarks, speed, radius),
         depot=count,
         sample=np.arange(count + 1, first_base).reshape(-1, 2),
         routes=np.arange(landmarks, len(points)).reshape(-1, 2),
@@ -145,7 +132,7 @@ def node_layout(nodes: Floats, depot: Floats, sample: Ints, routes: Ints, speed:
     """Lay out demand between fixed nodes of a plane. Each node is a place and a zone."""
     points = embed(np.vstack([nodes, depot]))
     count = len(nodes)
-    space = Space(points, nearest(points, points[:count]), count, len(points), speed)
+    space = OpenSpace(points, nearest(points, points[:count]), count, len(points), speed)
     return Layout(space, count, sample, routes)
 
 

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import repeat
 from struct import Struct
 from typing import Literal, NamedTuple
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints, Records
 from ...errors import FieldError, InputError, check_between, check_not_negative
-from .hours import HOURS, Shift, after_driving
+from .hours import HOURS, Calendar, Shift, after_driving
 from .space import Layout, Space
 
 _MOST_CV = 3  # more is a percentage
@@ -36,6 +37,15 @@ class Job(NamedTuple):
     duration_sd: float = 0.0  # the standard deviation of `duration`, where that is an estimate
     handling: float = 0.0  # the part of `duration` spent standing, half of it at each end
     kind: int = 0  # of the vehicle that it needs, or 0 for any; see `Rules.kind_names`
+
+
+class Stop(NamedTuple):
+    """One end of a job. With n jobs, stop j is the pickup of job j and stop n + j its delivery."""
+
+    id: int
+    job: Job
+    kind: Literal["pickup", "delivery"]
+    place: int
 
 
 JOB = np.dtype(list(Job.__annotations__.items()), align=True)
@@ -86,6 +96,25 @@ class Rules:
         """The name of each kind, by its number. The first is "", for no kind."""
         return tuple(sorted({"", *self.kinds}))
 
+    @cached_property
+    def calendars(self) -> tuple[Calendar, ...]:
+        """One for each vehicle, or none if all can work at any time."""
+        distinct = {shift: shift.calendar for shift in set(self.shifts)}
+        return tuple(distinct[shift] for shift in self.shifts)
+
+    @property
+    def features(self) -> frozenset[str]:
+        """The features that these rules switch on."""
+        present = {
+            "rejection": self.rejection,
+            "diversion": self.divert_pickups or self.divert_moves,
+            "speed_by_hour": self.speed_by_hour,
+            "random_travel": self.travel_cv,
+            "shifts": self.shifts,
+            "kinds": self.kinds,
+        }
+        return frozenset(name for name, value in present.items() if value)
+
 
 @dataclass(frozen=True)
 class Terminals:
@@ -111,7 +140,7 @@ class World:
     terminals: Terminals | None = None
     # With `travel_cv`, a row per job: its empty and its loaded drive, as multiples of the planned
     # ones. Policies never see them. If unset, they are drawn when the world is run.
-    luck: Floats | None = None
+    travel_factors: Floats | None = None
     vehicle_labels: NDArray[np.str_] | None = None  # their names in the user's fleet file
 
     def __post_init__(self) -> None:
@@ -119,10 +148,17 @@ class World:
             if (count := len(getattr(self.rules, name))) not in (0, len(self.starts)):
                 raise InputError(f"{len(self.starts)} vehicles need as many {name}, not {count}")
 
+    @cached_property
+    def vehicle_kinds(self) -> Ints:
+        """Each vehicle's number in `Rules.kind_names`."""
+        if not self.rules.kinds:
+            return np.zeros(len(self.starts), np.int64)
+        return np.searchsorted(self.rules.kind_names, self.rules.kinds)
+
     @property
     def even_speed(self) -> bool:
         """Whether every drive takes its distance divided by `space.speed`."""
-        return not (self.space.matrix or self.rules.speed_by_hour or self.rules.travel_cv)
+        return self.space.even_speed and not (self.rules.speed_by_hour or self.rules.travel_cv)
 
 
 def make_jobs(
@@ -166,6 +202,7 @@ def make_jobs(
 
 def _kind_numbers(rules: Rules, kinds: NDArray[np.str_]) -> Ints:
     names = np.array(rules.kind_names)
-    for job in np.flatnonzero(~np.isin(kinds, names))[:1]:
+    if (unknown := ~np.isin(kinds, names)).any():
+        job = unknown.argmax()
         raise InputError(f"trip {job} needs a vehicle of kind {kinds[job]}, and the fleet has none")
     return np.searchsorted(names, kinds)

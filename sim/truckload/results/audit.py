@@ -7,7 +7,7 @@ from typing import Any
 from ...arrays import Table
 from ...auditing import Row, require, rows_of
 from ..model import Terminals, World
-from .ground import Ground, Spot
+from .audit_map import AuditMap, Spot
 from .recount import Effort, close, recount
 
 _MOMENT = 1e-5  # too short to count as time off a shift
@@ -15,20 +15,20 @@ _MOMENT = 1e-5  # too short to count as time off a shift
 
 def audit(world: World, tables: dict[str, Table], metrics: dict[str, float]) -> None:
     """Follow each vehicle through its moves, then count the jobs and price the run again."""
-    jobs, ground = rows_of(tables["jobs"]), Ground(world)
+    jobs, area = rows_of(tables["jobs"]), AuditMap(world)
     moves: dict[int, list[Row]] = defaultdict(list)
     for move in rows_of(tables["moves"]):
         moves[move["vehicle"]].append(move)
     efforts: dict[int, Effort] = defaultdict(Effort)
     last_efforts = []
     for vehicle in range(len(world.starts)):
-        last_efforts.append(_follow(world, ground, vehicle, moves[vehicle], jobs, efforts))
+        last_efforts.append(_follow(world, area, vehicle, moves[vehicle], jobs, efforts))
         if world.rules.shifts:
-            _check_shifts(world, ground, vehicle, moves[vehicle], jobs)
+            _check_shifts(world, area, vehicle, moves[vehicle], jobs)
     if world.terminals:
         visits = rows_of(tables["visits"])
         _check_terminals(world.terminals, visits)
-        _check_visits(ground, visits, jobs)
+        _check_visits(area, visits, jobs)
 
     carried = sorted(m["job"] for own in moves.values() for m in own if m["job"] is not None)
     served = [job["job"] for job in jobs if job["vehicle"] is not None]
@@ -38,48 +38,48 @@ def audit(world: World, tables: dict[str, Table], metrics: dict[str, float]) -> 
         require(world.rules.rejection, f"job {job['job']} may be rejected")
         require(job["vehicle"] is None, f"rejected job {job['job']} is not served")
     for job in jobs:
-        ends = ground.spot(job, "origin"), ground.spot(job, "destination")
-        efforts[job["job"]].length = ground.distance(*ends)
+        ends = area.spot(job, "origin"), area.spot(job, "destination")
+        efforts[job["job"]].length = area.distance(*ends)
     recount(world, jobs, rows_of(tables["vehicles"]), efforts, last_efforts, metrics)
 
 
 def _follow(
     world: World,
-    ground: Ground,
+    area: AuditMap,
     vehicle: int,
     moves: list[Row],
     jobs: list[Row],
     efforts: dict[int, Effort],
 ) -> Effort:
     """Check one vehicle's moves. Note the effort for each job, and return that after its last."""
-    here, time, effort = ground.place(world.starts[vehicle]), 0.0, Effort()
+    here, time, effort = area.place(world.starts[vehicle]), 0.0, Effort()
     for move in moves:
-        what, there = f"vehicle {vehicle} at time {move['start']}", ground.spot(move, "to")
+        what, there = f"vehicle {vehicle} at time {move['start']}", area.spot(move, "to")
         require(move["start"] >= time - 1e-6, f"{what} does one thing at a time")
-        effort.overtime += ground.off_shift(vehicle, move["start"], move["end"])
+        effort.overtime += area.off_shift(vehicle, move["start"], move["end"])
         if move["job"] is None:
-            drive = ground.drive(here, there) * move.get("luck", 1.0)
-            covered = ground.covered(move["start"], move["end"])
+            drive = area.drive(here, there) * move.get("luck", 1.0)
+            covered = area.covered(move["start"], move["end"])
             require(close(covered, drive), f"{what} drives at the fleet's speed")
             effort.empty_time += move["end"] - move["start"]
-            effort.empty_distance += ground.distance(here, there)
+            effort.empty_distance += area.distance(here, there)
         else:
             job = jobs[move["job"]]
-            _check_service(world, ground, job, move, here, what)
-            effort.loaded_drive = _loaded_drive(world, ground, job, what)
+            _check_service(world, area, job, move, here, what)
+            effort.loaded_drive = _loaded_drive(world, area, job, what)
             set_off: Any = job.get("departure_time", move["start"])
-            effort.overtime += ground.off_shift(vehicle, max(time, set_off), move["start"])
+            effort.overtime += area.off_shift(vehicle, max(time, set_off), move["start"])
             efforts[move["job"]], effort = effort, Effort()
         here, time = there, move["end"]
     return effort
 
 
 def _check_service(
-    world: World, ground: Ground, job: Row, move: Row, here: Spot, what: str
+    world: World, area: AuditMap, job: Row, move: Row, here: Spot, what: str
 ) -> None:
-    origin, destination = ground.spot(job, "origin"), ground.spot(job, "destination")
-    require(ground.same(here, origin), f"{what} loads at the origin")
-    require(ground.spot(move, "to") == destination, f"{what} unloads at the destination")
+    origin, destination = area.spot(job, "origin"), area.spot(job, "destination")
+    require(area.same(here, origin), f"{what} loads at the origin")
+    require(area.spot(move, "to") == destination, f"{what} unloads at the destination")
     earliest = max(job["announced"], job["earliest_pickup"])
     require(move["start"] >= earliest, f"{what} waits for the earliest pickup")
     recorded = job["vehicle"], job["pickup_time"], job["delivery_time"]
@@ -88,31 +88,31 @@ def _check_service(
         require(world.rules.kinds[move["vehicle"]] == kind, f"{what} is of kind {kind}")
 
 
-def _loaded_drive(world: World, ground: Ground, job: Row, what: str) -> float:
+def _loaded_drive(world: World, area: AuditMap, job: Row, what: str) -> float:
     """Check the time from pickup to delivery, and return the part of it that is driving."""
-    drive = ground.drive(ground.spot(job, "origin"), ground.spot(job, "destination"))
+    drive = area.drive(area.spot(job, "origin"), area.spot(job, "destination"))
     start, end = job["pickup_time"], job["delivery_time"]
     if world.terminals:
         return drive
     half = world.jobs[job["job"]]["handling"] / 2
-    luck = 1.0 if world.luck is None else world.luck[job["job"], 1]
-    covered = ground.covered(start + half, end - half)
-    require(close(covered, luck * drive), f"{what} takes the job's duration")
+    factor = 1.0 if world.travel_factors is None else world.travel_factors[job["job"], 1]
+    covered = area.covered(start + half, end - half)
+    require(close(covered, factor * drive), f"{what} takes the job's duration")
     return float(end - start - 2 * half)
 
 
 def _check_shifts(
-    world: World, ground: Ground, vehicle: int, moves: list[Row], jobs: list[Row]
+    world: World, area: AuditMap, vehicle: int, moves: list[Row], jobs: list[Row]
 ) -> None:
     """A vehicle sets off only within a shift, and spends its time off at its base."""
 
     def on_shift(time: float) -> bool:
-        return ground.off_shift(vehicle, time - _MOMENT, time + _MOMENT) < 1.5 * _MOMENT
+        return area.off_shift(vehicle, time - _MOMENT, time + _MOMENT) < 1.5 * _MOMENT
 
-    base = here = ground.place(world.starts[vehicle])
+    base = here = area.place(world.starts[vehicle])
     returns, time, approached = world.rules.return_to_base, 0.0, False
     for move in moves:
-        what, there = f"vehicle {vehicle} at time {move['start']}", ground.spot(move, "to")
+        what, there = f"vehicle {vehicle} at time {move['start']}", area.spot(move, "to")
         begins = move["start"]
         if move["job"] is not None:
             begins = jobs[move["job"]]["departure_time"]
@@ -120,16 +120,16 @@ def _check_shifts(
             goes_on = approached and begins <= time + _MOMENT
             require(goes_on or on_shift(begins), f"{what} has set off within its shift")
         elif move["homeward"]:
-            require(returns and ground.same(there, base), f"{what} drives to its base")
-            ended = ground.off_shift(vehicle, begins, begins + 2 * _MOMENT) > 0.5 * _MOMENT
+            require(returns and area.same(there, base), f"{what} drives to its base")
+            ended = area.off_shift(vehicle, begins, begins + 2 * _MOMENT) > 0.5 * _MOMENT
             require(ended, f"{what} has ended its shift")
         else:
             require(on_shift(begins), f"{what} sets off within its shift")
-        if returns and not ground.same(here, base) and begins > time:
-            require(ground.off_shift(vehicle, time, begins) < _MOMENT, f"{what} rested at its base")
+        if returns and not area.same(here, base) and begins > time:
+            require(area.off_shift(vehicle, time, begins) < _MOMENT, f"{what} rested at its base")
         here, time, approached = there, move["end"], move["job"] is None and not move["homeward"]
     if returns and (world.rules.shifts[vehicle].end - world.rules.shifts[vehicle].start) % 1440:
-        require(ground.same(here, base), f"vehicle {vehicle} ends at its base")
+        require(area.same(here, base), f"vehicle {vehicle} ends at its base")
 
 
 def _check_terminals(design: Terminals, visits: list[Row]) -> None:
@@ -160,17 +160,17 @@ def _most_at_once(stays: list[tuple[float, float]]) -> int:
     return max(accumulate(step for _, step in changes))
 
 
-def _check_visits(ground: Ground, visits: list[Row], jobs: list[Row]) -> None:
+def _check_visits(area: AuditMap, visits: list[Row], jobs: list[Row]) -> None:
     """A job's time is a visit to its origin, the drive, and a visit to its destination."""
     by_job = defaultdict(list)
     for visit in visits:
         by_job[visit["job"]].append(visit)
     for job in (job for job in jobs if job["vehicle"] is not None):
         own, what = by_job[job["job"]], f"job {job['job']}"
-        ends = [ground.spot(job, "origin"), ground.spot(job, "destination")]
-        visited = [ground.place(visit["terminal"]) for visit in own]
+        ends = [area.spot(job, "origin"), area.spot(job, "destination")]
+        visited = [area.place(visit["terminal"]) for visit in own]
         require(visited == ends, f"{what} visits its origin and then its destination")
         recorded = job["pickup_time"], job["delivery_time"]
         require(recorded == (own[0]["arrives"], own[1]["leaves"]), f"{what} lasts as its visits do")
-        driving = ground.drive(*ends)
+        driving = area.drive(*ends)
         require(close(own[1]["arrives"] - own[0]["leaves"], driving), f"{what} is driven between")

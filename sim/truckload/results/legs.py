@@ -5,8 +5,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, Table
-from ..engine import DRIVE_WIDTH, NONE, Log, columns_of
-from ..model import Space, World, time_off
+from ..engine import DRIVE_WIDTH, NONE, Log, columns_of, conditions_of, overtimes
+from ..model import Space, World
 
 
 @dataclass(frozen=True)
@@ -21,32 +21,34 @@ class Legs:
     source: Ints
     target: Ints
     homeward: Bools
-    luck: Floats
+    factor: Floats  # of the planned travel time
 
     @classmethod
     def of(cls, world: World, log: Log) -> "Legs":
-        drivers, departures, arrivals, reached, locked = columns_of(log.drives, DRIVE_WIDTH)
-        done = log.services["vehicle"] != NONE
-        served, jobs = log.services[done], world.jobs[done]
+        drives = columns_of(log.drives, DRIVE_WIDTH)
+        drivers, departures, arrivals, reached, locked, factors, to_base = drives
+        pickups, deliveries = log.stops.reshape(2, -1)
+        done = pickups["vehicle"] != NONE
+        served, jobs = pickups[done], world.jobs[done]
         vehicle = np.concatenate([drivers.astype(np.int64), served["vehicle"], served["vehicle"]])
         job = np.concatenate([np.full(len(drivers) + len(jobs), NONE), jobs["id"]])
-        start = np.concatenate([departures, served["departure"], served["pickup"]])
-        end = np.concatenate([arrivals, served["arrival"], served["delivery"]])
+        start = np.concatenate([departures, served["departure"], served["start"]])
+        end = np.concatenate([arrivals, served["arrival"], deliveries["end"][done]])
         target = np.concatenate([reached.astype(np.int64), jobs["origin"], jobs["destination"]])
         turn = np.concatenate([locked, served["number"], served["number"]])
-        luck = np.ones(len(job))
-        if world.luck is not None:
-            luck = np.concatenate([log.luck, *world.luck[done].T])
+        factor = np.ones(len(job))
+        if world.travel_factors is not None:
+            factor = np.concatenate([factors, *world.travel_factors[done].T])
 
         order = np.lexsort((turn, vehicle))
         source = np.empty_like(target)
         first = np.diff(vehicle[order], prepend=NONE) != 0
         source[order] = np.where(first, world.starts[vehicle[order]], np.roll(target[order], 1))
-        moved = source != target if world.space.matrix else end > start
+        moved = end > start if world.space.even_speed else source != target
         order = order[(moved | (job != NONE))[order]]
         points = np.concatenate([world.space.points, np.reshape(log.turns[::-1], (-1, 3))])
-        homeward = np.isin(np.arange(len(job)), log.homeward)
-        columns = vehicle, job, start, end, source, target, homeward, luck
+        homeward = np.concatenate([to_base, np.zeros(2 * len(jobs))]).astype(bool)
+        columns = vehicle, job, start, end, source, target, homeward, factor
         return cls(replace(world.space, points=points), *(column[order] for column in columns))
 
     def by_job(self, values: Floats, world: World) -> tuple[Floats, Floats]:
@@ -73,18 +75,19 @@ class Legs:
         table |= place_columns(self.space, "to", self.target)
         if world.rules.shifts:
             table["homeward"] = self.homeward
-        if world.luck is not None:
-            table["luck"] = self.luck
+        if world.travel_factors is not None:
+            table["luck"] = self.factor
         return table
 
 
 def place_columns(space: Space, name: str, places: Ints) -> Table:
     x, y = space.coordinates(space.points[places]).T
-    site = {f"{name}_site": space.matrix.names[places]} if space.matrix else {}
+    site = {} if space.names is None else {f"{name}_site": space.names[places]}
     return site | {f"{name}_x": x, f"{name}_y": y}
 
 
 def outside_shifts(world: World, vehicles: Ints, since: Floats, until: Floats) -> Floats:
-    starts, lengths = np.array([(shift.start, shift.length) for shift in world.rules.shifts]).T
-    spans = time_off(starts[vehicles], lengths[vehicles], since, until)
+    conditions = conditions_of(world)
+    assert conditions
+    spans = overtimes(conditions, vehicles, since, until)
     return np.where(spans > 1e-9, spans, 0.0)  # no overtime by rounding alone

@@ -25,10 +25,11 @@ class Outcome:
     def __init__(self, world: World, log: Log, last_empty_times: Floats) -> None:
         self.world, self._log, self._last_empty_times = world, log, last_empty_times
         jobs, count = world.jobs, len(world.jobs)
-        self.vehicle: Ints = log.services["vehicle"]
-        self.pickup: Floats = log.services["pickup"]
-        self.delivery: Floats = log.services["delivery"]
-        self.empty_time: Floats = log.services["empty_time"]
+        self._pickups, self._deliveries = log.stops.reshape(2, -1)
+        self.vehicle: Ints = self._pickups["vehicle"]
+        self.pickup: Floats = self._pickups["start"]
+        self.delivery: Floats = self._deliveries["end"]
+        self.empty_time: Floats = self._pickups["empty_time"]
 
         self.rejected = np.zeros(count, dtype=bool)
         self.rejected[list(log.rejected)] = True
@@ -62,10 +63,10 @@ class Outcome:
         world = self.world
         if not world.rules.shifts:
             return np.zeros(len(world.jobs)), np.zeros(len(world.starts))
-        legs, done = self._legs, self._log.services[self.delivered]
+        legs, done = self._legs, self.delivered
         jobs, last = legs.by_job(outside_shifts(world, legs.vehicle, legs.start, legs.end), world)
-        at_job = outside_shifts(world, done["vehicle"], done["arrival"], done["delivery"])
-        jobs[self.delivered] += at_job
+        arrivals = self._pickups["arrival"][done]
+        jobs[done] += outside_shifts(world, self.vehicle[done], arrivals, self.delivery[done])
         return jobs, last
 
     def _metrics(self) -> dict[str, float]:
@@ -190,6 +191,6 @@ class Outcome:
             "measured": self.measured,
         }
         if rules.shifts:
-            departure = np.where(self.delivered, self._log.services["departure"], math.nan)
+            departure = np.where(self.delivered, self._pickups["set_off"], math.nan)
             table |= {"departure_time": departure, "overtime": self.overtime}
         return table

@@ -11,17 +11,8 @@ from ...errors import FieldError
 from ...hooks import metrics_of, objection_of
 from ...scenario import Scenario
 from ...streams import Streams
-from ..engine import (
-    Engine,
-    Fleet,
-    LuckEngine,
-    LuckShiftEngine,
-    Policy,
-    ShiftEngine,
-    TerminalEngine,
-    draw_luck,
-)
-from ..model import Rules, World
+from ..engine import Policy, draw_factors, run_policy
+from ..model import Rules, World, unsupported
 from ..results import Outcome, TerminalOutcome
 
 MAX_VEHICLES = 100_000
@@ -38,6 +29,11 @@ class TruckloadScenario(Scenario):
     @abstractmethod
     def rules(self) -> Rules: ...
 
+    @property
+    def features(self) -> frozenset[str]:
+        """What a policy must support to run here."""
+        return self.rules.features
+
     @abstractmethod
     def world(self, streams: Streams) -> World:
         """Draw one replication's problem."""
@@ -45,7 +41,7 @@ class TruckloadScenario(Scenario):
     def objection(self, policy: Any) -> str | None:
         if not callable(getattr(policy, "on_job", None)):
             return "it is not a truckload policy, as it has no on_job method"
-        return objection_of(policy, self.rules)
+        return objection_of(policy, self.rules) or unsupported(policy, self.features)
 
     def advice(self, policy: Any) -> list[str]:
         if getattr(self, "vehicles", 0) < _LARGE_FLEET or not getattr(
@@ -62,23 +58,14 @@ class TruckloadScenario(Scenario):
 
 
 def run_world(world: World, policy: Policy, streams: Streams) -> Outcome:
-    if world.rules.travel_cv and world.luck is None:
-        luck = draw_luck(streams["travel"], world.rules.travel_cv, (len(world.jobs), 2))
-        world = replace(world, luck=luck)
-    engine = _engine_for(world)(world, policy, streams)
-    engine.run(Fleet(engine))
-    last_empty_times = np.array([truck.empty_time for truck in engine.trucks])
+    if world.rules.travel_cv and world.travel_factors is None:
+        factors = draw_factors(streams["travel"], world.rules.travel_cv, (len(world.jobs), 2))
+        world = replace(world, travel_factors=factors)
+    engine = run_policy(world, policy, streams)
+    last_empty_times = np.array([truck.empty_time for truck in engine.movement.trucks])
     outcome = (TerminalOutcome if world.terminals else Outcome)(world, engine.log, last_empty_times)
     outcome.metrics = metrics_of(policy) | outcome.metrics
     return outcome
-
-
-def _engine_for(world: World) -> type[Engine]:
-    if world.terminals:
-        return TerminalEngine
-    if world.rules.shifts:
-        return LuckShiftEngine if world.rules.travel_cv else ShiftEngine
-    return LuckEngine if world.rules.travel_cv else Engine
 
 
 def check_job_count(field: str, jobs: float) -> None:

@@ -100,6 +100,10 @@ class TripScenario(TruckloadScenario):
         TripScenario.__post_init__(self)  # a subclass's own may not have called it
         return self._rules()
 
+    @property
+    def features(self) -> frozenset[str]:
+        return super().features | ({"matrix"} if self.matrix else set())
+
     def _rules(self) -> Rules:
         return Rules(
             deadline=self.deadline,

@@ -12,7 +12,7 @@ from ...arrays import Floats, Ints
 from ...errors import FieldError, check_between, check_not_negative, check_positive
 from ...files import DAY_MIN, MAX_SITES, InputFile, Network, read_flows, read_network
 from ...streams import Streams
-from ..model import Layout, Roads, Rules, Space, Terminals, World, embed, make_jobs, node_layout
+from ..model import Layout, RoadSpace, Rules, Space, Terminals, World, embed, make_jobs, node_layout
 from .base import MAX_VEHICLES, SAMPLE_SIZE, TruckloadScenario, check_job_count, poisson_times
 
 _SIDE_M = 10_000.0
@@ -98,6 +98,10 @@ class _VehicleNetwork(TruckloadScenario):
             divert_moves=True,
             parking=self._terminal_count,
         )
+
+    @property
+    def features(self) -> frozenset[str]:
+        return super().features | {"terminals"}
 
     def world(self, streams: Streams) -> World:
         assert self.vehicles is not None
@@ -229,5 +233,13 @@ def _road_space(network: Network, speed: float) -> Space:
     """Each terminal is a zone. Any other site is in that of the terminal it reaches first."""
     zones = network.distances[:, : network.parking].argmin(axis=1)
     points = embed(network.coordinates)
-    roads = Roads(network.lengths, network.distances, network.next_places)
-    return Space(points, zones, network.parking, len(points), speed, roads=roads)
+    return RoadSpace(
+        points,
+        zones,
+        network.parking,
+        len(points),
+        speed,
+        lengths=network.lengths,
+        shortest=network.distances,
+        next_places=network.next_places,
+    )

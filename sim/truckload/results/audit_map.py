@@ -1,4 +1,4 @@
-"""The audit's own map and clock."""
+"""Distances and times, computed again so that the audit does not depend on the engine."""
 
 import math
 from functools import cached_property
@@ -6,24 +6,25 @@ from functools import cached_property
 import numpy as np
 
 from ...auditing import Row
-from ..model import World
+from ..model import MatrixSpace, RoadSpace, World
 
 Point = tuple[float, float]
 Spot = Point | str  # in a matrix, the name of a site
 
 
-class Ground:
+class AuditMap:
     def __init__(self, world: World) -> None:
         self._space, self._rules = world.space, world.rules
-        names = world.space.matrix.names.tolist() if world.space.matrix else []
+        self._matrix = world.space.matrix if isinstance(world.space, MatrixSpace) else None
+        names = [] if world.space.names is None else world.space.names.tolist()
         self._sites = {name: site for site, name in enumerate(names)}
 
     def spot(self, row: Row, name: str) -> Spot:
         return row[f"{name}_site"] if self._sites else (row[f"{name}_x"], row[f"{name}_y"])
 
     def place(self, place: int) -> Spot:
-        if self._space.matrix:
-            return str(self._space.matrix.names[place])
+        if self._space.names is not None:
+            return str(self._space.names[place])
         x, y = self._space.coordinates(self._space.points[place])
         return x, y
 
@@ -34,14 +35,14 @@ class Ground:
 
     def distance(self, a: Spot, b: Spot) -> float:
         if isinstance(a, str) or isinstance(b, str):
-            assert self._space.matrix
-            return float(self._space.matrix.distances[self._sites[a], self._sites[b]])
-        return self._by_road[a, b] if self._space.roads else self._straight(a, b)
+            assert self._matrix
+            return float(self._matrix.distances[self._sites[a], self._sites[b]])
+        return self._by_road[a, b] if isinstance(self._space, RoadSpace) else self._straight(a, b)
 
     def drive(self, a: Spot, b: Spot) -> float:
         """The time that it takes with no congestion."""
-        if self._space.matrix:
-            return float(self._space.matrix.times[self._sites[a], self._sites[b]])
+        if self._matrix:
+            return float(self._matrix.times[self._sites[a], self._sites[b]])
         return self.distance(a, b) / self._space.speed
 
     def covered(self, start: float, end: float) -> float:
@@ -73,8 +74,8 @@ class Ground:
     @cached_property
     def _by_road(self) -> dict[tuple[Point, Point], float]:
         """Shortest paths found anew from the roads' lengths, by Floyd and Warshall's method."""
-        assert self._space.roads is not None
-        table = self._space.roads.lengths.copy()
+        assert isinstance(self._space, RoadSpace)
+        table = self._space.lengths.copy()
         np.fill_diagonal(table, 0.0)
         for via in range(len(table)):
             np.minimum(table, table[:, via, None] + table[via], out=table)

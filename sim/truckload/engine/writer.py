@@ -1,4 +1,4 @@
-"""Keeps the board in step with the engine."""
+"""The only code that writes to the board."""
 
 import math
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from numba.experimental import structref
 from ...arrays import Ints, Records
 from ...clock import Clock
 from ...kernels import kernel, specialised
-from ..model import Space, World
+from ..model import Job, MatrixSpace, RoadSpace, Space, World
 from .board import (
     NONE,
     PLACE,
@@ -27,54 +27,56 @@ from .board import (
 )
 from .conditions import after_driving, conditions_of, mean_speed_factor
 from .log import Log
-from .schedules import delivery_time
+from .schedules import delivery_time, setting_off, shift_of, standing
 
 
 @structref.register
-class _BooksType(types.StructRef):  # type: ignore[misc]
+class _StateType(types.StructRef):  # type: ignore[misc]
     pass
 
 
-class _Books(structref.StructRefProxy):  # type: ignore[misc]
+class _State(structref.StructRefProxy):  # type: ignore[misc]
     """The board with what no policy may see, as one argument, which is quicker to pass."""
 
     board: Board
     all_jobs: Records
     all_places: Records
-    services: Records
-    locked: Ints  # one number: of the jobs that have been locked
+    stops: Records
+    locked: Ints  # one number: of the stops that have been locked
 
 
-structref.define_proxy(_Books, _BooksType, list(_Books.__annotations__))
+structref.define_proxy(_State, _StateType, list(_State.__annotations__))
 
 
-class BoardKeeper:
+class BoardWriter:
     def __init__(self, world: World, clock: Clock, log: Log) -> None:
         space, count = world.space, len(world.starts)
         self.places = _places(space, space.landmarks, len(space.points) + count)
         vehicles = np.zeros(count, VEHICLE)
         vehicles["place"] = world.starts
         vehicles["first"] = vehicles["target"] = NONE
+        vehicles["rests"] = math.inf
         vehicles["spot"] = len(space.points) + np.arange(count)
         jobs = np.zeros(len(world.jobs), world.jobs.dtype)
         successors, revisions = np.full(len(world.jobs), NONE), np.zeros(count, np.int64)
 
-        self.conditions, factor = conditions_of(world), mean_speed_factor(world)
+        conditions, factor = conditions_of(world), mean_speed_factor(world)
         speed = space.speed * factor
-        constants = 1 / speed, float(space.radius), float(world.rules.empty_cost), self.conditions
+        constants = 1 / speed, float(space.radius), float(world.rules.empty_cost), conditions
         self._board = new_board((jobs, successors, vehicles, revisions, self.places), *constants)
-        if roads := space.roads:
-            lay_roads(self._board, roads.distances / speed, roads.next_places.copy())
-        elif matrix := space.matrix:
-            lay_roads(self._board, matrix.times / factor, np.empty((0, 0), np.int64))
+        if isinstance(space, RoadSpace):
+            lay_roads(self._board, space.shortest / speed, space.next_places.copy())
+        elif isinstance(space, MatrixSpace):
+            lay_roads(self._board, space.matrix.times / factor, np.empty((0, 0), np.int64))
+        self._jobs = jobs
         self._clock, self.as_of = clock, 0.0
 
         # Kernels on this board. Who calls `announce` sets `as_of` to the job's time.
         all_places = _places(space, len(space.points), len(space.points))
         locked = np.zeros(1, np.int64)
         self.locked = locked.data
-        books = _open_books(self._board, world.jobs, all_places, log.services, locked)
-        self.announce, self.lock = _bound(_announce, books, 0), _bound(_lock, books, 0, 0.0, 0.0)
+        state = _new_state(self._board, world.jobs, all_places, log.stops, locked)
+        self.announce, self.lock = _bound(_announce, state, 0), _bound(_lock, state, 0, 0.0, 0.0)
         self.drive_time = _bound(_drive_time, self._board, 0, 0, 0.0, 1.0)
         self.set_off = _bound(_set_off, self._board, 0, 0, 0.0)
         self._advance = _bound(advance, self._board, 0.0)
@@ -90,12 +92,24 @@ class BoardKeeper:
         )
 
     @cached_property
-    def delivery(self) -> Callable[[int, float, float], float]:
-        """The time of a job's delivery, given its pickup and its luck."""
-        return _bound(_delivery, self._board, 0, 0.0, 1.0)
+    def delivery(self) -> Callable[[int, float], float]:
+        """The planned time of a full load's delivery, given the start of its loading."""
+        return _bound(_delivery, self._board, 0, 0.0)
 
-    def arrival(self, source: int, target: int, departure: float, luck: float = 1.0) -> float:
-        return float(departure + self.drive_time(source, target, departure, luck))
+    @cached_property
+    def shift(self) -> Callable[[int, float], tuple[float, float]]:
+        """The start and end of a vehicle's shift at a time, or else of its next."""
+        return _bound(shift_of, self._board, 0, 0.0)
+
+    @cached_property
+    def let_rest(self) -> Callable[[int, float], None]:
+        """Have `advance` follow a vehicle's shifts from a time on, or with infinity no longer."""
+        return _bound(_let_rest, self._board, 0, 0.0)
+
+    @cached_property
+    def first_start(self) -> Callable[[int, float], float | None]:
+        """When a vehicle plans to start on its first stop; None if that is for a later shift."""
+        return _bound(_first_start, self._board, 0, 0.0)
 
     def board(self) -> Board:
         """The board, brought up to the present."""
@@ -103,6 +117,10 @@ class BoardKeeper:
             self.as_of = self._clock.now
             self._advance(self.as_of)
         return self._board
+
+    def correct(self, job: Job) -> None:
+        """Replace what the board shows of a job."""
+        self._jobs[job.id] = job
 
     def insert(self, vehicle: int, job: int, after: int) -> None:
         """Put a job into a schedule's chain behind another, or behind NONE."""
@@ -148,15 +166,15 @@ def _places(space: Space, known: int, count: int) -> Records:
 
 
 @kernel
-def _open_books(
-    board: Board, jobs: Records, places: Records, services: Records, locked: Ints
-) -> _Books:
-    return _Books(board, jobs, places, services, locked)
+def _new_state(
+    board: Board, jobs: Records, places: Records, stops: Records, locked: Ints
+) -> _State:
+    return _State(board, jobs, places, stops, locked)
 
 
 @kernel
-def _drive_time(board: Board, source: int, target: int, departure: float, luck: float) -> float:
-    drive = luck * travel_time(board, source, target)
+def _drive_time(board: Board, source: int, target: int, departure: float, factor: float) -> float:
+    drive = factor * travel_time(board, source, target)
     if board.conditions is None:  # spares the rounding of a sum
         return drive
     return after_driving(board.conditions, departure, drive) - departure
@@ -176,34 +194,56 @@ def _set_off(board: Board, vehicle: int, target: int, now: float) -> tuple[float
 
 
 @kernel
-def _delivery(board: Board, job: int, pickup: float, luck: float) -> float:
-    return delivery_time(board, board.conditions, board.jobs[job], pickup, luck)
+def _delivery(board: Board, job: int, pickup: float) -> float:
+    return delivery_time(board, board.conditions, board.jobs[job], pickup)
 
 
 @kernel
-def _announce(books: _Books, job: int) -> None:
+def _let_rest(board: Board, vehicle: int, time: float) -> None:
+    conditions: Any = board.conditions
+    board.vehicles[vehicle].rests, conditions.next_rest = time, min(conditions.next_rest, time)
+
+
+@kernel
+def _first_start(board: Board, vehicle: int, now: float) -> float | None:
+    row = board.vehicles[vehicle]
+    free, job = standing(board, vehicle, row.place, max(now, row.time)), board.jobs[row.first]
+    if setting_off(board, board.conditions, free, row.first).time > free.time:  # type: ignore[arg-type]
+        return None
+    return float(max(arrival_time(board, row.place, job.origin, free.time), job.earliest_pickup))
+
+
+@kernel
+def _announce(state: _State, job: int) -> None:
     """Show a job and its places on the board, and advance to its time."""
-    board = books.board
-    board.jobs[job] = row = books.all_jobs[job]
-    board.places[row.origin] = books.all_places[row.origin]
-    board.places[row.destination] = books.all_places[row.destination]
+    board = state.board
+    board.jobs[job] = row = state.all_jobs[job]
+    board.places[row.origin] = state.all_places[row.origin]
+    board.places[row.destination] = state.all_places[row.destination]
     advance(board, row.announced)
 
 
 @kernel
-def _lock(books: _Books, vehicle: int, now: float, empty_time: float) -> float:
-    """Take the first job from a schedule, record its service, and return the time of delivery."""
-    board = books.board
+def _lock(state: _State, vehicle: int, now: float, empty_time: float) -> float:
+    """Take the first full load from a schedule, and record its stops as they are planned.
+
+    Return the time of delivery.
+    """
+    board = state.board
     row = board.vehicles[vehicle]
-    job, service = board.jobs[row.first], books.services[row.first]
-    service.vehicle, service.number = vehicle, books.locked[0]
-    books.locked[0] += 1
-    service.departure = max(now, row.time)
-    service.arrival = arrival_time(board, row.place, job.origin, service.departure)
-    service.empty_time = empty_time + (service.arrival - service.departure)
-    service.pickup = max(service.arrival, job.earliest_pickup)
-    service.delivery = delivery = delivery_time(board, board.conditions, job, service.pickup, 1.0)
-    row.place, row.time, row.target = job.destination, delivery, NONE
+    job = board.jobs[row.first]
+    pickup, delivery = state.stops[job.id], state.stops[len(board.jobs) + job.id]
+    pickup.vehicle = delivery.vehicle = vehicle
+    pickup.number = delivery.number = state.locked[0]
+    state.locked[0] += 1
+    pickup.set_off = pickup.departure = max(now, row.time)
+    pickup.arrival = arrival_time(board, row.place, job.origin, pickup.departure)
+    pickup.empty_time = empty_time + (pickup.arrival - pickup.departure)
+    pickup.start = max(pickup.arrival, job.earliest_pickup)
+    pickup.end = delivery.set_off = delivery.departure = pickup.start + job.handling / 2
+    delivery.end = delivery_time(board, board.conditions, job, pickup.start)
+    delivery.arrival = delivery.start = delivery.end - job.handling / 2
+    row.place, row.time, row.target = job.destination, delivery.end, NONE
     row.first = board.successors[job.id]
     board.revisions[vehicle] += 1
-    return delivery
+    return float(delivery.end)

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from ....sim import Records, apart, inline
+from ....sim import Records, inline, not_inlined
 from ....sim.truckload import Board, Progress, can_serve, serve, shift_of, standing
-from ..optimism import least_duration, least_homeward, least_pace, relaxed_deadline
+from ..lower_bounds import least_duration, least_homeward, least_pace, relaxed_deadline
 from .problem import END, Problem, penalty, surcharge
 from .stops import OUT, STOP, least_penalty
 
@@ -45,7 +45,7 @@ def _board(problem: Problem) -> Board:
     return problem.board  # type: ignore[return-value]
 
 
-@apart
+@not_inlined
 def retime(problem: Problem, stops: Records, start: int) -> None:
     """Bring a schedule up to date after its links have changed from one node on."""
     nodes, arcs, vehicle, board = problem.nodes, problem.arcs, stops[start].vehicle, _board(problem)
@@ -78,7 +78,7 @@ def retime(problem: Problem, stops: Records, start: int) -> None:
     stops[vehicle].left = total
 
 
-@apart
+@not_inlined
 def best_predecessor(problem: Problem, stops: Records, job: int, ceiling: float) -> int:
     """The node behind which a job costs least; OUT if that is `ceiling` or more."""
     node, arcs, board = problem.nodes[job], problem.arcs, _board(problem)
@@ -101,7 +101,7 @@ def best_predecessor(problem: Problem, stops: Records, job: int, ceiling: float)
     return chosen
 
 
-@apart
+@not_inlined
 def best_swap(problem: Problem, stops: Records, one: int, ceiling: float) -> int:
     """The node with which a swap of tails costs least; OUT if that is `ceiling` or more."""
     mine, arcs, board = stops[one], problem.arcs, _board(problem)

@@ -1,7 +1,9 @@
 """The least that a drive or a job can take at any hour, for bounds on the cost of a schedule."""
 
+import math
+
 from ...sim import inline
-from ...sim.truckload import DAY, NONE, Board, Conditions, travel_time
+from ...sim.truckload import NONE, Board, Conditions, travel_time
 
 
 @inline
@@ -67,5 +69,6 @@ def _relaxed_deadline(board: Board, conditions: Conditions | None, job: int) -> 
 def _home_of(conditions: Conditions | None, vehicle: int) -> int:
     if conditions is None:
         return int(NONE)  # numba would give the constant a type of its own
-    duty = conditions.duties[vehicle]
-    return int(duty.base) if conditions.return_to_base and duty.length < DAY else NONE
+    terms = conditions.duties[vehicle]
+    rests = conditions.windows[conditions.calendars[terms.calendar].last].closes < math.inf
+    return int(terms.base) if conditions.return_to_base and rests else NONE

@@ -1,0 +1,24 @@
+"""What a scenario can have that a policy must be able to deal with."""
+
+from collections.abc import Set
+
+# Each feature's name, and the words for it in a message.
+FEATURES = {
+    "rejection": "the rejection of jobs",
+    "diversion": "diversion",
+    "terminals": "queues at terminals",
+    "matrix": "a matrix of road times",
+    "speed_by_hour": "speeds by hour",
+    "random_travel": "random travel times",
+    "shifts": "shifts",
+    "kinds": "kinds of vehicle",
+}
+
+
+def unsupported(policy: object, features: Set[str]) -> str | None:
+    """The reason why a policy cannot run with these features, if there is one."""
+    supported = getattr(policy, "supports", None)
+    if supported is None:
+        return None
+    missing = [words for name, words in FEATURES.items() if name in features - set(supported)]
+    return f"it does not support {' or '.join(missing)}" if missing else None
