@@ -4,8 +4,8 @@ import numpy as np
 
 from deadhead.sim.streams import Streams
 from deadhead.sim.truckload import Rules
+from deadhead.sim.truckload.model import Terminals, World, make_jobs
 from deadhead.sim.truckload.model.space import node_layout, open_layout
-from deadhead.sim.truckload.model.world import Terminals, World, make_jobs
 from deadhead.sim.truckload.scenarios.base import run_world
 
 

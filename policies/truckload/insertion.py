@@ -40,7 +40,7 @@ def cheapest_position(board: Board, vehicle: int, job: int, anywhere: bool) -> I
 @inline
 def new_memo(vehicles: int) -> Records:
     """Room for `remembered_position` to keep what it finds for one job. Few vehicles need none."""
-    memo = np.empty(_MEMO_SIZE if vehicles > _MEMO_SIZE else 0, _KNOWN_COST)
+    memo: Records = np.empty(_MEMO_SIZE if vehicles > _MEMO_SIZE else 0, _KNOWN_COST)
     for known in memo:
         known.place = NONE
     return memo

@@ -13,7 +13,7 @@ from deadhead.sim.errors import AuditError
 from deadhead.sim.streams import Streams
 from deadhead.sim.truckload import Policy
 from deadhead.sim.truckload.engine.dwell import Estimate, Terminal
-from deadhead.sim.truckload.model.world import Terminals
+from deadhead.sim.truckload.model import Terminals
 from deadhead.sim.truckload.results.audit import audit
 from deadhead.sim.truckload.results.flow_bound import least_empty_distance
 from deadhead.sim.truckload.scenarios.vehicle_networks import Ols

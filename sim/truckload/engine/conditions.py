@@ -50,7 +50,7 @@ def mean_speed_factor(world: World) -> float:
 def conditions_of(world: World) -> Conditions | None:
     """None where all vehicles are alike at all times, and no detour is a short cut."""
     rules = world.rules
-    if world.space.even_speed and not (rules.speed_by_hour or rules.shifts or rules.kinds):
+    if world.space.even_speed and not (rules.speed_by_hour or rules.calendars or rules.kinds):
         return None
     speeds = np.array(rules.speed_by_hour or [1.0] * HOURS) / mean_speed_factor(world)
     duties = np.zeros(len(world.starts), DUTY)

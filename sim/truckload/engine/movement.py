@@ -44,7 +44,7 @@ class Movement:
         self._drives = Drives(world, clock, writer, travel, log)
         self._exact = travel.exact and dwell.exact
         self._records = {name: log.stops[name].data for name in log.stops.dtype.names}
-        closes = -math.inf if world.rules.shifts else math.inf
+        closes = -math.inf if world.rules.calendars else math.inf
         self.trucks = [Truck(number, closes=closes) for number in range(len(world.starts))]
         self.open: dict[int, Job] = {}  # accepted and not yet delivered
         self.changed: dict[Truck, None] = {}  # by the decision under way; an ordered set

@@ -52,7 +52,7 @@ class Vehicle:
     def place(self) -> int:
         """Where it can start on its schedule."""
         board = self._writer.board()
-        if self._movement.rules.shifts:
+        if self._movement.rules.calendars:
             return _next_start(board, self._truck.id, False)[0]
         return self._writer.place[self._truck.id]
 
@@ -60,14 +60,14 @@ class Vehicle:
     def time(self) -> float:
         """When it can start on its schedule."""
         board = self._writer.board()
-        if self._movement.rules.shifts:
+        if self._movement.rules.calendars:
             return _next_start(board, self._truck.id, False)[1]
         return self._writer.time[self._truck.id]
 
     @property
     def end_place(self) -> int:
         """Where it can start on a job after its schedule."""
-        if self._movement.rules.shifts:
+        if self._movement.rules.calendars:
             return _next_start(self._writer.board(), self._truck.id, True)[0]
         schedule = self._truck.schedule
         return schedule[-1].destination if schedule else self.place
@@ -75,7 +75,7 @@ class Vehicle:
     @property
     def end_time(self) -> float:
         """When it can start on a job after its schedule."""
-        if self._movement.rules.shifts:
+        if self._movement.rules.calendars:
             return _next_start(self._writer.board(), self._truck.id, True)[1]
         return schedule_end(self._writer.board(), self._truck.id).time
 

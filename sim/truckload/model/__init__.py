@@ -2,7 +2,9 @@
 
 from .features import FEATURES, unsupported
 from .hours import ALWAYS, DAY, HOUR, HOURS, Calendar, Shift, after_driving
+from .jobs import Job, Stop, make_jobs, unpack
 from .matrix import Matrix, MatrixSpace, matrix_layout
+from .rules import Rules, has_kinds
 from .space import (
     EARTH_RADIUS_KM,
     Layout,
@@ -15,4 +17,4 @@ from .space import (
     node_layout,
     open_layout,
 )
-from .world import Job, Rules, Stop, Terminals, World, make_jobs, unpack
+from .world import Terminals, World

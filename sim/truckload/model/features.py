@@ -12,6 +12,14 @@ FEATURES = {
     "random_travel": "random travel times",
     "shifts": "shifts",
     "kinds": "kinds of vehicle",
+    "rosters": "working days, dated or split shifts, and breaks",
+    "vehicle_speeds": "speeds by vehicle",
+    "driving_limit": "breaks after so much driving",
+    "opening_hours": "opening hours",
+    "cancellation": "cancellations",
+    "capacity": "capacities",
+    "two_windows": "a window at each end of a job",
+    "hard_windows": "hard windows",
 }
 
 

@@ -13,10 +13,14 @@ DAY = HOUR * HOURS
 
 
 class Calendar(NamedTuple):
-    """When a vehicle may set off. After the last window, those of the last `period` repeat."""
+    """When a vehicle may set off, or a site is open.
+
+    After the last window, those that end within `period` of its end repeat for ever.
+    """
 
     windows: tuple[tuple[float, float], ...]  # start and end of each shift, in order and apart
     period: float = 0.0  # with 0, nothing repeats
+    breaks: tuple[tuple[float, float], ...] = ()  # each within a window, with which it repeats
 
 
 ALWAYS = Calendar(((-math.inf, math.inf),))

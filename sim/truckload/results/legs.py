@@ -73,7 +73,7 @@ class Legs:
         }
         table |= place_columns(self.space, "from", self.source)
         table |= place_columns(self.space, "to", self.target)
-        if world.rules.shifts:
+        if world.rules.calendars:
             table["homeward"] = self.homeward
         if world.travel_factors is not None:
             table["luck"] = self.factor

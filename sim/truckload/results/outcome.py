@@ -61,7 +61,7 @@ class Outcome:
     def _overtimes(self) -> tuple[Floats, Floats]:
         """Of each job with the empty moves before it, and of those after each vehicle's last."""
         world = self.world
-        if not world.rules.shifts:
+        if not world.rules.calendars:
             return np.zeros(len(world.jobs)), np.zeros(len(world.starts))
         legs, done = self._legs, self.delivered
         jobs, last = legs.by_job(outside_shifts(world, legs.vehicle, legs.start, legs.end), world)
@@ -102,7 +102,7 @@ class Outcome:
         }
         if rules.rejection:
             metrics["rejected_length"] = ratio(length[refused].sum(), rejected)
-        if rules.shifts:
+        if rules.calendars:
             overtime = self.overtime[done].sum() + last_overtime
             metrics["overtime_per_job"] = ratio(overtime, delivered)
         if self._log.payments:
@@ -151,7 +151,7 @@ class Outcome:
             "late_jobs": np.bincount(self.vehicle[done & (self.lateness > 0)], minlength=count),
             "loaded_distance": total(world.jobs["length"]),
             "empty_distance": total(self.empty_distance) + self._last_empty_distances,
-            **({"overtime": overtime} if world.rules.shifts else {}),
+            **({"overtime": overtime} if world.rules.calendars else {}),
             "income": income,
             "cost": cost,
             "profit": income - cost,
@@ -190,7 +190,7 @@ class Outcome:
             "price": price,
             "measured": self.measured,
         }
-        if rules.shifts:
+        if rules.calendars:
             departure = np.where(self.delivered, self._pickups["set_off"], math.nan)
             table |= {"departure_time": departure, "overtime": self.overtime}
         return table
