@@ -21,6 +21,6 @@ if TYPE_CHECKING:
         lengths_km,
         listed,
     )
-    from .trips import FleetFile, Sites, TripLog, read_atlas, read_fleet, read_trips
+    from .trips import FleetFile, Sites, TripLog, read_fleet, read_named_places, read_trips
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -144,7 +144,7 @@ def test_a_faulty_file_is_refused_with_its_cause(texts, message):
 
 
 @pytest.mark.parametrize(
-    ("texts", "doubt"),
+    ("texts", "warning"),
     [
         ({"matrix": long("from,to,time_min,distance_km", 1, 1000)}, "typical drive has a speed"),
         ({"matrix": OSRM, "sites": "name,lon,lat\nB,5.1,52\nA,5,52\nC,5.4,52.1\n"}, "lines 2, 3"),
@@ -156,8 +156,8 @@ def test_a_faulty_file_is_refused_with_its_cause(texts, message):
         ({"matrix": "to/from" + SQUARE}, "from row to column"),
     ],
 )
-def test_an_unlikely_file_is_doubted(texts, doubt):
-    with pytest.warns(InputWarning, match=doubt):
+def test_an_unlikely_file_draws_a_warning(texts, warning):
+    with pytest.warns(InputWarning, match=warning):
         world(**texts)
 
 

@@ -25,8 +25,8 @@ _CORDEAU = {
 
 def read_source(file: InputFile, dialect: Dialect) -> Source:
     source = file.parsed(("instance", dialect), lambda: _read(file, dialect))
-    for doubt in source.doubts:
-        file.warn(f"{file.path}, {doubt}.")
+    for warning in source.warnings:
+        file.warn(f"{file.path}, {warning}.")
     return source
 
 

@@ -22,4 +22,4 @@ class Source:
     matrix: Floats | None = None
     notes: tuple[str, ...] = ()
     releases: Floats | None = None  # when each customer calls, if the file says
-    doubts: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()

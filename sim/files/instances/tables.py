@@ -116,8 +116,8 @@ def read_table(file: InputFile, dialect: Dialect) -> Source:
     if ignored := [title for n, title in enumerate(sheet.titles) if n not in sheet.used]:
         sheet.note(f"not used: {', '.join(ignored)}")
     notes = (f"{note[0].upper()}{note[1:]}." for note in sheet.notes)
-    doubts = _far_places(sheet, columns, geographic)
-    return replace(source, notes=(*source.notes, *notes), doubts=doubts)
+    warnings = _far_places(sheet, columns, geographic)
+    return replace(source, notes=(*source.notes, *notes), warnings=warnings)
 
 
 def _times(sheet: Sheet, numbers: dict[str, int], dialect: Dialect) -> dict[str, Column]:

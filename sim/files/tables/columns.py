@@ -76,12 +76,12 @@ class Columns:
             raise self.sheet.file.error(self.bad.summary())
 
     def account(self) -> tuple[list[str], list[str]]:
-        """The notes and the doubts, as sentences that begin with the file's path."""
+        """The notes and the warnings, as sentences that begin with the file's path."""
         sheet = self.sheet
         ignored = ", ".join(sheet.titles[column] for column in self.unused)[:200]
         notes = sheet.notes + [f"columns ignored: {ignored}"] * bool(ignored)
-        doubts = [f"{sheet.file.path}, {doubt}." for doubt in sheet.doubts]
-        return [f"{sheet.file.path}: {'; '.join(notes)}."] * bool(notes), doubts
+        warnings = [f"{sheet.file.path}, {warning}." for warning in sheet.warnings]
+        return [f"{sheet.file.path}: {'; '.join(notes)}."] * bool(notes), warnings
 
     def proposal(self, more: Mapping[str, int], blanks: Sequence[str] = ()) -> str:
         """`scenario.columns` with these columns added, as it is typed in a shell."""

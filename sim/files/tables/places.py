@@ -128,7 +128,7 @@ def _checked(
         problem = f"like most of its rows, {problem}; if so, set {exchanged()}"
         if _typical(abs(y)) > 90:
             raise sheet.error(row, columns[1], problem)
-        sheet.doubt(columns[1], problem, row)
+        sheet.warn(columns[1], problem, row)
     for values, column, limit in zip((x, y), columns, (180, 90), strict=True):
         sheet.reject(abs(values) > limit, column, f"but must be from -{limit} to {limit}")
     return places

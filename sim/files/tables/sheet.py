@@ -32,7 +32,7 @@ class Sheet:
     decimal: str | None = None
     bad: BadRows | None = None  # with none, the first bad row is an error
     notes: list[str] = field(default_factory=list)  # what was assumed or passed over
-    doubts: list[str] = field(default_factory=list)  # each begins with its line
+    warnings: list[str] = field(default_factory=list)  # each begins with its line
     used: set[int] = field(default_factory=set)  # the columns that decide the decimal mark
     _samples: dict[int, "pl.Series"] = field(default_factory=dict)
     _texts: dict[int, "pl.Series"] = field(default_factory=dict)
@@ -55,11 +55,11 @@ class Sheet:
         if assumption not in self.notes:
             self.notes.append(assumption)
 
-    def doubt(self, column: int, problem: str, row: int = 0) -> None:
+    def warn(self, column: int, problem: str, row: int = 0) -> None:
         """The problem goes on from "TITLE is VALUE,"."""
-        doubt = f"line {self.lines[row]}: {self.describe(row, column)}, {problem}"
-        if doubt not in self.doubts:
-            self.doubts.append(doubt)
+        warning = f"line {self.lines[row]}: {self.describe(row, column)}, {problem}"
+        if warning not in self.warnings:
+            self.warnings.append(warning)
 
     def find(self, *names: str) -> int | None:
         """The column with the first of these titles that the sheet has. It counts as used."""
@@ -92,7 +92,7 @@ class Sheet:
         return texts.set(is_missing(texts), "")
 
     def with_column(self, column: int, texts: "pl.Series") -> "Sheet":
-        """A view with other text in one column. Bad rows, notes and doubts are shared."""
+        """A view with other text in one column. Bad rows, notes and warnings are shared."""
 
         def cells(other: int) -> "pl.Series":
             return texts if other == column else self.cells(other)

@@ -212,9 +212,9 @@ class _Reading:
         )
         if unit is None and 0 < np.nanmax(numbers, initial=0) <= 48:
             problem = "and all would be minutes of the day's first hour"
-            sheet.doubt(column, f"{problem}; set {_UNIT_KEY}=hours, hhmm, days or minutes")
+            sheet.warn(column, f"{problem}; set {_UNIT_KEY}=hours, hhmm, days or minutes")
         elif unit is None:
-            _doubt_colons(sheet, column, numbers)
+            _warn_of_lost_colons(sheet, column, numbers)
         return Moments((numbers * MINUTES.get(unit or "minutes", math.nan) * 60e6).round())
 
     def _clocks(self, column: int, deadline: bool) -> Moments:
@@ -314,7 +314,7 @@ def _numbers(sheet: Sheet, columns: list[int], given: TimeUnit | None) -> Times:
     since = " of a spreadsheet" if serial else " since 1970, in UTC" * unix
     sheet.note(f"times are read as {unit or 'minutes'}{since} ({_UNIT_KEY})")
     if unit is None:
-        _doubt_colons(sheet, columns[0], np.concatenate(values))
+        _warn_of_lost_colons(sheet, columns[0], np.concatenate(values))
     undated = [False] * len(values)
     return Times(values, undated, unix or serial, None, unit or "minutes", as_given=unit is None)
 
@@ -325,11 +325,11 @@ def _unit_of_title(sheet: Sheet, column: int, values: Floats) -> TimeUnit | None
     return None if unit == "hours" and _skips_minutes(values) else unit
 
 
-def _doubt_colons(sheet: Sheet, column: int, values: Floats) -> None:
+def _warn_of_lost_colons(sheet: Sheet, column: int, values: Floats) -> None:
     dotted = np.nanmax(values, initial=0) <= 48
     if _skips_minutes((100 * values).round(6) if dotted else values):
         problem = "and no time ends in 60 to 99, so they may lack a colon"
-        sheet.doubt(column, f"{problem}; set {_UNIT_KEY}=hhmm or minutes")
+        sheet.warn(column, f"{problem}; set {_UNIT_KEY}=hhmm or minutes")
 
 
 def _skips_minutes(values: Floats) -> bool:

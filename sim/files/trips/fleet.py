@@ -20,8 +20,8 @@ from ..tables import (
     read_times,
     time_kind,
 )
-from .atlas import read_atlas
 from .ends import naming_columns
+from .named_places import read_named_places
 from .sites import Sites, read_place
 from .titles import FLEET
 
@@ -40,16 +40,16 @@ class FleetFile:
     shifts: Floats | None  # rows of start and end, in minutes after midnight
     kinds: list[str] | None
     notes: list[str]
-    doubts: list[str]
+    warnings: list[str]
 
 
 def read_fleet(
     file: InputFile, sites: InputFile | None, matrix: InputFile | None, dialect: Dialect
 ) -> FleetFile:
     """Where sites are known, a base's name comes before its coordinates."""
-    atlas, dialect = read_atlas(sites, matrix, dialect), dialect._replace(sheet=None)
+    places, dialect = read_named_places(sites, matrix, dialect), dialect._replace(sheet=None)
     key = "fleet", dialect, *(other and other.digest for other in (sites, matrix))
-    return file.parsed(key, lambda: _read(Columns(file, FLEET, dialect), atlas))
+    return file.parsed(key, lambda: _read(Columns(file, FLEET, dialect), places))
 
 
 def _read(table: Columns, sites: Sites | None) -> FleetFile:
@@ -93,7 +93,7 @@ def _bases(table: Columns, sites: Sites | None) -> tuple[list[str] | None, Place
     table.sheet.note("it has no bases, so all vehicles are based amid the origins")
     for column in naming_columns(table, sites)[:1] if sites and "base" not in table.chosen else ():
         advice = f"If that is the base, set {table.proposal({'base': column})}"
-        table.sheet.doubt(column, f"which names a site. {advice}")
+        table.sheet.warn(column, f"which names a site. {advice}")
     return None, None
 
 
@@ -132,7 +132,7 @@ def _shift_columns(table: Columns) -> list[int]:
         if time_kind(sheet, column) == "clock" or "shift" in sheet.titles[column].casefold():
             spans = mostly(sheet.sample(column), SPAN)
             guess = table.proposal({"shift": column}) if spans else table.proposal({}, _SHIFT)
-            sheet.doubt(column, f"but no shift is read; name its hours with {guess}")
+            sheet.warn(column, f"but no shift is read; name its hours with {guess}")
             break
     return []
 
@@ -161,7 +161,7 @@ def _shifts(table: Columns) -> Floats | None:
     sheet.reject((end < 0) | (end > start + DAY_MIN), columns[1], "but a shift has a day at most")
     for row in np.flatnonzero((end >= 60) & (end < start) & (start <= DAY_MIN / 2))[:1]:
         problem = "which is the next morning. Write 17:00 for the afternoon, or 29:00 to confirm"
-        sheet.doubt(columns[1], problem, int(row))
+        sheet.warn(columns[1], problem, int(row))
     return np.nan_to_num(np.column_stack([start, end])) % DAY_MIN
 
 

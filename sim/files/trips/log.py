@@ -9,8 +9,8 @@ from numpy.typing import NDArray
 from ...arrays import Bools, Floats, Ints
 from ..input_file import InputFile
 from ..tables import BadRows, Clock, Columns, Dialect, counted, lookup, text_array
-from .atlas import read_atlas
 from .ends import find_ends, read_ends
+from .named_places import read_named_places
 from .outliers import Outliers, find_outliers
 from .proposal import columns_not_found
 from .schedule import durations, find_schedule, read_schedule
@@ -40,7 +40,7 @@ class TripLog:
     ignored: list[str]
     outliers: list[Outliers]
     notes: list[str]  # what was assumed or passed over
-    doubts: list[str]  # each begins with the path of its file
+    warnings: list[str]  # each begins with the path of its file
 
     @property
     def good(self) -> Bools:
@@ -80,10 +80,12 @@ def read_trips(
     with_due: bool,
     with_kinds: bool,
 ) -> TripLog:
-    atlas = read_atlas(sites, matrix, dialect)
+    places = read_named_places(sites, matrix, dialect)
     others = tuple(other and (other.path, other.digest) for other in (sites, matrix))
     key = "trips", others, dialect, with_due, with_kinds
-    return file.parsed(key, lambda: _read(Columns(file, LOG, dialect), atlas, with_due, with_kinds))
+    return file.parsed(
+        key, lambda: _read(Columns(file, LOG, dialect), places, with_due, with_kinds)
+    )
 
 
 def _read(table: Columns, sites: Sites | None, with_due: bool, with_kinds: bool) -> TripLog:
@@ -113,7 +115,7 @@ def _read(table: Columns, sites: Sites | None, with_due: bool, with_kinds: bool)
         ignored=[sheet.titles[column] for column in table.unused],
         outliers=outliers,
         notes=sheet.notes,
-        doubts=table.account()[1],
+        warnings=table.account()[1],
     )
 
 

@@ -40,22 +40,22 @@ def read_matrix(file: InputFile, sites: Sites | None, dialect: Dialect) -> Sites
     table = Columns(file, MATRIX, dialect)
     names, minutes, km = _square(table) or _long(table)
     table.refuse_bad_rows()
-    notes, doubts = table.account()
-    found = _bare(file, names, Drives(file.path, minutes, km), notes, doubts)
+    notes, warnings = table.account()
+    found = _bare(file, names, Drives(file.path, minutes, km), notes, warnings)
     if sites is not None:
         rows = sites.rows(sites.title_for(set(names)), names)
         for row, name in enumerate(names):
             found.points[row] = sites.points[rows[name]] if name in rows else np.nan
-        notes, doubts = notes + sites.notes, doubts + sites.doubts
-        found = replace(found, geographic=sites.geographic, notes=notes, doubts=doubts)
+        notes, warnings = notes + sites.notes, warnings + sites.warnings
+        found = replace(found, geographic=sites.geographic, notes=notes, warnings=warnings)
     return _with_speed_checked(found)
 
 
 def _bare(
-    file: InputFile, names: list[str], drives: Drives, notes: list[str], doubts: list[str]
+    file: InputFile, names: list[str], drives: Drives, notes: list[str], warnings: list[str]
 ) -> Sites:
     lines, points = np.zeros(len(names), np.int64), np.full((len(names), 2), np.nan)
-    return Sites(file.path, lines, {"": names}, points, False, notes, doubts, drives)
+    return Sites(file.path, lines, {"": names}, points, False, notes, warnings, drives)
 
 
 def _from_reply(file: InputFile, text: str, sites: Sites | None) -> Sites:
@@ -76,9 +76,9 @@ def _from_reply(file: InputFile, text: str, sites: Sites | None) -> Sites:
         apart = lengths_km(x[:, None], y[:, None], points[:, 0], points[:, 1], geographic=True)
         wrong = apart.diagonal() > np.minimum(2 * apart.min(axis=1) + 0.05, FAR_KM)
         if wrong.any():
-            doubt = f"{sites.path}, {listed(sites.lines[wrong])}: {file.path} has this site in"
-            doubt += " another place. Both must list the same sites in the same order."
-            sites = replace(sites, doubts=[*sites.doubts, doubt])
+            warning = f"{sites.path}, {listed(sites.lines[wrong])}: {file.path} has this site in"
+            warning += " another place. Both must list the same sites in the same order."
+            sites = replace(sites, warnings=[*sites.warnings, warning])
     return _with_speed_checked(sites)
 
 
@@ -94,9 +94,11 @@ def _with_speed_checked(sites: Sites) -> Sites:
         return sites
     if _LEAST_KMH <= (speed := np.median(60 * km[driven] / minutes[driven])) <= _MOST_KMH:
         return sites
-    doubt = f"{path}: the typical drive has a speed of {speed:,.2f} km/h. If its units are others,"
-    doubt += f" name the columns as {', '.join(TIMES_MIN | DISTANCES_KM)} in scenario.columns."
-    return replace(sites, doubts=[*sites.doubts, doubt])
+    warning = (
+        f"{path}: the typical drive has a speed of {speed:,.2f} km/h. If its units are others,"
+    )
+    warning += f" name the columns as {', '.join(TIMES_MIN | DISTANCES_KM)} in scenario.columns."
+    return replace(sites, warnings=[*sites.warnings, warning])
 
 
 def _square(table: Columns) -> tuple[list[str], Floats, None] | None:
@@ -124,7 +126,9 @@ def _square(table: Columns) -> tuple[list[str], Floats, None] | None:
         raise sheet.file.error("a square table must hold times; for both, give a row to each pair")
     if corner in ("tofrom", "destinationorigin"):
         problem = "but drives are read from row to column; if that is right, write from/to there"
-        sheet.doubts.append(f"line {sheet.header_line}: the corner is {titles[labels]}, {problem}")
+        sheet.warnings.append(
+            f"line {sheet.header_line}: the corner is {titles[labels]}, {problem}"
+        )
     titled = [name for name in TIMES_MIN if corner in map(column_key, MATRIX[name])]
     unit = next(iter([name for name in TIMES_MIN if table.chosen.get(name)] + titled), "time_min")
     sheet.note(f"a square table, from row to column, is read as {unit} (see its corner's title)")

@@ -39,8 +39,8 @@ def find_schedule(table: Columns, with_due: bool) -> list[str]:
     for name in list(_DATES)[: 2 + with_due]:
         _find_time(table, name)
     if "announced" in table.taken and "date" not in table.chosen and not _dated(table):
-        _doubt_undated(table, table.taken["announced"])
-    _doubt_split(table)
+        _warn_if_undated(table, table.taken["announced"])
+    _warn_if_split(table)
     needed = ["announced"] * ("announced" not in table.taken)
     if with_due and table.use("window_min") is None and "due" not in table.taken:
         needed.append("due")
@@ -72,7 +72,7 @@ def _find_time(table: Columns, name: str) -> None:
         elif clocks and name not in table.chosen and name == "announced":
             joined = table.proposal({date: column, name: clocks[0]})
             problem = f"If {sheet.titles[clocks[0]]} has it, set {joined}"
-            sheet.doubt(column, f"with no time of day. {problem}")
+            sheet.warn(column, f"with no time of day. {problem}")
     elif kind == "clock" or table.chosen.get(date) or within_days(sheet, column, unit, 1):
         titles = *_twins(table, column, "date"), *table.titles[date]
         found = table.find(date, titles, lambda it: holds_dates(sheet, it))
@@ -85,7 +85,7 @@ def _twins(table: Columns, column: int, half: str) -> tuple[str, str]:
     return stem + half, half + stem
 
 
-def _doubt_undated(table: Columns, first: int) -> None:
+def _warn_if_undated(table: Columns, first: int) -> None:
     """Times of day from several days would all be put on one."""
     sheet, unit = table.sheet, table.dialect.time_unit
     kind = half_kind(sheet, first, unit)
@@ -99,7 +99,7 @@ def _doubt_undated(table: Columns, first: int) -> None:
             continue
         if of_day or (own == "date" and _start_anew(table, first, column)):
             advice = table.proposal({"date": column}) + " and scenario.time_unit" * (not of_day)
-            sheet.doubt(column, f"but the times have no date. If that is theirs, set {advice}")
+            sheet.warn(column, f"but the times have no date. If that is theirs, set {advice}")
             return
 
 
@@ -110,7 +110,7 @@ def _start_anew(table: Columns, times: int, dates: int) -> bool:
     return len(days.rle()) > 2 * days.n_unique()
 
 
-def _doubt_split(table: Columns) -> None:
+def _warn_if_split(table: Columns) -> None:
     """A day or an hour that is a number, beside its month or its minute in another column."""
     sheet = table.sheet
     for name, rest in (("date", "month"), ("announced", "minute")):
@@ -118,12 +118,10 @@ def _doubt_split(table: Columns) -> None:
             continue
         other = table.find("", [rest], lambda it: sheet.sample(it).n_unique() > 1)
         if other is not None and not holds_dates(sheet, column):
-            sheet.doubt(
-                other, f"which is not read; join it with {sheet.titles[column]} in the file"
-            )
+            sheet.warn(other, f"which is not read; join it with {sheet.titles[column]} in the file")
 
 
-def _doubt_wraps(table: Columns, announced: Floats) -> None:
+def _warn_if_wrapping(table: Columns, announced: Floats) -> None:
     """Times of day that rise, fall back and rise again are those of several days."""
     rows = np.flatnonzero(table.bad.good)
     steps = np.diff(announced[rows])
@@ -131,7 +129,7 @@ def _doubt_wraps(table: Columns, announced: Floats) -> None:
         problem = "so the times start anew as on a next day, but none has a date. Name the dates"
         advice = "with scenario.columns.date, or set it to null to put all trips on one day"
         row = int(rows[wraps.argmax() + 1])
-        table.sheet.doubt(table.taken["announced"], f"{problem} {advice}", row)
+        table.sheet.warn(table.taken["announced"], f"{problem} {advice}", row)
 
 
 def _dated(table: Columns) -> bool:
@@ -158,8 +156,8 @@ def read_schedule(table: Columns) -> tuple[Schedule, Bools]:
     values, clock = read.minutes(table.bad.good)
     times, moved = dict(zip(stamps, values, strict=True)), 0
     announced = start = times["announced"]
-    if read.undated[0] and not (read.dated or sheet.doubts or "date" in table.chosen):
-        _doubt_wraps(table, announced)
+    if read.undated[0] and not (read.dated or sheet.warnings or "date" in table.chosen):
+        _warn_if_wrapping(table, announced)
     unsure = np.zeros(len(sheet), dtype=bool)
     for name, undated in list(zip(stamps, read.undated, strict=True))[1:]:
         if undated:

@@ -23,7 +23,7 @@ from ..tables import (
 )
 from .titles import SITES
 
-_LONG_MIN = 600.0  # no shorter drive is doubted
+_LONG_MIN = 600.0  # no shorter drive draws a warning
 _SAME_PLACE_MIN, _SAME_PLACE_KM = 10.0, 2.0
 _MOST_COMPARED = 1000
 
@@ -46,7 +46,7 @@ class Sites:
     points: Floats  # rows of x and y; NaN where a row has none that can be used
     geographic: bool
     notes: list[str]
-    doubts: list[str]
+    warnings: list[str]
     drives: Drives | None = None
 
     def where(self, title: str) -> str:
@@ -105,7 +105,7 @@ class Sites:
         return names, minutes, km
 
     def odd_drives(self, rows: Ints) -> str | None:
-        """A doubt about drives between these sites that look like stand-ins for "no route"."""
+        """A warning about drives between these sites that look like stand-ins for "no route"."""
         assert self.drives is not None
         names, minutes, km = self.between(rows)
         apart: Bools = ~np.eye(len(rows), dtype=bool)

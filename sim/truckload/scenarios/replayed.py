@@ -37,11 +37,11 @@ class Replayed:
     sites: Ints | None  # with a matrix, those that its trips use
     skipped: int
     left_out: list[str]
-    doubts: list[str]
+    warnings: list[str]
 
     @classmethod
     def of(cls, file: InputFile, log: TripLog, choice: Choice) -> "Replayed":
-        bad, left_out, doubts = log.bad.copy(), [], list(log.doubts)
+        bad, left_out, warnings = log.bad.copy(), [], list(log.warnings)
         start, end = _minute(log, choice, "start", -math.inf), _minute(log, choice, "end", math.inf)
         local = log.announced if log.drift is None else log.announced + log.drift
         within = (start <= local) & (local < end)
@@ -75,7 +75,7 @@ class Replayed:
                 left_out.append(f"Skipped {counted(len(found), 'outlier')}, {where}.")
             else:
                 advice = "scenario.outliers=skip leaves such rows out, and keep accepts them"
-                doubts.append(f"{file.path}, {where}. {advice}.")
+                warnings.append(f"{file.path}, {where}. {advice}.")
         if not kept.any():
             raise FieldError("outliers", f"leaves no trip of {file.path}")
         rows = log.in_order(np.flatnonzero(kept))
@@ -84,9 +84,9 @@ class Replayed:
         begin = (midnight if choice.start is None else start) - zero
         zero -= 0.0 if log.drift is None else log.drift[rows[0]]
         sites = None if log.sites is None else np.unique(log.sites[rows])
-        return cls(file.path, log, rows, zero, begin, sites, skipped, left_out, doubts)
+        return cls(file.path, log, rows, zero, begin, sites, skipped, left_out, warnings)
 
-    def time_of_day_doubt(self, zone: str | None) -> str | None:
+    def time_of_day_warning(self, zone: str | None) -> str | None:
         """Why the hours of shifts and congestion may not be those of the log."""
         if self.log.drift is not None and len(
             rows := np.flatnonzero(np.diff(self.column(self.log.drift)))

@@ -20,7 +20,7 @@ class Roster:
     shifts: tuple[Shift, ...] = ()
     kinds: tuple[str, ...] = ()
     notes: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
     _path: str = ""
     _fleet: FleetFile | None = None
 
@@ -35,7 +35,7 @@ class Roster:
         spellings: dict[str, str] = {}
         kinds = tuple(spellings.setdefault(it.casefold(), it) for it in (fleet.kinds or ())[:size])
         shifts = tuple(Shift(*own) for own in hours)
-        return cls(size, ids, shifts, kinds, fleet.notes, fleet.doubts, file.path, fleet)
+        return cls(size, ids, shifts, kinds, fleet.notes, fleet.warnings, file.path, fleet)
 
     def spelt(self, kinds: NDArray[np.str_] | None) -> NDArray[np.str_] | None:
         """The kinds of jobs in the letter case of the fleet's."""
@@ -75,7 +75,7 @@ class Roster:
         return points
 
     def far_bases(self, bases: Floats, origins: Floats, geographic: bool) -> str | None:
-        """A doubt, if a base is ten times as far from the middle as any of these origins."""
+        """A warning, if a base is ten times as far from the middle as any of these origins."""
         x, y = np.median(origins, axis=0, keepdims=True).T
         away, usual = (lengths_km(it[:, 0], it[:, 1], x, y, geographic) for it in (bases, origins))
         if self._fleet is None or not (far := away > 10 * max(usual.max(), FAR_KM)).any():

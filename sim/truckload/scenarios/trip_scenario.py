@@ -17,8 +17,8 @@ from ...files import (
     InputFile,
     PointOrder,
     Sites,
-    read_atlas,
     read_fleet,
+    read_named_places,
 )
 from ...scenario import OpenDefault
 from ...streams import Streams
@@ -92,8 +92,8 @@ class TripScenario(TruckloadScenario):
         self._rules()
         for file, found in ((self.matrix or self.sites, self._sites), (self.fleet, self._roster)):
             if file and found:
-                for doubt in found.doubts:
-                    file.warn(doubt)
+                for warning in found.warnings:
+                    file.warn(warning)
 
     @property
     def rules(self) -> Rules:
@@ -191,7 +191,7 @@ class TripScenario(TruckloadScenario):
 
     @cached_property
     def _sites(self) -> Sites | None:
-        return read_atlas(self.sites, self.matrix, self._dialect)
+        return read_named_places(self.sites, self.matrix, self._dialect)
 
     @cached_property
     def _roster(self) -> Roster:

@@ -19,7 +19,7 @@ from ...files import (
     TimeUnit,
     counted,
     lengths_km,
-    read_atlas,
+    read_named_places,
     read_trips,
 )
 from ...streams import Streams
@@ -63,25 +63,25 @@ class Trips(TripScenario):
         last = part.log.announced[part.rows[-1]] - part.zero + (self.repeats - 1) * self._span
         if self._warmup > last:
             raise FieldError("warmup_days", "leaves no trip to be measured")
-        for doubt in self._doubts():
-            self.file.warn(doubt)
+        for warning in self._warnings():
+            self.file.warn(warning)
 
-    def _doubts(self) -> list[str]:
+    def _warnings(self) -> list[str]:
         part, rules, sites = self._part, self._rules(), self._sites
-        doubts: list[str | None] = [*part.doubts]
+        warnings: list[str | None] = [*part.warnings]
         some = slice(None, None, len(part.rows) // 1000 + 1)
         bases = self._roster.bases(sites, part.log.geographic)
         if sites and part.sites is not None:
             odd = sites.odd_drives(part.sites if bases is None else np.union1d(part.sites, bases))
-            doubts.append(None if self.outliers == "keep" else odd)
+            warnings.append(None if self.outliers == "keep" else odd)
         elif bases is not None:
             origins = np.column_stack([part.column(axis, some) for axis in part.log.routes[:2]])
-            doubts.append(self._roster.far_bases(bases, origins, part.log.geographic))
-        if unlikely := self._workload(some).doubt(part.log):
-            doubts.append(f"{self.file.path}: {unlikely}.")
+            warnings.append(self._roster.far_bases(bases, origins, part.log.geographic))
+        if unlikely := self._workload(some).warning(part.log):
+            warnings.append(f"{self.file.path}: {unlikely}.")
         if rules.speed_by_hour or rules.shifts:
-            doubts.append(part.time_of_day_doubt(self.time_zone))
-        return [doubt for doubt in doubts if doubt]
+            warnings.append(part.time_of_day_warning(self.time_zone))
+        return [warning for warning in warnings if warning]
 
     @property
     def _dialect(self) -> Dialect:
@@ -99,7 +99,10 @@ class Trips(TripScenario):
     @cached_property
     def _sites(self) -> Sites | None:
         """Under the names that the log uses, if its file has several."""
-        sites, title = read_atlas(self.sites, self.matrix, self._dialect), self._part.log.site_title
+        sites, title = (
+            read_named_places(self.sites, self.matrix, self._dialect),
+            self._part.log.site_title,
+        )
         return replace(sites, names={title: sites.names[title]}) if sites and title else sites
 
     @property

@@ -8,7 +8,7 @@ from ...arrays import Floats
 from ...files import DAY_MIN, TripLog
 from ..model import Rules, after_driving
 
-_FARTHEST_KM, _NEAREST_KM = 2000, 0.2  # of a median trip that draws no doubt
+_FARTHEST_KM, _NEAREST_KM = 2000, 0.2  # of a median trip that draws no warning
 
 
 class Workload(NamedTuple):
@@ -41,7 +41,7 @@ class Workload(NamedTuple):
             f"Loaded driving and handling keep {load:,.1f} vehicles busy on average{share}.",
         ]
 
-    def doubt(self, log: TripLog) -> str | None:
+    def warning(self, log: TripLog) -> str | None:
         """Whether the typical trip makes sense only in another unit."""
         km, driving, allowed = (np.median(it) for it in (self.km, self.driving, self.allowed))
         straight = log.sites is None

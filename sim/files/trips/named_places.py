@@ -7,7 +7,9 @@ from .sites import Sites, read_sites
 from .titles import check_names
 
 
-def read_atlas(sites: InputFile | None, matrix: InputFile | None, dialect: Dialect) -> Sites | None:
+def read_named_places(
+    sites: InputFile | None, matrix: InputFile | None, dialect: Dialect
+) -> Sites | None:
     """From a sites file, a matrix or both. In a workbook, each is on the sheet with its titles."""
     check_names(dialect)
     dialect = dialect._replace(sheet=None)

@@ -16,7 +16,7 @@ pytestmark = [
 
 
 @pytest.mark.parametrize(
-    ("old", "new", "doubt"),
+    ("old", "new", "warning"),
     [
         ("48.18,11.52", "48.18,115.2", "a place far from"),
         ("48.18,11.52", "11.52,48.18", "a place whose latitude and longitude seem swapped"),
@@ -24,9 +24,9 @@ pytestmark = [
         ("2025-03-03 09:20", "2052-03-03 09:20", "a deadline far"),
     ],
 )
-def test_an_outlier_is_named_with_the_key_that_settles_it(old, new, doubt):
+def test_an_outlier_is_named_with_the_key_that_settles_it(old, new, warning):
     log = CLEAN.replace(old, new)
-    with pytest.warns(InputWarning, match=f"line 3: {doubt}.*scenario.outliers"):
+    with pytest.warns(InputWarning, match=f"line 3: {warning}.*scenario.outliers"):
         scenario(log)
     assert run(log, "scenario.outliers=keep").metrics["delivered"] == 4
     one = run(log, "scenario.outliers=skip")
@@ -40,14 +40,14 @@ def with_column(title, *values):
 
 
 @pytest.mark.parametrize(
-    ("log", "doubt"),
+    ("log", "warning"),
     [
         (with_column("handling_min", 10, 9999, "", 15), "a handling time far longer"),
         (with_column("ready", "", "2052-03-03 08:20", "", ""), "an earliest pickup far later"),
     ],
 )
-def test_one_row_that_would_hold_up_a_vehicle_for_days_is_an_outlier(log, doubt):
-    with pytest.warns(InputWarning, match=f"line 3: {doubt}"):
+def test_one_row_that_would_hold_up_a_vehicle_for_days_is_an_outlier(log, warning):
+    with pytest.warns(InputWarning, match=f"line 3: {warning}"):
         scenario(log, window_min=60)
     one = run(log, HOUR, "scenario.outliers=skip")
     assert (one.metrics["on_time_pct"], one.metrics["skipped_rows"]) == (100, 1)
@@ -63,7 +63,7 @@ def test_rows_of_overlapping_exports_are_copies():
         assert len(run(re.sub(r"(?m)^\d,", text, pattern)).jobs) == pattern.count("\n") - 1
 
 
-def test_dates_that_are_not_used_are_doubted():
+def test_dates_that_are_not_used_draws_a_warning():
     log = (CASES / "date_and_time.csv").read_text().replace("date", "Tag")
     with pytest.warns(InputWarning, match="scenario.columns={date:Tag}"):
         scenario(log)
@@ -82,7 +82,7 @@ def three_days(header, row):
 
 
 @pytest.mark.parametrize(
-    ("header", "row", "doubt", "keys", "last"),
+    ("header", "row", "warning", "keys", "last"),
     [
         ("time", "{h}:{m:02}", "line 10: .* start anew", ["columns={date:null}"], 1256),
         ("date,time", "2025-03-0{day},{h}.{m:02}", "first hour", ["time_unit=hhmm"], 2880 + 1256),
@@ -97,9 +97,9 @@ def three_days(header, row):
         ),
     ],
 )
-def test_times_that_may_mean_something_else_are_doubted(header, row, doubt, keys, last):
+def test_times_that_may_mean_something_else_draws_a_warning(header, row, warning, keys, last):
     log = three_days(header, row).replace(",21601,", ",601,")
-    with pytest.warns(InputWarning, match=doubt):
+    with pytest.warns(InputWarning, match=warning):
         scenario(log)
     jobs = run(log, *(f"scenario.{key}" for key in keys)).jobs
     assert jobs["announced"][-1] == pytest.approx(last)
@@ -128,7 +128,7 @@ def test_swapped_columns_are_told_by_their_range():
     assert jobs["origin_y", "destination_y"].row(0) == pytest.approx((37.7, 37.8))
 
 
-def test_distances_in_another_unit_are_doubted():
+def test_distances_in_another_unit_draws_a_warning():
     with pytest.warns(InputWarning, match="scenario.distance_unit"):
         scenario("metres.csv")
     one = run("metres.csv", "scenario.distance_unit=m")
