@@ -55,9 +55,11 @@ def in_order(columns: Iterable[str]) -> list[str]:
         if name in (*GROUPS, REPLICATION, "seed"):
             return (*GROUPS, REPLICATION, "seed").index(name), ""
         if is_config(name):
-            return 4 + name.startswith("policy"), ""
+            return (5 if name.startswith("policy") else 4), ""
+        if name.startswith(MINIMIZE):
+            return 10, name
         # By name, as policies differ in their metrics and any may be the first to finish.
-        return 6 + {TIMING: 1, CELL: 2, FAILED: 3}.get(name, 4 * name.startswith(MINIMIZE)), name
+        return 6 + {TIMING: 1, CELL: 2, FAILED: 3}.get(name, 0), name
 
     return sorted(columns, key=rank)
 

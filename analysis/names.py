@@ -160,7 +160,7 @@ def capital(text: str) -> str:
 def title(key: str, units: Mapping[str, str] | None = None) -> str:
     """Such as `Time window (min)`."""
     name, unit = name_and_unit(key, units)
-    return capital(name) + f" ({unit})" * bool(unit)
+    return f"{capital(name)} ({unit})" if unit else capital(name)
 
 
 def amount(key: str, text: str, units: Mapping[str, str] | None = None) -> str:

@@ -66,7 +66,7 @@ def interaction_plot(tables: Mapping[str, pl.DataFrame], metric: str) -> Figure:
 
 
 def _effect(study: Study, name: str, plot: Axes, policies: list[str]) -> Marks:
-    cells, keys = study.sample.cells, ["policy"] * bool(policies) + [name]
+    cells, keys = study.sample.cells, ["policy", name] if policies else [name]
     left_out = {key: values for key, values in _overloaded_levels(study).items() if key != name}
     kept = (varied := having(cells, name)) | study.table["is_baseline"]
     for key, values in left_out.items():

@@ -45,7 +45,7 @@ def _on_average(study: Study) -> list[str]:
     whole, where = study.average
     kind, leaders = _outcome(whole.table.with_row_index())
     told = kind == "best" or (kind == "tie" and 2 * leaders.height <= whole.table.height)
-    return [_sentence(whole, kind, leaders, where)] * told
+    return [_sentence(whole, kind, leaders, where)] if told else []
 
 
 def _may_be_chance(study: Study, leaders: pl.DataFrame) -> bool:
@@ -78,9 +78,9 @@ def _sentence(study: Study, kind: str, leaders: pl.DataFrame, where: str = "") -
     where, who = where or _where(study, leaders), listed(names)
     if kind == "best" and _may_be_chance(study, leaders):
         count = study.table["group"].n_unique()
-        return _opened(where, f"{who} leads, which among {count:,} conditions may be chance.")
+        return _opened(where, f"{who} leads, which among {count:,} conditions may be chance.", True)
     if kind == "best":
-        return _opened(where, f"{who} is best.") + _saving(study, leaders, "It")
+        return _opened(where, f"{who} is best.", True) + _saving(study, leaders, "It")
     if kind == "tie" and len(names) <= _MOST_NAMED:
         text = f"the best is {listed(names, 'or')}; the tests cannot tell which."
         return _opened(where, text) + _saving(study, leaders, "Each")
@@ -103,7 +103,7 @@ def _sentence(study: Study, kind: str, leaders: pl.DataFrame, where: str = "") -
         savings = leaders["saving"].drop_nulls()
         by = f", {_span(savings)} better than {study.reference}" if len(savings) else ""
         text = f"{who} came out ahead{by if savings.abs().sum() else ''}. No test is possible."
-        return _opened(where, text)
+        return _opened(where, text, True)
     texts = {
         "level": "the tests cannot tell the policies apart.",
         "equal": "the policies came out equal. No test is possible.",
@@ -114,11 +114,11 @@ def _sentence(study: Study, kind: str, leaders: pl.DataFrame, where: str = "") -
     return _opened(where, texts[kind])
 
 
-def _opened(where: str, text: str) -> str:
+def _opened(where: str, text: str, starts_with_name: bool = False) -> str:
     """A name keeps its case at the start of a sentence."""
     if where:
         return f"{capital(where)}, {text}"
-    return capital(text) if text.startswith(("the ", "there ", "only ", "no ")) else text
+    return text if starts_with_name else capital(text)
 
 
 def _saving(study: Study, leaders: pl.DataFrame, subject: str) -> str:
@@ -129,7 +129,7 @@ def _saving(study: Study, leaders: pl.DataFrame, subject: str) -> str:
         return ""
     ends, sure = leaders["low", "high"].to_numpy().ravel(), "an interval is unbounded"
     if np.isfinite(ends).all():
-        sure = f"95% interval{'s within' * (leaders.height > 1)} {_span(ends)}"
+        sure = f"95% {'intervals within' if leaders.height > 1 else 'interval'} {_span(ends)}"
     size = f"{_span(leaders['saving'])} in {words(study.sample.metric)} against {study.reference}"
     if shown == leaders.height:
         verb, p_value = "saves" if study.sample.minimize else "gains", max(leaders["p_adjusted"])
@@ -211,13 +211,14 @@ def on_factors(sample: Sample, variance: pl.DataFrame, where: str = "") -> list[
     unshown, metric, told = [], words(sample.metric), not overlap(variance)
     for row in terms.sort("share_pct", descending=True).iter_rows(named=True):
         keys, share = row["term"].split(" × "), row["share_pct"]
-        names = [f"{row['within']}'s " * bool(row["within"]) + words(key) for key in keys]
+        names = [f"{row['within']}'s {words(key)}" if row["within"] else words(key) for key in keys]
         size = f"{share:.0f}%" if share >= 1 else "under 1%"
         if row["p_value"] < _LEVEL and _is_confirmed(sample, keys, row["within"], row["scale"]):
             if len(keys) == 1:
                 matter[names[0]] = size
             elif share >= 1 and sum(map(len, depend.values())) < _MOST_INTERACTIONS:
-                depend[names[1]].append(words(keys[0]) + f" ({size} of the variation)" * told)
+                part = f" ({size} of the variation)" if told else ""
+                depend[names[1]].append(words(keys[0]) + part)
         elif len(keys) == 1 and keys != ["policy"]:
             unshown.append(names[0])
     scale = {"log": "the logarithm of ", "rank": "the ranks of "}.get(variance["scale"][0], "")
@@ -225,7 +226,7 @@ def on_factors(sample: Sample, variance: pl.DataFrame, where: str = "") -> list[
     if matter:
         who = "They explain" if len(matter) > 1 else "It explains"
         shares = f" {who} {listed(list(matter.values()))} of the variation in {scale}{metric}."
-        found.append(f"What matters{where}: {listed(list(matter))}.{shares * told}")
+        found.append(f"What matters{where}: {listed(list(matter))}.{shares if told else ''}")
     found += [f"The effect of {it}{where} depends on {listed(on)}." for it, on in depend.items()]
     if unshown:
         found.append(
@@ -257,7 +258,7 @@ def _two_levels_differ(levels: Sample) -> bool:
     """A noisy level blurs every effect, as it is part of the grand mean, but not every pair."""
     names = levels.cells[CELL].to_list()
     tests = [
-        paired(levels.rows, levels.metric, dict.fromkeys(names[:number], names[number]))
+        paired(levels, dict.fromkeys(names[:number], names[number]))
         for number in range(1, len(names))
     ]
     p_values = pl.concat(tests)["p_value"]

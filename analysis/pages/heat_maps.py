@@ -36,11 +36,13 @@ def savings_grid(study: Study, plot: Axes | None = None) -> Figure:
     plot.set_xticks(range(len(columns)), [wrapped(name, 40, 1) for name in columns], **look)  # type: ignore[arg-type]
     plot.set_title(wrapped(study.saving_title, 50))
     if down == "condition":
-        firsts = [row.partition(",")[0] for row in rows]
-        for number in range(1, len(rows) * (len(study.conditions) > 1)):
+        plot.set_ylabel(study.conditions_title)
+    if down == "condition" and len(study.conditions) > 1:
+        cells = table.unique("row", maintain_order=True, keep="first")[CELL]
+        firsts = study.sample.cells[study.conditions[0]][study.sample.positions(cells)]
+        for number in range(1, len(rows)):
             if firsts[number] != firsts[number - 1]:
                 plot.axhline(number - 0.5, color=GREY, lw=0.8)
-        plot.set_ylabel(study.conditions_title)
     return figure_of(plot)
 
 
@@ -108,7 +110,7 @@ def _draw(
             continue
         relative = value == cell["saving"] or cell["is_baseline"]
         text = format(value, "z.0f" if abs(value) >= 100 else "z.1f" if relative else ".3g")
-        text = "failed" if cell["failed"] else text + "*" * bool(cell["saturated"])
+        text = "failed" if cell["failed"] else f"{text}*" if cell["saturated"] else text
         weight = "bold" if cell["versus"] in ("better", "worse") else "normal"
         plot.text(x, y, text, ha="center", va="center", size=6.5, weight=weight, in_layout=False)
         if cell["dotted"]:

@@ -57,7 +57,7 @@ def _limits(values: np.ndarray, tame: np.ndarray, zero: bool) -> tuple[float, fl
     """A range for the rows of a value and two ends. Those that are not `tame` may lie outside."""
     tame = tame & np.isfinite(values[:, 0])
     shown = values[tame] if tame.any() else values
-    centres = np.append(shown[np.isfinite(shown[:, 0]), 0], [0.0] * zero)
+    centres = np.append(shown[np.isfinite(shown[:, 0]), 0], [0.0] if zero else [])
     ends = np.append(shown[np.isfinite(shown)], centres)
     if not len(centres):
         return 0.0, 1.0

@@ -5,7 +5,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..columns import Rows, require
-from ..statistics import Sample, doubt
+from ..statistics import Sample, warn
 from . import canvas
 from .canvas import COLUMN_IN, distinct, figure_of, mark, panels, style, wrapped
 from .effect_plots import effects_figure, settings
@@ -32,7 +32,7 @@ def plot_savings(
     study = Study.of(Sample.of(rows, metric, minimize), baseline, confidence)
     if not study.baseline or study.comparisons.is_empty():
         raise ValueError("no cell has a rival; name a baseline, such as {'scenario.vehicles': 10}")
-    doubt(*study.doubts())
+    warn(*study.warnings())
     return savings_figure(study, ax)
 
 
@@ -46,7 +46,7 @@ def plot_intervals(
 ) -> Figure:
     """Each cell's mean with its interval. A mark is filled if it is among the best."""
     study = Study(Sample.of(rows, metric, minimize), {}, confidence)
-    doubt(*study.doubts())
+    warn(*study.warnings())
     return intervals_figure(study, ax)
 
 
@@ -72,7 +72,7 @@ def plot_effects(
         raise ValueError("an effect needs at least two cells")
     if ax is not None and len(chosen) > 1:
         raise ValueError(f"one ax takes one factor; name one of {', '.join(chosen)}")
-    doubt(*study.doubts())
+    warn(*study.warnings())
     return effects_figure(study, chosen, ax)
 
 

@@ -9,13 +9,13 @@ import polars as pl
 
 from ..columns import CELL
 from ..names import capital, described, listed, words
-from ..statistics import Sample, anova_of, doubts_of_scale, summary_of, with_factors
+from ..statistics import Sample, anova_of, scale_warnings, summary_of, with_factors
 from . import findings, heat_maps, plots, tables
 from .canvas import style
 from .effect_plots import effects_figure, settings
 from .page import Page
 from .study import Study
-from .summary_table import Overview, overview_of, study_of
+from .summary_table import Overview, legend, study_of
 
 # Beyond these a figure no longer reads, and the tables must do.
 _MOST_GRID_CELLS = 1500
@@ -43,7 +43,7 @@ class Report:
     wanted: dict[str, int]  # replications by cell
     notes: list[str]  # on the scenario
     absent: Sequence[Mapping[str, Any]] = ()  # the settings of cells without a row
-    warnings: Sequence[str] = ()  # of the store
+    store_warnings: Sequence[str] = ()
     provenance: Sequence[Mapping[str, Any]] = field(default_factory=list)
     glossary: Mapping[str, str] = field(default_factory=dict)  # of scenarios and policies
 
@@ -53,7 +53,7 @@ class Report:
 
     @cached_property
     def overview(self) -> Overview:
-        return overview_of(self.study, self.metrics, self.wanted)
+        return Overview.of(self.study, self.metrics, self.wanted)
 
     @cached_property
     def findings(self) -> list[str]:
@@ -64,12 +64,12 @@ class Report:
         return found
 
     @cached_property
-    def doubts(self) -> list[str]:
-        sample, found = self.study.sample, list(self.warnings)
+    def warnings(self) -> list[str]:
+        sample, found = self.study.sample, list(self.store_warnings)
         if self.absent:
             keys = [k for k in self.absent[0] if k in self.study.varying or k == "policy"]
             names = [described(dict.fromkeys(keys) | dict(cell), keys) for cell in self.absent[:3]]
-            more = f" and {len(self.absent) - 3:,} more" * (len(self.absent) > 3)
+            more = f" and {len(self.absent) - 3:,} more" if len(self.absent) > 3 else ""
             found.append(
                 f"There is no row at all for {'; '.join(names)}{more}: every replication failed or "
                 "is yet to run. The findings leave that out."
@@ -105,9 +105,9 @@ class Report:
         )
         page.heading("Findings")
         page.items(self.findings, "findings")
-        if self.doubts:
+        if self.warnings:
             page.heading("What to distrust")
-            page.items(self.doubts, "warning")
+            page.items(self.warnings, "warning")
         if self.glossary:
             page.heading("What was compared")
             page.items((f"{name}: {text}" for name, text in self.glossary.items()), "glossary")
@@ -130,7 +130,7 @@ class Report:
                 if own is sample
                 else study_of(own.rows, own.metric, self.baseline, own.direction)
             )
-            where = f" in {name}" * (len(names) > 1)
+            where = f" in {name}" if len(names) > 1 else ""
             if not settings(study):
                 continue
             try:
@@ -157,7 +157,7 @@ class Report:
         for own, policy, names, averaged in surfaces:
             with style():
                 figure = heat_maps.surface(own, policy, names)
-            over = f", averaged over {listed([words(name) for name in averaged])}" * bool(averaged)
+            over = f", averaged over {listed(list(map(words, averaged)))}" if averaged else ""
             key = self._grid_key("the best mean. With a dot: may be the best")
             page.figure(figure, f"The response surface of {policy}{over}. {key}")
         page.heading("Ranking" if study.conditions or not surfaces else "Best settings")
@@ -175,12 +175,14 @@ class Report:
     @property
     def _marks(self) -> str:
         table = self.study.table
-        cross = " A cross has failed replications." * bool(table["failed"].sum())
-        return cross + " A number at the edge lies beyond it." * table["overloaded"].any()
+        cross = " A cross has failed replications." if table["failed"].sum() else ""
+        return cross + (
+            " A number at the edge lies beyond it." if table["overloaded"].any() else ""
+        )
 
     def _grid_key(self, boxed: str) -> str:
         text = f"Bold: {_DIFFERS}. Boxed: {boxed}."
-        return text + " With a star: saturated." * bool(self.study.table["saturated"].sum())
+        return f"{text} With a star: saturated." if self.study.table["saturated"].sum() else text
 
     def _describe(self, page: Page) -> None:
         page.heading("Design")
@@ -213,18 +215,17 @@ class Report:
         if one.sound is None or one.variance is None:
             page.text(f"No analysis of variance: {one.objection}.")
             return
-        without = ", without the cells that have failures" * bool(study.sample.failed.any())
-        overlap = " Some combinations are missing, so shares overlap." * findings.overlap(
-            one.variance
-        )
-        page.text(f"Analysis of variance, with replications as blocks{without}.{overlap}")
+        without = ", without the cells that have failures" if study.sample.failed.any() else ""
+        page.text(f"Analysis of variance, with replications as blocks{without}.")
+        if findings.overlap(one.variance):
+            page.text("Some combinations are missing, so shares overlap.")
         page.text(
             "Its F-tests pool all noise, so the findings name a term only if the estimates of the "
             "single replications confirm it.",
             "aside",
         )
-        for doubt in doubts_of_scale(one.sound, "auto", one.variance["scale"][0]):
-            page.text(doubt, "warning")
+        for warning in scale_warnings(one.sound, "auto", one.variance["scale"][0]):
+            page.text(warning, "warning")
         page.table(table := tables.variance(one.variance))
         page.downloads(table, "anova", in_full=one.variance)
 
@@ -236,11 +237,8 @@ class Report:
             if study.baseline:
                 caption += " Filled: among the best. Pairing can tell apart two that overlap."
             page.figure(plots.intervals_figure(study), caption + self._marks)
-        table, saving = tables.cells(study, overview), study.saving
-        metric, legend = study.sample.metric, "\n".join(overview.legend)
-        legend = legend.replace(f"{saving}_pct:", f"{saving}:")
-        legend = legend.replace(f" {metric} is than", f" {words(metric)} is than")
-        page.items(map(capital, legend.splitlines()), "aside")
+        table = tables.cells(study, overview)
+        page.items(map(capital, legend(study, words)), "aside")
         page.table(table, groups=overview.groups if study.baseline and study.conditions else ())
         page.downloads(table, "summary", summary_of(study.sample), keys=overview.factor_count)
         if study.baseline:

@@ -8,9 +8,17 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from ..columns import CELL, conditions, factors, group_numbers, require, show
-from ..names import capital, described, level, listed, title, units_of, words
-from ..statistics import Sample, averaged, comparisons, crossed, doubts_of, is_baseline, standings
+from ..columns import CELL, conditions, factors, group_numbers, require
+from ..names import capital, described, level, listed, name_and_unit, title, units_of, words
+from ..statistics import (
+    Sample,
+    averaged,
+    comparison_warnings,
+    comparisons,
+    crossed,
+    is_baseline,
+    standings,
+)
 
 Baseline = str | Mapping[str, Any] | None
 
@@ -64,7 +72,7 @@ class Study:
         complete = ~spoilt.any() & (pl.len() == table["variant"].n_unique())
         kept = table.select(complete.over("group")).to_series()
         count, total = table.filter(kept)["group"].n_unique(), table["group"].n_unique()
-        over = ["each policy's settings"] * (own != ["policy"])
+        over = [] if own == ["policy"] else ["each policy's settings"]
         if "scenario" in self.varying or "policy" not in own or not count:
             return None
         if not over and count < _AVERAGED_FROM:
@@ -92,9 +100,9 @@ class Study:
     @property
     def conditions_title(self) -> str:
         """Empty if the conditions' own labels name all their factors."""
-        names = [words(name) for name in self.conditions]
-        named = all(f"{name} " in self.table["condition"][0] for name in names)
-        return "" if named else capital(", ".join(names))
+        first = self.sample.cells.row(0, named=True)
+        named = all(_needs_name(name, first[name]) for name in self.conditions)
+        return "" if named else capital(", ".join(map(words, self.conditions)))
 
     @property
     def variants(self) -> list[str]:
@@ -176,11 +184,11 @@ class Study:
             overloaded=pl.col("overloaded") | of_baseline,
         ).filter(~pl.col("is_baseline"))
 
-    def doubts(self) -> list[str]:
+    def warnings(self) -> list[str]:
         judged = bool(self.baseline) or len(set(self.sample.condition)) < self.sample.cells.height
         return [
-            *self.sample.doubts(paired=judged),
-            *doubts_of(self.sample, self.comparisons, self.baseline),
+            *self.sample.warnings(paired=judged),
+            *comparison_warnings(self.sample, self.comparisons, self.baseline),
         ]
 
 
@@ -189,11 +197,15 @@ def _over_typical(value: pl.Expr) -> pl.Expr:
     return pl.when(typical > 0).then(value / typical)
 
 
+def _needs_name(key: str, value: object) -> bool:
+    """Text speaks for itself, and so does a number with a unit."""
+    return value is not None and not isinstance(value, str) and not name_and_unit(key)[1]
+
+
 def _levels(cell: Mapping[str, Any], names: Sequence[str]) -> str:
-    """Such as `balanced, 300 min, vehicles 5`: a level is named unless it speaks for itself."""
+    """Such as `balanced, 300 min, vehicles 5`."""
     parts = []
     for name in (name for name in names if cell[name] is not None):
         text = level(name, cell[name])
-        plain = isinstance(cell[name], str) or text != show(cell[name])
-        parts.append(text if plain else f"{words(name)} {text}")
-    return ", ".join(parts) or "unset" * bool(names)
+        parts.append(f"{words(name)} {text}" if _needs_name(name, cell[name]) else text)
+    return ", ".join(parts) or ("unset" if names else "")

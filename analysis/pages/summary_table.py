@@ -1,9 +1,10 @@
 """The summary table that ends a run, and lists the cells in a report."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import takewhile
+from typing import Any
 
 import numpy as np
 import polars as pl
@@ -32,6 +33,29 @@ class Overview:
     def factor_count(self) -> int:
         return len(self.factors)
 
+    @classmethod
+    def of(cls, study: Study, metrics: Sequence[str], wanted: Mapping[str, int]) -> "Overview":
+        sample, groups, table = study.sample, study.sample.condition, study.table
+        shown = [name for name in sample.factors if name in study.varying or name == "policy"]
+        titles = [short(name) for name in shown]
+        taken = [*titles, *metrics, "n", "verdict"]
+        columns = {
+            title if taken.count(title) == 1 else name: _levels(sample.cells[name])
+            for title, name in zip(titles, shown, strict=True)
+        }
+        columns["n"] = _counts(sample, wanted)
+        for metric in metrics:
+            own = table if metric == sample.metric else cell_means(Sample.of(sample.rows, metric))
+            columns[metric] = estimates(own["mean", "ci_low", "ci_high"], groups)
+        if study.baseline:
+            columns[f"{study.saving}_pct"] = savings(table)
+        marks = [_marks(cell, judged=bool(metrics)) for cell in table.iter_rows(named=True)]
+        if any(marks):
+            columns["verdict"] = marks
+        order = np.argsort(groups, kind="stable")
+        ordered = pl.DataFrame(columns)[order]
+        return cls(ordered, shown, groups[order].tolist(), legend(study), study.warnings())
+
 
 def overview(
     rows: pl.DataFrame,
@@ -42,8 +66,8 @@ def overview(
     """The first metric is compared; `wanted` is each cell's number of replications, if known."""
     metrics = [metric for metric in metrics if metric in rows.columns]
     if not metrics:
-        return overview_of(Study(Sample.of(rows, REPLICATION), {}), [], wanted or {})
-    return overview_of(study_of(rows, metrics[0], baseline), metrics, wanted or {})
+        return Overview.of(Study(Sample.of(rows, REPLICATION), {}), [], wanted or {})
+    return Overview.of(study_of(rows, metrics[0], baseline), metrics, wanted or {})
 
 
 def study_of(
@@ -54,38 +78,29 @@ def study_of(
     return Study.of(sample, baseline if baseline and baseline in sample.cells["policy"] else None)
 
 
-def overview_of(study: Study, metrics: Sequence[str], wanted: Mapping[str, int]) -> Overview:
-    sample, groups, table = study.sample, study.sample.condition, study.table
-    cells = sample.cells
-    shown = [name for name in sample.factors if name in study.varying or name == "policy"]
-    titles = [short(name) for name in shown]
-    taken = [*titles, *metrics, "n", "verdict"]
-    columns = {
-        title if taken.count(title) == 1 else name: _levels(cells[name])
-        for title, name in zip(titles, shown, strict=True)
-    }
-    columns["n"] = _counts(sample, wanted)
-    for metric in metrics:
-        own = table if metric == sample.metric else cell_means(Sample.of(sample.rows, metric))
-        columns[metric] = estimates(own["mean", "ci_low", "ci_high"], groups)
-    legend = ["Means ± half the 95% confidence interval."] * bool(table["ci_low"].count())
+def legend(study: Study, name: Callable[[str], str] = str) -> list[str]:
+    """What the table's columns and marks mean. `name` spells a metric."""
+    table = study.table
+    lines = ["Means ± half the 95% confidence interval."] if table["ci_low"].count() else []
     if study.baseline:
-        columns[f"{study.saving}_pct"] = savings(table)
         reference = spelled(study.baseline, list(study.baseline))
-        what = f"how much {study.better} {sample.metric} is than with {reference}"
-        legend.append(f"{study.saving}_pct: {what}, paired by replication.")
-    marks = []
-    for verdict, n, failed, saturated in table["verdict", "n", "failed", "saturated"].iter_rows():
-        mark = verdict if verdict in _VERDICTS and metrics else "failed" * bool(n and failed)
-        marks.append(f"{mark}, saturated ({saturated:.0f})".strip(", ") if saturated else mark)
-    legend += [text for verdict, text in _VERDICTS.items() if verdict in table["verdict"]]
+        what = f"how much {study.better} {name(study.sample.metric)} is than with {reference}"
+        lines.append(f"{name(f'{study.saving}_pct')}: {what}, paired by replication.")
+    lines += [text for verdict, text in _VERDICTS.items() if verdict in table["verdict"]]
     if table["saturated"].sum():
-        legend.append("saturated: in that many replications the backlog kept growing.")
-    if any(marks):
-        columns["verdict"] = marks
-    order = np.argsort(groups, kind="stable")
-    ordered = pl.DataFrame(columns)[order]
-    return Overview(ordered, shown, groups[order].tolist(), legend, study.doubts())
+        lines.append("saturated: in that many replications the backlog kept growing.")
+    return lines
+
+
+def _marks(cell: Mapping[str, Any], judged: bool) -> str:
+    marks = []
+    if judged and cell["verdict"] in _VERDICTS:
+        marks.append(cell["verdict"])
+    elif cell["n"] and cell["failed"]:
+        marks.append("failed")
+    if cell["saturated"]:
+        marks.append(f"saturated ({cell['saturated']:.0f})")
+    return ", ".join(marks)
 
 
 def _levels(factor: pl.Series) -> list[str]:

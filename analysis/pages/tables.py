@@ -88,7 +88,7 @@ def comparisons(study: Study) -> pl.DataFrame:
 
 def variance(anova: pl.DataFrame) -> pl.DataFrame:
     terms = [
-        capital(" × ".join(map(words, term.split(" × ")))) + f", within {host}" * bool(host)
+        capital(" × ".join(map(words, term.split(" × ")))) + (f", within {host}" if host else "")
         for term, host in anova["term", "within"].iter_rows()
     ]
     columns = {

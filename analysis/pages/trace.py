@@ -60,7 +60,7 @@ def trace_page(
         page.figure(warmup([jobs["cost"].to_numpy()]).plot(), caption)
     for name, table in tables.items():
         if reason or name not in ("jobs", "moves"):
-            cut = f", the first {_MOST_TABLE_ROWS:,}" * (table.height > _MOST_TABLE_ROWS)
+            cut = f", the first {_MOST_TABLE_ROWS:,}" if table.height > _MOST_TABLE_ROWS else ""
             page.table(table.head(_MOST_TABLE_ROWS), folded_under=title(name) + cut)
     settings = [(title(key), show(value), key) for key, value in config.items()]
     page.table(pl.DataFrame(settings, ["Setting", "Value", "Key"], orient="row"), "Settings")

@@ -2,15 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import polars as pl
+from matplotlib.figure import Figure
 
 from ..columns import short, show
+from ..pages import interaction_plot
 from .quantity import Quantity, Runs, brief, select
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,14 +17,12 @@ class Redrawn(Quantity):
     panels: Sequence[str]  # of each, the key across it and then a selection of its cells
     lines: str = "policy"
 
-    def draw(self, runs: Runs) -> "Figure":
-        from ..pages import interaction_plot
-
+    def draw(self, runs: Runs) -> Figure:
         tables = {}
         for panel in self.panels:
             across, _, selection = panel.partition(" ")
             cells = select(runs.cells, f"{self.where} {selection}")
-            title = short(across) + f", at {brief(selection)}" * bool(selection)
+            title = f"{short(across)}, at {brief(selection)}" if selection else short(across)
             points = cells.sort(across, maintain_order=True).partition_by(across, self.lines)
             tables[title] = pl.DataFrame([self._point(runs, point, across) for point in points])
         return interaction_plot(tables, self.title)

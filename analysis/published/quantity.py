@@ -38,7 +38,7 @@ class Quantity:
     @property
     def title(self) -> str:
         kind, _, baseline = self.versus.partition(" ")
-        return self.metric + f", % {kind} on {brief(baseline)}" * bool(kind)
+        return f"{self.metric}, % {kind} on {brief(baseline)}" if kind else self.metric
 
     def needs(self, cells: pl.DataFrame) -> set[str]:
         """The ids of the cells that must be run."""

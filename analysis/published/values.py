@@ -18,15 +18,15 @@ class Value(Quantity):
         ours = self.estimate(runs, select(runs.cells, self.where))
         measured, margin, digits = math.isfinite(ours.value), ours.margin(), self._decimals or 1
         difference = 100 * (ours.value - self._middle) / abs(self._middle)
+        interval = f" ± {margin:.{digits}f}" if math.isfinite(margin) else ""
         return {
             "source": self.source,
             "cell": brief(self.where),
             "metric": self.title,
             "n": str(ours.n),
             "published": self.published.replace("..", " to "),
-            "ours": f"{ours.value:z.{digits}f}" * measured
-            + f" ± {margin:.{digits}f}" * math.isfinite(margin),
-            "difference_pct": f"{difference:z.1f}" * measured,
+            "ours": f"{ours.value:z.{digits}f}{interval}" if measured else "",
+            "difference_pct": f"{difference:z.1f}" if measured else "",
             "verdict": self._verdict(ours) if measured else "not measured",
         }
 

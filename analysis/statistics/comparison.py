@@ -20,7 +20,7 @@ from .moments import (
     significant_part,
     skewness,
 )
-from .sample import Sample, doubt, gaps
+from .sample import Sample, gaps, warn
 
 Correction = Literal["holm", "bonferroni", "bh", "none"]
 
@@ -52,7 +52,11 @@ def compare(
     chosen = {"policy": baseline} if isinstance(baseline, str) else dict(baseline)
     require(sample.cells, *chosen)
     table = comparisons(sample, chosen, confidence, correction)
-    doubt(*sample.doubts(), *doubts_of(sample, table, chosen), *_left_out(sample, table, chosen))
+    warn(
+        *sample.warnings(),
+        *comparison_warnings(sample, table, chosen),
+        *_left_out(sample, table, chosen),
+    )
     return with_factors(sample, table)
 
 
@@ -94,7 +98,7 @@ def comparisons(
             for one, other in ((own, base), (base, own))
         )
     )
-    table = _paired(sample, pairs, confidence)
+    table = paired(sample, pairs, confidence)
     once = pl.lit(pl.Series(sample.repeated[own] & sample.repeated[base]))
     steady = pl.lit(pl.Series(sample.steady[own] & sample.steady[base]))
     untested = once | (steady & (pl.col("difference") != 0)) | pl.lit(pl.Series(failed > 0))
@@ -112,8 +116,10 @@ def comparisons(
     )
 
 
-def doubts_of(sample: Sample, table: pl.DataFrame, baseline: Mapping[str, Any]) -> list[str]:
-    """What a table of `comparisons` adds to the doubts of its sample."""
+def comparison_warnings(
+    sample: Sample, table: pl.DataFrame, baseline: Mapping[str, Any]
+) -> list[str]:
+    """What a table of `comparisons` adds to the warnings of its sample."""
     own = sample.positions(table[CELL])
     width = table["saving_ci_high"] - table["saving_ci_low"]
     untested = (table["p_value"].is_null() & (table["n"] > 1)).to_numpy()
@@ -178,15 +184,9 @@ def baseline_pairs(cells: pl.DataFrame, chosen: Mapping[str, Any]) -> dict[str, 
     return pairs
 
 
-def paired(
-    rows: pl.DataFrame, metric: str, pairs: Mapping[str, str], confidence: float = 0.95
-) -> pl.DataFrame:
-    """The arithmetic of `compare` for given pairs of a cell and its baseline."""
-    return _paired(Sample.of(rows, metric), pairs, confidence)
-
-
 @np.errstate(invalid="ignore", divide="ignore")
-def _paired(sample: Sample, pairs: Mapping[str, str], confidence: float) -> pl.DataFrame:
+def paired(sample: Sample, pairs: Mapping[str, str], confidence: float = 0.95) -> pl.DataFrame:
+    """The arithmetic of `compare` for given pairs of a cell and its baseline."""
     cells, bases = sample.positions(pairs), sample.positions(pairs.values())
     both = sample.known[cells] & sample.known[bases]
     own, base = (np.where(both, sample.values[these], np.nan) for these in (cells, bases))

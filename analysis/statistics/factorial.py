@@ -10,7 +10,7 @@ from scipy.special import fdtrc
 from ..columns import REPLICATION, Rows, group_numbers, require, show
 from .linear_model import Model, Term, indicators
 from .moments import Flags, Floats
-from .sample import Sample, doubt
+from .sample import Sample, warn
 from .scales import Scale, rescaled, very_unequal
 from .summary import intervals
 from .terms import crossed, having, is_complete
@@ -42,10 +42,10 @@ def effects(
     require(whole.rows, *names)
     sample = within(whole, *names)
     table = effects_of(sample, names, confidence, scale)
-    doubt(*(whole if whole.conflicts else sample).doubts(paired=False))
-    doubt(*doubts_of_scale(sample, scale, table["scale"][0]))
+    warn(*(whole if whole.conflicts else sample).warnings(paired=False))
+    warn(*scale_warnings(sample, scale, table["scale"][0]))
     if not is_complete(sample.cells):
-        doubt("Not all combinations of levels are there, so an effect may carry another factor's.")
+        warn("Not all combinations of levels are there, so an effect may carry another factor's.")
     return table
 
 
@@ -109,11 +109,11 @@ def anova(rows: Rows, metric: str, order: int = 2, scale: Scale = "auto") -> pl.
     """
     sample = Sample.of(rows, metric)
     table = anova_of(sample, order, scale)
-    doubt(*sample.doubts(paired=False), *doubts_of_scale(sample, scale, table["scale"][0]))
+    warn(*sample.warnings(paired=False), *scale_warnings(sample, scale, table["scale"][0]))
     return table
 
 
-def doubts_of_scale(sample: Sample, asked: Scale, used: Scale) -> list[str]:
+def scale_warnings(sample: Sample, asked: Scale, used: Scale) -> list[str]:
     if very_unequal(sample.values) if used == "linear" else asked == "auto":
         return [_UNEQUAL.format(sample.metric) + _ON_SCALE[used]]
     return []
@@ -161,7 +161,7 @@ def _lines(cells: pl.DataFrame, values: Floats, repeated: Flags, order: int) -> 
     nesting = [name for name in found if fine[name].max() > coarse[name].max()]
 
     cell, replication = np.nonzero(np.isfinite(values))
-    seed = group_numbers(cells, ["seed"] * ("seed" in cells.columns)).to_numpy()
+    seed = group_numbers(cells, ["seed"] if "seed" in cells.columns else []).to_numpy()
     y, block = values[cell, replication], seed[cell] * values.shape[1] + replication
     # What a policy's own factors explain is no part of the residual.
     columns = {term: indicators(fine, term) for term in terms}

@@ -6,7 +6,7 @@ from scipy.special import stdtrit
 
 from ..columns import Rows
 from .moments import Flags, Floats, Ints, count_of, covariance, is_steady, mean_of, significant_part
-from .sample import Sample, doubt
+from .sample import Sample, warn
 from .summary import cell_means
 
 
@@ -27,7 +27,7 @@ def best(
     """
     sample = Sample.of(rows, metric, minimize)
     table = standings(sample, confidence)
-    doubt(*sample.doubts())
+    warn(*sample.warnings())
     return pl.DataFrame([*sample.cells[sample.factors], *table])
 
 

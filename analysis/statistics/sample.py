@@ -1,4 +1,4 @@
-"""One metric of a sweep by cell and replication, and what there is to doubt about it."""
+"""One metric of a sweep by cell and replication, and the warnings that go with it."""
 
 import warnings
 from collections.abc import Iterable
@@ -35,7 +35,7 @@ class StatisticsWarning(UserWarning):
     """A result may mislead, or was withheld, for the reason that the message gives."""
 
 
-def doubt(*messages: str) -> None:
+def warn(*messages: str) -> None:
     """Warn the caller of a public function."""
     for message in messages:
         warnings.warn(message, StatisticsWarning, stacklevel=3)
@@ -182,8 +182,8 @@ class Sample:
             return f"{chosen.height:,} cells, such as {texts[0]}"
         return listed(texts)
 
-    def doubts(self, paired: bool = True) -> list[str]:
-        """Those of cells that are `paired` include what only matters to a verdict."""
+    def warnings(self, paired: bool = True) -> list[str]:
+        """If the cells are `paired`, these include the warnings that only concern a verdict."""
         found, counts = [], self.known.sum(axis=1)
         if paired and self.direction is None:
             found.append(

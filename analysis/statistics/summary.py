@@ -7,7 +7,7 @@ import polars as pl
 
 from ..columns import CELL, FAILED, REPLICATION, Rows, as_polars, group_numbers, observed, require
 from .moments import covariance, mean_of, quantile
-from .sample import Sample, doubt
+from .sample import Sample, warn
 
 
 def summarize(
@@ -24,7 +24,7 @@ def summarize(
     """
     rows = as_polars(rows)
     sample = Sample.of(rows, metric, numbered=False)
-    doubt(*sample.doubts(paired=False))
+    warn(*sample.warnings(paired=False))
     if by is None:
         return summary_of(sample, confidence)
     keys = [by] if isinstance(by, str) else list(by)
@@ -33,7 +33,7 @@ def summarize(
         return intervals(rows, keys, metric, confidence)
     table = _group_means(sample, keys, confidence)
     if dropped := table["_dropped"].max():
-        doubt(f"Replications that some cell lacks are left out of a group: up to {dropped!s}.")
+        warn(f"Replications that some cell lacks are left out of a group: up to {dropped!s}.")
     return table.drop("_dropped")
 
 
@@ -114,16 +114,12 @@ def intervals(
 
 
 def _with_interval(table: pl.DataFrame, confidence: float) -> pl.DataFrame:
-    margin, after = half_width(table["n"], table["std"], confidence), table.columns.index("std")
+    count, after = table["n"].to_numpy().astype(float), table.columns.index("std")
+    factor = quantile(count, confidence) / np.sqrt(np.maximum(count, 1))
+    margin = (table["std"] * pl.Series(factor)).fill_nan(None)
     return table.select(
         *table.columns[:after],
         (pl.col("mean") - margin).alias("ci_low"),
         (pl.col("mean") + margin).alias("ci_high"),
         *table.columns[after:],
     )
-
-
-def half_width(n: pl.Series, std: pl.Series, confidence: float) -> pl.Series:
-    count = n.to_numpy().astype(float)
-    factor = quantile(count, confidence) / np.sqrt(np.maximum(count, 1))
-    return (std * pl.Series(factor)).fill_nan(None)

@@ -31,9 +31,9 @@ def report(
     sweep = Store(store).existing(name)
     with warnings.catch_warnings(record=True, action="always", category=StoreWarning) as caught:
         rows, record, runs = load(name, store, timing=True), sweep.record(), sweep.runs()
-    doubts = [str(one.message) for one in caught if one.category is StoreWarning]
+    problems = [str(one.message) for one in caught if one.category is StoreWarning]
     if rows.is_empty():
-        raise StoreError(" ".join([f"the sweep {name} has no rows yet.", *doubts]))
+        raise StoreError(" ".join([f"the sweep {name} has no rows yet.", *problems]))
     known = metric_columns(rows.columns)
     for what, value, choices in (("metric", metric, known), ("policy", baseline, rows["policy"])):
         if value is not None and value not in choices:
@@ -54,11 +54,11 @@ def report(
         wanted={key: cell.replications for key, cell in cells.items() if key in present},
         notes=record.notes,
         absent=[config for settings, config in absent.items() if settings not in covered],
-        warnings=doubts,
+        store_warnings=problems,
         provenance=runs,
         glossary=_glossary(rows, runs),
     )
-    print_overview(replace(content.overview, notes=content.doubts))
+    print_overview(replace(content.overview, notes=content.warnings))
     out.print()
     for finding in content.findings:
         out.print(finding, soft_wrap=not out.is_terminal)

@@ -91,13 +91,13 @@ def test_a_policy_with_failures_wins_nothing():
     assert content.findings == [
         "Only a has a value in all of its replications, so it has no rival."
     ]
-    assert "in b. The rest may be the easy ones" in content.doubts[0]
+    assert "in b. The rest may be the easy ones" in content.warnings[0]
 
 
 def test_a_replayed_log_is_said_to_prove_nothing():
     content = report(rows_from({"a": [16] * 5, "b": [12] * 5}))
     assert content.findings == ["b came out ahead, 25.0% better than a. No test is possible."]
-    assert "replayed" in content.doubts[0]
+    assert "replayed" in content.warnings[0]
 
 
 def test_an_average_is_of_the_conditions_that_all_policies_have():
@@ -138,7 +138,7 @@ def test_a_guessed_direction_is_said_to_be_one(metric, winner, guessed):
     rows = rows_from({"a": DAYS, "b": 1.25 * DAYS + NOISE}).rename({"cost": metric})
     content = Report("sweep", rows, [metric], None, {}, [])
     assert content.findings[0].startswith(f"{winner} is best.")
-    assert any("a guess" in doubt for doubt in content.doubts) == guessed
+    assert any("a guess" in text for text in content.warnings) == guessed
     for analysis in (best, plot_savings, plot_intervals, partial(compare, baseline="a")):
         with warnings.catch_warnings(record=True, action="always") as caught:
             analysis(rows, metric)

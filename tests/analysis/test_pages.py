@@ -47,7 +47,7 @@ def report(rows, wanted=(), **more):
 def test_a_report_is_self_contained_and_keeps_a_users_text_as_text():
     run = {"command": HOSTILE, "time": "noon", "inputs": {HOSTILE: "0f"}, "git_commit": "c0ffee"}
     rows = rows_of(factorial(["a", HOSTILE]))
-    page = report(rows, wanted={"a5300": 12}, provenance=[run], warnings=[HOSTILE])
+    page = report(rows, wanted={"a5300": 12}, provenance=[run], store_warnings=[HOSTILE])
     assert "script" not in page.tags
     assert all(link.startswith("data:") for link in page.links)
     assert page.text.count(HOSTILE) >= 6
