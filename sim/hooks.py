@@ -3,13 +3,13 @@
 from collections.abc import Callable
 from typing import Any, TypeVar
 
-Method = TypeVar("Method", bound=Callable[..., None])
+Method = TypeVar("Method", bound=Callable[..., Any])
 
 _PLACEHOLDERS: set[object] = set()
 
 
 def placeholder(method: Method) -> Method:
-    """Marks a base class's method that does nothing, so that an engine can save the call."""
+    """Marks a base class's method that changes nothing, so that an engine can save the call."""
     _PLACEHOLDERS.add(method)
     return method
 

@@ -8,7 +8,8 @@ import numpy as np
 from deadhead.sim.files.instances.source import SITE, Source
 from deadhead.sim.routing.model import instance_of
 from deadhead.sim.routing.model.day import Day
-from deadhead.sim.routing.scenarios.solomon import run_day
+from deadhead.sim.routing.scenarios.solomon import TourRun
+from deadhead.sim.stepping import follow_policy
 from deadhead.sim.streams import Streams
 
 
@@ -32,6 +33,10 @@ def rough(seed, customers):
     sites["due"] = sites["ready"] + random.choice([10, 60, 200], size)
     sites[0] = (0, 0, 220, 0)
     return instance_of(Source(tuple(map(str, range(size))), np.zeros((size, 2)), sites, 14, matrix))
+
+
+def run_day(day, policy, streams, vehicles, extra_vehicles=True):
+    return follow_policy(TourRun(day, policy, streams, vehicles, extra_vehicles))
 
 
 def play(instance, policy, calls, vehicles=1, extra_vehicles=True, probability=0.5):

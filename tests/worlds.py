@@ -6,7 +6,7 @@ from deadhead.sim.streams import Streams
 from deadhead.sim.truckload import Rules
 from deadhead.sim.truckload.model import Terminals, World, make_jobs
 from deadhead.sim.truckload.model.space import node_layout, open_layout
-from deadhead.sim.truckload.scenarios.base import run_world
+from deadhead.sim.truckload.scenarios import run_world
 
 
 def job(announced, origin, destination, due=1000.0, earliest=None, answer_by=None):

@@ -4,13 +4,13 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from tours import drives, line, play, rough
+from tours import drives, line, play, rough, run_day
 
 from deadhead.policies.routing.baselines import Reactive, Static
 from deadhead.policies.routing.consensus import Consensus
 from deadhead.policies.routing.partial import Partial
 from deadhead.sim.routing.model.day import draw_day
-from deadhead.sim.routing.scenarios.solomon import Solomon, run_day
+from deadhead.sim.routing.scenarios.solomon import Solomon
 from deadhead.sim.streams import Streams
 
 

@@ -4,13 +4,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from tours import drives, line, play, rough
+from tours import drives, line, play, rough, run_day
 
 from deadhead.policies.routing.baselines import Reactive, Static
 from deadhead.policies.routing.partial import Partial
 from deadhead.runner import simulate
 from deadhead.sim.routing.model.day import draw_day
-from deadhead.sim.routing.scenarios.solomon import run_day
 from deadhead.sim.streams import Streams
 
 ROOT = Path(__file__).parents[2]

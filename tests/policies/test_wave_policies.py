@@ -9,8 +9,9 @@ from tours import line, rough
 from deadhead.policies import Anticipate, DispatchAll, DispatchDue, Hindsight
 from deadhead.sim import Streams
 from deadhead.sim.routing import Waves
-from deadhead.sim.routing.waves import Demand, WaveOutcome, play_waves
+from deadhead.sim.routing.waves import Demand, WaveRun
 from deadhead.sim.routing.waves.demand import REQUEST
+from deadhead.sim.stepping import follow_policy
 
 SMALL = Waves(requests_per_epoch=20)
 QUICK = partial(Anticipate, futures=6, rounds=6)
@@ -18,9 +19,9 @@ POLICIES = [DispatchAll, DispatchDue, Hindsight, QUICK]
 
 
 def trips(demand, requests, policy):
-    sent = play_waves(demand, requests, policy, np.random.default_rng(0))
-    WaveOutcome(demand, requests, sent).audit()
-    return sent
+    run = WaveRun(demand, requests, policy, np.random.default_rng(0))
+    follow_policy(run).audit()
+    return run.trips
 
 
 @pytest.mark.parametrize(("policy", "blind"), [(QUICK, True), (Hindsight, False)])

@@ -17,6 +17,7 @@ from deadhead.sim.routing.scenarios.solomon import Solomon
 from deadhead.sim.streams import Streams
 
 TWO = line((10, 30, 50), (20, 60, 100))
+WITH_TIMER = {"on_timer": lambda fleet, token: None}
 
 
 class Script:
@@ -121,7 +122,22 @@ def test_a_decision_that_breaks_a_rule_is_named(start, message):
 )
 def test_a_hook_that_breaks_a_rule_is_named(methods, message):
     with pytest.raises(RuleError, match=message):
-        play(TWO, Script(lambda fleet: fleet.set_timer(25), **methods), {1: 0})
+        play(TWO, Script(lambda fleet: fleet.set_timer(25), **WITH_TIMER | methods), {1: 0})
+
+
+def test_a_timer_needs_a_method_to_call():
+    with pytest.raises(RuleError, match="sets a timer needs an on_timer method"):
+        play(TWO, Script(lambda fleet: fleet.set_timer(25)), {1: 0})
+
+
+@pytest.mark.parametrize("step", [0, 1e-12])
+def test_timers_that_never_let_the_day_go_on_are_stopped(step, monkeypatch):
+    def again(fleet, token=None):
+        fleet.set_timer(fleet.now + step)
+
+    monkeypatch.setattr("deadhead.sim.routing.engine.events.MAX_FRUITLESS_CALLS", 1000)
+    with pytest.raises(RuleError, match="on_timer was called 1,000 times in vain"):
+        play(TWO, Script(again, on_timer=again), {1: 0})
 
 
 def test_a_promise_to_a_customer_holds():

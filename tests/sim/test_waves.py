@@ -12,9 +12,10 @@ from tours import line
 from deadhead.runner import simulate
 from deadhead.sim import AuditError, InputError, InputFile, RuleError, Streams
 from deadhead.sim.routing import Waves
-from deadhead.sim.routing.waves import Demand, WaveOutcome, play_waves
+from deadhead.sim.routing.waves import Demand, WaveOutcome, WaveRun
 from deadhead.sim.routing.waves.audit import audit
 from deadhead.sim.routing.waves.demand import REQUEST
+from deadhead.sim.stepping import follow_policy
 
 DATA = Path(os.environ.get("DEADHEAD_DATA", "nowhere"), "waves")
 needs_data = pytest.mark.skipif(not DATA.exists(), reason="needs DEADHEAD_DATA with waves/")
@@ -42,7 +43,7 @@ class Replay:
 
 
 def by_hand(routes):
-    return WaveOutcome(DEMAND, REQUESTS, play_waves(DEMAND, REQUESTS, Replay(routes), None))
+    return follow_policy(WaveRun(DEMAND, REQUESTS, Replay(routes), None))
 
 
 @pytest.fixture(scope="module")
@@ -90,6 +91,7 @@ def test_a_day_by_hand():
         "requests": 4,
         "postponed_pct": 50,
         "driving_time_per_request": 20,
+        "dynamism_pct": pytest.approx(100 * (20 / 120) / 4),
     }
     jobs, vehicles = outcome.tables()["jobs"], outcome.tables()["vehicles"]
     assert jobs["service_start"].tolist() == [30, 70, 85, 70]

@@ -1,6 +1,6 @@
 """The events of a day: requests, timers and departures (Zou and Dessouky 2018, section 3.2)."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Generator, Iterator, Sequence, Set
 from dataclasses import dataclass, field
 from enum import StrEnum
 from numbers import Real
@@ -11,7 +11,7 @@ import numpy as np
 from ...arrays import Ints
 from ...clock import Clock, Event
 from ...errors import RuleError
-from ...hooks import hook
+from ...stepping import MAX_FRUITLESS_CALLS, Point
 from ..model import DEPOT, TOLERANCE, Day, latest_departure
 
 # The order of simultaneous events.
@@ -54,10 +54,13 @@ class Tour:
 
 
 class Engine:
-    def __init__(self, day: Day, policy: Any, vehicles: int, extra_vehicles: bool) -> None:
-        self.day, self.policy, self.extra_vehicles = day, policy, extra_vehicles
+    """One day. `kinds` names the decision points that the caller acts on."""
+
+    def __init__(
+        self, day: Day, vehicles: int, extra_vehicles: bool, hindsight: bool, kinds: Set[str]
+    ) -> None:
+        self.day, self.extra_vehicles, self.hindsight = day, extra_vehicles, hindsight
         self.instance, self.network = day.instance, day.instance.network
-        self.hindsight = bool(getattr(policy, "hindsight", False))
         self.clock = Clock()
         self.clock.now = float(self.instance.ready[DEPOT])
         self.tours = [Tour(number, self.clock.now) for number in range(vehicles)]
@@ -68,24 +71,34 @@ class Engine:
         self.unrouted: set[int] = set()  # confirmed, and on no route
         self.legs: list[Leg] = []
         self.deciding = True  # False while the policy is only asked for a departure time
+        self.departure: object = None  # the answer to that question
+        self._kinds, self._fruitless_calls = kinds, 0
         self._changed: dict[int, Tour] = {}
 
-    def run(self, fleet: Any, departure: Callable[[int], object]) -> None:
-        """`fleet` is handed to the policy, and `departure` asks it when a vehicle is to leave."""
-        self._fleet, self._departure = fleet, departure
+    def run(self, vehicles: Sequence[Any]) -> Generator[Point, None, None]:
+        """Yield the kind and subject of each decision point, until the day ends.
+
+        The subject is a customer, one of `vehicles`, a timer's token or None.
+        """
         for customer in self.day.callers:
             time = float(self.day.announced[customer])
             if self.hindsight or time <= self.clock.now:
                 self._confirm(customer)
             else:
                 self.clock.schedule(time, REQUEST, self._request, customer)
-        if start := hook(self.policy, "start"):
-            start(fleet)
+        yield "start", None
         for customer in sorted(self.unrouted):
             if customer in self.unrouted:
-                self.policy.on_request(fleet, customer)
-        self._settle()
-        self.clock.run_until(float(self.instance.due[DEPOT]) + 2 * TOLERANCE)
+                yield "job", customer
+        yield from self._settle(vehicles)
+        while point := self.clock.run_until(float(self.instance.due[DEPOT]) + 2 * TOLERANCE):
+            if point[0] != "departed":
+                yield point
+            yield from self._settle(vehicles)
+
+    def usual_departure(self, tour: Tour) -> float:
+        """See `Policy.departure`."""
+        return self.latest(tour) if self.anticipated[tour.route[0]] else self.timely(tour)
 
     def time(self, tour: Tour) -> float:
         return max(tour.free_at, self.clock.now)
@@ -93,6 +106,11 @@ class Engine:
     def latest(self, tour: Tour) -> float:
         latest = latest_departure(self.network, tour.stops(tour.route), self.anticipated)
         return max(latest, self.time(tour))
+
+    def timely(self, tour: Tour) -> float:
+        instance, target = self.instance, (*tour.route, DEPOT)[0]
+        on_time = instance.ready.item(target) - instance.travel_time.item(tour.place, target)
+        return min(max(self.time(tour), on_time), self.latest(tour))
 
     def set_routes(self, routes: dict[Tour, tuple[int, ...]]) -> None:
         """Replace routes that are known to be allowed."""
@@ -115,7 +133,9 @@ class Engine:
         self._set_state(customer, State.REJECTED)
 
     def set_timer(self, time: float, token: Any) -> None:
-        self.clock.schedule(time, TIMER, self._ring, token)
+        if "timer" not in self._kinds:
+            raise RuleError("a policy that sets a timer needs an on_timer method")
+        self.clock.schedule(time, TIMER, self._timer, token)
 
     def _set_state(self, customer: int, state: State) -> None:
         self.states[customer] = state
@@ -128,17 +148,21 @@ class Engine:
         else:
             self.unrouted.add(customer)
 
-    def _request(self, customer: int) -> None:
+    def _request(self, customer: int) -> Point:
         self._confirm(customer)
-        self.policy.on_request(self._fleet, customer)
-        self._settle()
+        self._fruitless_calls = 0
+        return "job", customer
 
-    def _ring(self, token: Any) -> None:
-        if on_timer := hook(self.policy, "on_timer"):
-            on_timer(self._fleet, token)
-        self._settle()
+    def _timer(self, token: Any) -> Point:
+        self._fruitless_calls += 1
+        if self._fruitless_calls > MAX_FRUITLESS_CALLS:
+            raise RuleError(
+                f"at time {self.clock.now:g} on_timer was called {MAX_FRUITLESS_CALLS:,} times in "
+                "vain: no customer has called and no vehicle has left meanwhile"
+            )
+        return "timer", token
 
-    def _settle(self) -> None:
+    def _settle(self, vehicles: Sequence[Any]) -> Iterator[Point]:
         """Check that no caller is left waiting, and time the departures of the changed routes."""
         if self.unrouted:
             problem = f"customer {min(self.unrouted)} has called, but is on no route"
@@ -146,15 +170,18 @@ class Engine:
         for tour in self._changed.values():
             if tour.departure:
                 self.clock.cancel(tour.departure)
-            if tour.route or tour.place != DEPOT:
-                time = self._chosen_departure(tour) if tour.route else self.latest(tour)
-                tour.departure = self.clock.schedule(time, DEPARTURE, self._depart, tour)
+            if not tour.route and tour.place == DEPOT:
+                continue
+            self.departure = self.usual_departure(tour) if tour.route else self.latest(tour)
+            if tour.route and "departure" in self._kinds:
+                self.deciding = False
+                yield "departure", vehicles[tour.id]
+                self.deciding = True
+            time = self._checked_departure(tour, self.departure)
+            tour.departure = self.clock.schedule(time, DEPARTURE, self._depart, tour)
         self._changed.clear()
 
-    def _chosen_departure(self, tour: Tour) -> float:
-        self.deciding = False
-        time = self._departure(tour.id)
-        self.deciding = True
+    def _checked_departure(self, tour: Tour, time: object) -> float:
         earliest, latest = self.time(tour), self.latest(tour)
         slack = latest - earliest + TOLERANCE
         if not (isinstance(time, Real) and -TOLERANCE <= float(time) - earliest <= slack):
@@ -162,7 +189,7 @@ class Engine:
             raise RuleError(f"vehicle {tour.id} must leave {allowed}, not at {time!r}")
         return min(max(float(time), earliest), latest)
 
-    def _depart(self, tour: Tour) -> None:
+    def _depart(self, tour: Tour) -> Point:
         if tour.route:
             customer, tour.route = tour.route[0], tour.route[1:]
             del self.holders[customer]
@@ -172,10 +199,10 @@ class Engine:
                 self._set_state(customer, State.SERVICED)
                 self._drive(tour, customer)
             self._changed[tour.id] = tour
-            self._settle()
         else:
             self._drive(tour, DEPOT)
             tour.returned = True
+        return "departed", tour
 
     def _drive(self, tour: Tour, target: int) -> None:
         instance, now = self.instance, self.clock.now
@@ -184,3 +211,4 @@ class Engine:
         self.legs.append(Leg(tour.id, tour.place, target, now, arrival, start))
         tour.place, tour.free_at = target, start + instance.service.item(target)
         tour.load += instance.demand.item(target)
+        self._fruitless_calls = 0

@@ -56,9 +56,7 @@ class Vehicle:
     @property
     def timely_departure(self) -> float:
         """The first moment to leave `place` without having to wait at the next stop."""
-        instance, target = self._engine.instance, (*self.route, DEPOT)[0]
-        on_time = instance.ready.item(target) - instance.travel_time.item(self.place, target)
-        return min(max(self.time, on_time), self.latest_departure)
+        return self._engine.timely(self._tour)
 
     @property
     def latest_departure(self) -> float:

@@ -1,13 +1,10 @@
 """The base class of routing policies."""
 
 from abc import ABC, abstractmethod
-from functools import partial
 from typing import Any, ClassVar
 
-from ...hooks import hook, placeholder
-from ...streams import Streams
+from ...hooks import placeholder
 from ..model import Instance
-from .events import Engine
 from .fleet import Fleet, Vehicle
 
 
@@ -33,6 +30,7 @@ class Policy(ABC):
     def on_timer(self, fleet: Fleet, token: Any) -> None:
         """A timer set with `fleet.set_timer` is due."""
 
+    @placeholder
     def departure(self, fleet: Fleet, vehicle: Vehicle) -> float:
         """When a vehicle leaves for the first stop of its route, or drops it if it has not called.
 
@@ -40,9 +38,7 @@ class Policy(ABC):
         hybrid waiting of Zou and Dessouky (2018): arrive just as a confirmed customer's window
         opens, and wait for an anticipated one as long as the route allows.
         """
-        if fleet.state(vehicle.route[0]) == "anticipated":
-            return vehicle.latest_departure
-        return vehicle.timely_departure
+        return fleet._engine.usual_departure(vehicle._tour)
 
     def objection(self, instance: Instance) -> str | None:
         """The reason why the policy cannot work on this instance, if there is one."""
@@ -51,10 +47,3 @@ class Policy(ABC):
     def metrics(self) -> dict[str, float]:
         """Further columns for the replication's row."""
         return {}
-
-
-def play(engine: Engine, streams: Streams) -> None:
-    """Run the engine's day with its policy."""
-    fleet = Fleet(engine, streams)
-    departure = hook(engine.policy, "departure") or partial(Policy.departure, engine.policy)
-    engine.run(fleet, lambda vehicle: departure(fleet, fleet._views[vehicle]))

@@ -3,7 +3,9 @@
 import numpy as np
 
 from ...arrays import Table, ratio
+from ...dynamism import dynamism_pct
 from ..engine import Engine, State
+from ..model import DEPOT
 from .audit import audit
 from .legs import Legs
 
@@ -16,6 +18,8 @@ class Outcome:
         self._legs = Legs(engine.instance, engine.legs)
         distance, used = float(self._legs.length.sum()), len(set(self._legs.vehicle))
         served = engine.states.count(State.SERVICED)
+        day, instance = engine.day, engine.instance
+        horizon = instance.ready[DEPOT], instance.due[DEPOT]
         self.metrics = {
             "distance": distance,
             "vehicles": float(used),
@@ -24,6 +28,7 @@ class Outcome:
             "extra_vehicles": float(max(used - fleet_size, 0)),
             "anticipated": float(engine.foreseen.sum()),
             "distance_per_customer": ratio(distance, served),
+            "dynamism_pct": dynamism_pct(day.announced[day.callers], *horizon),
         }
 
     def tables(self) -> dict[str, Table]:

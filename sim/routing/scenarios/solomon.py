@@ -1,15 +1,16 @@
 """The model of Zou and Dessouky (2018), sections 3.1 and 4.1."""
 
+from collections.abc import Set
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any, ClassVar
 
 from ...errors import FieldError, check_between, check_not_negative, check_positive
 from ...files import DateOrder, Dialect, InputFile, Source, read_source
-from ...hooks import metrics_of, objection_of
-from ...scenario import Scenario
+from ...hooks import objection_of
+from ...stepping import Run, SteppedScenario
 from ...streams import Streams
-from ..engine import MAX_VEHICLES, Engine, Policy, play
+from ..engine import MAX_VEHICLES, Engine, Fleet
 from ..model import (
     MAX_CUSTOMERS,
     ROUNDINGS,
@@ -28,7 +29,7 @@ _GENERATED = {"layout": "mixed", "instance_seed": 0, "customers": 100}
 
 
 @dataclass(frozen=True)
-class Solomon(Scenario):
+class Solomon(SteppedScenario):
     """Tours from a depot to customers with hard windows, some of whom call during the day."""
 
     default_policy: ClassVar[str] = "partial"
@@ -109,23 +110,61 @@ class Solomon(Scenario):
             return known_day(self._problem, releases)
         return draw_day(self._problem, self.advance_share, self.request_probability, streams)
 
-    def run(self, policy: Any, streams: Streams) -> Outcome:
-        return run_day(self.day(streams), policy, streams, self.vehicles, self.extra_vehicles)
+    def new_run(self, policy: Any, streams: Streams, kinds: Set[str] | None = None) -> "TourRun":
+        day = self.day(streams)
+        return TourRun(day, policy, streams, self.vehicles, self.extra_vehicles, kinds)
 
 
-def run_day(
-    day: Day, policy: Policy, streams: Streams, vehicles: int | None, extra_vehicles: bool = True
-) -> Outcome:
+class TourRun(Run):
     """Unless `vehicles` is given, hindsight has any number and others as many as it would use."""
-    if vehicles is None and getattr(policy, "hindsight", False):
-        engine, vehicles = Engine(day, policy, 0, extra_vehicles=True), MAX_VEHICLES
-    else:
-        vehicles = vehicles or _static_fleet(day.instance, tuple(day.callers), streams)
-        engine = Engine(day, policy, vehicles, extra_vehicles)
-    play(engine, streams)
-    outcome = Outcome(engine, vehicles)
-    outcome.metrics = metrics_of(policy) | outcome.metrics
-    return outcome
+
+    methods: ClassVar[dict[str, str]] = {
+        "start": "start",
+        "job": "on_request",
+        "timer": "on_timer",
+        "departure": "departure",
+    }
+    answered = frozenset({"departure"})
+
+    def __init__(
+        self,
+        day: Day,
+        policy: Any,
+        streams: Streams,
+        vehicles: int | None,
+        extra_vehicles: bool = True,
+        kinds: Set[str] | None = None,
+    ) -> None:
+        hindsight = bool(getattr(policy, "hindsight", False))
+        if vehicles is None and hindsight:
+            vehicles, self._fleet_size, extra_vehicles = 0, MAX_VEHICLES, True
+        else:
+            vehicles = vehicles or _static_fleet(day.instance, tuple(day.callers), streams)
+            self._fleet_size = vehicles
+        kinds = self.kinds_of(policy) if kinds is None else kinds
+        self._engine = Engine(day, vehicles, extra_vehicles, hindsight, kinds)
+        self.policy, self.fleet = policy, Fleet(self._engine, streams)
+        self.points = self._engine.run(self.fleet._views)
+        self._charged = 0  # legs
+
+    @property
+    def now(self) -> float:
+        return self._engine.clock.now
+
+    def answer(self, value: Any) -> None:
+        self._engine.departure = value
+
+    def new_cost(self) -> float:
+        """A drive's distance accrues when the vehicle sets off."""
+        engine = self._engine
+        legs, self._charged = engine.legs[self._charged :], len(engine.legs)
+        return sum((engine.instance.distance.item(leg.source, leg.target) for leg in legs), 0.0)
+
+    def outcome(self) -> Outcome:
+        return Outcome(self._engine, self._fleet_size)
+
+    def total_cost(self, outcome: Outcome) -> float:
+        return outcome.metrics["distance"]
 
 
 @lru_cache(maxsize=1024)

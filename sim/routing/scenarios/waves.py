@@ -1,5 +1,6 @@
 """The dynamic problem of the EURO Meets NeurIPS 2022 vehicle routing competition."""
 
+from collections.abc import Set
 from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
@@ -10,11 +11,11 @@ import numpy as np
 from ...arrays import Records
 from ...errors import FieldError, check_between, check_not_negative
 from ...files import Dialect, InputFile, Source, read_seed, read_source
-from ...hooks import metrics_of, objection_of
-from ...scenario import Scenario
+from ...hooks import objection_of
+from ...stepping import SteppedScenario
 from ...streams import Streams
 from ..model import DEPOT, MAX_CUSTOMERS, instance_of
-from ..waves import Demand, WaveOutcome, play_waves
+from ..waves import Demand, WaveRun
 from .generator import generate_deliveries
 
 _GENERATED = {"customers": 300, "instance_seed": 0}
@@ -22,7 +23,7 @@ _MAX_CANDIDATES = 4000  # in a day, as the solver keeps a matrix of the requests
 
 
 @dataclass(frozen=True)
-class Waves(Scenario):
+class Waves(SteppedScenario):
     """Requests arrive in epochs, and in each a policy decides which of them leave the depot."""
 
     default_policy: ClassVar[str] = "dispatch_all"
@@ -115,12 +116,8 @@ class Waves(Scenario):
         seed = streams["arrivals"] if self.request_seed is None else self.request_seed
         return self.demand.day(np.random.default_rng(seed))
 
-    def run(self, policy: Any, streams: Streams) -> WaveOutcome:
-        demand, requests = self.demand, self.requests(streams)
-        trips = play_waves(demand, requests, policy, streams["policy"])
-        outcome = WaveOutcome(demand, requests, trips)
-        outcome.metrics = metrics_of(policy) | outcome.metrics
-        return outcome
+    def new_run(self, policy: Any, streams: Streams, kinds: Set[str] | None = None) -> WaveRun:
+        return WaveRun(self.demand, self.requests(streams), policy, streams["policy"])
 
 
 @lru_cache(maxsize=8)

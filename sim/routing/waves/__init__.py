@@ -7,6 +7,7 @@ from ...lazy_imports import on_demand
 if TYPE_CHECKING:
     from .demand import Demand
     from .outcome import WaveOutcome
-    from .wave import DEFAULT_ITERATIONS, Wave, WavePolicy, play_waves
+    from .run import WaveRun
+    from .wave import DEFAULT_ITERATIONS, Wave, WavePolicy
 else:
     __getattr__, __dir__ = on_demand(__name__)

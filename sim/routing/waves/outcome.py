@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from ...arrays import Records, Table, ratio
+from ...dynamism import dynamism_pct
 from ..engine import Leg
 from ..model import DEPOT, Instance
 from ..results import Legs
@@ -27,12 +28,15 @@ class WaveOutcome:
             sent[list(route)] = epoch
         self._legs, self._sent = Legs(instance, legs), sent[1:]
         driving_time, count = float(self._legs.length.sum()), len(self._requests)
+        known = demand.epoch_length * self._requests["epoch"]
+        horizon = demand.epoch_length * demand.epochs[0], instance.due[DEPOT]
         self.metrics = {
             "driving_time": driving_time,
             "vehicles": float(len(trips)),
             "requests": float(count),
             "postponed_pct": 100 * ratio(np.sum(self._sent > self._requests["epoch"]), count),
             "driving_time_per_request": ratio(driving_time, count),
+            "dynamism_pct": dynamism_pct(known, *horizon),
         }
 
     def tables(self) -> dict[str, Table]:

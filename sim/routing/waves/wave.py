@@ -1,4 +1,4 @@
-"""What a wave policy sees, and the day that checks what it decides."""
+"""What a wave policy sees, and the check of what it decides."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterable, Sequence
@@ -61,6 +61,20 @@ class Wave:
         routes = shortest_routes(problem, self.start, iterations, self.random)
         return [[numbers[place] for place in route] for route in routes]
 
+    def _checked(self, decision: Iterable[Any]) -> Routes:
+        when = f"in epoch {self.epoch},"
+        routes, sent = [route for route in map(self._numbers, decision) if route], set()
+        for route in routes:
+            for number in route:
+                if number in sent:
+                    raise RuleError(f"{when} request {number} would be visited more than once")
+                sent.add(number)
+            if fault := _fault(self, route, self.epoch):
+                raise RuleError(f"{when} no vehicle can take the route {route}: {fault}")
+        if left := set(self.must_go) - sent:
+            raise RuleError(f"{when} request {min(left)} must go, but is on no route")
+        return routes
+
     def _numbers(self, route: Any) -> list[int]:
         if not isinstance(route, Iterable):
             raise RuleError(f"a route must be a list of request numbers, not {route!r}")
@@ -90,40 +104,6 @@ class WavePolicy(ABC):
 class Trip(NamedTuple):
     epoch: int
     route: Sequence[int]
-
-
-def play_waves(
-    demand: Demand, requests: Records, policy: Any, random: np.random.Generator
-) -> list[Trip]:
-    """Ask the policy in every epoch, and return the routes that it sent."""
-    trips: list[Trip] = []
-    gone = {DEPOT}
-    for epoch in demand.epochs:
-        known = int(np.searchsorted(requests["epoch"], epoch, side="right"))
-        shown = requests[: None if getattr(policy, "hindsight", False) else known].copy()
-        shown.flags.writeable = False
-        wave = Wave(demand, epoch, shown, tuple(n for n in range(known) if n not in gone), random)
-        for route in _checked(wave, policy.dispatch(wave)):
-            trips.append(Trip(epoch, route))
-            gone.update(route)
-    return trips
-
-
-def _checked(wave: Wave, decision: Any) -> Routes:
-    when = f"in epoch {wave.epoch},"
-    if not isinstance(decision, Iterable):
-        raise RuleError(f"{when} dispatch() must return a list of routes, not {decision!r}")
-    routes, sent = [route for route in map(wave._numbers, decision) if route], set()
-    for route in routes:
-        for number in route:
-            if number in sent:
-                raise RuleError(f"{when} request {number} would be visited more than once")
-            sent.add(number)
-        if fault := _fault(wave, route, wave.epoch):
-            raise RuleError(f"{when} no vehicle can take the route {route}: {fault}")
-    if left := set(wave.must_go) - sent:
-        raise RuleError(f"{when} request {min(left)} must go, but is on no route")
-    return routes
 
 
 def _fault(wave: Wave, route: list[int], epoch: int) -> str | None:

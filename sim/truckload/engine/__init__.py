@@ -5,7 +5,7 @@ from .conditions import Conditions, conditions_of, group_of, overtimes
 from .events import Engine
 from .fleet import Fleet
 from .log import DRIVE_WIDTH, Log, columns_of
-from .policy import Policy, run_policy
+from .policy import POLICY_METHODS, Policy
 from .schedules import (
     Progress,
     can_serve,

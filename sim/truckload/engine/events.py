@@ -4,11 +4,12 @@ At one instant, vehicles act first, then a learning period ends, then timers go 
 announced last, in the order of their ids.
 """
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Generator, Iterator, Sequence, Set
 from typing import Any
 
 from ...clock import Clock
 from ...errors import RuleError
+from ...stepping import MAX_FRUITLESS_CALLS
 from ...streams import Streams
 from ..model import DAY, World, unpack
 from .dwell import dwell_of
@@ -20,8 +21,6 @@ from .writer import BoardWriter
 
 # A run stops taking jobs when more than this many are overdue, in all and per vehicle.
 MAX_BACKLOG, MAX_BACKLOG_PER_VEHICLE = 1000, 50
-# A policy is going round in circles after this many calls with no announcement or delivery.
-MAX_FRUITLESS_CALLS = 1_000_000
 # Shifts would come and go for ever, so a run stalls when no vehicle has had a job for so long.
 _PATIENCE_DAYS = 30
 
@@ -40,7 +39,7 @@ class Engine:
         self._fruitless_calls = self._delivered = 0
         self._busy_until = max([world.jobs["earliest_pickup"].max(initial=0), *world.period_ends])
 
-    def run(self, vehicles: Sequence[Any]) -> Iterator[Point]:
+    def run(self, vehicles: Sequence[Any]) -> Generator[Point, None, None]:
         """Yield the kind and subject of each decision point, until no job is open.
 
         The subject is a job, one of `vehicles`, a timer's token or None. Vehicles act on the

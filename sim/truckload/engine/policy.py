@@ -1,18 +1,16 @@
-"""The base class of truckload policies, and the one loop that calls them."""
+"""The base class of truckload policies."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Set
 from typing import Any
 
-from ...hooks import hook, placeholder
-from ...streams import Streams
-from ..model import Job, Rules, World, unsupported
-from .events import Engine
+from ...hooks import placeholder
+from ..model import Job, Rules, unsupported
 from .fleet import Fleet
 from .vehicle import Vehicle
 
 # The method that is called at each kind of decision point.
-_METHODS = {
+POLICY_METHODS = {
     "start": "start",
     "job": "on_job",
     "free": "on_free",
@@ -20,7 +18,6 @@ _METHODS = {
     "timer": "on_timer",
     "period": "on_period",
 }
-_WITHOUT_SUBJECT = frozenset({"start", "period"})
 
 
 class Policy(ABC):
@@ -64,18 +61,3 @@ class Policy(ABC):
     def metrics(self) -> dict[str, float]:
         """Further columns for the replication's row."""
         return {}
-
-
-def run_policy(world: World, policy: Any, streams: Streams) -> Engine:
-    """Run a world to its end, with a policy that takes every decision."""
-    hooks = {kind: hook(policy, name) for kind, name in _METHODS.items()}
-    ignored = getattr(policy, "ignored_points", ())  # where this instance's method does nothing
-    methods = {kind: method for kind, method in hooks.items() if method and kind not in ignored}
-    engine = Engine(world, streams, methods.keys())
-    fleet = Fleet(engine)
-    for kind, subject in engine.run(fleet.vehicles):
-        if kind not in _WITHOUT_SUBJECT:
-            methods[kind](fleet, subject)
-        elif kind in methods:
-            methods[kind](fleet)
-    return engine

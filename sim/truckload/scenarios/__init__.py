@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING
 from ...lazy_imports import on_demand
 
 if TYPE_CHECKING:
-    from .base import MAX_VEHICLES, run_world
+    from .base import MAX_VEHICLES
     from .markets import History, history_of, market_of
     from .node_networks import Grid, Triangle
     from .regions import Regions
+    from .run import run_world
     from .trip_scenario import TripScenario
     from .trips import Trips
     from .unit_square import UnitSquare

@@ -1,19 +1,19 @@
 """What the truckload scenarios share."""
 
 from abc import abstractmethod
-from dataclasses import replace
+from collections.abc import Set
+from dataclasses import dataclass, field
 from typing import Any, ClassVar
 
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import FieldError
-from ...hooks import metrics_of, objection_of
-from ...scenario import Scenario
+from ...errors import FieldError, check_not_negative
+from ...hooks import objection_of
+from ...stepping import SteppedScenario
 from ...streams import Streams
-from ..engine import Policy, draw_factors, run_policy
 from ..model import Rules, World, unsupported
-from ..results import Outcome, TerminalOutcome
+from .run import TruckloadRun
 
 MAX_VEHICLES = 100_000
 MAX_JOBS = 10_000_000
@@ -21,9 +21,12 @@ SAMPLE_SIZE = 1000
 _LARGE_FLEET = 100
 
 
-class TruckloadScenario(Scenario):
+@dataclass(frozen=True)
+class TruckloadScenario(SteppedScenario):
     default_policy: ClassVar[str] = "insert"
     headline: ClassVar[tuple[str, ...]] = ("cost_per_job", "loaded_pct", "on_time_pct")
+
+    foresight: float = field(default=0.0, kw_only=True)  # policies learn of jobs so much earlier
 
     @property
     @abstractmethod
@@ -53,24 +56,14 @@ class TruckloadScenario(Scenario):
             "only 20 vehicles for each job."
         ]
 
-    def run(self, policy: Any, streams: Streams) -> Outcome:
-        return run_world(self.world(streams), policy, streams)
+    def new_run(self, policy: Any, streams: Streams, kinds: Set[str] | None = None) -> TruckloadRun:
+        check_not_negative(self, "foresight")
+        return TruckloadRun(self.world(streams), policy, streams, self.foresight, kinds)
 
 
-def run_world(world: World, policy: Policy, streams: Streams) -> Outcome:
-    if world.rules.travel_cv and world.travel_factors is None:
-        factors = draw_factors(streams["travel"], world.rules.travel_cv, (len(world.jobs), 2))
-        world = replace(world, travel_factors=factors)
-    engine = run_policy(world, policy, streams)
-    last_empty_times = np.array([truck.empty_time for truck in engine.movement.trucks])
-    outcome = (TerminalOutcome if world.terminals else Outcome)(world, engine.log, last_empty_times)
-    outcome.metrics = metrics_of(policy) | outcome.metrics
-    return outcome
-
-
-def check_job_count(field: str, jobs: float) -> None:
+def check_job_count(key: str, jobs: float) -> None:
     if jobs > MAX_JOBS:
-        raise FieldError(field, f"gives {jobs:,.0f} jobs a replication; the limit is {MAX_JOBS:,}")
+        raise FieldError(key, f"gives {jobs:,.0f} jobs a replication; the limit is {MAX_JOBS:,}")
 
 
 def poisson_times(random: np.random.Generator, mean_gap: float, duration: float) -> Floats:

@@ -20,7 +20,6 @@ from .base import (
     TruckloadScenario,
     check_job_count,
     poisson_times,
-    run_world,
 )
 from .markets import (
     History,
@@ -31,6 +30,7 @@ from .markets import (
     open_metrics,
     virtual_profit,
 )
+from .run import run_world
 
 _MAX_PERIODS = 10_000
 _LEAST_HISTORY_JOBS = 100
@@ -64,7 +64,7 @@ class _NodeNetwork(TruckloadScenario):
         check_positive(self, "time_between_jobs_s", "days", "period_days", "history_days")
         check_positive(self, "speed_kmh")
         check_not_negative(self, "warmup_days", "time_window_min", "handling_min")
-        check_not_negative(self, "empty_cost", "delay_cost")
+        check_not_negative(self, "empty_cost", "delay_cost", "foresight")
         if self.warmup_days is None:
             object.__setattr__(self, "warmup_days", 210.0 if closed else 10.0)
         jobs_a_day = DAY_MIN * 60 / self.time_between_jobs_s
@@ -92,8 +92,7 @@ class _NodeNetwork(TruckloadScenario):
             return "in the open market a policy bids for one vehicle, so it must be an auction"
         return super().objection(policy)
 
-    def run(self, policy: Any, streams: Streams) -> Outcome:
-        outcome = super().run(policy, streams)
+    def add_metrics(self, outcome: Outcome, streams: Streams) -> None:
         if self.market == "open":
             outcome.metrics |= open_metrics(outcome)
         else:
@@ -102,7 +101,6 @@ class _NodeNetwork(TruckloadScenario):
         if self.market == "virtual":
             outcome.metrics["profit_per_min"] = virtual_profit(outcome) / (self.days * DAY_MIN)
         outcome.metrics |= self._route_metrics(outcome)
-        return outcome
 
     def world(self, streams: Streams) -> World:
         announced = poisson_times(
@@ -170,7 +168,8 @@ def _history(scenario: _NodeNetwork, seed: int) -> History:
 
 @lru_cache(maxsize=1024)
 def _rivals_merit(scenario: _NodeNetwork, streams: Streams) -> float:
-    return scenario._merit(run_world(scenario.world(streams), scenario.rivals.policy(), streams))
+    world, policy = scenario.world(streams), scenario.rivals.policy()
+    return scenario._merit(run_world(world, policy, streams, scenario.foresight))
 
 
 @dataclass(frozen=True)

@@ -54,6 +54,7 @@ class Regions(TruckloadScenario):
         check_between(self, 0, 10_000, "learning_periods")
         check_positive(self, "time_between_jobs_s", "days", "period_days", "speed_kmh")
         check_not_negative(self, "time_window_min", "handling_min", "empty_cost", "delay_cost")
+        check_not_negative(self, "foresight")
         if self.days is not None and self.jobs is not None:
             raise FieldError("jobs", "and days both set the length of the run; give only one")
         if self.jobs is None and self.days is None:

@@ -87,6 +87,7 @@ class TripScenario(TruckloadScenario):
         check_between(self, 0, 100_000, "warmup_days")
         check_positive(self, "speed_kmh")
         check_not_negative(self, "handling_min", "window_min", "empty_cost", "delay_cost")
+        check_not_negative(self, "foresight")
         if isinstance(self.vehicles, OpenDefault):
             object.__setattr__(self, "vehicles", int(self._roster.size))
         self._rules()

@@ -156,10 +156,8 @@ class Trips(TripScenario):
             lines.append("Every replication replays the log; scenario.resample=true varies it.")
         return lines
 
-    def run(self, policy: Any, streams: Streams) -> Outcome:
-        outcome = super().run(policy, streams)
+    def add_metrics(self, outcome: Outcome, streams: Streams) -> None:
         outcome.metrics["skipped_rows"] = float(self._part.skipped)
-        return outcome
 
     def trips(self, random: np.random.Generator) -> Table:
         part, log = self._part, self._part.log

@@ -38,7 +38,7 @@ class UnitSquare(TruckloadScenario):
         check_between(self, 1, MAX_JOBS, "jobs")
         check_positive(self, "traffic_intensity")
         check_not_negative(self, "slack", "advance_notice", "response_time")
-        check_not_negative(self, "empty_cost", "delay_cost")
+        check_not_negative(self, "empty_cost", "delay_cost", "foresight")
         if self.jobs is None:
             object.__setattr__(self, "jobs", 100 * self.vehicles)
 

@@ -63,7 +63,7 @@ class _VehicleNetwork(TruckloadScenario):
         check_between(self, 0.001, 1000, "speed_mps", "terminal_speed_mps")
         check_between(self, 0, _MAX_DAYS, "days", "warmup_days")
         check_not_negative(self, "amplitude_s", "time_window_min", "advance_notice_min")
-        check_not_negative(self, "empty_cost", "delay_cost")
+        check_not_negative(self, "empty_cost", "delay_cost", "foresight")
         check_between(self, 0, 1_000_000, "exit_distance_m", "handling_s", "handling_sd_s")
         if min(self.dock_distances_m, default=-1) < 0:
             problem = (

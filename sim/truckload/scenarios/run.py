@@ -1,0 +1,85 @@
+"""A world under way: the engine, what a policy is shown of it, and the outcome."""
+
+import math
+from collections.abc import Set
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from ...dynamism import dynamism_pct
+from ...stepping import Run, follow_policy
+from ...streams import Streams
+from ..engine import POLICY_METHODS, Engine, Fleet, draw_factors
+from ..model import World
+from ..results import Accrual, Outcome, TerminalOutcome
+
+
+class TruckloadRun(Run):
+    methods = POLICY_METHODS
+
+    def __init__(
+        self,
+        world: World,
+        policy: Any,
+        streams: Streams,
+        foresight: float = 0.0,
+        kinds: Set[str] | None = None,
+    ) -> None:
+        if world.rules.travel_cv and world.travel_factors is None:
+            factors = draw_factors(streams["travel"], world.rules.travel_cv, (len(world.jobs), 2))
+            world = replace(world, travel_factors=factors)
+        self._world, self._foresight = world, foresight
+        shown = _announced_earlier(world, math.inf if _has_hindsight(policy) else foresight)
+        self._engine = Engine(shown, streams, self.kinds_of(policy) if kinds is None else kinds)
+        self.policy, self.fleet = policy, Fleet(self._engine)
+        self.points = self._engine.run(self.fleet.vehicles)
+
+    @property
+    def now(self) -> float:
+        return self._engine.clock.now
+
+    def new_cost(self) -> float:
+        return self._accrual.new_cost()
+
+    def outcome(self) -> Outcome:
+        world, engine = self._world, self._engine
+        last_empty_times = np.array([truck.empty_time for truck in engine.movement.trucks])
+        kind = TerminalOutcome if world.terminals else Outcome
+        outcome = kind(world, engine.log, last_empty_times)
+        outcome.metrics["dynamism_pct"] = self._dynamism_pct(outcome)
+        return outcome
+
+    def total_cost(self, outcome: Outcome) -> float:
+        return self._accrual.total(outcome)
+
+    @cached_property
+    def _accrual(self) -> Accrual:
+        return Accrual(self._world, self._engine)
+
+    def _dynamism_pct(self, outcome: Outcome) -> float:
+        """The horizon runs from the first measured job's announcement to the last deadline."""
+        announced, due = (self._world.jobs[name][outcome.measured] for name in ("announced", "due"))
+        if not len(announced):
+            return math.nan
+        end = due[np.isfinite(due)].max(initial=announced[-1])
+        return dynamism_pct(announced - self._foresight, announced[0], end)
+
+
+def run_world(world: World, policy: Any, streams: Streams, foresight: float = 0.0) -> Outcome:
+    return follow_policy(TruckloadRun(world, policy, streams, foresight))
+
+
+def _has_hindsight(policy: Any) -> bool:
+    return getattr(policy, "hindsight", False) is True
+
+
+def _announced_earlier(world: World, foresight: float) -> World:
+    """The same jobs, known so much earlier. None can be picked up any sooner."""
+    if not foresight:
+        return world
+    jobs = world.jobs.copy()
+    jobs["earliest_pickup"] = np.maximum(jobs["earliest_pickup"], jobs["announced"])
+    jobs["announced"] = np.maximum(jobs["announced"] - foresight, 0.0)
+    return replace(world, jobs=jobs, warmup=max(world.warmup - foresight, 0.0))
