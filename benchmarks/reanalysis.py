@@ -9,7 +9,7 @@ from timing import cpu_seconds, report
 from deadhead.analysis import load, summarize
 from deadhead.runner.design import make_design
 from deadhead.runner.design.cell import Result
-from deadhead.runner.execution.ledger import Ledger
+from deadhead.runner.execution.state import SweepState
 
 CELLS, REPLICATIONS, IN_A_TASK = 200, 5000, 100
 
@@ -21,17 +21,17 @@ def fill(store):
     names, random = list(design.cells[0].run(0).metrics), np.random.default_rng(0)
     scales = [name != "saturated" for name in names]
     tasks = [(cell, first) for cell in range(CELLS) for first in range(0, REPLICATIONS, IN_A_TASK)]
-    ledger = Ledger(design)
-    with ledger.open():
+    state = SweepState(design)
+    with state.open():
         for cell, first in random.permutation(tasks).tolist():
             values = (scales * random.random((IN_A_TASK, len(names)))).tolist()
-            ledger.add(
+            state.add(
                 [
                     Result(cell, first + n, 0.1, dict(zip(names, row, strict=True)))
                     for n, row in enumerate(values)
                 ]
             )
-    return ledger.sweep.parts()
+    return state.sweep.parts()
 
 
 def main():

@@ -12,7 +12,7 @@ from ..sim import InputError
 if TYPE_CHECKING:
     import polars as pl
 
-    from .design import Cell, Handed, Replication
+    from .design import Cell, Passed, Replication
 
 Measures = Callable[["Replication"], Any] | Iterable[Callable[["Replication"], Any]]
 
@@ -28,8 +28,8 @@ class SweepError(RuntimeError):
 def simulate(
     *overrides: str,
     replication: int = 0,
-    policies: "Handed" = (),
-    scenarios: "Handed" = (),
+    policies: "Passed" = (),
+    scenarios: "Passed" = (),
     measure: Measures = (),
     config_dir: str | Path | None = None,
 ) -> "Replication":
@@ -48,8 +48,8 @@ def simulate(
 
 def sweep(
     *overrides: str,
-    policies: "Handed" = (),
-    scenarios: "Handed" = (),
+    policies: "Passed" = (),
+    scenarios: "Passed" = (),
     measure: Measures = (),
     config_dir: str | Path | None = None,
 ) -> "pl.DataFrame":
@@ -73,15 +73,15 @@ def replay(
     row: Mapping[str, Any],
     store: str | Path = "results",
     *,
-    policies: "Handed" = (),
-    scenarios: "Handed" = (),
+    policies: "Passed" = (),
+    scenarios: "Passed" = (),
     measure: Measures = (),
     config_dir: str | Path | None = None,
 ) -> "Replication":
     """Run a stored row's replication again, for its jobs, vehicles and moves.
 
-    It warns with a StoreWarning if that does not give the stored metrics. Classes that were handed
-    to `sweep` must be handed over again.
+    It warns with a StoreWarning if that does not give the stored metrics. Classes that were passed
+    to `sweep` must be passed in again.
     """
     from ..analysis import StoreWarning
     from .design import StoredRow

@@ -32,7 +32,7 @@ out, err = _console(stderr=False), _console(stderr=True)
 
 
 def plural(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def command(*arguments: str) -> str:
@@ -77,7 +77,7 @@ def print_table(
 def _folded(title: str, width: int, most: int) -> str:
     """A key that is wider than its column, cut after underscores into so many even lines."""
     places = [place + 1 for place, character in enumerate(title[:-1]) if character in "_."]
-    cuts = combinations(places, min(most - 1, len(places)) * (len(title) > width))
+    cuts = combinations(places, min(most - 1, len(places)) if len(title) > width else 0)
     folds = ([title[a:b] for a, b in pairwise([0, *cut, len(title)])] for cut in cuts)
     return "\n".join(min(folds, key=lambda lines: max(map(len, lines))))
 

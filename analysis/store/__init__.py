@@ -43,5 +43,6 @@ if TYPE_CHECKING:
         write_atomically,
     )
     from .record import MEASURE, MODULE, VERSION, CellRecord, SweepRecord
+    from .variables import environment
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -39,8 +39,8 @@ def load(
             advice = "and are left out; load(..., superseded=True) includes them"
             warnings.warn(f"{problem}, {advice}", StoreWarning, stacklevel=2)
         rows = unreplaced(kept, record)
-        for doubt in _doubts(name, kept, rows, record):
-            warnings.warn(doubt, StoreWarning, stacklevel=2)
+        for warning in _warnings(name, kept, rows, record):
+            warnings.warn(warning, StoreWarning, stacklevel=2)
     return arranged(with_failures(_with_later_keys(rows, record), failed), record.cells, timing)
 
 
@@ -97,25 +97,27 @@ def arranged(rows: pl.DataFrame, order: Iterable[str], timing: bool = False) -> 
     return rows.select(columns)[index]
 
 
-def _doubts(name: str, stored: pl.DataFrame, rows: pl.DataFrame, record: SweepRecord) -> list[str]:
+def _warnings(
+    name: str, stored: pl.DataFrame, rows: pl.DataFrame, record: SweepRecord
+) -> list[str]:
     """What a reader could not tell from the rows."""
     shown = [record.cells[key] for key in rows[CELL].unique() if key in record.cells]
-    doubts = []
+    found = []
     if len(versions := Counter(cell.version for cell in shown)) > 1:
         counts = " and ".join(f"{count:,}" for _, count in versions.most_common())
-        doubts.append(
+        found.append(
             f"{name} has rows from {len(versions)} versions of deadhead ({counts} cells). Run the "
             "older cells again to replace them, with runner.reuse=checked to keep those that match"
         )
     elif len({frozenset(cell.config.items()) for cell in shown}) < len(shown):
-        doubts.append(f"{name} has cells that differ in code alone; the column cell tells which")
+        found.append(f"{name} has cells that differ in code alone; the column cell tells which")
     if rows.height < stored.height:
         before = [record.cells[key] for key in stored[CELL].unique() if key in record.cells]
         had, has = ({it for cell in cells for it in cell.measures} for cells in (before, shown))
         for measure in sorted(had - has):
             replaced = f"rows of {name} without {measure.replace(MEASURE, 'measure=', 1)}"
-            doubts.append(f"newer {replaced} have replaced those with it")
-    return doubts
+            found.append(f"newer {replaced} have replaced those with it")
+    return found
 
 
 def _with_later_keys(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:

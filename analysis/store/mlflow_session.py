@@ -1,13 +1,13 @@
 """Talking to MLflow: addresses and their secrets, retries, and what an error means."""
 
-import os
 import re
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, TypeVar
-from unittest import mock
 from urllib.parse import unquote, urlsplit
+
+from .variables import environment
 
 Answer = TypeVar("Answer")
 
@@ -70,7 +70,7 @@ def redacted(text: str, uri: str) -> str:
 @contextmanager
 def session(uri: str) -> Iterator[Any]:
     """MLflow's client. The caller's environment is as it was afterwards."""
-    with mock.patch.dict(os.environ, QUIET | _NO_RETRIES):
+    with environment(QUIET | _NO_RETRIES):
         from mlflow import MlflowClient
 
         yield MlflowClient(tracking_uri=uri)

@@ -27,7 +27,7 @@ def reproduce(arguments: list[str], quick: bool) -> int:
     if not plans:
         return 0
     store = next(iter(plans[0][1].values())).settings.store
-    folder, suffix = Store(store).root / "reproduction", "-quick" * quick
+    folder, suffix = Store(store).root / "reproduction", "-quick" if quick else ""
     began, failed, findings = time.monotonic(), False, []
     with ExitStack() as ray:
         for paper, designs in plans:

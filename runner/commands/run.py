@@ -18,7 +18,7 @@ def run(design: Design) -> int:
         raise
     settings = design.settings
     store = [] if settings.store == Settings.store else ["--store", settings.store]
-    if result.ledger.sweep.parts():
+    if result.state.sweep.parts():
         out.print(f"\nReport with plots:  {command('report', settings.name, *store)}")
         if settings.tracking.uri is None:
             out.print(f"Browse in MLflow:   {command('ui', *store)}")
@@ -41,21 +41,23 @@ def dry_run(design: Design) -> int:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     print("\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines))
     settings = design.settings
-    each = plural(settings.replications, "replication") + " or more" * settings.precision.wanted
+    each = plural(settings.replications, "replication") + (
+        " or more" if settings.precision.wanted else ""
+    )
     total = len(design.cells) * settings.replications
     out.print(f"\n{plural(len(design.cells), 'cell')} × {each} = {total:,}. Nothing was run.")
     return 0
 
 
 def _print_summary(design: Design, result: SweepResult) -> None:
-    headline = design.headline or result.ledger.metrics()[:MOST_METRICS]
-    rows = result.ledger.rows([*headline, "saturated"])
+    headline = design.headline or result.state.metrics()[:MOST_METRICS]
+    rows = result.state.rows([*headline, "saturated"])
     if rows.is_empty():
         return
     if headline and headline[0] not in rows.columns:
         err.print(f"metric={headline[0]} is not among the sweep's metrics.", style="yellow")
     out.print()
-    print_overview(overview(rows, headline, design.settings.baseline, result.ledger.wanted))
+    print_overview(overview(rows, headline, design.settings.baseline, result.state.wanted))
 
 
 def print_overview(summary: Overview) -> None:

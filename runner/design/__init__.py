@@ -8,12 +8,10 @@ if TYPE_CHECKING:
     from .catalog import TARGET, Catalog
     from .cell import Batch, Cell, Result, Spec, scalar
     from .design import Design, make_design, single_cell
-    from .handed import Handed
-    from .interpolation import Template
-    from .overrides import format_override, format_value
+    from .overrides import Template, format_override, format_value
     from .package_code import module_digest, modules_behind, package_digest
     from .replication import Replication
-    from .resolver import Resolver
+    from .resolver import Passed, Resolver
     from .restoration import StoredRow
     from .schema import REQUIRED
     from .settings import Runner, Settings, Tracking, read_settings

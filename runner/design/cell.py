@@ -2,7 +2,7 @@
 
 import copy
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from importlib import import_module
@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from ...analysis.store import MEASURE, MODULE, VERSION
 from ...sim import InputFile, Streams
-from .input_paths import InputPath, digest
+from .inputs import InputPath, digest, leaves, map_leaves
 from .package_code import module_digest, package_digest
 from .replication import Replication, add_measure
 from .schema import REQUIRED, parameters
@@ -39,7 +39,7 @@ class Spec:
     values: dict[str, Any]
 
     def build(self) -> Any:
-        return self.code.load()(**_mapped(self.values, _fresh))
+        return self.code.load()(**map_leaves(self.values, _fresh))
 
     def walk(self, key: str) -> Iterator[tuple[str, Any]]:
         """Itself and every value within it, under dotted keys."""
@@ -57,9 +57,7 @@ class Spec:
 
     @cached_property
     def files(self) -> list[InputFile | InputPath]:
-        found: list[Any] = []
-        _mapped([value for _, value in self.walk("")], found.append)
-        return [value for value in found if isinstance(value, InputFile | InputPath)]
+        return leaves([value for _, value in self.walk("")], InputFile | InputPath)
 
     @cached_property
     def sources(self) -> dict[str, str]:
@@ -144,14 +142,6 @@ def scalar(value: Any) -> Scalar:
 def _sources(code: Code, prefix: str = "") -> dict[str, str]:
     ours = {MODULE + module: module_digest(module) for module in sorted(code.modules)}
     return ours | ({prefix + code.reference: code.digest} if code.digest else {})
-
-
-def _mapped(value: Any, change: Callable[[Any], Any]) -> Any:
-    if type(value) is dict:
-        return {key: _mapped(item, change) for key, item in value.items()}
-    if type(value) in (list, tuple):
-        return type(value)(_mapped(item, change) for item in value)
-    return change(value)
 
 
 def _fresh(value: Any) -> Any:

@@ -3,21 +3,31 @@
 import pickle
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from ...sim import InputError, suggestion
-from .catalog import TARGET, Catalog, choice_name
-from .cell import Cell
-from .expansion import GROUPS, Expansion
-from .experiment import check_top_level, expand_globs, is_factor, read_experiment
-from .handed import Handed, by_name
-from .interpolation import fill, no_keys
-from .overrides import parse_overrides
-from .resolver import Resolver
-from .settings import Settings
+from ...sim import InputError, Scenario, suggestion
+from .catalog import TARGET, Catalog, choice_name, dotted
+from .cell import Cell, Spec
+from .experiment import (
+    Globbed,
+    check_top_level,
+    combinations,
+    expand_globs,
+    is_factor,
+    read_experiment,
+)
+from .overrides import Level, Levels, Template, UnknownKeyError, fill, no_keys, parse_overrides
+from .resolver import Passed, Resolver, UnfilledError, by_name
+from .schema import REQUIRED, convert
+from .settings import Settings, read_settings, setting_defaults
 
 DEFAULT_EXPERIMENT = "first_look"
+DEFAULT_SCENARIO = "regions"
+
+GROUPS = "scenario", "policy"
+_UNCHOSEN = {"scenario": DEFAULT_SCENARIO, "seed": 0}
 
 
 @dataclass(frozen=True)
@@ -29,7 +39,7 @@ class Design:
     account: list[str]  # the same in full
     overrides: list[str]
     config_dir: str | None
-    handed: dict[str, list[str]]  # by keyword, the names of what Python code handed over
+    passed: dict[str, list[str]]  # by keyword, the names of what Python code passed in
     names: dict[str, str]  # see Resolver
 
     def payload_bytes(self) -> int:
@@ -41,9 +51,9 @@ class Design:
 def make_design(
     overrides: Iterable[str],
     config_dir: str | Path | None = None,
-    policies: Handed = (),
+    policies: Passed = (),
     default_experiment: str | None = DEFAULT_EXPERIMENT,
-    scenarios: Handed = (),
+    scenarios: Passed = (),
     measure: Any = (),
 ) -> Design:
     """Raises InputError for anything that can be found wrong without simulating."""
@@ -59,13 +69,12 @@ def make_design(
     common = expand_globs(common, catalog) | given
     parts = [common | expand_globs(part, catalog) | given for part in parts]
 
-    handed = {
+    passed = {
         "policies": by_name(policies, "policies"),
         "scenarios": by_name(scenarios, "scenarios"),
     }
-    resolver = Resolver(catalog, handed["policies"] | handed["scenarios"])
-    functions = list(measure) if isinstance(measure, list | tuple | set) else [measure]
-    expansion = Expansion(resolver, common, functions)
+    resolver = Resolver(catalog, passed["policies"] | passed["scenarios"])
+    expansion = Expansion(resolver, common, measure)
     for part in parts:
         expansion.add({key: levels for key, levels in part.items() if is_factor(key)})
     expansion.check_keys({key for part in parts for key in part})
@@ -77,8 +86,8 @@ def make_design(
     headline = dict.fromkeys([settings.metric] if settings.metric else []) | expansion.headline
     if not headline and (settings.precision.wanted or settings.minimize is not None):
         raise InputError("precision and minimize need metric=, as the scenario has no headline")
-    names = {keyword: list(named) for keyword, named in handed.items()}
-    names["measure"] = [function.__name__ for function in functions if callable(function)]
+    names = {keyword: list(named) for keyword, named in passed.items()}
+    names["measure"] = [it.__name__ for it in expansion.functions if callable(it)]
     return Design(
         cells,
         settings,
@@ -87,7 +96,7 @@ def make_design(
         account=list(expansion.account),
         overrides=overrides,
         config_dir=None if config_dir is None else str(config_dir),
-        handed=names,
+        passed=names,
         names=resolver.names,
     )
 
@@ -95,8 +104,8 @@ def make_design(
 def single_cell(
     overrides: Iterable[str],
     config_dir: str | Path | None,
-    policies: Handed,
-    scenarios: Handed,
+    policies: Passed,
+    scenarios: Passed,
     measure: Any,
 ) -> Cell:
     cells = make_design(overrides, config_dir, policies, None, scenarios, measure).cells
@@ -114,3 +123,143 @@ def _with_baseline_checked(settings: Settings, cells: list[Cell], typed: bool) -
         hint = suggestion(settings.baseline, names)
         raise InputError(f"baseline={settings.baseline} is not a policy of this sweep. {hint}")
     return replace(settings, baseline=None)
+
+
+class Expansion:
+    """Gathers distinct cells. Levels of a key that a cell does not have collapse into one."""
+
+    def __init__(self, resolver: Resolver, common: Levels, measure: Any) -> None:
+        self.functions = list(measure) if isinstance(measure, list | tuple | set) else [measure]
+        self._resolver = resolver
+        self._settings = {key: levels for key, levels in common.items() if not is_factor(key)}
+        self._resolved: dict[str, tuple[Spec, Any, dict[str, Any]]] = {}
+        self._described: set[int] = set()
+        self.cells: dict[str, Cell] = {}
+        self.headline: dict[str, None] = {}
+        self.notes: dict[str, None] = {}
+        self.account: dict[str, None] = {}
+        levels = [fill("measure", level, no_keys) for level in self._settings.pop("measure", [])]
+        named = [it for level in levels for it in (level if isinstance(level, list) else [level])]
+        wanted = [it for it in (*named, *self.functions) if it not in (None, Level.DELETED)]
+        self._measures = tuple(dict.fromkeys(resolver.function("measure", it) for it in wanted))
+
+    def add(self, factors: Levels) -> None:
+        for chosen in combinations(factors):
+            try:
+                self._add(self._filled(chosen))
+            except _ObjectionError as error:
+                if not isinstance(chosen.get("policy"), Globbed):
+                    raise
+                self.notes[f"Left out, as {error}"] = self.account[f"Left out, as {error}"] = None
+        if not self.cells:
+            raise InputError(f"no policy that the glob matches can run. {list(self.notes)[-1]}")
+
+    def check_keys(self, keys: set[str]) -> None:
+        known = self._resolver.keys
+        for key in sorted(keys - known - set(GROUPS)):
+            group = key.partition(".")[0]
+            if group in GROUPS and not any(k.startswith(f"{key}.") for k in known):
+                names = ", ".join(dict.fromkeys(str(c.config[group]) for c in self.cells.values()))
+                within = [k.partition(".")[2] for k in known if k.startswith(f"{group}.")]
+                own = [name for name in within if not name.endswith(TARGET)]
+                near = get_close_matches(name := key.partition(".")[2], own, n=1, cutoff=0.7)
+                hint = f"Did you mean {group}.{near[0]}?" if near else suggestion(name, own)
+                raise InputError(f"{key} is not a key of {names}. {hint}")
+
+    def settings(self, default_name: str) -> Settings:
+        def look_up(key: str) -> Any:
+            values = {cell.config[key] for cell in self.cells.values() if key in cell.config}
+            if len(values) > 1:
+                raise InputError(f"a setting of the whole sweep cannot depend on the factor {key}")
+            return values.pop() if values else self._setting(key)
+
+        if self._settings.get("name", [Level.DELETED]) == [Level.DELETED]:
+            self._settings["name"] = [default_name]
+        levels = self._settings.items()
+        return read_settings(Settings, {k: [fill(k, it, look_up) for it in v] for k, v in levels})
+
+    def cell(self, chosen: dict[str, Any]) -> tuple[Cell, Scenario, Any]:
+        """The cell of one level of each key, with a scenario and a policy built from it."""
+        spec, scenario, choices = self._resolve("scenario", DEFAULT_SCENARIO, chosen)
+        if not isinstance(scenario, Scenario):
+            raise InputError(f"scenario={spec.name} is not a subclass of deadhead.sim.Scenario")
+        policy_spec, policy, more = self._resolve("policy", scenario.default_policy, chosen)
+        seed = convert("seed", _chosen(chosen, "seed", 0), int, self._resolver.files)
+        if seed < 0:
+            raise InputError(f"seed must be 0 or more, not {seed}")
+        return Cell(spec, policy_spec, seed, choices | more, self._measures), scenario, policy
+
+    def _add(self, chosen: dict[str, Any]) -> None:
+        cell, scenario, policy = self.cell(chosen)
+        if cell.id in self.cells:
+            return
+        if reason := scenario.objection(policy):
+            raise _ObjectionError(
+                f"policy={cell.policy.name} cannot run in scenario={cell.scenario.name}: {reason}"
+            )
+        self.cells[cell.id] = cell
+        for advice in scenario.advice(policy):
+            self.notes[advice] = self.account[advice] = None
+        if id(scenario) not in self._described:
+            self._described.add(id(scenario))
+            self.notes |= dict.fromkeys(scenario.notes())
+            self.account |= dict.fromkeys(scenario.account())
+            self.headline |= dict.fromkeys(scenario.headline)
+
+    def _resolve(
+        self, group: str, default: Any, chosen: dict[str, Any]
+    ) -> tuple[Spec, Any, dict[str, Any]]:
+        overrides = {key: value for key, value in chosen.items() if key.startswith(f"{group}.")}
+        name = _chosen(chosen, group, REQUIRED if f"{group}.{TARGET}" in overrides else default)
+        memo = repr((group, name, overrides))
+        if memo not in self._resolved:
+            try:
+                spec, built, has = self._resolver.resolve(group, name, overrides)
+            except UnfilledError as unfilled:
+                key, template = unfilled.args
+                return self._resolve(group, default, self._filled(chosen | {key: template}))
+            used = {key: value for key, value in dotted(overrides).items() if key in has}
+            named = {group: name} if isinstance(name, str) else {}
+            spec = _completed(spec, built) if group == "scenario" else spec
+            self._resolved[memo] = spec, built, named | used
+        return self._resolved[memo]
+
+    def _filled(self, chosen: dict[str, Any]) -> dict[str, Any]:
+        def look_up(key: str) -> Any:
+            if (value := _chosen(chosen, key, REQUIRED)) is not REQUIRED:
+                return value
+            group = key.partition(".")[0]
+            if key == group or group not in GROUPS:
+                return _UNCHOSEN[key] if key in _UNCHOSEN else self._setting(key)
+            name = _chosen(chosen, group, _UNCHOSEN.get(group))
+            defaults = (
+                self._resolver.defaults(group, fill(group, name, look_up), chosen) if name else {}
+            )
+            if defaults.get(key, (None, REQUIRED))[1] is REQUIRED:
+                raise UnknownKeyError(key)
+            return defaults[key][1]
+
+        if not any(isinstance(value, Template) for value in chosen.values()):
+            return chosen
+        return {key: fill(key, value, look_up) for key, value in chosen.items()}
+
+    def _setting(self, key: str) -> Any:
+        known = setting_defaults() | {name: it[0] for name, it in self._settings.items()}
+        if known.get(key, REQUIRED) in (REQUIRED, Level.DELETED):
+            raise UnknownKeyError(key)
+        return known[key]
+
+
+class _ObjectionError(InputError):
+    pass
+
+
+def _chosen(chosen: dict[str, Any], key: str, default: Any) -> Any:
+    value = chosen.get(key, Level.DELETED)
+    return default if value is Level.DELETED else value
+
+
+def _completed(spec: Spec, scenario: object) -> Spec:
+    """The spec with the defaults that the scenario derives from its other keys."""
+    unset = [key for key, value in spec.values.items() if value is None]
+    return replace(spec, values=spec.values | {key: getattr(scenario, key, None) for key in unset})

@@ -3,6 +3,7 @@
 import glob
 import math
 from collections.abc import Iterator
+from difflib import get_close_matches
 from fnmatch import fnmatch
 from itertools import product
 from pathlib import Path
@@ -11,12 +12,18 @@ from typing import Any
 from hydra.core.override_parser.types import Glob
 
 from ...sim import InputError, suggestion
-from .catalog import Catalog
-from .input_paths import beside
-from .interpolation import templated
-from .overrides import FUNCTION, MAX_CELLS, Level, Levels, parse_levels, refuse_hydras_own
+from .catalog import Catalog, dotted, read_yaml
+from .inputs import near_yaml
+from .overrides import (
+    FUNCTION,
+    MAX_CELLS,
+    Level,
+    Levels,
+    parse_levels,
+    refuse_hydras_own,
+    templated,
+)
 from .settings import setting_defaults
-from .yaml_file import dotted, read_yaml
 
 # Their value is a list, where that of any other key would be a list of levels.
 _LISTS = ("tie", "show")
@@ -36,8 +43,9 @@ def check_top_level(levels: Levels, where: str = "") -> None:
     for key in levels:
         if not is_factor(key) and key not in settings:
             refuse_hydras_own(key, where)
-            hint = suggestion(key, [*settings, "experiment", "scenario", "policy", "seed", "tie"])
-            if not hint.endswith("?") and "." not in key:
+            known = [*settings, "experiment", "scenario", "policy", "seed", "tie"]
+            hint = suggestion(key, known)
+            if "." not in key and not get_close_matches(key, known, cutoff=0.7):
                 hint = f"If it is a scenario's or a policy's, write scenario.{key} or policy.{key}."
             raise InputError(f"{where}{key} is not a key. {hint}")
 
@@ -56,8 +64,10 @@ def read_experiment(catalog: Catalog, name: object) -> tuple[Levels, list[Levels
     common = {key: _levels(key, *entry) for key, entry in entries.items()}
     common |= {key: _levels(key, *entry, swept=True) for key, entry in swept.items()}
     designs = [{k: _levels(k, value, path) for k, value in dotted(part).items()} for part in parts]
-    for key in (key for design in designs for key in design if not is_factor(key)):
-        raise InputError(f"{path}: {key} holds for the whole sweep, so goes outside designs")
+    if settings := [key for design in designs for key in design if not is_factor(key)]:
+        raise InputError(
+            f"{path}: {settings[0]} holds for the whole sweep, so goes outside designs"
+        )
     return common, designs
 
 
@@ -86,9 +96,9 @@ def _levels(key: str, value: Any, path: Path, swept: bool = False) -> list[Any]:
     if value == [] and key not in _LISTS:
         raise InputError(f"{path}: {key} has no levels")
     if isinstance(value, str) and (swept or _is_command_line(key, value, path)):
-        return [beside(level, path) for level in parse_levels(key, value)]
+        return [near_yaml(level, path) for level in parse_levels(key, value)]
     levels = value if isinstance(value, list) and key not in _LISTS else [value]
-    return [beside(templated(level, str(path)), path) for level in levels]
+    return [near_yaml(templated(level, str(path)), path) for level in levels]
 
 
 def _is_command_line(key: str, text: str, path: Path) -> bool:

@@ -1,8 +1,9 @@
-"""Hydra's override grammar, read into the levels of each key."""
+"""Hydra's override grammar, read into the levels of each key, and its `${...}`."""
 
 import re
 import shlex
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
 from decimal import Decimal
 from enum import Enum
 from functools import cache
@@ -11,10 +12,13 @@ from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.types import ChoiceSweep, Glob, QuotedString
+from hydra.core.utils import setup_globals
 from hydra.errors import HydraException
+from omegaconf import OmegaConf
+from omegaconf.errors import OmegaConfBaseException
 
 from ...sim import InputError
-from .interpolation import templated
+from .inputs import leaves, map_leaves
 
 Levels = dict[str, list[Any]]
 
@@ -33,6 +37,8 @@ _EQUIVALENTS = {
     "searchpath": "give a folder of your own YAML as --config-dir DIR",
     "mode": "every run is a sweep",
 }
+_OPENING = re.compile(r"(?<!\\)\$\{")
+_REFERENCE = re.compile(r"(?<!\\)\$\{\s*(\.?[A-Za-z_][\w.]*)\s*\}")
 
 
 class Level(Enum):
@@ -143,14 +149,68 @@ def _quoting_advice(key: str, text: str) -> str | None:
 
 
 def _plain(value: Any) -> Any:
-    if isinstance(value, QuotedString):
-        return value.text
-    if isinstance(value, dict):
-        return {key: _plain(item) for key, item in value.items()}
-    return [_plain(item) for item in value] if isinstance(value, list) else value
+    return map_leaves(value, lambda leaf: leaf.text if isinstance(leaf, QuotedString) else leaf)
+
+
+def _map_texts(value: Any, change: Callable[[str], str]) -> Any:
+    return map_leaves(value, lambda it: change(it) if isinstance(it, str) and "${" in it else it)
 
 
 def _unquoted(text: str) -> str | None:
     if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
         return text[1:-1]
     return None if text == "null" else text
+
+
+@dataclass(frozen=True)
+class Template:
+    """A value that holds `${...}`. It is filled in for each cell, as it may name a factor."""
+
+    value: Any
+    origin: str
+
+
+class UnknownKeyError(KeyError):
+    pass
+
+
+def templated(value: Any, origin: str) -> Any:
+    """A Template if the value needs one, and otherwise the value with each `\\${` made `${`."""
+    if any(_OPENING.search(text) for text in leaves(value, str)):
+        return Template(value, origin)
+    return _map_texts(value, lambda text: text.replace("\\${", "${"))
+
+
+def fill(key: str, value: Any, look_up: Callable[[str], Any], trail: tuple[str, ...] = ()) -> Any:
+    """The value of a key, with what it names. `look_up` raises UnknownKeyError if there is none."""
+    if not isinstance(value, Template):
+        return value
+    if key in trail:
+        raise InputError(f"{value.origin}: {' → '.join([*trail, key])} refer to each other")
+    found: dict[str, Any] = {}
+
+    def renamed(match: re.Match[str]) -> str:
+        """OmegaConf cannot hold `policy` as a name and `policy.x` at once, so keys get numbers."""
+        sibling = f"{key.rpartition('.')[0]}.{match[1].lstrip('.')}".lstrip(".")
+        for name in [sibling] if match[1].startswith(".") else [match[1], sibling]:
+            try:
+                named = fill(name, look_up(name), look_up, (*trail, key))
+            except UnknownKeyError:
+                continue
+            found[f"_{len(found)}"] = _map_texts(named, lambda text: text.replace("${", "\\${"))
+            return f"${{_{len(found) - 1}}}"
+        raise InputError(f"{value.origin}: Interpolation key '{match[1]}' not found")
+
+    written = _map_texts(value.value, lambda text: _REFERENCE.sub(renamed, text))
+    setup_globals()  # for ${now:...}
+    try:
+        filled: Any = OmegaConf.to_container(
+            OmegaConf.create(found | {"it": written}), resolve=True
+        )
+    except OmegaConfBaseException as error:
+        raise InputError(f"{value.origin}: {str(error).splitlines()[0]}") from None
+    return filled["it"]
+
+
+def no_keys(key: str) -> Any:
+    raise UnknownKeyError(key)

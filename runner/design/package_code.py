@@ -5,7 +5,7 @@ from functools import cache
 from pathlib import Path
 
 from ...sim import INIT_FILE, PACKAGE, home, reach, syntax_digest
-from .input_paths import digest
+from .inputs import digest
 
 # The folders whose code computes results.
 _COMPUTING = "sim", "policies"

@@ -2,26 +2,29 @@
 
 import dataclasses
 import inspect
+import pickle
 import traceback
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from enum import Enum
 from functools import cache
+from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...sim import FieldError, InputError, OpenDefault, suggestion
-from .catalog import TARGET, Catalog, choice_name, is_path
+import numpy as np
+
+from ...sim import FieldError, InputError, InputFile, OpenDefault, suggestion
+from .catalog import TARGET, Catalog, choice_name, dotted, is_path
 from .cell import Spec
-from .handed import is_data, is_part, settings_of
-from .input_paths import located
-from .interpolation import Template
-from .overrides import Level
+from .inputs import located
+from .overrides import Level, Template
 from .schema import REQUIRED, Files, convert, convert_default, is_mapping, own_class, parameters
-from .user_code import Code, Packaged, code_of, locate
-from .yaml_file import dotted
+from .user_code import Code, PackagedCode, code_of, locate
 
 Given = dict[str, Any]
 
-NO_POLICY = Spec("none", Packaged("types.NoneType"), {})
+NO_POLICY = Spec("none", PackagedCode("types.NoneType"), {})
+Passed = Iterable[Any] | Mapping[str, Any]
 
 
 class UnfilledError(Exception):
@@ -41,11 +44,11 @@ class Resolver:
     (`policy.shipper` has the group `policy/shipper`), or if it is typed as a policy or a part.
     """
 
-    def __init__(self, catalog: Catalog, handed: dict[str, Any] | None = None) -> None:
+    def __init__(self, catalog: Catalog, passed: dict[str, Any] | None = None) -> None:
         self.catalog, self.files = catalog, Files()
         self.keys: set[str] = set()  # of all specs so far, to tell mistyped keys from real ones
         self.names: dict[str, str] = {}  # by `key=label`, how a choice was written, if otherwise
-        self._handed = handed or {}
+        self._passed = passed or {}
         self._locate, self._code_of = cache(locate), cache(code_of)
 
     def resolve(self, key: str, name: Any, overrides: Given) -> tuple[Spec, Any, set[str]]:
@@ -58,7 +61,7 @@ class Resolver:
             return NO_POLICY, None, has
         spec = self._spec(key, name, dotted(overrides), {}, has)
         self.keys |= has
-        with _blaming(key, spec.name):
+        with _as_input_error(key, spec.name):
             built = spec.build()
         unset = [field for field, value in spec.values.items() if isinstance(value, OpenDefault)]
         settled = {field: int(getattr(built, field)) for field in unset}
@@ -68,7 +71,7 @@ class Resolver:
         """The type and the unchecked value of each key within a choice."""
         label, code, preset = self._choice(key, name, above)
         given, found = preset | above, {}
-        with _blaming(key, label):
+        with _as_input_error(key, label):
             schema = parameters(code.load())
         for field, (kind, default) in schema.items():
             path = f"{key}.{field}"
@@ -84,14 +87,14 @@ class Resolver:
         if not (isinstance(name, str) or inspect.isfunction(name)):
             raise InputError(f"{key} must be a function, or name one as file.py:name, not {name!r}")
         code = self._locate(located(name)) if isinstance(name, str) else self._code_of(name)
-        with _blaming(key, code.reference):
+        with _as_input_error(key, code.reference):
             code.load()
         return code
 
     def _spec(self, key: str, name: Any, overrides: Given, above: Given, has: set[str]) -> Spec:
         """`above` is what the preset of the enclosing spec says. Overrides come before it."""
         label, code, preset = self._choice(key, name, above | overrides)
-        with _blaming(key, label):
+        with _as_input_error(key, label):
             schema = parameters(code.load())
         has.add(f"{key}.{TARGET}")
         given, values = preset | above | overrides, {}
@@ -110,12 +113,13 @@ class Resolver:
                 raise InputError(f"{key}={label} needs a value for {path}")
             else:
                 values[field] = value
-        for stray in preset.keys() - has if f"{key}.{TARGET}" not in overrides else ():
+        stray = min(preset.keys() - has, default=None)
+        if stray and f"{key}.{TARGET}" not in overrides:
             file = self.catalog.path(self._group(key), located(name))
             raise InputError(f"{file}: {stray} is not a key. {suggestion(stray, has)}")
         spec = Spec(label, code, values)
         if key.count("."):
-            with _blaming(key, label):
+            with _as_input_error(key, label):
                 spec.build()
         return spec
 
@@ -138,12 +142,12 @@ class Resolver:
         if isinstance(given.get(f"{path}.{TARGET}"), str):
             return True
         if not isinstance(value, str):
-            handed = path in given and dataclasses.is_dataclass(value) and not is_data(value)
-            return (handed or is_part(value)) and not isinstance(value, Template)
+            passed = path in given and dataclasses.is_dataclass(value) and not is_data(value)
+            return (passed or is_part(value)) and not isinstance(value, Template)
         if (cls := own_class(kind)) is None:
             return bool(self.catalog.files(path.replace(".", "/")))
         ours = any(base.__module__.startswith("deadhead.") for base in cls.__mro__)
-        return ours or ":" in value or value in self._handed or bool(self.catalog.group_of(path))
+        return ours or ":" in value or value in self._passed or bool(self.catalog.group_of(path))
 
     def _group(self, key: str) -> str:
         return self.catalog.group_of(key) or key.partition(".")[0]
@@ -159,12 +163,12 @@ class Resolver:
         return self._referenced(key, target)._replace(preset=preset)
 
     def _named(self, key: str, name: Any) -> _Choice:
-        if isinstance(name, str) and name in self._handed:
-            return self._named(key, self._handed[name])._replace(label=name)
+        if isinstance(name, str) and name in self._passed:
+            return self._named(key, self._passed[name])._replace(label=name)
         if isinstance(name, type) or inspect.isfunction(name):
             return _Choice(name.__name__, self._code_of(name), {})
         if not is_data(name):
-            with _blaming(key, type(name).__name__):
+            with _as_input_error(key, type(name).__name__):
                 preset = {f"{key}.{field}": value for field, value in settings_of(name).items()}
             kind: type = type(name)
             return _Choice(kind.__name__, self._code_of(kind), preset)
@@ -190,7 +194,7 @@ def _value(path: str, given: Given, default: Any) -> Any:
 
 
 @contextmanager
-def _blaming(key: str, name: str) -> Iterator[None]:
+def _as_input_error(key: str, name: str) -> Iterator[None]:
     """Turn what importing or constructing a class raises into a message about the input."""
     try:
         yield
@@ -204,3 +208,69 @@ def _blaming(key: str, name: str) -> Iterator[None]:
             "" if isinstance(error, SyntaxError) else f" ({frame.filename}, line {frame.lineno})"
         )
         raise InputError(f"{key}={name}: {type(error).__name__}: {error}{where}") from error
+
+
+def by_name(passed: Passed, keyword: str) -> dict[str, Any]:
+    """In a list, each goes by the name of its class."""
+    if isinstance(passed, Mapping):
+        return dict(passed)
+    named: dict[str, Any] = {}
+    for thing in passed if isinstance(passed, Iterable) else [passed]:
+        if is_data(thing):
+            raise InputError(f"{keyword}= takes classes or instances, not {passed!r}")
+        name = getattr(thing, "__name__", type(thing).__name__)
+        if named.setdefault(name, thing) is not thing:
+            example = f"{keyword}={{'first': ..., 'second': ...}}"
+            raise InputError(f"two of {keyword}= are called {name}; name them, as in {example}")
+    return named
+
+
+def is_data(value: Any) -> bool:
+    if isinstance(value, dict | list | tuple):
+        return all(map(is_data, value.values() if isinstance(value, dict) else value))
+    return value is None or isinstance(value, str | int | float | Enum | Path | InputFile)
+
+
+def is_part(value: Any) -> bool:
+    """Whether it is an instance of a policy, or of a part of one."""
+    ours = any(cls.__module__.startswith("deadhead.") for cls in type(value).__mro__)
+    decides = hasattr(type(value), "on_job") or hasattr(type(value), "on_request")
+    return (ours or decides) and not is_data(value)
+
+
+def settings_of(instance: Any) -> dict[str, Any]:
+    """The arguments that make another like it, as each replication needs a new one."""
+    cls: type = type(instance)
+    settings = {}
+
+    def refusal(reason: str) -> InputError:
+        return InputError(
+            f"an instance of {cls.__name__} cannot be used: each replication gets a new one, made "
+            f"from its parameters, but {reason}. Pass the class, and set its keys instead."
+        )
+
+    for name, (_, default) in parameters(cls).items():
+        if not hasattr(instance, name):
+            raise refusal(f"it does not keep {name} as an attribute of that name")
+        value = getattr(instance, name)
+        value = value.item() if isinstance(value, np.generic) else value
+        if not (is_part(value) or dataclasses.is_dataclass(value)) and _alike(value, default):
+            continue
+        if not (is_data(value) or is_part(value) or dataclasses.is_dataclass(value)):
+            raise refusal(f"its {name} is a {type(value).__name__}, which a row cannot record")
+        settings[name] = value
+    own, twin = (getattr(one, "__dict__", {}) for one in (instance, cls(**settings)))
+    for name in own.keys() | twin.keys():
+        cached = name not in twin and hasattr(cls, name) and not is_data(getattr(cls, name))
+        if not (cached or _alike(own.get(name), twin.get(name))):
+            raise refusal(f"its {name} does not follow from them")
+    return settings
+
+
+def _alike(one: Any, other: Any) -> bool:
+    if one is other or (is_data(one) and is_data(other) and one == other):
+        return True
+    try:
+        return pickle.dumps(one) == pickle.dumps(other)
+    except (pickle.PicklingError, TypeError, AttributeError):
+        return False

@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -14,10 +15,8 @@ from ...analysis.store import MEASURE, VERSION, CellRecord, Store
 from ...sim import InputError
 from .catalog import Catalog
 from .cell import Cell, scalar
-from .design import single_cell
-from .handed import Handed, by_name
-from .overrides import format_override
-from .resolver import Resolver
+from .design import Expansion
+from .resolver import Passed, Resolver, by_name
 from .schema import takes_text
 
 
@@ -52,35 +51,32 @@ class StoredRow:
         return cls(cells[key], replication, metrics, runs[-1] if runs else {})
 
     def cell(
-        self, config_dir: str | Path | None, policies: Handed, scenarios: Handed, measure: Any
+        self, config_dir: str | Path | None, policies: Passed, scenarios: Passed, measure: Any
     ) -> Cell:
         config_dir = config_dir or self.run.get("config_dir")
-        handed = by_name(policies, "policies") | by_name(scenarios, "scenarios")
-
-        def cell_of(overrides: list[str], measure: Any = ()) -> Cell:
-            return single_cell(overrides, config_dir, policies, scenarios, measure)
-
-        resolver = Resolver(Catalog(config_dir), handed)
+        passed = by_name(policies, "policies") | by_name(scenarios, "scenarios")
+        resolver = Resolver(Catalog(config_dir), passed)
         try:
-            overrides = _overrides_for(self.record.config, self._names(handed), resolver, cell_of)
+            chosen = _choices_for(self.record.config, self._names(passed), resolver)
         except InputError as error:
-            advice = "Classes that were handed to sweep() must be handed to replay() too."
+            advice = "Classes that were passed to sweep() must be passed to replay() too."
             raise InputError(f"{error}\n{advice}") from None
         in_files = [name.removeprefix(MEASURE) for name in sorted(self.record.measures)]
         in_files = [name for name in in_files if Path(name.rpartition(":")[0]).is_file()]
-        return cell_of(overrides, measure or in_files)
+        return Expansion(resolver, {}, measure or in_files).cell(chosen)[0]
 
     def changes(self, cell: Cell) -> str:
         """Why a replay may differ."""
         then = self.record
         changed = [name for name, it in then.inputs.items() if cell.sources.get(name, it) != it]
         changed += [key for key, it in then.config.items() if cell.config.get(key, it) != it]
-        changed += ["deadhead"] * (then.version != cell.sources[VERSION])
+        if then.version != cell.sources[VERSION]:
+            changed.append("deadhead")
         if changed:
             return f"Changed since: {', '.join(changed)}."
         return "The code and inputs are the same: look for other libraries, or unseeded randomness."
 
-    def _names(self, handed: Mapping[str, Any]) -> dict[str, str]:
+    def _names(self, passed: Mapping[str, Any]) -> dict[str, str]:
         """By `key=label`, how a class or a file was written."""
         names = {
             f"{key}={label}": reference
@@ -89,15 +85,12 @@ class StoredRow:
             if reference.endswith(f":{label}")
         }
         names = self.run.get("names", {}) | names
-        return {key: name for key, name in names.items() if key.partition("=")[2] not in handed}
+        return {key: name for key, name in names.items() if key.partition("=")[2] not in passed}
 
 
-def _overrides_for(
-    config: dict[str, Any],
-    names: dict[str, str],
-    resolver: Resolver,
-    cell_of: Callable[[list[str]], Cell],
-) -> list[str]:
+def _choices_for(
+    config: dict[str, Any], names: dict[str, str], resolver: Resolver
+) -> dict[str, Any]:
     """Only what differs from the defaults is set.
 
     A key that a scenario derives from another, such as days from jobs, must not be given with it.
@@ -120,24 +113,10 @@ def _overrides_for(
                 derived.append((key, value))
             else:
                 given[key] = value
-
-    def written() -> list[str]:
-        return [format_override(key, value) for key, value in given.items()]
-
     # Each in turn, unless the scenario has come to it by itself.
     for key, value in derived:
-        if _needs(key, config, cell_of, written()):
-            given[key] = value
-    return written()
-
-
-def _needs(
-    key: str,
-    config: dict[str, Any],
-    cell_of: Callable[[list[str]], Cell],
-    overrides: list[str],
-) -> bool:
-    try:
-        return cell_of(overrides).config[key] != config[key]
-    except InputError:  # the scenario cannot do without it
-        return True
+        with suppress(InputError):  # the scenario cannot do without it
+            if Expansion(resolver, {}, ()).cell(given)[0].config[key] == config[key]:
+                continue
+        given[key] = value
+    return given

@@ -7,14 +7,14 @@ import os
 import re
 import types
 import typing
-from collections.abc import Callable
+from difflib import get_close_matches
 from enum import Enum
 from functools import cache
 from pathlib import Path, PurePath
 from typing import Any, Literal, NamedTuple
 
 from ...sim import InputError, InputFile, suggestion
-from .input_paths import InputPath, located
+from .inputs import InputPath, located
 
 REQUIRED = inspect.Parameter.empty
 
@@ -34,12 +34,8 @@ class Parameter(NamedTuple):
     default: Any
 
 
-def parameters(cls: Callable[..., Any]) -> dict[str, Parameter]:
-    return _parameters(cls)
-
-
 @cache
-def _parameters(cls: Any) -> dict[str, Parameter]:
+def parameters(cls: Any) -> dict[str, Parameter]:
     try:
         signature = inspect.signature(cls, eval_str=True)
     except NameError:  # an annotation that exists for type checkers only
@@ -130,8 +126,8 @@ def _convert(key: str, value: Any, kind: Any, files: Files) -> Any:
         if value in arguments:
             return arguments[arguments.index(value)]
         names = [str(argument) for argument in arguments]
-        hint = suggestion(str(value), names)
-        raise _MismatchError(f"one of {', '.join(names)}", f". {hint}" * hint.endswith("?"))
+        hint, near = suggestion(str(value), names), get_close_matches(str(value), names, cutoff=0.7)
+        raise _MismatchError(f"one of {', '.join(names)}", f". {hint}" if near else "")
     if origin in (list, tuple):
         if not isinstance(value, list | tuple):
             raise _MismatchError("a list such as [1,2]", ". In an experiment, write [[1,2]]")
@@ -149,7 +145,9 @@ def _convert(key: str, value: Any, kind: Any, files: Files) -> Any:
             path = located(value)
             return files.as_file(path) if kind is InputFile else files.as_path(path)
         except InputError as error:
-            advice = ". A Path is an input; type a place to write to as str." * _is_path(kind)
+            advice = (
+                ". A Path is an input; type a place to write to as str." if _is_path(kind) else ""
+            )
             raise InputError(f"{key}: {error}{advice}") from None
     if kind is type(None):
         raise _MismatchError("null")

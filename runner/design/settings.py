@@ -1,5 +1,6 @@
 """The keys that say how a sweep is run and kept. None of them is a factor."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field, is_dataclass
 from typing import Any, Literal, TypeVar
 
@@ -100,7 +101,7 @@ def setting_defaults(section: type = Settings, prefix: str = "") -> dict[str, An
     return found
 
 
-def read_settings(section: type[Section], levels: Levels, prefix: str = "") -> Section:
+def read_settings(section: Callable[..., Section], levels: Levels, prefix: str = "") -> Section:
     values: dict[str, Any] = {}
     for name, (kind, _) in parameters(section).items():
         key = prefix + name

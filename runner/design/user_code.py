@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from ...sim import InputError, suggestion
-from .input_paths import digest, materialise
-from .live import live_digest
+from .inputs import digest, materialise
+from .notebook_code import fingerprint
 from .package_code import modules_behind
 
 Sources = dict[Path, dict[Path, bytes]]
@@ -26,7 +26,7 @@ _loaded: dict[str, str] = {}
 
 
 @dataclass(frozen=True)
-class Packaged:
+class PackagedCode:
     """A class of ours."""
 
     reference: str
@@ -42,7 +42,7 @@ class Packaged:
 
 
 @dataclass(frozen=True)
-class Live:
+class NotebookCode:
     """A class or function of a notebook or script. Ray sends it by value."""
 
     reference: str
@@ -55,7 +55,7 @@ class Live:
 
 
 @dataclass(frozen=True)
-class Own:
+class FileCode:
     """A class or function in the user's file or package, with the sources that it needs."""
 
     reference: str
@@ -70,13 +70,13 @@ class Own:
         return _member(_import(self), self.name, self.module)
 
 
-Code = Packaged | Live | Own
+Code = PackagedCode | NotebookCode | FileCode
 
 
 def locate(reference: str) -> Code:
     """Find `file.py:Class`, `package.module:Class` or `package.module.Class`."""
     if reference.startswith("deadhead."):
-        return Packaged(reference.replace(":", "."))
+        return PackagedCode(reference.replace(":", "."))
     where, _, name = reference.rpartition(":" if ":" in reference else ".")
     if name == "py" or not (where and name.isidentifier()):
         raise InputError(f"{reference} names no class; write file.py:Class or package.module:Class")
@@ -93,25 +93,25 @@ def locate(reference: str) -> Code:
             raise InputError(f"{reference}: there is no module called {where.partition('.')[0]}")
         start = found
     sources = _gather(start, folder)
-    return Own(reference, digest(_texts(sources)), _ours_in(sources), module, name, sources)
+    return FileCode(reference, digest(_texts(sources)), _ours_in(sources), module, name, sources)
 
 
 def code_of(thing: Any) -> Code:
     """Of a class or a function."""
     module, name = sys.modules.get(thing.__module__), thing.__name__
     if thing.__module__.startswith("deadhead."):
-        return Packaged(f"{thing.__module__}.{name}")
+        return PackagedCode(f"{thing.__module__}.{name}")
     file = getattr(module, "__file__", None)
     if thing.__module__ == "__main__" or not file or getattr(module, name, None) is not thing:
-        return _live(thing)
+        return _notebook_code(thing)
     importable = _find(thing.__module__.partition(".")[0], Path.cwd())
     return locate(f"{thing.__module__ if importable else file}:{name}")
 
 
-def _live(thing: Any) -> Live:
+def _notebook_code(thing: Any) -> NotebookCode:
     """Its own code counts, and so do the user's files that this draws on."""
     used: set[str] = set()
-    parts, ours = list(live_digest(thing, used)), frozenset[str]()
+    parts, ours = list(fingerprint(thing, used)), frozenset[str]()
     for name in sorted(used - {thing.__module__}):
         ours |= modules_behind(name)
         top = name.partition(".")[0]
@@ -119,7 +119,7 @@ def _live(thing: Any) -> Live:
         if found and not _is_installed(found):
             sources = _gather(found, Path.cwd())
             parts, ours = [*parts, *_texts(sources)], ours | _ours_in(sources)
-    return Live(f"{thing.__module__}:{thing.__name__}", digest(parts), ours, thing)
+    return NotebookCode(f"{thing.__module__}:{thing.__name__}", digest(parts), ours, thing)
 
 
 def _texts(sources: Sources) -> list[bytes]:
@@ -188,7 +188,7 @@ def _imports(text: bytes) -> Iterator[tuple[str, str | None]]:
 
 
 @cache
-def _import(code: Own) -> types.ModuleType:
+def _import(code: FileCode) -> types.ModuleType:
     """Import the sources that were hashed, whether or not this machine has them."""
     folders = [materialise(folder, files) for folder, files in code.sources.items()]
     sys.path[:0] = [str(folder) for folder in folders if str(folder) not in sys.path]

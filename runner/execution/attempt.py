@@ -34,8 +34,8 @@ def attempt(cell: Cell, index: int, replication: int, watch: Watch) -> Result:
         cell.load()
         with watch.running():
             metrics = cell.run(replication).metrics
-        for name in (name for name in metrics if name.partition(".")[0] in _RESERVED):
-            raise ValueError(f"a metric cannot be called {name}: a row has such a column already")
+        if taken := [name for name in metrics if name.partition(".")[0] in _RESERVED]:
+            raise ValueError(f"a metric cannot be called {taken[0]}: a row has such a column")
     except KeyboardInterrupt:
         raise
     except BdbQuit:  # `quit` at a breakpoint

@@ -1,17 +1,16 @@
 """A Ray to run tasks on: a private one that stays on this machine, or a cluster."""
 
-import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
-from unittest import mock
 
+from ...analysis.store import environment
 from ..design import Runner
 from ..signals import sigterm_interrupts
 from .joining import is_loopback, join
-from .local_ray import start, usable_cpus
+from .local_ray import replace_attribute, start, usable_cpus
 
 # Applied before Ray is imported. By default it reports usage, uploads the working folder under
 # `uv run`, prints a stack dump on SIGTERM, and takes six minutes to give up on a vanished host.
@@ -37,13 +36,15 @@ def ray_session(runner: Runner, payload_bytes: int = 0) -> Iterator[None]:
     """One that the caller has started is used and left running."""
     on_loopback = not runner.address or is_loopback(runner.address)
     with ExitStack() as stack:
-        stack.enter_context(mock.patch.dict(os.environ, QUIET | (LOOPBACK if on_loopback else {})))
+        stack.enter_context(environment(QUIET | (LOOPBACK if on_loopback else {})))
         import ray
 
         if not ray.is_initialized():
             if on_loopback:  # Ray read the variable when it was first imported, maybe earlier
-                constant = "ray._private.ray_constants.ENABLE_RAY_CLUSTER"
-                stack.enter_context(mock.patch(constant, False, create=True))
+                with suppress(AttributeError):
+                    replace_attribute(
+                        stack, ray._private.ray_constants, "ENABLE_RAY_CLUSTER", False
+                    )
             folder = stack.enter_context(_short_temporary_folder())
             stack.enter_context(sigterm_interrupts())
             stack.callback(ray.shutdown)

@@ -8,12 +8,10 @@ from typing import Any
 import ray
 from ray.autoscaler.sdk import request_resources
 
-from ..console import err
 from ..design import Batch, Cell, Result, Runner
 from .backlog import Backlog
 from .retries import Retries
-from .watch import COMPILING
-from .worker import has_compiled, run_batch
+from .worker import run_batch
 
 # One task waits for each that runs, so that no worker idles.
 _TASKS_PER_CPU = 2
@@ -29,32 +27,34 @@ class RayExecutor:
         # The tasks of a host that has vanished stay out for a while after its CPUs have gone.
         self._most_cpus = 1
         self._polled_at = self._asked_at = -_DEMAND_EVERY_S
-        self._compiled, self._asked = False, 0
+        self._asked = 0
 
     def run(self, backlog: Backlog) -> Iterator[list[Result]]:
         """Yield results as they come, and an empty list now and then while none do."""
-        flying: dict[Any, Batch] = {}
+        in_flight: dict[Any, Batch] = {}
         retries = Retries(backlog)
         try:
             while True:
                 self._poll(backlog)
-                while len(flying) < _TASKS_PER_CPU * self._most_cpus:
+                while len(in_flight) < _TASKS_PER_CPU * self._most_cpus:
                     if not (batch := retries.take() or backlog.take()):
                         break
                     task = self._task.remote(self._design, batch, self._runner.time_limit_s)
-                    flying[task] = batch
-                if not flying:
+                    in_flight[task] = batch
+                if not in_flight:
                     return
                 # A wait costs time for every task that is out, so on a large cluster it takes many.
-                several = 1 + len(flying) // 20
-                done, _ = ray.wait(list(flying), num_returns=several, timeout=_POLL_S)
-                results = [it for task in done for it in _collect(task, flying.pop(task), retries)]
+                several = 1 + len(in_flight) // 20
+                done, _ = ray.wait(list(in_flight), num_returns=several, timeout=_POLL_S)
+                results = [
+                    it for task in done for it in _collect(task, in_flight.pop(task), retries)
+                ]
                 for result in results:
                     backlog.record(result.cell, result.wall_s)
                 yield results
         finally:
             with suppress(Exception):  # the cluster may have gone first
-                for task in flying:
+                for task in in_flight:
                     ray.cancel(task, force=True)
                 self._ask_for(0)
 
@@ -67,9 +67,6 @@ class RayExecutor:
         if self._runner.address and now - self._asked_at >= _DEMAND_EVERY_S:
             self._asked_at = now
             self._ask_for(min(backlog.demand(), self._runner.autoscale_cpus))
-        if not self._compiled and has_compiled(self._design):
-            self._compiled = True
-            err.print(COMPILING)
 
     def _ask_for(self, cpus: int) -> None:
         """An autoscaler would otherwise see only the few tasks that wait."""

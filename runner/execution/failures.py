@@ -36,20 +36,21 @@ class Failures:
         err.print(self._reports[result.cell] + "\n", style="red")
 
     def _repetition(self, cell: Cell, replication: int) -> str:
-        """A command, or a call for a class that was handed over in Python."""
+        """A command, or a call for a class that was passed in in Python."""
         folder, overrides = self._design.config_dir, _overrides(cell)
         used = {spec.name for spec in cell.specs().values()}
-        handed = [
+        passed = [
             f"{keyword}=[{', '.join(names)}]"
-            for keyword, known in self._design.handed.items()
+            for keyword, known in self._design.passed.items()
             if (names := [name for name in known if name in used or keyword == "measure"])
         ]
-        overrides += [
-            format_override("measure", [code.reference for code in cell.measures])
-        ] * bool(cell.measures and not self._design.handed["measure"])
-        if handed or any(code.reference.startswith("__main__") for code in cell.codes()):
-            arguments = [*map(repr, overrides), f"{replication=}", *handed]
-            return f"simulate({', '.join(arguments + [f'config_dir={folder!r}'] * bool(folder))})"
+        if cell.measures and not self._design.passed["measure"]:
+            overrides.append(format_override("measure", [it.reference for it in cell.measures]))
+        if passed or any(code.reference.startswith("__main__") for code in cell.codes()):
+            arguments = [*map(repr, overrides), f"{replication=}", *passed]
+            if folder:
+                arguments.append(f"config_dir={folder!r}")
+            return f"simulate({', '.join(arguments)})"
         options = ["--config-dir", folder] if folder else []
         return command("trace", *overrides, "--replication", str(replication), *options)
 

@@ -26,7 +26,7 @@ def brought_up_to_date(record: SweepRecord, design: Design) -> SweepRecord:
     return record
 
 
-def forerunners(record: SweepRecord) -> dict[str, list[str]]:
+def predecessors(record: SweepRecord) -> dict[str, list[str]]:
     """For each cell, those of the same settings whose rows its own replace, the latest first."""
     return {
         key: [old for earlier in reversed(lineage[:age]) for old in earlier]

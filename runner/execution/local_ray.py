@@ -10,9 +10,9 @@ import time
 from collections.abc import Callable
 from contextlib import ExitStack, suppress
 from functools import cache, partial
+from importlib import import_module
 from pathlib import Path
 from typing import Any
-from unittest import mock
 
 import psutil
 
@@ -23,7 +23,7 @@ _OBJECT_STORE_BYTES = 100 * 2**20
 _ATTEMPTS = 2
 # Ray itself waits 30 s for its node, which is too short on a busy machine.
 _PATIENCE_S = 180
-_WAY_ON = "runner.backend=inline runs the sweep without Ray"
+_ALTERNATIVE = "runner.backend=inline runs the sweep without Ray"
 
 
 def usable_cpus() -> int:
@@ -51,13 +51,16 @@ def start(ray: Any, cpus: int, folder: Path, payload_bytes: int) -> None:
         try:
             # The API server probes cloud metadata addresses even with statistics and the dashboard
             # off. Nothing here needs it, and no setting keeps it from starting.
-            patches.enter_context(mock.patch("ray._private.node.Node.start_api_server"))
+            node = import_module("ray._private.node").Node
+            replace_attribute(patches, node, "start_api_server", lambda *_, **__: None)
         except (AttributeError, ImportError):
             problem = f"Ray {ray.__version__} cannot be kept from reaching outside this machine"
-            raise InputError(f"{problem}; {_WAY_ON}, and runner.address joins a cluster") from None
+            raise InputError(
+                f"{problem}; {_ALTERNATIVE}, and runner.address joins a cluster"
+            ) from None
         with suppress(AttributeError):
             patient = partial(_patiently, ray._private.services.get_node, folder)
-            patches.enter_context(mock.patch("ray._private.services.get_node", patient))
+            replace_attribute(patches, ray._private.services, "get_node", patient)
         for attempt in range(1, _ATTEMPTS + 1):
             try:
                 ray.init(
@@ -75,6 +78,12 @@ def start(ray: Any, cpus: int, folder: Path, payload_bytes: int) -> None:
                 if attempt == _ATTEMPTS:
                     raise _failure(error, folder) from TimeoutError()
                 err.print("Ray did not start. Trying once more.")
+
+
+def replace_attribute(stack: ExitStack, owner: object, name: str, value: object) -> None:
+    """Until the stack closes."""
+    stack.callback(setattr, owner, name, getattr(owner, name))
+    setattr(owner, name, value)
 
 
 def _has_token() -> bool:
@@ -107,7 +116,8 @@ def _started(folder: Path) -> list[psutil.Process]:
     found = []
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):
-            found += [child] * any(str(folder) in word for word in child.cmdline())
+            if any(str(folder) in word for word in child.cmdline()):
+                found.append(child)
     return found
 
 
@@ -127,5 +137,5 @@ def _failure(error: Exception, folder: Path) -> InputError:
     reason = str(error).strip().partition("\n")[0].partition(". ")[0] or type(error).__name__
     return InputError(
         f"Ray did not start in {_ATTEMPTS} attempts ({reason}), as happens on a very busy machine. "
-        f"Its logs are in {kept}. {_WAY_ON}."
+        f"Its logs are in {kept}. {_ALTERNATIVE}."
     )

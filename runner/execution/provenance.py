@@ -28,7 +28,10 @@ class Provenance:
         design = self._design
         sources = {name: it for cell in design.cells for name, it in cell.sources.items()}
         folder = design.config_dir and str(Path(design.config_dir).expanduser())
-        words = [*map(_without_secrets, design.overrides), *["--config-dir", folder] * bool(folder)]
+        words = [
+            *map(_without_secrets, design.overrides),
+            *(["--config-dir", folder] if folder else []),
+        ]
         self._name, self._changed = unique_name(), True
         self._run = {
             "command": shlex.join(["deadhead", "run", *map(str, words)]),

@@ -63,13 +63,15 @@ class Retries:
             return [Result(cell, number, 0.0, {}, _GIVEN_UP)]
         self._deaths[cell, number] += 1
         spent = self._deaths[cell, number] == _ATTEMPTS
-        failed = [Result(cell, number, 0.0, {}, _DIED)] * spent
+        failed = [Result(cell, number, 0.0, {}, _DIED)] if spent else []
         if to_blame and cell not in self._suspects:
             self._suspect(cell)
         if not (suspect := self._suspects.get(cell)):
-            self._queue.extend([(cell, number)] * (not spent))
+            if not spent:
+                self._queue.append((cell, number))
             return failed
-        suspect.waiting.extend([number] * (not spent))
+        if not spent:
+            suspect.waiting.append(number)
         if suspect.on_trial == number:
             suspect.on_trial, suspect.deaths = None, suspect.deaths + to_blame
         if suspect.deaths == _ATTEMPTS:

@@ -10,14 +10,14 @@ from ...analysis import CELL, REPLICATION, TIMING, metric_columns
 from ...analysis.store import arranged
 from ...sim import Ints
 from ..console import err, plural
-from .ledger import Ledger
-from .lineage import forerunners
+from .lineage import predecessors
+from .state import SweepState
 
 # Of a cell's stored replications, this share is checked, within these bounds.
 _SHARE, _FEWEST, _MOST = 0.05, 2, 20
 
 
-class _Offer(NamedTuple):
+class _Candidate(NamedTuple):
     """Replications that a cell lacks, and an older cell of the same settings has."""
 
     position: int
@@ -31,24 +31,24 @@ class _Offer(NamedTuple):
 
 
 class Reuse:
-    def __init__(self, ledger: Ledger, todo: dict[int, Ints]) -> None:
-        self._ledger = ledger
-        self._offers: list[_Offer] = []
-        cells, older, ids = ledger.record.cells, forerunners(ledger.record), list(ledger.wanted)
-        have = ledger.sweep.replications() if older and todo else {}
+    def __init__(self, state: SweepState, todo: dict[int, Ints]) -> None:
+        self._state = state
+        self._candidates: list[_Candidate] = []
+        cells, older, ids = state.record.cells, predecessors(state.record), list(state.wanted)
+        have = state.sweep.replications() if older and todo else {}
         for position, lacking in todo.items():
             key = ids[position]
             for source in older.get(key, ()):
                 common = np.intersect1d(lacking, have.get(source, lacking[:0]))
                 if len(common) and cells[source].measures == cells[key].measures:
-                    self._offers.append(_Offer(position, key, source, common))
+                    self._candidates.append(_Candidate(position, key, source, common))
                     lacking = np.setdiff1d(lacking, common)
 
     def announce(self, checked: bool) -> None:
-        if not self._offers:
+        if not self._candidates:
             return
-        count = plural(sum(len(offer.numbers) for offer in self._offers), "replication")
-        cells = plural(len({offer.cell for offer in self._offers}), "cell")
+        count = plural(sum(len(candidate.numbers) for candidate in self._candidates), "replication")
+        cells = plural(len({candidate.cell for candidate in self._candidates}), "cell")
         stored = f"Another version of deadhead has stored {count} of {cells}."
         if checked:
             checks = sum(map(len, self.checks().values()))
@@ -59,39 +59,41 @@ class Reuse:
 
     def checks(self) -> dict[int, Ints]:
         samples: dict[int, Ints] = {}
-        for offer in self._offers:
-            known = samples.get(offer.position, offer.numbers[:0])
-            samples[offer.position] = np.union1d(known, offer.sample())
+        for candidate in self._candidates:
+            known = samples.get(candidate.position, candidate.numbers[:0])
+            samples[candidate.position] = np.union1d(known, candidate.sample())
         return samples
 
     def keep_matching(self) -> None:
         """Copy an older cell's rows if all that have been computed again are exactly the same."""
-        keys = {key for offer in self._offers for key in (offer.cell, offer.source)}
-        rows = self._ledger.sweep.read(lambda rows: rows.filter(pl.col(CELL).is_in(keys)))
+        keys = {key for candidate in self._candidates for key in (candidate.cell, candidate.source)}
+        rows = self._state.sweep.read(lambda rows: rows.filter(pl.col(CELL).is_in(keys)))
         rows = arranged(rows, (), timing=True)
         by_cell = rows.select(CELL, REPLICATION, *metric_columns(rows.columns)).partition_by(
             CELL, as_dict=True, include_key=False
         )
         positions, copies, differing = [], [], set()
-        for offer in self._offers:
-            new, old = by_cell.get((offer.cell,)), by_cell[offer.source,]
-            if new is None or not _matches(new, old, offer.sample()):
-                differing.add(offer.cell)
+        for candidate in self._candidates:
+            new, old = by_cell.get((candidate.cell,)), by_cell[candidate.source,]
+            if new is None or not _matches(new, old, candidate.sample()):
+                differing.add(candidate.cell)
                 continue
             checked = np.intersect1d(new[REPLICATION], old[REPLICATION])
-            kept = np.setdiff1d(offer.numbers, checked)
-            self._ledger.provenance.note_kept(offer.cell, offer.source, checked.tolist(), len(kept))
-            positions += [offer.position] * len(kept)
+            kept = np.setdiff1d(candidate.numbers, checked)
+            self._state.provenance.note_kept(
+                candidate.cell, candidate.source, checked.tolist(), len(kept)
+            )
+            positions += [candidate.position] * len(kept)
             copies.append(old.filter(pl.col(REPLICATION).is_in(kept.tolist())))
-        self._ledger.provenance.save()
+        self._state.provenance.save()
         if positions:
             copied = pl.concat(copies)
-            self._ledger.write(positions, copied.select(it for it in copied if it.count()))
-        matching = plural(len({offer.cell for offer in self._offers} - differing), "cell")
-        err.print(
-            f"The check keeps {plural(len(positions), 'replication')} of {matching}."
-            + f" The other {len(differing):,} differ, and are computed again." * bool(differing)
+            self._state.write(positions, copied.select(it for it in copied if it.count()))
+        matching = plural(
+            len({candidate.cell for candidate in self._candidates} - differing), "cell"
         )
+        rest = f" The other {len(differing):,} differ, and are computed again." if differing else ""
+        err.print(f"The check keeps {plural(len(positions), 'replication')} of {matching}.{rest}")
 
 
 def _matches(new: pl.DataFrame, old: pl.DataFrame, sample: Ints) -> bool:

@@ -17,8 +17,8 @@ from .backlog import Backlog
 from .cluster import ray_session
 from .failures import Failures
 from .joining import within_job
-from .ledger import Ledger
 from .reuse import Reuse
+from .state import SweepState
 
 
 class Executor(Protocol):
@@ -29,12 +29,12 @@ class Executor(Protocol):
 
 @dataclass
 class SweepResult:
-    ledger: Ledger
+    state: SweepState
     failures: tuple[str, ...] = ()  # a report for each cell in which replications failed
     tally: tuple[str, ...] = ()  # and a line
 
     def rows(self) -> pl.DataFrame:
-        return self.ledger.rows()
+        return self.state.rows()
 
 
 def run_sweep(
@@ -47,21 +47,21 @@ def run_sweep(
     With `keep_ray`, a Ray that this sweep starts lives until that stack closes.
     """
     design = within_job(design)
-    settings, result = design.settings, SweepResult(ledger := Ledger(design))
+    settings, result = design.settings, SweepResult(state := SweepState(design))
     with sigterm_interrupts(), ExitStack() as stack, ExitStack() as own_ray:
         ray = keep_ray or own_ray
-        if settings.runner.address and not ledger.sweep.folder.exists():
+        if settings.runner.address and not state.sweep.folder.exists():
             ray.enter_context(ray_session(settings.runner))  # a wrong address writes nothing
         for note in design.notes:
             err.print(note)
-        with ledger.open():
-            tracker = stack.enter_context(Tracker(ledger.sweep, settings.tracking))
-            todo = ledger.missing()
-            _introduce(design, ledger, todo)
+        with state.open():
+            tracker = stack.enter_context(Tracker(state.sweep, settings.tracking))
+            todo = state.missing()
+            _introduce(design, state, todo)
             if todo:
                 tracker.start()  # it imports MLflow while Ray starts
                 _compute(design, todo, result, ray)
-        if settings.precision.wanted and (count := ledger.imprecise()):
+        if settings.precision.wanted and (count := state.imprecise()):
             cap = f"precision.max_replications={settings.precision.max_replications}"
             err.print(f"{plural(count, 'cell')} reached {cap} short of the precision target.")
         tracker.wake()
@@ -71,36 +71,34 @@ def run_sweep(
     return result
 
 
-def _introduce(design: Design, ledger: Ledger, todo: dict[int, Ints]) -> None:
+def _introduce(design: Design, state: SweepState, todo: dict[int, Ints]) -> None:
     missing = sum(map(len, todo.values()))
-    stored = sum(ledger.wanted.values()) - missing
+    stored = sum(state.wanted.values()) - missing
     size = f"{plural(len(design.cells), 'cell')}, {plural(stored + missing, 'replication')}"
     err.print(f"{design.settings.name}: {size} ({stored:,} stored, {missing:,} to compute)")
-    if outdated := len(ledger.record.superseded()):
+    if outdated := len(state.record.superseded()):
         cells = plural(outdated, "cell")
         err.print(f"The rows of {cells} from other code or input files are kept but not used.")
 
 
 def _compute(design: Design, todo: dict[int, Ints], result: SweepResult, ray: ExitStack) -> None:
-    runner, ledger, failures = design.settings.runner, result.ledger, Failures(design)
+    runner, state, failures = design.settings.runner, result.state, Failures(design)
     kinds = [(cell.scenario.name, cell.policy.name) for cell in design.cells]
-    reuse = Reuse(ledger, todo)
+    reuse = Reuse(state, todo)
     reuse.announce(runner.reuse == "checked")
     checks = reuse.checks() if runner.reuse == "checked" else {}
     # A bar that redraws itself would be in the way of a debugger.
     with meter(live=runner.backend == "ray") as progress:
         executor = _executor(design, ray)
-        ledger.provenance.begin(list(todo))
+        state.provenance.begin(list(todo))
         while todo:
             progress.extend(sum(map(len, (checks or todo).values())))
-            _work(
-                executor, Backlog(checks or todo, kinds, runner.batch), ledger, failures, progress
-            )
+            _work(executor, Backlog(checks or todo, kinds, runner.batch), state, failures, progress)
             if checks:
                 reuse.keep_matching()
                 checks = {}
             # A precision target may now ask for more.
-            todo = {cell: more for cell, more in ledger.missing().items() if cell not in failures}
+            todo = {cell: more for cell, more in state.missing().items() if cell not in failures}
     result.failures, result.tally = tuple(failures.reports()), tuple(failures.tally())
 
 
@@ -117,16 +115,16 @@ def _executor(design: Design, ray: ExitStack) -> Executor:
 
 
 def _work(
-    executor: Executor, backlog: Backlog, ledger: Ledger, failures: Failures, progress: Meter
+    executor: Executor, backlog: Backlog, state: SweepState, failures: Failures, progress: Meter
 ) -> None:
     estimated = 0.0
     with closing(executor.run(backlog)) as finished:  # type: ignore[type-var]
         for results in finished:
-            ledger.add(results)
+            state.add(results)
             for failed in (one for one in results if one.error is not None):
                 failures.add(failed)
             progress.advance(len(results), sum(one.wall_s for one in results))
             if time.monotonic() - estimated > 1:
                 progress.estimate(backlog.seconds_left(), executor.cpus)
                 estimated = time.monotonic()
-    ledger.flush()
+    state.flush()

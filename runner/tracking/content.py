@@ -94,7 +94,8 @@ class Layout:
         """The rows of an older cell lack the keys that came later, so its settings go along."""
         described: dict[str, Any] = {"sources": cell.inputs | {VERSION: cell.version}}
         older = cell.version != self._record.sources.get(VERSION)
-        texts = map(json.dumps, [described | {"config": cell.config}] * older + [described, {}])
+        whole = described | {"config": cell.config} if older else described
+        texts = map(json.dumps, [whole, described, {}])
         return next(text for text in texts if len(text) <= _LONGEST_TAG)
 
 
@@ -129,7 +130,7 @@ def outcomes(
     study = study_of(arranged(rows, record.cells), record.headline[0], record.baseline, minimize)
     if not study.baseline:
         return {}  # no cell has a rival
-    guess = f", if {study.better} is better" * (study.sample.direction is None)
+    guess = f", if {study.better} is better" if study.sample.direction is None else ""
     table = study.table.select(CELL, "saving", "low", "high", pl.col("verdict") + guess)
     names = SAVING, f"{SAVING}_low", f"{SAVING}_high"
     return {

@@ -89,7 +89,7 @@ class Mirror:
             if not (count and run.active) or (count < cell.replications and not last):
                 continue
             tags, params = self._layout.heading(position, key)
-            tags[NAME_TAG] += _MARK * (key in self._outdated)
+            tags[NAME_TAG] += _MARK if key in self._outdated else ""
             tags |= {CELL_TAG: key, SUPERSEDED_TAG: show(key in self._outdated)}
             if key in failed or FAILED_TAG in run.tags:
                 tags[FAILED_TAG] = str(failed.get(key, 0))
@@ -105,7 +105,7 @@ class Mirror:
         if not cell.inputs.keys() & self._record.sources.keys():
             return None
         outdated = self._record.contradicts(cell)
-        name = run.tags[NAME_TAG].removesuffix(_MARK) + _MARK * outdated
+        name = run.tags[NAME_TAG].removesuffix(_MARK) + (_MARK if outdated else "")
         update = Update(run, {NAME_TAG: name, SUPERSEDED_TAG: show(outdated)})
         return update if _trimmed(update) else None
 

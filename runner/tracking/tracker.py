@@ -90,10 +90,10 @@ class Tracker:
             where, cause = f" at {public(uri)}" if uri else "", lasting_cause(message["error"])
             reason = cause or redacted(message["error"], uri or "")[:300]
             err.print(f"MLflow{where} is not up to date: {reason}", style="yellow")
-            way_on = "Once that is mended," if cause else "Running"
+            advice = "Once that is mended," if cause else "Running"
             if self._task == "mirror":
                 same = "the same command" if cause else "the same command again"
-                err.print(f"The rows are stored. {way_on} {same} catches MLflow up.")
+                err.print(f"The rows are stored. {advice} {same} catches MLflow up.")
         elif uri and is_server(uri):
             err.print(f"Logged to {runs_page(public(uri), self.experiment_id)}")
 
@@ -149,6 +149,5 @@ def catch_up(sweep: StoredSweep, tracking: Tracking, task: Task = "mirror") -> s
 def runs_page(server: str, experiment_id: str | None) -> str:
     """The list of runs, in the view that the mirror has saved. The UI's first page is empty."""
     query = f"workflowType=machine_learning&viewStateShareKey={VIEW}"
-    return server.rstrip("/") + (
-        f"/#/experiments/{experiment_id}/runs?{query}" * bool(experiment_id)
-    )
+    page = f"/#/experiments/{experiment_id}/runs?{query}" if experiment_id else ""
+    return server.rstrip("/") + page

@@ -21,7 +21,7 @@ _DERIVED = {
 }
 
 
-def live_digest(root: Any, modules: set[str]) -> Iterator[bytes]:
+def fingerprint(root: Any, modules: set[str]) -> Iterator[bytes]:
     """A class's or function's code, and what that uses of its own module.
 
     `modules` gets the names of the others that it draws on.

@@ -4,7 +4,7 @@ import atexit
 import hashlib
 import shutil
 import tempfile
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -24,16 +24,31 @@ def digest(parts: Iterable[bytes]) -> str:
     return hashed.hexdigest()[:16]
 
 
-class Beside(str):
+def map_leaves(value: Any, change: Callable[[Any], Any]) -> Any:
+    if type(value) is dict:
+        return {key: map_leaves(item, change) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(map_leaves(item, change) for item in value)
+    return change(value)
+
+
+def leaves(value: Any, kind: Any) -> list[Any]:
+    """The values of a type within nested lists and mappings."""
+    found: list[Any] = []
+    map_leaves(value, found.append)
+    return [leaf for leaf in found if isinstance(leaf, kind)]
+
+
+class RelativePath(str):
     """Text in a YAML file which, if its key takes a path, means `found`."""
 
     found: str
 
 
-def beside(value: Any, yaml_file: Path, preferred: bool = False) -> Any:
+def near_yaml(value: Any, yaml_file: Path, preferred: bool = False) -> Any:
     """Marks text that names a file beside the YAML file, and none in the working folder."""
     if isinstance(value, list):
-        return [beside(item, yaml_file) for item in value]
+        return [near_yaml(item, yaml_file) for item in value]
     if not (isinstance(value, str) and value):
         return value
     file = value.rpartition(":")[0] if ".py:" in value else value
@@ -42,13 +57,13 @@ def beside(value: Any, yaml_file: Path, preferred: bool = False) -> Any:
             return value
     except (OSError, ValueError):  # text that cannot be a path
         return value
-    marked = Beside(value)
+    marked = RelativePath(value)
     marked.found = str(yaml_file.parent / value)
     return marked
 
 
 def located(text: str | Path) -> str:
-    return text.found if isinstance(text, Beside) else str(text)
+    return text.found if isinstance(text, RelativePath) else str(text)
 
 
 @dataclass(frozen=True)

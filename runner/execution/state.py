@@ -30,7 +30,7 @@ _FLUSH_S = (1.0, 60.0)
 _FLUSH_ROWS = 5000
 
 
-class Ledger:
+class SweepState:
     def __init__(self, design: Design) -> None:
         self._design, self._ids = design, [cell.id for cell in design.cells]
         store = Store(design.settings.store)
