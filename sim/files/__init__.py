@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .input_file import InputFile
     from .instances import DEPOT, MAX_CUSTOMERS, SITE, Source, read_seed, read_source
     from .network import MAX_SITES, Network, read_flows, read_network
+    from .streets import is_arc_list, read_calls, read_first_routes, read_streets
     from .tables import (
         DAY_MIN,
         EARTH_RADIUS_KM,
@@ -21,6 +22,15 @@ if TYPE_CHECKING:
         lengths_km,
         listed,
     )
-    from .trips import FleetFile, Sites, TripLog, read_fleet, read_named_places, read_trips
+    from .trips import (
+        FleetFile,
+        Sites,
+        StreetMap,
+        TripLog,
+        how_far_moved,
+        read_fleet,
+        read_named_places,
+        read_trips,
+    )
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -7,7 +7,10 @@ from ...lazy_imports import on_demand
 if TYPE_CHECKING:
     from .fleet import FleetFile, read_fleet
     from .log import TripLog, read_trips
+    from .matrix import find_drives, read_measure
     from .named_places import read_named_places
-    from .sites import Sites
+    from .sites import Sites, read_sites
+    from .street_map import Snapped, StreetMap, how_far_moved
+    from .titles import DISTANCES_KM, EDGES, TIMES_MIN, check_names
 else:
     __getattr__, __dir__ = on_demand(__name__)

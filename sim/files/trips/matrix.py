@@ -137,18 +137,25 @@ def _square(table: Columns) -> tuple[list[str], Floats, None] | None:
     minutes = np.full((len(names), len(names)), np.nan)
     rows = np.searchsorted(names, sources)
     for column, target in zip(columns, np.searchsorted(names, targets), strict=True):
-        minutes[rows, target] = _values(table, column, TIMES_MIN[unit], time=True)[skip:]
+        minutes[rows, target] = read_measure(table, column, TIMES_MIN[unit], time=True)[skip:]
     table.taken = {sheet.titles[column]: column for column in (labels, *columns)}
     return names, minutes, None
 
 
-def _long(table: Columns) -> tuple[list[str], Floats, Floats | None]:
-    sheet, source, target = table.sheet, table.use("from"), table.use("to")
+def find_drives(table: Columns) -> tuple[str, str | None]:
+    """Take the columns of a table with a row for each drive. Returns its measures' names."""
+    source, target = table.use("from"), table.use("to")
     time, distance = _measure(table, TIMES_MIN), _measure(table, DISTANCES_KM)
     declined = any(name in table.chosen for name in DISTANCES_KM)
     unclear = not (distance or declined) and _sounding(table, _LIKE_DISTANCE) is not None
     if source is None or target is None or time is None or unclear:
         raise _not_found(table, time, distance or declined)
+    return time, distance
+
+
+def _long(table: Columns) -> tuple[list[str], Floats, Floats | None]:
+    time, distance = find_drives(table)
+    sheet, source, target = table.sheet, table.taken["from"], table.taken["to"]
     for column in (source, target):
         sheet.reject((sheet.text(column) == "").to_numpy(), column, "but must name a site")
     names = sorted({*sheet.text(source).unique(), *sheet.text(target).unique()})
@@ -158,7 +165,7 @@ def _long(table: Columns) -> tuple[list[str], Floats, Floats | None]:
     pairs = tuple(lookup(sheet.text(column), numbers, -1) for column in (source, target))
 
     def spread(name: str, scale: float) -> Floats:
-        values = _values(table, table.taken[name], scale, name in TIMES_MIN)
+        values = read_measure(table, table.taken[name], scale, name in TIMES_MIN)
         square = np.full((len(names), len(names)), np.nan)
         given = ~np.isnan(values)
         square[pairs[0][given], pairs[1][given]] = values[given]
@@ -183,7 +190,7 @@ def _sounding(table: Columns, like: re.Pattern[str]) -> int | None:
     return next((it for it in titled if time_kind(sheet, it) in ("number", "clock")), None)
 
 
-def _values(table: Columns, column: int, scale: float, time: bool) -> Floats:
+def read_measure(table: Columns, column: int, scale: float, time: bool) -> Floats:
     sheet = table.sheet
     if time and sheet.sample(column).str.contains(":", literal=True).any():
         return read_durations(sheet, column)

@@ -21,6 +21,7 @@ from ..tables import (
     read_axes,
     read_points,
 )
+from .street_map import StreetMap
 from .titles import SITES
 
 _LONG_MIN = 600.0  # no shorter drive draws a warning
@@ -48,6 +49,7 @@ class Sites:
     notes: list[str]
     warnings: list[str]
     drives: Drives | None = None
+    streets: StreetMap | None = None
 
     def where(self, title: str) -> str:
         return f"column {title} of {self.path}" if title else self.path

@@ -109,6 +109,11 @@ MATRIX: Titles = {
         for name, words in _UNIT_WORDS.items()
     },
 }
+EDGES: Titles = MATRIX | {
+    "from": (*MATRIX["from"], *_joined("from source start", "node node_id"), "u", "tail"),
+    "to": (*MATRIX["to"], *_joined("to target end", "node node_id"), "v", "head"),
+    "oneway": ("oneway",),
+}
 FLEET: Titles = {
     "vehicle": ("id", *_joined("vehicle truck", "_ id no name"), "name"),
     "base": _joined(
@@ -128,7 +133,7 @@ FLEET: Titles = {
 
 
 def check_names(dialect: Dialect) -> None:
-    known = LOG | SITES | MATRIX | FLEET
+    known = LOG | SITES | EDGES | FLEET
     for name, _ in dialect.columns:
         if name not in known:
             problem = f"maps standard names to your titles, and {name} is no standard name."

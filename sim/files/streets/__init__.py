@@ -1,0 +1,12 @@
+"""Street networks in any of their formats. docs/streets.md describes them."""
+
+from typing import TYPE_CHECKING
+
+from ...lazy_imports import on_demand
+
+if TYPE_CHECKING:
+    from .calls import read_calls, read_first_routes
+    from .reading import read_streets
+    from .vienna import is_arc_list
+else:
+    __getattr__, __dir__ = on_demand(__name__)

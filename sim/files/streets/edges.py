@@ -1,0 +1,94 @@
+"""A table with a row for each edge, whose nodes are in a file of sites."""
+
+import numpy as np
+
+from ...arrays import Floats, Ints
+from ..input_file import InputFile
+from ..tables import Columns, Dialect, lookup
+from ..trips import DISTANCES_KM, EDGES, TIMES_MIN, Sites, find_drives, read_measure
+from .arcs import Arcs, Nodes
+
+_FORWARD, _BOTH, _BACKWARD, _UNKNOWN = 1, 0, -1, 2
+_DIRECTIONS = {
+    **dict.fromkeys(["", "true", "t", "yes", "y", "1"], _FORWARD),
+    **dict.fromkeys(["false", "f", "no", "n", "0"], _BOTH),
+    "-1": _BACKWARD,
+}
+_LEAST_KMH, _MOST_KMH = 2, 200
+
+
+def read_edges(file: InputFile, sites: Sites | None, dialect: Dialect) -> tuple[Arcs, list[str]]:
+    """The arcs, and warnings. With `sites`, the nodes are its rows."""
+    table = Columns(file, EDGES, dialect)
+    oneway = table.use("oneway")
+    time, distance = find_drives(table)
+    minutes = _measure(table, time)
+    nodes, (tails, heads) = _nodes(table, sites)
+    km = _measure(table, distance) if distance else None
+    directions = _directions(table, oneway)
+    table.refuse_bad_rows()
+
+    notes, straight = table.sheet.notes, nodes.straight_km(tails, heads)
+    if km is None:
+        if np.isnan(km := straight).any():
+            raise file.error("it needs a column such as distance_m, or a place for every node")
+        notes.append("it has no distances, so edges are taken as straight")
+    if oneway is None:
+        notes.append("it has no column oneway, so each edge runs one way")
+    if table.unused:
+        ignored = ", ".join(table.sheet.titles[column] for column in table.unused)
+        notes.append(f"columns ignored: {ignored[:200]}")
+    warnings = [f"{file.path}: {it}." for it in _unlikely_units(minutes, km, straight)]
+    forward, backward = directions != _BACKWARD, directions != _FORWARD
+    pairs = (tails, heads), (heads, tails), (minutes, minutes), (km, km)
+    columns = (np.concatenate([along[forward], against[backward]]) for along, against in pairs)
+    tails, heads, minutes, km = columns
+    return Arcs(nodes, tails, heads, minutes, km, notes), warnings
+
+
+def _measure(table: Columns, name: str) -> Floats:
+    column, scale = table.taken[name], (TIMES_MIN | DISTANCES_KM)[name]
+    values = read_measure(table, column, scale, name in TIMES_MIN)
+    table.sheet.reject(np.isnan(values), column, "but must be a number")
+    return values
+
+
+def _nodes(table: Columns, sites: Sites | None) -> tuple[Nodes, list[Ints]]:
+    sheet, columns = table.sheet, (table.taken["from"], table.taken["to"])
+    used = {name for column in columns for name in sheet.text(column).unique()} - {""}
+    if sites is None:
+        names, problem = sorted(used), "but must name a node"
+        rows = {name: row for row, name in enumerate(names)}
+        nodes = Nodes(np.array(names, str), np.full((len(names), 2), np.nan), False)
+    else:
+        title = sites.title_for(used)
+        rows, problem = sites.rows(title, used), f"which is not in {sites.where(title)}"
+        nodes = Nodes(np.array(sites.names[title]), sites.points, sites.geographic)
+    ends = [lookup(sheet.text(column), rows, -1) for column in columns]
+    for column, found in zip(columns, ends, strict=True):
+        sheet.reject(found < 0, column, problem)
+    return nodes, ends
+
+
+def _directions(table: Columns, column: int | None) -> Ints:
+    if column is None:
+        return np.full(len(table.sheet), _FORWARD)
+    directions = lookup(table.sheet.text(column).str.to_lowercase(), _DIRECTIONS, _UNKNOWN)
+    table.sheet.reject(directions == _UNKNOWN, column, "but must be true or false")
+    return directions
+
+
+def _unlikely_units(minutes: Floats, km: Floats, straight: Floats) -> list[str]:
+    problems = []
+    if (driven := (minutes > 0) & (km > 0)).any():
+        speed = np.median(60 * km[driven] / minutes[driven])
+        if not _LEAST_KMH <= speed <= _MOST_KMH:
+            units = ", ".join(TIMES_MIN | DISTANCES_KM)
+            advice = f"If its units are others, name the columns as {units} in scenario.columns"
+            problems.append(f"the typical edge has a speed of {speed:,.2f} km/h. {advice}")
+    if (apart := (straight > 0) & (km > 0)).any():
+        ratio = np.median(straight[apart] / km[apart])
+        if ratio > 2:
+            problem = f"the typical edge is {ratio:,.0f} times shorter than a straight line"
+            problems.append(f"{problem}. If x and y are metres, set scenario.distance_unit=m")
+    return problems

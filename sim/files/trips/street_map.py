@@ -1,0 +1,99 @@
+"""Finds the nodes of a street network for named sites and for coordinates."""
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+
+from ...arrays import Bools, Floats, Ints
+from ..tables import lengths_km
+
+if TYPE_CHECKING:  # it would load numba for every file that is read
+    from ...streets import Streets
+
+
+class Snapped(NamedTuple):
+    nodes: Ints
+    metres: Floats  # by which each place has moved; infinite if it cannot be found
+
+
+@dataclass(frozen=True, eq=False)
+class StreetMap:
+    path: str
+    streets: "Streets"
+    site_nodes: Ints  # by row of the sites, the node that it is, or -1
+    snap_m: float
+
+    def snap(self, points: Floats, sites: Ints | None = None) -> Snapped:
+        """The nearest nodes. If the points are those of sites, a site that is a node stays."""
+        nodes = np.full(len(points), -1) if sites is None else self.site_nodes[sites]
+        metres = np.where(nodes < 0, np.inf, 0.0)
+        tree, numbers = self._tree
+        if len(numbers) and (wanted := (nodes < 0) & np.isfinite(points).all(axis=1)).any():
+            nodes[wanted] = numbers[tree.query(self._embedded(points[wanted]))[1]]
+            graph = self.streets.graph
+            (x, y), (to_x, to_y) = points[wanted].T, graph.points[nodes[wanted]].T
+            metres[wanted] = 1000 * lengths_km(x, y, to_x, to_y, graph.geographic)
+        return Snapped(nodes, metres)
+
+    def too_far(self, snapped: Snapped) -> Bools:
+        return (snapped.metres > self.snap_m) | (snapped.nodes < 0)
+
+    def describe(self, metres: float) -> str:
+        """Why a place is too far. It goes on from "the place"."""
+        if metres == np.inf:
+            return f"is no node that was kept of {self.path}, and cannot be moved to one"
+        away = f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:,.0f} km"
+        limit = f"scenario.snap_m allows {self.snap_m:g} m"
+        return f"is {away} from the nearest node of {self.path}, and {limit}"
+
+    def mismatch(self, geographic: bool) -> str | None:
+        """Why places of this kind cannot be on the map. It goes on from "the places"."""
+        if geographic == self.streets.graph.geographic:
+            return None
+        given, needed = ("lat and lon", "x and y") if geographic else ("x and y", "lat and lon")
+        return f"have {given}, but the nodes of {self.path} have {needed}"
+
+    def off_the_map(self, points: Floats) -> str:
+        """Where the streets are and where these places are, with a guess at the cause."""
+        own = f"The streets span {_extent(self.streets.graph.points)}"
+        exchanged = ~self.too_far(self.snap(points[:1000, ::-1]))
+        if exchanged.mean() > 0.5:
+            advice = "Its two coordinates seem swapped: see scenario.columns and point_order"
+        elif self.streets.graph.geographic:
+            advice = "Check that the streets are those of the same city"
+        else:
+            advice = "Check that both have the same projection, and scenario.distance_unit"
+        return f"{own}, and its places {_extent(points)}. {advice}"
+
+    @cached_property
+    def _tree(self) -> tuple[Any, Ints]:
+        """Of several nodes at one spot, it has the first."""
+        from scipy.spatial import KDTree
+
+        points = self.streets.graph.points
+        placed = np.flatnonzero(np.isfinite(points).all(axis=1))
+        spots, firsts = np.unique(points[placed], axis=0, return_index=True)
+        return KDTree(self._embedded(spots)), placed[firsts]
+
+    def _embedded(self, points: Floats) -> Floats:
+        """Points that are in the same order by straight distance as on the ground."""
+        if not self.streets.graph.geographic:
+            return points
+        east, north = np.radians(points).T
+        ring = np.cos(north)
+        return np.column_stack([ring * np.cos(east), ring * np.sin(east), np.sin(north)])
+
+
+def how_far_moved(metres: Floats) -> str:
+    """It goes on from "the places"."""
+    if not metres.any():
+        return "are all at nodes"
+    median, most = np.median(metres), metres.max()
+    return f"move to the nearest node, by {median:,.0f} m in the median and {most:,.0f} m at most"
+
+
+def _extent(points: Floats) -> str:
+    (left, bottom), (right, top) = np.nanmin(points, axis=0), np.nanmax(points, axis=0)
+    return f"{left:.6g} to {right:.6g} east and {bottom:.6g} to {top:.6g} north"

@@ -1,0 +1,12 @@
+"""Fastest routes on a street network, with no table of all pairs."""
+
+from typing import TYPE_CHECKING
+
+from ..lazy_imports import on_demand
+
+if TYPE_CHECKING:
+    from .graph import Graph, simple_graph
+    from .network import MAX_NODES, Streets, index_streets
+    from .router import Router, fastest_time, least_time, new_router, next_node, no_streets
+else:
+    __getattr__, __dir__ = on_demand(__name__)

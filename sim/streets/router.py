@@ -1,0 +1,144 @@
+"""Queries on hub labels, for kernels. Times are minutes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numba import types
+from numba.experimental import structref
+from numpy.typing import NDArray
+
+from ..arrays import Floats, Ints, Records
+from ..kernels import inline, kernel, not_inlined
+
+LANDMARKS = 8
+BOUND_STEP = 2.0**-12  # minutes
+_OUT, _IN = 0, 1
+
+# A node's two labels, outward and inward, are ranges of entries, and its arcs a range of arcs.
+NODE = np.dtype(
+    [
+        ("first", np.uint32, 2),
+        ("end", np.uint32, 2),
+        ("first_arc", np.uint32),
+        ("end_arc", np.uint32),
+    ]
+)
+ARC = np.dtype([("head", np.int64), ("time", float), ("length", np.int64)])
+# In steps, the time from each landmark, and the negative of the time to it.
+BOUNDS = np.dtype([("steps", np.int32, 2 * LANDMARKS)])
+_ANSWER = np.dtype([("pair", np.int64), ("time", float)])
+_ANSWER_BITS = 16
+# A `length` is in micrometres, above so many bits that count the arcs. So each arc adds to it, and
+# the best route cannot go round a circle of arcs that take no time and have no distance.
+_ARC_BITS, _PER_KM = 16, 1e9
+
+
+def length_of(km: Floats) -> Ints:
+    return (np.round(km * _PER_KM).astype(np.int64) << _ARC_BITS) + 1
+
+
+def km_of(lengths: Ints) -> Floats:
+    return (lengths >> _ARC_BITS) / _PER_KM
+
+
+class Index(NamedTuple):
+    nodes: Records
+    arcs: Records
+    hubs: NDArray[np.uint32]  # these three by entry
+    times: Floats
+    lengths: Ints
+    bounds: Records  # by node
+
+
+@structref.register
+class _RouterType(types.StructRef):  # type: ignore[misc]
+    pass
+
+
+class Router(structref.StructRefProxy):  # type: ignore[misc]
+    """An index with room to work in. Its fields are private."""
+
+    nodes: Records
+    arcs: Records
+    hubs: NDArray[np.uint32]
+    times: Floats
+    lengths: Ints
+    bounds: Records
+    # By hub, one label spread out, so that a query needs no branches. The rest is infinite.
+    hub_times: Floats
+    hub_lengths: Ints
+    answers: Records  # the latest query for each hash of a pair
+
+
+structref.define_proxy(Router, _RouterType, list(Router.__annotations__))
+
+
+def new_router(index: Index) -> Router:
+    count = len(index.nodes)
+    answers: Records = np.zeros(2**_ANSWER_BITS if count else 0, _ANSWER)
+    return _new_router((*index, np.full(count, math.inf), np.zeros(count, np.int64), answers))
+
+
+def no_streets() -> Router:
+    kinds = NODE, ARC, np.uint32, float, np.int64, BOUNDS
+    return new_router(Index(*(np.empty(0, kind) for kind in kinds)))
+
+
+@kernel
+def _new_router(fields: tuple[Records, ...]) -> Router:
+    return Router(*fields)
+
+
+@not_inlined
+def fastest_time(router: Router, source: int, target: int) -> float:
+    pair = (source << 32) + target
+    answer = router.answers[(pair * 0x1E3779B97F4A7C15 >> 40) & (2**_ANSWER_BITS - 1)]
+    if answer.pair != pair:  # a blank answer is right as well: node 0 is no time from itself
+        hubs, times, spread = router.hubs, router.times, router.hub_times
+        start, end = router.nodes[source], router.nodes[target]
+        for entry in range(start.first[_OUT], start.end[_OUT]):
+            spread[hubs[entry]] = times[entry]
+        best = math.inf
+        for entry in range(end.first[_IN], end.end[_IN]):
+            time = spread[hubs[entry]] + times[entry]
+            best = time if time < best else best
+        for entry in range(start.first[_OUT], start.end[_OUT]):
+            spread[hubs[entry]] = math.inf
+        answer.pair, answer.time = pair, best
+    return float(answer.time)
+
+
+@inline
+def least_time(router: Router, source: int, target: int) -> float:
+    """A lower bound on `fastest_time`, from the triangle inequality with each landmark."""
+    start, end, steps = router.bounds[source], router.bounds[target], np.int32(1)
+    for column in range(2 * LANDMARKS):
+        steps = max(steps, np.int32(end.steps[column] - start.steps[column]))
+    return float((steps - 1) * BOUND_STEP)
+
+
+@not_inlined
+def next_node(router: Router, source: int, target: int) -> tuple[int, float, int]:
+    """The node after `source` on the fastest route to another, and that route's time and length.
+
+    Of routes that are equally fast, it is the shortest.
+    """
+    hubs, times, lengths = router.hubs, router.times, router.lengths
+    hub_times, hub_lengths = router.hub_times, router.hub_lengths
+    start, end = router.nodes[source], router.nodes[target]
+    for entry in range(end.first[_IN], end.end[_IN]):
+        hub_times[hubs[entry]], hub_lengths[hubs[entry]] = times[entry], lengths[entry]
+    chosen, best, shortest = target, math.inf, 0
+    for number in range(start.first_arc, start.end_arc):
+        arc = router.arcs[number]
+        node = router.nodes[arc.head]
+        for entry in range(node.first[_OUT], node.end[_OUT]):
+            time = arc.time + times[entry] + hub_times[hubs[entry]]
+            if time <= best and time < math.inf:
+                length = arc.length + lengths[entry] + hub_lengths[hubs[entry]]
+                if time < best or length < shortest:
+                    chosen, best, shortest = arc.head, time, length
+    for entry in range(end.first[_IN], end.end[_IN]):
+        hub_times[hubs[entry]] = math.inf
+    return chosen, best, shortest
