@@ -7,6 +7,6 @@ from ..lazy_imports import on_demand
 if TYPE_CHECKING:
     from .graph import Graph, simple_graph
     from .network import MAX_NODES, Streets, index_streets
-    from .router import Router, fastest_time, least_time, new_router, next_node, no_streets
+    from .router import Router, fastest_time, first_step, least_time, new_router, no_streets
 else:
     __getattr__, __dir__ = on_demand(__name__)

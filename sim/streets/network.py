@@ -17,7 +17,7 @@ from ..kernels import kernel
 from ..sources import reach, syntax_digest
 from .graph import Graph
 from .labels import build_index
-from .router import Index, Router, fastest_time, km_of, new_router, next_node
+from .router import Index, Router, fastest_time, first_step, km_of, new_router
 
 MAX_NODES = 400_000
 
@@ -104,7 +104,7 @@ def _lengths(router: Router, sources: Ints, targets: Ints) -> Ints:
     lengths = np.empty(len(sources), np.int64)
     for pair in range(len(sources)):
         source, target = sources[pair], targets[pair]
-        lengths[pair] = 0 if source == target else next_node(router, source, target)[2]
+        lengths[pair] = 0 if source == target else first_step(router, source, target).route_length
     return lengths
 
 
@@ -118,5 +118,5 @@ def _routes(router: Router, sources: Ints, targets: Ints) -> Ints:
             visits.append(pair)
             if node == targets[pair]:
                 break
-            node = next_node(router, node, targets[pair])[0]
+            node = first_step(router, node, targets[pair]).node
     return np.array(visits)

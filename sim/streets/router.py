@@ -118,18 +118,24 @@ def least_time(router: Router, source: int, target: int) -> float:
     return float((steps - 1) * BOUND_STEP)
 
 
-@not_inlined
-def next_node(router: Router, source: int, target: int) -> tuple[int, float, int]:
-    """The node after `source` on the fastest route to another, and that route's time and length.
+class Step(NamedTuple):
+    """The first arc of a route."""
 
-    Of routes that are equally fast, it is the shortest.
-    """
+    node: int  # at its end
+    time: float
+    route_time: float
+    route_length: int
+
+
+@not_inlined
+def first_step(router: Router, source: int, target: int) -> Step:
+    """Of the fastest route to another node or, if several are as fast, the shortest."""
     hubs, times, lengths = router.hubs, router.times, router.lengths
     hub_times, hub_lengths = router.hub_times, router.hub_lengths
     start, end = router.nodes[source], router.nodes[target]
     for entry in range(end.first[_IN], end.end[_IN]):
         hub_times[hubs[entry]], hub_lengths[hubs[entry]] = times[entry], lengths[entry]
-    chosen, best, shortest = target, math.inf, 0
+    chosen, best, shortest = router.arcs[start.first_arc], math.inf, 0
     for number in range(start.first_arc, start.end_arc):
         arc = router.arcs[number]
         node = router.nodes[arc.head]
@@ -138,7 +144,7 @@ def next_node(router: Router, source: int, target: int) -> tuple[int, float, int
             if time <= best and time < math.inf:
                 length = arc.length + lengths[entry] + hub_lengths[hubs[entry]]
                 if time < best or length < shortest:
-                    chosen, best, shortest = arc.head, time, length
+                    chosen, best, shortest = arc, time, length
     for entry in range(end.first[_IN], end.end[_IN]):
         hub_times[hubs[entry]] = math.inf
-    return chosen, best, shortest
+    return Step(chosen.head, chosen.time, best, shortest)

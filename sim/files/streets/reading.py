@@ -60,7 +60,8 @@ def _read(file: InputFile, places: InputFile | None, dialect: Dialect) -> _Netwo
         arcs = read_osm(file, data, "pbf" if is_pbf else "osm")
     else:
         arcs = read_graphml(file, data)
-    return _indexed(file, arcs, places and read_sites(places, dialect, with_places=True), [])
+    sites = read_sites(places, dialect, with_places=True) if places else None
+    return _indexed(file, arcs, sites, [])
 
 
 def _indexed(file: InputFile, arcs: Arcs, sites: Sites | None, warnings: list[str]) -> _Network:

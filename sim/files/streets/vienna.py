@@ -28,9 +28,7 @@ def read_arc_list(file: InputFile, places: InputFile | None) -> Arcs:
     wrong = (nodes[:, 0] != np.arange(len(nodes))) | (abs(nodes[:, 1:]) > (np.pi / 2, np.pi)).any(1)
     if wrong.any():
         row = int(wrong.argmax())
-        raise places.error(
-            f"it must be node {row}, with latitude and longitude in radians", row + 2
-        )
+        raise places.error(f"it must be node {row} and its place, in radians", row + 2)
     wrong = ~np.isin(arcs[:, :2], nodes[:, 0]).all(axis=1) | (arcs[:, 2] < 0)
     if wrong.any():
         problem = f"it must have two nodes from 0 to {len(nodes) - 1}, and 0 metres or more"
