@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         DAY_MIN,
         EARTH_RADIUS_KM,
         FAR_KM,
+        BadRows,
         DateOrder,
         Dialect,
         DistanceUnit,
@@ -23,11 +24,15 @@ if TYPE_CHECKING:
         listed,
     )
     from .trips import (
+        Duty,
         FleetFile,
+        FleetVehicle,
         Sites,
         StreetMap,
         TripLog,
+        Wanted,
         how_far_moved,
+        kinds_of,
         read_fleet,
         read_named_places,
         read_trips,

@@ -30,6 +30,7 @@ if TYPE_CHECKING:
     )
     from .sheet import Sheet
     from .time_kinds import SPAN, half_kind, holds_dates, mostly, time_kind, within_days
-    from .times import Stamp, read_durations, read_times
+    from .times import Stamp, read_dates, read_durations, read_times
+    from .zones import clock_changes
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -67,6 +67,13 @@ class Columns:
     def use(self, name: str, titles: Sequence[str] | None = None) -> int | None:
         return self.take(name, self.find(name, titles))
 
+    def dimensions(self, stem: str) -> list[str]:
+        """The standard names, such as `size` and `size_kg`, that titles or the user give."""
+        texts = (re.sub(r"[\W_]+", "_", it.casefold()).strip("_") for it in self.sheet.titles)
+        names = {stem, *(name for name in (*texts, *self.chosen) if name.startswith(f"{stem}_"))}
+        self.titles = {name: (name,) for name in names} | dict(self.titles)
+        return sorted(names)
+
     @property
     def unused(self) -> list[int]:
         return [column for column in range(len(self._keys)) if column not in self.taken.values()]

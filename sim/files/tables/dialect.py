@@ -34,3 +34,4 @@ class Dialect(NamedTuple):
     point_order: PointOrder | None = None
     sheet: str | None = None
     time_zone: str | None = None
+    log_time_zone: str | None = None

@@ -58,11 +58,14 @@ def find_axes(table: Columns, prefix: str) -> list[str]:
     return best if merit(best := max(pairs, key=merit))[1] else []
 
 
-def read_axes(table: Columns, names: list[str]) -> Places:
+def read_axes(table: Columns, names: list[str], optional: bool = False) -> Places:
     """From the columns that were taken under these names, which `find_axes` gave."""
     sheet, geographic = table.sheet, names[0].endswith("lon")
     columns = [table.taken[name] for name in names]
-    x, y = (_degrees(sheet, column) if geographic else sheet.numbers(column) for column in columns)
+    x, y = (_degrees(sheet, it) if geographic else sheet.numbers(it, True) for it in columns)
+    blank = np.isnan(x) & np.isnan(y) & optional
+    for values, column in zip((x, y), columns, strict=True):
+        sheet.reject(np.isnan(values) & ~blank, column, "but must be a number")
     other = {"lat": "lon", "lon": "lat"}
     partners = {name: name[:-3] + other[name[-3:]] for name in table.taken if name[-3:] in other}
 
@@ -83,11 +86,11 @@ def _degrees(sheet: Sheet, column: int) -> Floats:
     if sheet.sample(column).str.contains(_MARKED).any():
         texts = sheet.text(column).str.replace(r"^([\d.,]+) ?°? ?[SW]$", "-$1")
         texts = texts.str.replace(r"^(-?[\d.,]+) ?°? ?[NE]?$", "$1")
-        return sheet.with_column(column, texts).numbers(column, small=True)
-    return sheet.numbers(column, small=True)
+        sheet = sheet.with_column(column, texts)
+    return sheet.numbers(column, optional=True, small=True)
 
 
-def read_points(table: Columns, column: int) -> Places:
+def read_points(table: Columns, column: int, optional: bool = False) -> Places:
     """A latitude and then a longitude, but the other way round in WKT and GeoJSON."""
     sheet = table.sheet
     a, b, c, d = sheet.text(column).str.extract_groups(_POINT).struct.unnest()
@@ -97,6 +100,7 @@ def read_points(table: Columns, column: int) -> Places:
     )
     unread = ~np.isfinite(first + second)
     first[unread] = second[unread] = np.nan
+    unread &= ~sheet.missing(column, unread & optional)
     sheet.reject(unread, column, "but must be a point such as 48.14,11.56")
     order: PointOrder | None = table.dialect.point_order
     if order is None:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Floats
-from ...errors import FieldError
+from ...errors import FieldError, InputError
 from .clock import Clock
 from .dialect import DAY_MIN, MINUTES, DateOrder, Dialect, TimeUnit
 from .moments import DAY_US, YEAR_LAST, Moments, parse_clocks, parse_moments, split_moments
@@ -26,11 +26,13 @@ from .time_kinds import (
     ZERO_DAY,
     Kind,
     half_kind,
+    holds_dates,
     mostly,
     time_kind,
     titled_unit,
     without_colon,
 )
+from .zones import check_zone, offsets_at, offsets_of_local
 
 if TYPE_CHECKING:
     import polars as pl
@@ -72,24 +74,21 @@ class Times(NamedTuple):
     def _unix(self) -> bool:
         return self.dated and self.unit not in (None, "days")
 
-    def in_zone(self, zone: str) -> "Times":
+    def in_zone(self, zone: str, log_zone: str | None) -> "Times":
         """The same moments, with the times of day of a zone such as Europe/Berlin."""
-        import polars as pl
-
-        if not (self._unix or (self.dated and self.offsets is not None)):
-            raise FieldError(
-                "time_zone", "is for times in UTC or with a zone, and the log's are not"
-            )
-        scale = MINUTES[self.unit] * 60e6 if self.unit else 1
-        values = [(it * scale).round() for it in self.values]
-        utc = pl.Series(np.nan_to_num(values[0]).clip(-6e16, 2e17)).cast(pl.Int64)
-        try:
-            cells = utc.cast(pl.Datetime("us", "UTC")).dt.convert_time_zone(zone)
-        except pl.exceptions.PolarsError:
-            raise FieldError(
-                "time_zone", f"must be a name like Europe/Berlin, not {zone}"
-            ) from None
-        return Times(values, self.undated, True, _stored(cells).offsets)
+        values = self.values
+        if self.unit:
+            since = _SPREADSHEET_1970 if self.unit == "days" else 0
+            values = [((it - since) * MINUTES[self.unit] * 60e6).round() for it in values]
+        if not self.dated:
+            key = "log_time_zone" if log_zone else "time_zone"
+            raise FieldError(key, "is for times with dates, and the log's have none")
+        if not self._unix and self.offsets is None:
+            if log_zone is None:
+                problem = f"is {zone}, but the log's times have no zone. Set scenario.log_time_zone"
+                raise FieldError("time_zone", f"{problem} to UTC, or to {zone} if they are local")
+            values = [it - offsets_of_local(log_zone, it) for it in values]
+        return Times(values, self.undated, True, offsets_at(zone, values[0]))
 
     def minutes(self, good: Bools) -> tuple[list[Floats], Clock]:
         """From the midnight before the earliest good time of the first column."""
@@ -110,6 +109,35 @@ class Times(NamedTuple):
 
 def read_times(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> Times:
     """The first of the stamps sets the scale. A cell that holds no time is rejected."""
+    for key in ("time_zone", "log_time_zone"):
+        check_zone(key, getattr(dialect, key))
+    times = _read_times(sheet, stamps, dialect)
+    zone = dialect.time_zone or dialect.log_time_zone
+    if zone is None or (not times.dated and dialect.log_time_zone == zone):
+        return times
+    return times.in_zone(zone, dialect.log_time_zone)
+
+
+def read_dates(sheet: Sheet, column: int, dialect: Dialect) -> Floats:
+    """Days from 1970. NaN is a missing date."""
+    if not holds_dates(sheet, column):
+        raise sheet.error(0, column, "but the column must hold dates, such as 2021-01-04")
+    orders = _orders(sheet, [Stamp(column)], dialect)
+    days, *others = (_Reading(sheet, None, it).dates(column).local // DAY_US for it in orders)
+    if not all(np.array_equal(days, other, equal_nan=True) for other in others):
+        raise _unclear_order(sheet, column, orders)
+    return days
+
+
+def _unclear_order(sheet: Sheet, column: int, orders: list[DateOrder]) -> InputError:
+    row = sheet.text(column).str.contains(_YEAR_LAST_START).arg_max() or 0
+    problem = "which may have the day or the month first; set scenario.date_order=dmy or mdy"
+    if "ymd" in orders:
+        problem = "which may have the year first; set scenario.date_order=ymd, dmy or mdy"
+    return sheet.error(row, column, problem)
+
+
+def _read_times(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> Times:
     first, unit = stamps[0].column, dialect.time_unit
     if (kind := time_kind(sheet, first, unit)) is None:
         raise sheet.error(0, first, "but the column must hold times, such as 2021-01-04 13:45")
@@ -118,18 +146,14 @@ def read_times(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> Times
     # Times without a colon are told by a leading zero, which not every column need have.
     unit = "hhmm" if without_colon(sheet, first, unit) else unit
     orders = _orders(sheet, stamps, dialect)
-    times, *others = (_Reading(sheet, unit, order).times(stamps) for order in orders)
+    times, *others = (
+        _Reading(sheet, unit, it, dialect.log_time_zone).times(stamps) for it in orders
+    )
     for other in others:
         ours, theirs = (it.minutes(~np.isnan(it.values[0]))[0] for it in (times, other))
         if not np.array_equal(ours, theirs, equal_nan=True):
             column = next(column for column in _columns(stamps) if _year_last(sheet, column))
-            row = sheet.text(column).str.contains(_YEAR_LAST_START).arg_max() or 0
-            problem = (
-                "which may have the day or the month first; set scenario.date_order=dmy or mdy"
-            )
-            if "ymd" in orders:
-                problem = "which may have the year first; set scenario.date_order=ymd, dmy or mdy"
-            raise sheet.error(row, column, problem)
+            raise _unclear_order(sheet, column, orders)
         sheet.note("dates are taken to have the day first (scenario.date_order)")
     return times
 
@@ -148,13 +172,17 @@ def read_durations(sheet: Sheet, column: int) -> Floats:
 class _Reading:
     """Dates and times of day, for one order of day and month."""
 
-    def __init__(self, sheet: Sheet, unit: TimeUnit | None, order: DateOrder) -> None:
+    def __init__(
+        self, sheet: Sheet, unit: TimeUnit | None, order: DateOrder, zone: str | None = None
+    ) -> None:
         self._sheet, self._unit, self._order = sheet, unit, order
+        self._zone = zone  # of times that carry none
 
     def times(self, stamps: Sequence[Stamp]) -> Times:
         first, dated = self._stamp(stamps[0])
         zoned = first.offsets is not None and np.isfinite(first.offsets).mean() >= 0.5
-        values, undated = list[Floats](), list[bool]()
+        zoned = zoned or (dated and self._zone is not None)
+        values, undated, ahead = list[Floats](), list[bool](), list[Floats | None]()
         for stamp in stamps:
             (local, offsets), own_date = self._stamp(stamp) if values else (first, dated)
             if own_date and not dated:
@@ -164,19 +192,22 @@ class _Reading:
                 local = local + first.local // DAY_US * DAY_US
             if offsets is None and (not own_date or self._kind(stamp) != "moment"):
                 offsets = first.offsets
+            if dated and self._zone is not None:
+                own = offsets_of_local(self._zone, local)
+                offsets = own if offsets is None else np.where(np.isnan(offsets), own, offsets)
+            ahead.append(offsets)
             if offsets is not None:
                 problem = "which ends in no time zone; give a window's two ends a column each"
                 self._sheet.reject((offsets < -12 * 3600e6), stamp.column, problem)
             has_zone = np.zeros(len(local), bool) if offsets is None else np.isfinite(offsets)
-            problem = "but either all times have a time zone or none has"
+            problem = "but either all times have a time zone or none has (scenario.log_time_zone)"
             self._sheet.reject((has_zone != zoned) & ~np.isnan(local), stamp.column, problem)
             values.append(local - offsets if zoned and offsets is not None else local)
             borrowed = stamp.date is not None and stamp.date == stamps[0].date
             undated.append(not own_date or (borrowed and self._kind(stamp) in _OF_A_DAY))
         if not dated:
             self._sheet.note("the times have no date, so all trips are announced on one day")
-        offsets = first.offsets if zoned else None
-        return Times(values, undated, dated, offsets)
+        return Times(values, undated, dated, ahead[0] if zoned else None)
 
     def _kind(self, stamp: Stamp) -> Kind | None:
         if stamp.date is not None and half_kind(self._sheet, stamp.column, self._unit) == "clock":
@@ -189,17 +220,17 @@ class _Reading:
         if kind == "date":
             side = "end" if stamp.deadline else "start"
             self._sheet.note(f"{title} has dates alone, each read as the {side} of its day")
-            local, offsets = self._dates(stamp.column)
+            local, offsets = self.dates(stamp.column)
             return Moments(local + DAY_US * stamp.deadline, offsets), True
         if kind == "moment":
-            return self._dates(stamp.column), True
+            return self.dates(stamp.column), True
         if kind == "number" and stamp.date is not None:
             clocks = self._numbers_of_day(stamp.column)
         else:
             clocks = self._clocks(stamp.column, stamp.deadline)
         if stamp.date is None:
             return clocks, False
-        days = self._dates(stamp.date).local // DAY_US * DAY_US
+        days = self.dates(stamp.date).local // DAY_US * DAY_US
         self._sheet.reject(np.isnan(days) & ~np.isnan(clocks.local), stamp.date, "which is no date")
         return Moments(days + clocks.local, clocks.offsets), True
 
@@ -233,7 +264,7 @@ class _Reading:
         _reject_unread(sheet, column, clocks.local, "but must be a time such as 13:45")
         return clocks
 
-    def _dates(self, column: int) -> Moments:
+    def dates(self, column: int) -> Moments:
         import polars as pl
 
         sheet, cells = self._sheet, self._sheet.cells(column)

@@ -5,10 +5,13 @@ from typing import TYPE_CHECKING
 from ...lazy_imports import on_demand
 
 if TYPE_CHECKING:
-    from .fleet import FleetFile, read_fleet
+    from .duties import Duty
+    from .fleet import FleetFile, FleetVehicle, read_fleet
+    from .kinds import kinds_of
     from .log import TripLog, read_trips
     from .matrix import find_drives, read_measure
     from .named_places import read_named_places
+    from .schedule import Wanted
     from .sites import Sites, read_sites
     from .street_map import Snapped, StreetMap, how_far_moved
     from .titles import DISTANCES_KM, EDGES, TIMES_MIN, check_names

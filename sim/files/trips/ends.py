@@ -26,6 +26,7 @@ class Ends(NamedTuple):
     geographic: bool
     sites: Ints | None  # with a matrix, rows of origin and destination
     site_title: str | None  # of the column of the sites file that has the log's names
+    named: dict[str, Ints]  # for each end that is a site, its rows in the sites file
 
 
 def find_ends(table: Columns, sites: Sites | None) -> list[str]:
@@ -124,4 +125,4 @@ def read_ends(table: Columns, sites: Sites | None) -> Ends:
         problem = "origins and destinations must both have lat and lon, or both x and y"
         raise sheet.file.error(problem, sheet.header_line)
     pairs = np.column_stack(list(found.values())) if sites and sites.drives else None
-    return Ends([*origins[:2], *destinations[:2]], origins.geographic, pairs, title)
+    return Ends([*origins[:2], *destinations[:2]], origins.geographic, pairs, title, found)

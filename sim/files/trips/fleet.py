@@ -1,44 +1,44 @@
-"""A row for each vehicle: its base, its daily shift and its kind."""
+"""A fleet file: each vehicle's base, roster, kinds, speed and capacities."""
 
+import math
+import re
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
 from ..input_file import InputFile
-from ..tables import (
-    DAY_MIN,
-    SPAN,
-    Clock,
-    Columns,
-    Dialect,
-    Places,
-    Stamp,
-    mostly,
-    read_times,
-    time_kind,
-)
+from ..tables import DAY_MIN, KM, Clock, Columns, Dialect, Sheet, counted, listed, time_kind
+from .duties import SHIFT, Duty, read_duties
 from .ends import naming_columns
+from .hours import holds_spans
+from .kinds import kinds_of
 from .named_places import read_named_places
 from .sites import Sites, read_place
 from .titles import FLEET
 
-_SHIFT = "shift_start", "shift_end"
 _MOST_ALIKE, _MOST_SHOWN = 100_000, 6
+_SPEEDS = {"speed_factor": 1.0, "speed_kmh": 1.0, "speed_mph": KM["mi"]}
+
+
+class FleetVehicle(NamedTuple):
+    """What the file leaves blank is None, or is missing from `numbers`."""
+
+    line: int
+    id: str | None
+    base: str | tuple[float, float] | None  # a site, or x and y
+    kinds: tuple[str, ...] | None
+    numbers: Mapping[str, float]  # `speed_kmh` or `speed_factor`, `capacity` and `capacity_NAME`
+    duties: tuple[Duty, ...]
 
 
 @dataclass(frozen=True)
 class FleetFile:
-    """What the file does not have is None."""
-
-    lines: Ints
-    ids: list[str] | None
-    sites: list[str] | None  # the bases by name,
-    places: Places | None  # or else by coordinates
-    shifts: Floats | None  # rows of start and end, in minutes after midnight
-    kinds: list[str] | None
+    vehicles: list[FleetVehicle]
+    geographic: bool  # the x and y of bases are longitude and latitude
+    has_kinds: bool
     notes: list[str]
     warnings: list[str]
 
@@ -53,134 +53,162 @@ def read_fleet(
 
 
 def _read(table: Columns, sites: Sites | None) -> FleetFile:
-    sheet, ids = table.sheet, None
-    if (column := table.use("vehicle")) is not None:
-        sheet.reject_totals(column, "which looks like a spreadsheet's sum and no vehicle")
-        repeated = ~sheet.text(column).is_first_distinct() & (sheet.text(column) != "")
-        sheet.reject(repeated.to_numpy(), column, "like that of an earlier vehicle")
-        ids = sheet.texts(column)
-    kinds = None if (column := table.use("vehicle_kind")) is None else sheet.names(column).to_list()
-    shifts, counts = _shifts(table), _counts(table)
-    names, places = _bases(table, sites)
+    sheet = table.sheet
+    values: dict[str, list[Any]] = {}  # by standard name, each row's value or None
+    if (label := table.use("vehicle")) is not None:
+        sheet.reject_totals(label, "which looks like a spreadsheet's sum and no vehicle")
+    if (column := table.use("vehicle_kind")) is not None:
+        values["vehicle_kind"] = [kinds_of(text) or None for text in sheet.names(column)]
+    duties = read_duties(table)
+    values |= _numbers(table)
+    values["base"], geographic = _bases(table, sites)
     if not table.taken:
-        guess = table.proposal({}, ["vehicle", "base", *_SHIFT])
-        raise table.not_found(["id", "site", *_SHIFT, "kind"], f" Name what it has, as in {guess}.")
+        guess = table.proposal({}, ["vehicle", "base", *SHIFT[:2]])
+        advice = f" Name what it has, as in {guess}."
+        raise table.not_found(["id", "site", *SHIFT[:2], "kind"], advice)
+    _warn_if_no_shift(table)
+    ids = [None] * len(sheet) if label is None else sheet.texts(label)
+    groups: dict[str | int, list[int]] = {}
+    for row in _vehicle_rows(table, ids):
+        groups.setdefault(ids[row] or row, []).append(row)
+    vehicles = []
+    for rows in groups.values():
+        own = {name: _agreed(table, rows, name, column) for name, column in values.items()}
+        count, base, kinds = (own.pop(name, None) for name in ("count", "base", "vehicle_kind"))
+        numbers = {name: value for name, value in own.items() if value is not None}
+        name, worked = ids[rows[0]], _own_duties(table, rows, duties)
+        vehicle = FleetVehicle(int(sheet.lines[rows[0]]), name, base, kinds, numbers, worked)
+        if count in (None, 1):
+            vehicles.append(vehicle)
+        else:
+            names = [name and f"{name}-{number + 1}" for number in range(int(count))]
+            vehicles += [vehicle._replace(id=own_name) for own_name in names]
     table.refuse_bad_rows()
-    if not len(rows := np.repeat(np.arange(len(sheet)), counts)):
-        raise sheet.file.error("it has no vehicle")
-    ids = ids and [
-        name if count == 1 else f"{name}-{number + 1}"
-        for name, count in zip(ids, counts, strict=True)
-        for number in range(count)
-    ]
-    names, kinds = (own and [own[row] for row in rows] for own in (names, kinds))
-    places = places and Places(places.x[rows], places.y[rows], places.geographic)
-    if shifts is not None:
-        shifts = shifts[rows]
-        sheet.note(f"its shifts are {_tally(_hours(*own) for own in shifts.tolist())}")
-    if kinds:
-        sheet.note(f"its kinds are {_tally(kind or 'none' for kind in kinds)}")
-    return FleetFile(sheet.lines[rows], ids, names, places, shifts, kinds, *table.account())
+    vehicles = _working(sheet, vehicles)
+    if duties is not None:
+        shifts = (_hours(duty) for it in vehicles for duty in it.duties if not duty.off)
+        sheet.note(f"its shifts are {_tally(shifts)}")
+    if "vehicle_kind" in values:
+        sheet.note(f"its kinds are {_tally('+'.join(it.kinds or ['none']) for it in vehicles)}")
+    return FleetFile(vehicles, geographic, "vehicle_kind" in values, *table.account())
 
 
-def _bases(table: Columns, sites: Sites | None) -> tuple[list[str] | None, Places | None]:
-    named = table.find("base")
-    if (named is None or sites is None) and (places := read_place(table, "base_", "base_point")):
-        return None, places
+def _vehicle_rows(table: Columns, ids: list[Any]) -> list[int]:
+    """All rows but a remark below the table, which has more words than any vehicle's name."""
+    sheet, rows = table.sheet, list(range(len(table.sheet)))
+    label = table.taken.get("vehicle")
+    others = [column for column in range(len(sheet.titles)) if column != label]
+    bare = np.all([(sheet.text(column) == "").to_numpy() for column in others], axis=0)
+    if label is None or not others or bare.all():
+        return rows
+    longest = max(len(ids[row].split()) for row in np.flatnonzero(~bare))
+    while bare[rows[-1]] and len(ids[rows[-1]].split()) > longest + 1:
+        sheet.note(f"passed over a remark on line {sheet.lines[rows.pop()]}")
+    if bare[rows].any() and table.taken.keys() & set(SHIFT):
+        problem = "and the row has nothing but this name, so that vehicle works all day"
+        sheet.warn(label, f"{problem}. Give it hours, or delete the row", int(bare.argmax()))
+    return rows
+
+
+def _agreed(table: Columns, rows: list[int], name: str, values: list[Any]) -> Any:
+    """The one value that the rows of a vehicle give."""
+    given = [row for row in rows if values[row] is not None]
+    for row in given[1:]:
+        if _folded(values[row]) != _folded(values[given[0]]):
+            what = name.removeprefix("vehicle_")
+            problem = f"as on line {table.sheet.lines[given[0]]}, but with another {what}"
+            raise table.sheet.error(row, table.taken["vehicle"], problem)
+    return values[given[0]] if given else None
+
+
+def _folded(value: Any) -> str:
+    return re.sub(r"\s", "", str(value).casefold())
+
+
+def _own_duties(table: Columns, rows: list[int], duties: list[Duty] | None) -> tuple[Duty, ...]:
+    own: dict[Duty | None, int] = {}
+    for row in rows:
+        if own.setdefault(duties[row] if duties else None, row) != row:
+            problem = "like that of an earlier vehicle; the rows of one vehicle need other hours"
+            raise table.sheet.error(row, table.taken["vehicle"], problem)
+    if len(own) > 1 and Duty() in own:
+        problem = "and this row has no hours, so the vehicle works all day whatever its others say"
+        table.sheet.warn(table.taken["vehicle"], problem, own[Duty()])
+    worked = tuple(duty for duty in own if duty is not None)
+    return tuple(duty for duty in worked if not (duty.off and duty.daily)) or worked
+
+
+def _working(sheet: Sheet, vehicles: list[FleetVehicle]) -> list[FleetVehicle]:
+    off = [bool(it.duties) and all(duty.off for duty in it.duties) for it in vehicles]
+    if all(off):
+        raise sheet.file.error("it has no vehicle that works" if off else "it has no vehicle")
+    if lines := [it.line for it, is_off in zip(vehicles, off, strict=True) if is_off]:
+        where = listed(np.unique(lines))
+        sheet.note(f"left out {counted(len(lines), 'vehicle')} with only time off, on {where}")
+    return [it for it, is_off in zip(vehicles, off, strict=True) if not is_off]
+
+
+def _bases(table: Columns, sites: Sites | None) -> tuple[list[Any], bool]:
+    sheet, named = table.sheet, table.find("base")
+    if named is None or sites is None:
+        places = read_place(table, "base_", "base_point", optional=True)
+        if places is not None:
+            points = zip(places.x.tolist(), places.y.tolist(), strict=True)
+            return [None if math.isnan(x + y) else (x, y) for x, y in points], places.geographic
     if named is not None:
         table.take("base", named)
-        return table.sheet.texts(named), None
-    table.sheet.note("it has no bases, so all vehicles are based amid the origins")
-    for column in naming_columns(table, sites)[:1] if sites and "base" not in table.chosen else ():
-        advice = f"If that is the base, set {table.proposal({'base': column})}"
-        table.sheet.warn(column, f"which names a site. {advice}")
-    return None, None
+        return [name or None for name in sheet.texts(named)], False
+    sheet.note("it has no bases, so all vehicles are based amid the origins")
+    if sites and "base" not in table.chosen and (columns := naming_columns(table, sites)):
+        advice = f"If that is the base, set {table.proposal({'base': columns[0]})}"
+        sheet.warn(columns[0], f"which names a site. {advice}")
+    return [None] * len(sheet), False
 
 
-def _counts(table: Columns) -> Ints:
-    """How many vehicles each row stands for."""
-    if (column := table.use("count")) is None:
-        return np.ones(len(table.sheet), dtype=np.int64)
-    counts = table.sheet.numbers(column)
-    wrong = (counts < 0) | (counts % 1 != 0) | (np.nancumsum(counts) > _MOST_ALIKE)
-    table.sheet.reject(wrong, column, f"but must be a whole number, with {_MOST_ALIKE:,} in all")
-    return np.where(wrong, 0, counts).astype(np.int64)
+def _numbers(table: Columns) -> dict[str, list[float | None]]:
+    """How many vehicles a row stands for, and their speed and capacities."""
+    sheet, found = table.sheet, {}
+    if (column := table.use("count")) is not None:
+        counts = sheet.numbers(column)
+        wrong = (counts < 0) | (counts % 1 != 0) | (np.nancumsum(counts) > _MOST_ALIKE)
+        sheet.reject(wrong, column, f"but must be a whole number, with {_MOST_ALIKE:,} in all")
+        found["count"] = np.where(wrong, 0, counts)
+    for name, scale in _SPEEDS.items():
+        if (column := table.use(name)) is not None:
+            speeds = sheet.numbers(column, optional=True, small=True) * scale
+            sheet.reject(speeds <= 0, column, "but must be greater than 0")
+            if name == "speed_factor":
+                sheet.reject(speeds > 10, column, "but must be a factor, such as 0.8")
+            found[name.replace("mph", "kmh")] = speeds
+    for name in table.dimensions("capacity"):
+        if (column := table.use(name)) is not None:
+            found[name] = sheet.numbers(column, optional=True)
+            sheet.reject(found[name] < 0, column, "but must be 0 or more")
+    return {
+        name: [None if math.isnan(value) else value for value in column.tolist()]
+        for name, column in found.items()
+    }
 
 
-def _hours(start: float, end: float) -> str:
-    return "all day" if start == end else f"{Clock().show(start)} to {Clock().show(end)}"
+def _warn_if_no_shift(table: Columns) -> None:
+    sheet = table.sheet
+    if table.taken.keys() & set(SHIFT) or "shift" in table.chosen:
+        return
+    for column in table.unused:
+        if time_kind(sheet, column) == "clock" or "shift" in sheet.titles[column].casefold():
+            spans = holds_spans(sheet, column)
+            guess = table.proposal({"shift": column}) if spans else table.proposal({}, SHIFT[:2])
+            sheet.warn(column, f"but no shift is read; name its hours with {guess}")
+            return
+
+
+def _hours(duty: Duty) -> str:
+    if duty.end - duty.start == DAY_MIN:
+        return "all day"
+    return f"{Clock().show(duty.start)} to {Clock().show(duty.end % DAY_MIN)}"
 
 
 def _tally(texts: Iterable[str]) -> str:
     counts = Counter(texts)
     shown = ", ".join(f"{text} ({count:,})" for text, count in counts.most_common(_MOST_SHOWN))
-    return shown + " and more" * (len(counts) > _MOST_SHOWN)
-
-
-def _shift_columns(table: Columns) -> list[int]:
-    """Those of the start and the end, which may be one with 06:00-14:00, or none."""
-    sheet, found = table.sheet, [table.use(name) for name in _SHIFT]
-    if len(columns := [column for column in found if column is not None]) == 1:
-        lacking = [_SHIFT[found.index(None)]]
-        raise table.not_found(lacking, f" Name it with {table.proposal({}, lacking)}.")
-    if columns:
-        return columns
-    if (both := table.find("shift", fits=lambda it: mostly(sheet.sample(it), SPAN))) is not None:
-        table.take("shift", both)
-        return [both, both]
-    for column in table.unused if "shift" not in table.chosen else ():
-        if time_kind(sheet, column) == "clock" or "shift" in sheet.titles[column].casefold():
-            spans = mostly(sheet.sample(column), SPAN)
-            guess = table.proposal({"shift": column}) if spans else table.proposal({}, _SHIFT)
-            sheet.warn(column, f"but no shift is read; name its hours with {guess}")
-            break
-    return []
-
-
-def _shifts(table: Columns) -> Floats | None:
-    """A vehicle with neither a start nor an end works all day."""
-    sheet, columns = table.sheet, _shift_columns(table)
-    if not any(len(sheet.sample(column)) for column in columns):
-        return None
-    kinds, notes = [time_kind(sheet, column) for column in columns], sheet.notes.copy()
-    if "clock" in kinds and set(kinds) <= {"clock", "number"}:
-        stamps = Stamp(columns[0]), Stamp(columns[1], deadline=True)
-        times = read_times(sheet, stamps, Dialect(time_unit="hhmm" if "number" in kinds else None))
-        start, end = (values / 60e6 for values in times.values)
-        sheet.notes[:] = notes  # those on times speak of trips
-    elif set(kinds) == {"number"}:
-        start, end = _numbers(table, columns)
-    else:
-        column = columns[kinds[0] in ("clock", "number")]
-        raise sheet.error(0, column, "but a shift comes every day, and needs a time such as 06:00")
-    for column, own, other in zip(columns, (start, end), (end, start), strict=True):
-        sheet.reject(np.isnan(own) & ~np.isnan(other), column, "but a shift needs both its times")
-    if columns[0] == columns[1]:
-        sheet.reject(start == end, columns[0], "but must be two times, such as 06:00-14:00")
-    sheet.reject((start < 0) | (start > DAY_MIN), columns[0], "which is no time of day")
-    sheet.reject((end < 0) | (end > start + DAY_MIN), columns[1], "but a shift has a day at most")
-    for row in np.flatnonzero((end >= 60) & (end < start) & (start <= DAY_MIN / 2))[:1]:
-        problem = "which is the next morning. Write 17:00 for the afternoon, or 29:00 to confirm"
-        sheet.warn(columns[1], problem, int(row))
-    return np.nan_to_num(np.column_stack([start, end])) % DAY_MIN
-
-
-def _numbers(table: Columns, columns: list[int]) -> Floats:
-    """In the one unit that puts all times on quarters of an hour."""
-    sheet = table.sheet
-    values = np.array([sheet.numbers(column, optional=True) for column in columns])
-    hours, minutes = np.divmod(values, 100)
-    most = np.nanmax(values, initial=0)
-    if most <= 1.5:
-        return (values * DAY_MIN).round(6)  # as a spreadsheet keeps times of day
-    readings = [60 * values] if most <= 48 else [values]
-    if most > 48 and not (minutes >= 60).any():
-        readings = [values] * (bool(most <= DAY_MIN)) + [60 * hours + minutes]
-    if most <= 48 or len(readings) > 1:
-        readings = [own for own in readings if not (own % 15 > 0).any()]
-    if len(readings) != 1:
-        side, row = np.unravel_index(np.nanargmax(values), values.shape)
-        problem = "which can be read in several ways; write it like 14:30"
-        raise sheet.error(int(row), columns[side], problem)
-    found: Floats = readings[0]
-    return found
+    return f"{shown} and more" if len(counts) > _MOST_SHOWN else shown

@@ -7,15 +7,28 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Bools, Floats, Ints
+from ...errors import suggestion
 from ..input_file import InputFile
-from ..tables import BadRows, Clock, Columns, Dialect, counted, lookup, text_array
+from ..tables import (
+    BadRows,
+    Clock,
+    Columns,
+    Dialect,
+    column_key,
+    counted,
+    lookup,
+    mostly,
+    text_array,
+)
 from .ends import find_ends, read_ends
 from .named_places import read_named_places
 from .outliers import Outliers, find_outliers
 from .proposal import columns_not_found
-from .schedule import durations, find_schedule, read_schedule
+from .schedule import Wanted, durations, find_schedule, read_schedule
 from .sites import Sites
 from .titles import LOG
+
+_DURATIONS = "handling_min", "load_min", "unload_min"
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +41,20 @@ class TripLog:
     announced: Floats
     earliest_pickup: Floats
     due: Floats | None
-    handling: Floats | None  # NaN where a row does not say
+    other_times: dict[str, Floats]  # by standard name, those that it has; NaN where a row has none
+    durations: dict[str, Floats]  # likewise: handling_min, load_min and unload_min
+    sizes: dict[str, Floats]  # likewise, by dimension
+    served_by: NDArray[np.str_] | None
+    kept: dict[str, NDArray[Any]]  # the columns that `Wanted.keep` names
     routes: list[Floats]  # origin x, origin y, destination x, destination y
     geographic: bool  # x and y are longitude and latitude
     sites: Ints | None  # with a matrix, rows of origin and destination
     site_title: str | None  # of the column of the sites file that has the log's names
+    named: dict[str, Ints]  # for each end that is a site, its rows in the sites file
     kinds: tuple[list[str], Ints] | None  # the different ones, and each row's among them
     clock: Clock
     drift: Floats | None  # where the time zone changes, how far each row's is ahead of the clock's
+    changes: list[tuple[float, float]] | None  # of a named zone's clocks: the minute, and the drift
     used: dict[str, str]  # the titles, by standard name
     ignored: list[str]
     outliers: list[Outliers]
@@ -53,7 +72,7 @@ class TripLog:
         rows = rows[np.argsort(self.announced[rows], kind="stable")]
         earliest = None if self.earliest_pickup is self.announced else self.earliest_pickup
         ends = self.routes[::-1] if self.sites is None else self.sites.T
-        keys = self.due, earliest, *ends, self.handling, self.ids
+        keys = self.due, earliest, *ends, *self.durations.values(), self.ids
         # Each key sorts only the stretches of rows that all keys before it leave tied.
         places, groups = np.arange(len(rows)), self.announced[rows]
         for key in (key for key in keys if key is not None):
@@ -77,29 +96,29 @@ def read_trips(
     sites: InputFile | None,
     matrix: InputFile | None,
     dialect: Dialect,
-    with_due: bool,
-    with_kinds: bool,
+    wanted: Wanted,
 ) -> TripLog:
     places = read_named_places(sites, matrix, dialect)
     others = tuple(other and (other.path, other.digest) for other in (sites, matrix))
-    key = "trips", others, dialect, with_due, with_kinds
-    return file.parsed(
-        key, lambda: _read(Columns(file, LOG, dialect), places, with_due, with_kinds)
-    )
+    key = "trips", others, dialect, wanted
+    return file.parsed(key, lambda: _read(Columns(file, LOG, dialect), places, wanted))
 
 
-def _read(table: Columns, sites: Sites | None, with_due: bool, with_kinds: bool) -> TripLog:
-    sheet = table.sheet
-    needed = find_schedule(table, with_due)
+def _read(table: Columns, sites: Sites | None, wanted: Wanted) -> TripLog:
+    sheet, served_by = table.sheet, table.use("served_by")
+    needed = find_schedule(table, wanted)
     labels = table.use("id")
-    table.use("handling_min")
-    kinds = _kinds(table) if with_kinds or table.chosen.get("kind") else None
+    for name in _DURATIONS:
+        table.take(name, table.find(name, fits=lambda it: _holds_durations(table, it)))
+    kinds = _kinds(table) if wanted.kinds or table.chosen.get("kind") else None
+    sizes = _sizes(table, wanted.dimensions)
     if needed := needed + find_ends(table, sites):
         raise columns_not_found(table, needed, sites)
     if labels is not None:
         sheet.reject_totals(labels, "which looks like a spreadsheet's sum and no trip")
-    ends, handling = read_ends(table, sites), durations(table, "handling_min")
-    schedule, unsure = read_schedule(table)
+    ends, (parts, handling) = read_ends(table, sites), _handling(table)
+    schedule, unsure = read_schedule(table, wanted)
+    kept = {name: _kept(table, name) for name in wanted.keep}
     ids, repeated = (sheet.lines, False) if labels is None else _ids(table, labels)
     repeated_ids = ids if repeated else None
     outliers = find_outliers(ends, schedule, unsure, handling, repeated_ids, table.bad.good)
@@ -108,7 +127,10 @@ def _read(table: Columns, sites: Sites | None, with_due: bool, with_kinds: bool)
         bad=table.bad,
         ids=ids,
         kinds=kinds,
-        handling=handling,
+        durations=parts,
+        sizes=sizes,
+        served_by=None if served_by is None else text_array(sheet.names(served_by)),
+        kept=kept,
         **schedule._asdict(),
         **ends._asdict(),
         used={name: sheet.titles[column] for name, column in table.taken.items()},
@@ -117,6 +139,58 @@ def _read(table: Columns, sites: Sites | None, with_due: bool, with_kinds: bool)
         notes=sheet.notes,
         warnings=table.account()[1],
     )
+
+
+def _holds_durations(table: Columns, column: int) -> bool:
+    """`load_time` may also stand over the moments at which loading began."""
+    if not column_key(table.sheet.titles[column]).endswith("time"):
+        return True
+    return mostly(table.sheet.sample(column), r"^\d{1,3}([.,]\d+)?$|^0?[0-2]:\d\d(:\d\d)?$", 0.9)
+
+
+def _handling(table: Columns) -> tuple[dict[str, Floats], Floats | None]:
+    """The durations that the log has, and the least handling that they come to."""
+    found = {name: own for name in _DURATIONS if (own := durations(table, name)) is not None}
+    whole, parts = found.get("handling_min"), [found[it] for it in _DURATIONS[1:] if it in found]
+    if not parts:
+        return found, whole
+    least = np.nansum(parts, axis=0)
+    if whole is not None:
+        both = np.sum(parts, axis=0) if len(parts) == 2 else np.nan
+        wrong = (least > whole + 1e-6) | (both < whole - 1e-6)
+        table.sheet.reject(wrong, table.taken["handling_min"], "but not loading plus unloading")
+    return found, least if whole is None else np.fmax(least, whole)
+
+
+def _sizes(table: Columns, dimensions: tuple[str, ...]) -> dict[str, Floats]:
+    sheet, sizes = table.sheet, {}
+    for name in table.dimensions("size"):
+        dimension, column = name.partition("_")[2], table.find(name)
+        if column is not None and dimension in dimensions:
+            table.take(name, column)
+            sizes[dimension] = sheet.numbers(column, optional=True)
+            sheet.reject(sizes[dimension] < 0, column, "but must be 0 or more")
+        elif column is not None:
+            capacity = name.replace("size", "capacity", 1)
+            advice = f"a fleet with a column {capacity}" if dimension else "scenario.capacity"
+            sheet.warn(column, f"which is not used, as no vehicle has a {capacity}. Set {advice}")
+    return sizes
+
+
+def _kept(table: Columns, name: str) -> NDArray[Any]:
+    """Numbers if all its cells are plainly such, and else text."""
+    sheet = table.sheet
+    if (column := sheet.find(name)) is None and (column := table.taken.get(name)) is None:
+        problem = f"there is no column {name} for scenario.keep or scenario.metrics_by"
+        raise sheet.file.error(f"{problem}. {suggestion(name, sheet.titles)}", sheet.header_line)
+    if column in table.unused:
+        table.take(sheet.titles[column], column)
+    texts = sheet.text(column)
+    if texts.str.contains(r"^(0|-?[1-9]\d{0,14})$").all():
+        return texts.cast(int).to_numpy()
+    if texts.str.contains(r"^(-?(0|[1-9]\d{0,14})(\.\d+)?)?$").all() and (texts != "").any():
+        return texts.cast(float, strict=False).to_numpy()
+    return text_array(texts)
 
 
 def _kinds(table: Columns) -> tuple[list[str], Ints] | None:

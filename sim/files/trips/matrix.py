@@ -44,10 +44,12 @@ def read_matrix(file: InputFile, sites: Sites | None, dialect: Dialect) -> Sites
     found = _bare(file, names, Drives(file.path, minutes, km), notes, warnings)
     if sites is not None:
         rows = sites.rows(sites.title_for(set(names)), names)
-        for row, name in enumerate(names):
-            found.points[row] = sites.points[rows[name]] if name in rows else np.nan
+        own = np.array([rows.get(name, -1) for name in names])
+        found.points[own >= 0] = sites.points[own[own >= 0]]
         notes, warnings = notes + sites.notes, warnings + sites.warnings
         found = replace(found, geographic=sites.geographic, notes=notes, warnings=warnings)
+        if sites.hours is not None:
+            found = replace(found, hours=np.where(own[:, None] >= 0, sites.hours[own], np.nan))
     return _with_speed_checked(found)
 
 

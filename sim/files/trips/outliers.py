@@ -47,7 +47,7 @@ def find_outliers(
         for name, times in (("an earliest pickup", schedule.earliest_pickup), ("a deadline", due)):
             if times is not None and times is not announced:
                 ahead = times - announced
-                far = ahead > far_limit(ahead[some], _FAR_MIN)
+                far = ahead > far_limit(np.nan_to_num(ahead[some]), _FAR_MIN)
                 problems[f"{name} far later than all the others"] = far
         if handling is not None:
             far = handling > far_limit(np.nan_to_num(handling[some]), _LONG_HANDLING_MIN)

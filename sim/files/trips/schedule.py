@@ -11,39 +11,61 @@ from ..tables import (
     Clock,
     Columns,
     Stamp,
+    clock_changes,
     column_key,
     counted,
     half_kind,
     holds_dates,
+    mostly,
     read_durations,
     read_times,
     time_kind,
     within_days,
 )
+from .titles import LATER_TIMES
 
-_DATES = {"announced": "date", "earliest_pickup": "earliest_pickup_date", "due": "due_date"}
+_DATES = {"announced": "date"} | {name: f"{name}_date" for name in LATER_TIMES}
+_DEADLINES = "due", "latest_pickup"
+_LOGGED = "picked_up", "delivered"
 _DATE_TITLE = re.compile(r"(?i)(\b|_)(date|datum|day|weekday)(\b|_)")
 _SHORTLY_MIN = 120
+
+
+class Wanted(NamedTuple):
+    """What a scenario's keys and fleet ask of a log."""
+
+    due: bool = True  # false if `scenario.window_min` replaces the log's own
+    max_wait: bool = False  # every trip has a latest pickup, and so needs no due time
+    kinds: bool = False
+    dimensions: tuple[str, ...] = ()  # in which vehicles have a capacity
+    keep: tuple[str, ...] = ()
 
 
 class Schedule(NamedTuple):
     announced: Floats
     earliest_pickup: Floats
     due: Floats | None
+    other_times: dict[str, Floats]
     clock: Clock
     drift: Floats | None
+    changes: list[tuple[float, float]] | None
 
 
-def find_schedule(table: Columns, with_due: bool) -> list[str]:
+def find_schedule(table: Columns, wanted: Wanted) -> list[str]:
     """Take the columns of times. Returns the standard names that are still needed."""
-    for name in list(_DATES)[: 2 + with_due]:
-        _find_time(table, name)
+    unwanted = set() if wanted.due else {"due"}
+    unwanted |= set() if "served_by" in table.taken else set(_LOGGED)
+    for name in _DATES:
+        if name not in unwanted:
+            _find_time(table, name)
     if "announced" in table.taken and "date" not in table.chosen and not _dated(table):
         _warn_if_undated(table, table.taken["announced"])
     _warn_if_split(table)
-    needed = ["announced"] * ("announced" not in table.taken)
-    if with_due and table.use("window_min") is None and "due" not in table.taken:
-        needed.append("due")
+    needed = [] if "announced" in table.taken else ["announced"]
+    if wanted.due:
+        table.use("window_min")
+        if not (wanted.max_wait or table.taken.keys() & {"due", "window_min", "latest_pickup"}):
+            needed.append("due")
     return needed
 
 
@@ -52,9 +74,12 @@ def _find_time(table: Columns, name: str) -> None:
 
     def fits(column: int) -> bool:
         """A title such as `ready` may also stand over yes and no."""
-        if column_key(sheet.titles[column]) == column_key(name):
+        exact = column_key(sheet.titles[column]) == column_key(name)
+        if exact and name not in ("cancelled", *_LOGGED):
             return True
         kind = time_kind(sheet, column, unit)
+        if kind == "number" and name != "announced" and mostly(sheet.sample(column), "^[01]$", 1):
+            return False
         if first is None or kind is None:
             return kind is not None
         return (kind == "number") == (time_kind(sheet, first, unit) == "number")
@@ -138,52 +163,82 @@ def _dated(table: Columns) -> bool:
     return "date" in table.taken or kind in ("date", "moment")
 
 
-def read_schedule(table: Columns) -> tuple[Schedule, Bools]:
+def read_schedule(table: Columns, wanted: Wanted) -> tuple[Schedule, Bools]:
     """From the columns that `find_schedule` took. Call it last: minute 0 follows the good rows.
 
     Also gives the rows with a time that was put on the next day, but may be meant for the same.
     """
     sheet, taken = table.sheet, table.taken
     stamps = {
-        name: Stamp(taken[name], taken.get(date, taken.get("date")), name == "due")
+        name: Stamp(taken[name], taken.get(date, taken.get("date")), name in _DEADLINES)
         for name, date in _DATES.items()
-        if name in taken
+        if name in taken and (name in ("announced", "due") or len(sheet.sample(taken[name])))
     }
     windows = durations(table, "window_min")
     read = read_times(sheet, list(stamps.values()), table.dialect)
-    read = read.in_zone(zone) if (zone := table.dialect.time_zone) else read
     sheet.reject(np.isnan(read.values[0]), taken["announced"], "which stands for no time")
     values, clock = read.minutes(table.bad.good)
-    times, moved = dict(zip(stamps, values, strict=True)), 0
-    announced = start = times["announced"]
+    times = dict(zip(stamps, values, strict=True))
     if read.undated[0] and not (read.dated or sheet.warnings or "date" in table.chosen):
-        _warn_if_wrapping(table, announced)
-    unsure = np.zeros(len(sheet), dtype=bool)
-    for name, undated in list(zip(stamps, read.undated, strict=True))[1:]:
-        if undated:
-            early = times[name] < start
-            unsure |= early & (times[name] > start - _SHORTLY_MIN)
-            times[name][early] += DAY_MIN * np.ceil((start - times[name])[early] / DAY_MIN)
-            moved += int(np.count_nonzero(early & table.bad.good))
-        early = times[name] < start
-        if name == "due":
-            what = "the announcement" + " or earliest pickup" * (start is not announced)
-            sheet.reject(early, taken[name], f"which is before {what}")
-            continue
-        if count := int(np.count_nonzero(early & table.bad.good)):
-            sheet.note(f"an earliest pickup before the announcement is moved to it ({count:,})")
-        start = np.fmax(start, times[name])
-    if moved:
-        sheet.note(f"the next day is meant by {counted(moved, 'time')} before the announcement")
-    due = times.get("due")
+        _warn_if_wrapping(table, times["announced"])
+    undated = [name for name, it in zip(stamps, read.undated, strict=True) if it]
+    unsure = _put_in_order(table, times, undated)
+    announced = times.pop("announced")
+    start, due = times.pop("earliest_pickup", announced), times.pop("due", None)
     if windows is not None:
         due = start + windows if due is None else np.where(np.isnan(due), start + windows, due)
-    if due is not None:
-        column = taken["due" if "due" in taken else "window_min"]
-        sheet.reject(np.isnan(due), column, "but a trip needs a deadline")
+    if wanted.due and not wanted.max_wait:
+        column = next(taken[it] for it in ("due", "window_min", "latest_pickup") if it in taken)
+        limits = np.fmin(np.nan if due is None else due, times.get("latest_pickup", np.nan))
+        lacking = np.broadcast_to(np.isnan(limits), len(sheet))
+        sheet.reject(lacking, column, "but a trip needs a deadline")
     drift = None if read.offsets is None else read.offsets / 60e6 - (clock.ahead_min or 0.0)
-    changes = drift is not None and drift[table.bad.good].any()
-    return Schedule(announced, start, due, clock, drift if changes else None), unsure
+    drift = drift if drift is not None and drift[table.bad.good].any() else None
+    changes = _changes(table, clock, announced)
+    return Schedule(announced, start, due, times, clock, drift, changes), unsure
+
+
+def _put_in_order(table: Columns, times: dict[str, Floats], undated: list[str]) -> Bools:
+    """Move times with no date to the day on which they come next, and reject those still early.
+
+    Returns the rows with a time that was moved by almost a whole day.
+    """
+    sheet, good, moved = table.sheet, table.bad.good, 0
+    unsure = np.zeros(len(sheet), dtype=bool)
+    for name, own in list(times.items())[1:]:
+        after = "earliest_pickup" if name in _DEADLINES and "earliest_pickup" in times else ""
+        start = times[after or "announced"]
+        if name == "earliest_delivery" and name in undated and "due" in times:
+            own += DAY_MIN * np.nan_to_num((times["due"] - own) // DAY_MIN)
+        elif name in undated:
+            early = own < start
+            unsure |= early & (own > start - _SHORTLY_MIN)
+            own[early] += DAY_MIN * np.ceil((start - own)[early] / DAY_MIN)
+            moved += int(np.count_nonzero(early & good))
+        if name == "earliest_pickup":
+            if count := int(np.count_nonzero((own < start) & good)):
+                sheet.note(f"an earliest pickup before the announcement is moved to it ({count:,})")
+            np.fmax(start, own, out=own)
+        elif name == "earliest_delivery":
+            late = own > times.get("due", np.inf)
+            sheet.reject(late, table.taken[name], "which is after the trip is due")
+        elif name not in _LOGGED:
+            what = "the announcement or earliest pickup" if after else "the announcement"
+            sheet.reject(own < start, table.taken[name], f"which is before {what}")
+    if moved:
+        sheet.note(f"the next day is meant by {counted(moved, 'time')} before the announcement")
+    return unsure
+
+
+def _changes(table: Columns, clock: Clock, announced: Floats) -> list[tuple[float, float]] | None:
+    """With a named zone: each change of its clocks, and their drift from then on, in minutes."""
+    zone = table.dialect.time_zone or table.dialect.log_time_zone
+    if zone is None or clock.day is None or clock.ahead_min is None:
+        return None
+    zero = clock.day * DAY_MIN - clock.ahead_min
+    last = announced[table.bad.good].max(initial=0.0) + 31 * DAY_MIN
+    found = clock_changes(zone, zero * 60e6, (zero + last) * 60e6)
+    return [(moment / 60e6 - zero, offset / 60e6 - clock.ahead_min) for moment, offset in found]
 
 
 def durations(table: Columns, name: str) -> Floats | None:

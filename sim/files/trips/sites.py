@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +21,7 @@ from ..tables import (
     read_axes,
     read_points,
 )
+from .hours import find_hours, read_hours
 from .street_map import StreetMap
 from .titles import SITES
 
@@ -50,6 +51,7 @@ class Sites:
     warnings: list[str]
     drives: Drives | None = None
     streets: StreetMap | None = None
+    hours: Floats | None = None  # rows of when each opens and closes; NaN where it is always open
 
     def where(self, title: str) -> str:
         return f"column {title} of {self.path}" if title else self.path
@@ -142,27 +144,30 @@ def read_sites(file: InputFile, dialect: Dialect, with_places: bool) -> Sites:
             advice = f" Name them with {guess}, or name x and y in the same way."
             raise table.not_found(["lat", "lon"], advice)
         places = Places(np.full(len(sheet), np.nan), np.full(len(sheet), np.nan), False)
+    points = np.column_stack([places.x, places.y])
+    points[~table.bad.good] = np.nan
+    sheet.notes += [f"without a place, {cause}" for cause in table.bad.causes]
+    sheet.bad = None  # a site without a place may not be used, but wrong hours are an error
+    hours = read_hours(table, find_hours(table, ("opens", "closes", "opening_hours"))).T
     columns = [] if named is None else [named]
     columns += [] if table.chosen.get("site") else table.unused
     if not columns:
         raise table.not_found(["site"], " It holds the name of each place.")
-    points = np.column_stack([places.x, places.y])
-    points[~table.bad.good] = np.nan
     names = {sheet.titles[column]: sheet.texts(column) for column in columns}
-    sheet.notes += [f"without a place, {cause}" for cause in table.bad.causes]
     table.taken |= {f"site {column}": column for column in table.unused}
-    return Sites(file.path, sheet.lines, names, points, places.geographic, *table.account())
+    found = Sites(file.path, sheet.lines, names, points, places.geographic, *table.account())
+    return found if np.isnan(hours).all() else replace(found, hours=hours)
 
 
-def read_place(table: Columns, prefix: str, point: str) -> Places | None:
+def read_place(table: Columns, prefix: str, point: str, optional: bool = False) -> Places | None:
     """From two columns of coordinates or from one of points, if the table has either."""
     names = [] if table.chosen.get(point) else find_axes(table, prefix)
     if missing := [name for name in names if table.use(name) is None]:
         raise table.not_found(missing, f" Name it with {table.proposal({}, missing)}.")
     if names:
-        return read_axes(table, names)
+        return read_axes(table, names, optional)
     column = table.find(point)
     if column is None or not (table.chosen.get(point) or holds_points(table.sheet, column)):
         return None
     table.take(point, column)
-    return read_points(table, column)
+    return read_points(table, column, optional)

@@ -39,6 +39,16 @@ def _times(alone: str, with_suffix: str = "") -> tuple[str, ...]:
     return *alone.split(), *_joined(stems, _WHEN), *_joined(stems, "date")
 
 
+def _durations(stems: str) -> tuple[str, ...]:
+    units = "min minutes mins s sec secs seconds h hours"
+    return *_joined(stems, "_ time duration", units), *_joined(stems, "time duration")
+
+
+# The times of a log beside `announced`, each of which is read after those that it is compared with.
+LATER_TIMES = (
+    *("earliest_pickup", "due", "latest_pickup", "earliest_delivery"),
+    *("cancelled", "picked_up", "delivered"),
+)
 _EARLIEST = _times(
     "earliest_pickup ready pickup_earliest earliest pickup_from pickup_window_start ready_from",
     "release available",
@@ -64,11 +74,28 @@ LOG: Titles = {
         "delivery_window_end promised_delivery latest_arrival latest_dropoff",
         "committed_completion",
     ),
+    "latest_pickup": _times(
+        "latest_pickup pickup_latest pickup_by pickup_until pickup_deadline pickup_due "
+        "pickup_window_end ready_until"
+    ),
+    "earliest_delivery": _times(
+        "earliest_delivery delivery_earliest deliver_from deliver_after delivery_window_start "
+        "earliest_arrival earliest_dropoff"
+    ),
+    "cancelled": _times("cancelled canceled", "cancel cancellation cancelation"),
+    "served_by": ("served_by",),
+    "picked_up": (*_times("picked_up actual_pickup"), *_joined("pickup tpep_pickup", _WHEN)),
+    "delivered": (
+        *_times("delivered actual_delivery dropped_off"),
+        *_joined("delivery dropoff tpep_dropoff", _WHEN),
+    ),
     "date": _joined("date day order_date service_date trip_date"),
-    "earliest_pickup_date": ("earliest_pickup_date",),
+    **{f"{name}_date": (f"{name}_date",) for name in LATER_TIMES},
     "due_date": _joined("due_date delivery_date"),
     "window_min": ("window_min", "window_minutes"),
-    "handling_min": _joined("handling service handling_time service_time", "min minutes mins"),
+    "handling_min": _durations("handling service"),
+    "load_min": _durations("load loading pickup_service"),
+    "unload_min": _durations("unload unloading delivery_service dropoff_service"),
     "kind": _KIND,
     **{end: (*_joined(words, _NAME), *_joined(words, _POINT)) for end, words in ENDS.items()},
     **{
@@ -81,6 +108,9 @@ SITES: Titles = {
     "site": ("site", "site_id", "id"),
     "point": _joined(f"{_POINT} location the_geom"),
     **{axis: _joined("_ pos coord", " ".join(words), "_ coord") for axis, words in AXES.items()},
+    "opens": _joined("opens open opening open_from", "_ time at"),
+    "closes": _joined("closes close closing open_until open_to", "_ time at"),
+    "opening_hours": _joined("opening_hours hours open_hours business_hours"),
 }
 # A matrix's measures by standard name, each with its size in minutes or km.
 TIMES_MIN = {"time_min": 1.0, "time_s": 1 / 60, "time_h": 60.0}
@@ -127,14 +157,22 @@ FLEET: Titles = {
     "shift_start": _joined("shift_start shift_from shift_begin start from", "_ time"),
     "shift_end": _joined("shift_end shift_to shift_until end to until", "_ time"),
     "shift": _joined("shift hours working_hours shift_hours"),
+    "days": _joined("days day weekdays weekday working_days work_days days_of_week day_of_week"),
+    "shift_date": _joined("date shift_date work_date"),
+    "break_start": _joined("break lunch", "start from begin", "_ time"),
+    "break_end": _joined("break lunch", "end to until", "_ time"),
+    "break": _joined("break lunch lunch_break break_time"),
+    "speed_kmh": _joined("_ avg average", "speed", "kmh kph kmph"),
+    "speed_mph": _joined("_ avg average", "speed_mph"),
+    "speed_factor": ("speed_factor",),
     "vehicle_kind": (*_KIND, "type"),
     "count": _joined("count vehicle_count num_vehicles num_available"),
 }
 
 
 def check_names(dialect: Dialect) -> None:
-    known = LOG | SITES | EDGES | FLEET
+    known = LOG | SITES | EDGES | FLEET | {"size": (), "capacity": ()}
     for name, _ in dialect.columns:
-        if name not in known:
+        if name not in known and not name.startswith(("size_", "capacity_")):
             problem = f"maps standard names to your titles, and {name} is no standard name."
             raise FieldError("columns", f"{problem} {suggestion(name, known)}")

@@ -2,15 +2,18 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats, Ints
+from ...arrays import Bools, Floats, Ints
 from ...errors import FieldError
-from ...files import DAY_MIN, DateOrder, InputFile, TripLog, counted, listed
+from ...files import DAY_MIN, BadRows, DateOrder, InputFile, TripLog, counted, listed
+from ..model import has_kinds
+from .needs import filled_sizes, fits_no_vehicle
 
-BadRows = Literal["stop", "skip"]
+OnBadRows = Literal["stop", "skip"]
 Outliers = Literal["warn", "keep", "skip"]
 
 _TITLES_IN_SHORT = 8
@@ -19,12 +22,15 @@ _TITLES_IN_SHORT = 8
 class Choice(NamedTuple):
     """What decides the rows: the `scenario.*` keys of the same names, and the fleet."""
 
-    bad_rows: BadRows
+    bad_rows: OnBadRows
     outliers: Outliers
     start: str | float | None
     end: str | float | None
     date_order: DateOrder | None
-    kinds: tuple[str, ...]  # that the fleet has
+    kinds: tuple[str, ...]  # of each vehicle, or none
+    needed_kinds: tuple[str, ...]  # the log's, as the fleet spells them
+    capacities: tuple[tuple[float, ...], ...]  # of each vehicle, or none
+    dimensions: tuple[str, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,15 +51,7 @@ class Replayed:
         start, end = _minute(log, choice, "start", -math.inf), _minute(log, choice, "end", math.inf)
         local = log.announced if log.drift is None else log.announced + log.drift
         within = (start <= local) & (local < end)
-        if log.kinds:
-            names, numbers = log.kinds
-            known = {"", *(kind.casefold() for kind in choice.kinds)}
-            lacking = np.array([name.casefold() not in known for name in names])[numbers] & within
-            has = ", ".join(filter(None, choice.kinds))[:100] or "no kind at all"
-            problem = f"and the fleet has no such vehicle (it has {has})"
-            bad.add(
-                lacking, lambda row: f"{log.used['kind']} is {names[numbers[row]]!r}, {problem}"
-            )
+        _reject_misfits(bad, log, choice, within)
         if (skipped := bad.count) == len(bad.good):
             raise file.error(bad.summary())
         if skipped and choice.bad_rows == "stop":
@@ -86,14 +84,66 @@ class Replayed:
         sites = None if log.sites is None else np.unique(log.sites[rows])
         return cls(file.path, log, rows, zero, begin, sites, skipped, left_out, warnings)
 
-    def time_of_day_warning(self, zone: str | None) -> str | None:
-        """Why the hours of shifts and congestion may not be those of the log."""
-        if self.log.drift is not None and len(
-            rows := np.flatnonzero(np.diff(self.column(self.log.drift)))
-        ):
-            line = self.log.lines[self.rows[rows[0] + 1]]
-            problem = "the time zone changes, but shifts and congestion keep to the first trip's"
-            return f"{self.path}, line {line}: {problem}. Set scenario.start or scenario.end."
+    @cached_property
+    def days(self) -> int:
+        """How many calendar days its announcements span."""
+        first, last = (self.local(row) // DAY_MIN for row in self.rows[[0, -1]])
+        return int(last - first) + 1
+
+    def local(self, row: int) -> float:
+        """When a row of the log is announced, by the wall clock."""
+        drift = 0.0 if self.log.drift is None else self.log.drift[row]
+        return float(self.log.announced[row] + drift)
+
+    @property
+    def first_day(self) -> int | None:
+        """That of the run's minute 0, counted from 1970. Days that are merely numbered are none."""
+        day = self.log.clock.day
+        return None if day is None or day < 366 else int(day + round(self.zero / DAY_MIN))
+
+    @cached_property
+    def changes(self) -> tuple[tuple[float, float], ...] | None:
+        """As `LocalTime.changes`, until the last trip is due. None if they cannot be told."""
+        log = self.log
+        if log.drift is None and not log.changes:
+            return ()
+        announced, drift = self.column(log.announced), np.nan_to_num(self.column(log.drift))
+        if (changes := log.changes) is None and (
+            changes := self._inferred(announced, drift)
+        ) is None:
+            return None
+        last = max(self.zero + self.days * DAY_MIN, np.fmax(self.column(log.due), announced).max())
+        return tuple(
+            (float(minute - self.zero), float(ahead - drift[0]))
+            for minute, ahead in changes
+            if announced[0] < minute <= last
+        )
+
+    def _inferred(self, announced: Floats, drift: Floats) -> list[tuple[float, float]] | None:
+        """From offsets with no zone's name: at 02:00 on the last Sunday before each new one."""
+        rows = np.flatnonzero(np.diff(drift)) + 1
+        if np.ptp(drift) > 60 or (np.diff(announced[rows]) < 28 * DAY_MIN).any():
+            return None
+        changes = []
+        for row in rows:
+            day = (announced[row] + drift[row]) // DAY_MIN
+            sunday = day - ((self.log.clock.day or 0) + day + 4) % 7
+            moment = sunday * DAY_MIN + 120 - min(drift[row - 1], drift[row])
+            if not announced[row - 1] - DAY_MIN < moment:
+                return None
+            moment = min(max(moment, announced[row - 1] + 1e-3), announced[row])
+            changes.append((moment, drift[row]))
+        return changes
+
+    def time_of_day_warning(self, zone: str | None, congestion: bool) -> str | None:
+        """Why the hours of shifts, sites or congestion may not be those of the log."""
+        if self.changes is None or (congestion and self.changes):
+            rows = np.flatnonzero(np.diff(np.nan_to_num(self.column(self.log.drift))))
+            if len(rows):
+                where = f"{self.path}, line {self.log.lines[self.rows[rows[0] + 1]]}"
+                what = "scenario.speed_by_hour keeps" if self.changes else "hours of the day keep"
+                advice = "scenario.start or scenario.end" if self.changes else "scenario.time_zone"
+                return f"{where}: the time zone changes, but {what} to the first. Set {advice}."
         if self.log.clock.ahead_min == 0 and self.log.drift is None and zone is None:
             problem = "its times are in UTC, and so then are shifts and congestion"
             return f"{self.path}: {problem}. Set scenario.time_zone, such as to Europe/Berlin."
@@ -107,10 +157,7 @@ class Replayed:
     def reading(self, whole: bool) -> list[str]:
         """What was read, from which columns, and what was assumed or left out."""
         log = self.log
-        first, last = (
-            log.clock.show(log.announced[row] + (0 if log.drift is None else log.drift[row]))
-            for row in self.rows[[0, -1]]
-        )
+        first, last = (log.clock.show(self.local(row)) for row in self.rows[[0, -1]])
         lines = [f"{self.path}: {counted(len(self.rows), 'trip')}, from {first} to {last}."]
         used = [
             title if title == name else f"{title} as {name}"
@@ -125,6 +172,30 @@ class Replayed:
         lines += [" ".join(columns)] * bool(columns)
         lines += [f"In reading it, {'; '.join(log.notes)}."] * bool(log.notes)
         return lines + self.left_out
+
+
+def _reject_misfits(bad: BadRows, log: TripLog, choice: Choice, within: Bools) -> None:
+    """The trips that no vehicle has the kinds or the room for."""
+    needed = None
+    if log.kinds:
+        names, numbers = log.kinds
+        own = sorted({"", *choice.kinds})
+        served = [any(has_kinds(kinds, need) for kinds in own) for need in choice.needed_kinds]
+        has = ", ".join(own[1:])[:100] or "no kind at all"
+        problem = f"and the fleet has no such vehicle (it has {has})"
+        lacking = ~np.array(served)[numbers] & within
+        bad.add(lacking, lambda row: f"{log.used['kind']} is {names[numbers[row]]!r}, {problem}")
+        needed = np.array(choice.needed_kinds)[numbers]
+    if choice.capacities:
+        sizes = filled_sizes(log.sizes, choice.dimensions, len(log.lines))
+
+        def describe(row: int) -> str:
+            names = (f"size_{name}".rstrip("_") for name in choice.dimensions)
+            pairs = zip(names, sizes[row], strict=True)
+            found = " and ".join(f"{log.used.get(name, name)} is {it:g}" for name, it in pairs)
+            return f"{found}, which fits no vehicle that may take it"
+
+        bad.add(fits_no_vehicle(sizes, needed, choice.capacities, choice.kinds) & within, describe)
 
 
 def _minute(log: TripLog, choice: Choice, key: str, unset: float) -> float:

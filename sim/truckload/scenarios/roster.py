@@ -1,85 +1,160 @@
 """The vehicles of a scenario: so many alike, or the first so many of a fleet file."""
 
+import math
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...errors import FieldError, InputError
-from ...files import FAR_KM, FleetFile, InputFile, Sites, lengths_km, listed
-from ..model import Shift
+from ...files import FAR_KM, FleetFile, FleetVehicle, InputFile, Sites, kinds_of, lengths_km, listed
+from ..model import Calendar, Layout, Shift
 from .base import MAX_VEHICLES
+from .calendars import LocalTime, calendar_of, daily_shift
 
 
 @dataclass(frozen=True)
 class Roster:
     size: int
-    ids: NDArray[np.str_] | None = None
-    shifts: tuple[Shift, ...] = ()
-    kinds: tuple[str, ...] = ()
+    vehicles: list[FleetVehicle] = field(default_factory=list)  # none without a file
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
-    _path: str = ""
-    _fleet: FleetFile | None = None
+    path: str = ""
+    _geographic: bool = False
+    _has_kinds: bool = False
 
     @classmethod
     def of(cls, file: InputFile, fleet: FleetFile, size: int | None) -> "Roster":
-        if (count := len(fleet.lines)) > MAX_VEHICLES:
+        if (count := len(fleet.vehicles)) > MAX_VEHICLES:
             raise file.error(f"it has {count:,} vehicles; the limit is {MAX_VEHICLES:,}")
         if (size := size or count) > count:
             raise FieldError("vehicles", f"is {size:,}, but {file.path} has only {count:,}")
-        ids = None if fleet.ids is None else np.array(fleet.ids[:size])
-        hours = [] if fleet.shifts is None else fleet.shifts[:size].tolist()
-        spellings: dict[str, str] = {}
-        kinds = tuple(spellings.setdefault(it.casefold(), it) for it in (fleet.kinds or ())[:size])
-        shifts = tuple(Shift(*own) for own in hours)
-        return cls(size, ids, shifts, kinds, fleet.notes, fleet.warnings, file.path, fleet)
+        account = fleet.notes, fleet.warnings, file.path
+        return cls(size, fleet.vehicles[:size], *account, fleet.geographic, fleet.has_kinds)
 
-    def spelt(self, kinds: NDArray[np.str_] | None) -> NDArray[np.str_] | None:
-        """The kinds of jobs in the letter case of the fleet's."""
-        if kinds is None:
+    @property
+    def ids(self) -> NDArray[np.str_] | None:
+        if not self.vehicles or self.vehicles[0].id is None:
             return None
-        own = {kind.casefold(): kind for kind in self.kinds}
+        return np.array([vehicle.id for vehicle in self.vehicles])
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        """Each kind as the first vehicle that has it spells it."""
+        return {kind.casefold(): kind for it in self.vehicles[::-1] for kind in it.kinds or ()}
+
+    def _joined(self, kinds: tuple[str, ...]) -> str:
+        return "+".join(sorted(self._spellings.get(kind.casefold(), kind) for kind in kinds))
+
+    @cached_property
+    def kinds(self) -> tuple[str, ...]:
+        if not self._has_kinds:
+            return ()
+        return tuple(self._joined(vehicle.kinds or ()) for vehicle in self.vehicles)
+
+    def spelt(self, kinds: NDArray[np.str_]) -> NDArray[np.str_]:
+        """The kinds that jobs need, in the letter case and the order of the fleet's."""
         distinct, inverse = np.unique(kinds, return_inverse=True)
-        return np.array([own.get(it.casefold(), it) for it in distinct.tolist()], str)[inverse]
+        return np.array([self._joined(kinds_of(it)) for it in distinct.tolist()], str)[inverse]
+
+    @cached_property
+    def dates(self) -> list[int]:
+        """Those of its dated rows, in days from 1970."""
+        duties = (duty for vehicle in self.vehicles for duty in vehicle.duties)
+        return sorted({duty.date for duty in duties if duty.date is not None})
+
+    @cached_property
+    def by_day(self) -> bool:
+        """Whether some shift is not worked on every day."""
+        return not all(duty.daily for vehicle in self.vehicles for duty in vehicle.duties)
+
+    def hours(self, local: LocalTime) -> tuple[tuple[Shift, ...], tuple[Calendar, ...]]:
+        """Each vehicle's daily shift or, where those cannot say it all, each one's calendar."""
+        rows = [vehicle.duties for vehicle in self.vehicles if vehicle.duties]
+        shifts = tuple(filter(None, (daily_shift(duties, local) for duties in rows)))
+        if len(shifts) == len(rows):
+            return shifts, ()
+        return (), tuple(calendar_of(duties, local) for duties in rows)
+
+    def column(self, name: str) -> Floats:
+        """Of `FleetVehicle.numbers`, with NaN for a blank."""
+        if not self.vehicles:
+            return np.full(self.size, math.nan)
+        return np.array([vehicle.numbers.get(name, math.nan) for vehicle in self.vehicles])
+
+    @cached_property
+    def number_columns(self) -> set[str]:
+        return {name for vehicle in self.vehicles for name in vehicle.numbers}
+
+    def speed_factors(self, usual_kmh: float | None) -> tuple[float, ...]:
+        """On roads there is no usual speed, and only `speed_factor` counts."""
+        if not self.number_columns:
+            return ()
+        factors = np.nan_to_num(self.column("speed_factor"), nan=1.0)
+        if usual_kmh is not None:
+            own = self.column("speed_kmh") / usual_kmh
+            factors = np.where(np.isnan(own), factors, own)
+        return tuple(factors.tolist()) if (factors != 1).any() else ()
+
+    def capacities(self, capacity: float | None) -> dict[str, Floats]:
+        """By dimension. The scenario's capacity is for vehicles that have none of their own."""
+        names = {name for name in self.number_columns if name.startswith("capacity")}
+        found = {}
+        for name in sorted(names if capacity is None else names | {"capacity"}):
+            blank = capacity if name == "capacity" and capacity is not None else math.inf
+            own = self.column(name)
+            found[name.partition("_")[2]] = np.where(np.isnan(own), blank, own)
+        return found
+
+    @cached_property
+    def _based(self) -> Ints:
+        """The vehicles that have a base of their own."""
+        return np.flatnonzero([vehicle.base is not None for vehicle in self.vehicles])
+
+    def starts(self, layout: Layout) -> Ints:
+        """Each vehicle's first place, in a layout that was given `bases`."""
+        starts = np.full(self.size, layout.depot)
+        if layout.bases is not None:
+            starts[self._based] = layout.bases
+        return starts
 
     def bases(self, sites: Sites | None, geographic: bool) -> NDArray[Any] | None:
-        """Rows of x and y or, with a matrix, its sites. None if the fleet has no bases."""
-        if (fleet := self._fleet) is None:
+        """Of the vehicles that have one: rows of x and y or, with a matrix, its sites."""
+        if not len(self._based):
             return None
-        if fleet.places is not None:
+        given = np.array([self.vehicles[number].base for number in self._based])
+        if given.ndim == 2:
             if sites and sites.drives:
-                raise InputError(f"{self._path}: with a matrix, a column site must name the bases")
-            points = np.column_stack(fleet.places[:2])[: self.size]
-            own = fleet.places.geographic
-        elif fleet.sites is None:
-            return None
+                raise InputError(f"{self.path}: with a matrix, a column site must name the bases")
+            points, own = given, self._geographic
         elif sites is None:
             problem = "it names its bases, so set scenario.sites or scenario.matrix"
-            raise InputError(f"{self._path}: {problem}")
+            raise InputError(f"{self.path}: {problem}")
         else:
-            rows, where = sites.find(np.array(fleet.sites[: self.size]))
-            for row in np.flatnonzero(rows < 0)[:1]:
-                problem = f"the base is {fleet.sites[row]!r}, which is no site in {where}"
-                raise InputError(
-                    f"{self._path}, {listed(fleet.lines[: self.size][rows < 0])}: {problem}"
-                )
+            rows, where = sites.find(given)
+            if (rows < 0).any():
+                problem = f"the base is {str(given[rows < 0][0])!r}, which is no site in {where}"
+                raise InputError(f"{self.path}, {self._lines(self._based[rows < 0])}: {problem}")
             if sites.drives:
                 return rows
             points, own = sites.points[rows], sites.geographic
         if own != geographic:
             problem = "bases and trips must both have lat and lon, or both x and y"
-            raise InputError(f"{self._path}: {problem}")
+            raise InputError(f"{self.path}: {problem}")
         return points
 
     def far_bases(self, bases: Floats, origins: Floats, geographic: bool) -> str | None:
         """A warning, if a base is ten times as far from the middle as any of these origins."""
         x, y = np.median(origins, axis=0, keepdims=True).T
         away, usual = (lengths_km(it[:, 0], it[:, 1], x, y, geographic) for it in (bases, origins))
-        if self._fleet is None or not (far := away > 10 * max(usual.max(), FAR_KM)).any():
+        if not (far := away > 10 * max(usual.max(), FAR_KM)).any():
             return None
         problem = f"a base lies {away[far][0]:,.0f} km from the trips"
         advice = "Check its coordinates, and which is which (scenario.columns)"
-        return f"{self._path}, {listed(self._fleet.lines[: self.size][far])}: {problem}. {advice}."
+        return f"{self.path}, {self._lines(self._based[far])}: {problem}. {advice}."
+
+    def _lines(self, numbers: Ints) -> str:
+        return listed(np.unique([self.vehicles[number].line for number in numbers]))

@@ -1,7 +1,9 @@
 """Demand given as a table of trips, whether drawn by a user's code or read from a log."""
 
+import math
+import warnings
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Literal
 
@@ -9,11 +11,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
-from ...errors import InputError, check_between, check_not_negative, check_positive
+from ...errors import (
+    FieldError,
+    InputError,
+    InputWarning,
+    check_between,
+    check_not_negative,
+    check_positive,
+)
 from ...files import (
     DAY_MIN,
     Dialect,
     DistanceUnit,
+    Duty,
     InputFile,
     PointOrder,
     Sites,
@@ -24,6 +34,7 @@ from ...scenario import OpenDefault
 from ...streams import Streams
 from ..model import (
     EARTH_RADIUS_KM,
+    Calendar,
     Layout,
     Matrix,
     Rules,
@@ -35,12 +46,19 @@ from ..model import (
     open_layout,
 )
 from .base import MAX_VEHICLES, SAMPLE_SIZE, TruckloadScenario
+from .calendars import LocalTime, calendar_of
+from .needs import Needs, filled_sizes, fits_no_vehicle
 from .roster import Roster
-from .trip_table import TripTable
+from .trip_table import TripKeys, TripTable
 
 _VEHICLES = OpenDefault(10)
 _ZONE_SPLITS = 3
 _MOST_EMPTY_DRAWS = 100
+_REJECTION_MIN = 10_000.0
+_SHARING_HEADLINE = (
+    *("total_cost_per_job", "driving_per_job", "shared_pct", "wait_per_job"),
+    *("on_time_pct", "delivered"),
+)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -70,6 +88,15 @@ class TripScenario(TruckloadScenario):
     return_to_base: bool = True  # after a shift
     overtime_cost: float = 1.0  # per minute, on top of the other costs
     sites: InputFile | None = None  # the places of names
+    capacity: float | None = None  # for vehicles with none of their own; loads then share them
+    max_wait_min: float | None = None  # from the earliest pickup to the latest
+    max_ride_factor: float | None = None  # the longest time on board, over the direct drive
+    windows: Literal["soft", "hard"] = "soft"  # lateness is paid for, or the job is rejected
+    rejection_cost: float | None = None  # with hard windows, by default 10,000 minutes of driving
+    max_driving_min: float | None = None  # after so much driving comes
+    break_min: float | None = None  # a break of this length
+    keep: tuple[str, ...] = ()  # further columns of the trips, for the table of jobs
+    metrics_by: str | None = None  # such a column, or `hour`
     # How the files are written.
     columns: dict[str, str | None] | None = None
     encoding: str | None = None
@@ -85,16 +112,32 @@ class TripScenario(TruckloadScenario):
         check_between(self, 1, MAX_VEHICLES, "vehicles")
         check_between(self, 0.01, 100_000, "period_days")
         check_between(self, 0, 100_000, "warmup_days")
-        check_positive(self, "speed_kmh")
+        check_positive(self, "speed_kmh", "capacity", "max_driving_min", "break_min")
         check_not_negative(self, "handling_min", "window_min", "empty_cost", "delay_cost")
-        check_not_negative(self, "foresight")
+        check_not_negative(self, "max_wait_min", "rejection_cost")
+        check_between(self, 1, 1000, "max_ride_factor")
+        if self.max_driving_min is not None and self.break_min is None:
+            raise FieldError("max_driving_min", "needs scenario.break_min, such as 45")
         if isinstance(self.vehicles, OpenDefault):
             object.__setattr__(self, "vehicles", int(self._roster.size))
-        self._rules()
-        for file, found in ((self.matrix or self.sites, self._sites), (self.fleet, self._roster)):
-            if file and found:
-                for warning in found.warnings:
-                    file.warn(warning)
+        if self._rules().capacities and type(self).headline is TripScenario.headline:
+            object.__setattr__(self, "headline", _SHARING_HEADLINE)
+        if (file := self.matrix or self.sites) and self._sites:
+            for warning in self._sites.warnings:
+                file.warn(warning)
+        if self.fleet:
+            for warning in self._fleet_warnings():
+                self.fleet.warn(warning)
+
+    def _fleet_warnings(self) -> list[str]:
+        roster, problems = self._roster, []
+        if self._on_roads and "speed_kmh" in roster.number_columns:
+            problems.append("speed_kmh is not used, as roads have their times. Give a speed_factor")
+        if self.capacity is not None and not np.isnan(roster.column("capacity")).any():
+            problems.append("each vehicle has its own capacity, so scenario.capacity is not used")
+        for name in roster.capacities(None).keys() - self._rules().dimensions - {""}:
+            problems.append(f"capacity_{name} is not used, as the trips have no size_{name}")
+        return roster.warnings + [f"{roster.path}: {problem}." for problem in problems]
 
     @property
     def rules(self) -> Rules:
@@ -105,7 +148,27 @@ class TripScenario(TruckloadScenario):
     def features(self) -> frozenset[str]:
         return super().features | ({"matrix"} if self.matrix else set())
 
-    def _rules(self) -> Rules:
+    @property
+    def _on_roads(self) -> bool:
+        """Whether travel times are given, and do not follow from `speed_kmh`."""
+        return self.matrix is not None
+
+    @property
+    def _local_time(self) -> LocalTime:
+        """Trips that are drawn begin on a Monday, or on the first date of a roster."""
+        return LocalTime(min(self._roster.dates, default=None))
+
+    @property
+    def _needs(self) -> Needs:
+        """As far as they are known before any trip is drawn."""
+        return Needs(dimensions=tuple(self._roster.capacities(self.capacity)), at_sites=True)
+
+    def _rules(self, drawn: Needs | None = None) -> Rules:
+        roster, needs = self._roster, drawn or self._needs
+        shifts, rosters = roster.hours(self._local_time)
+        capacities = roster.capacities(self.capacity)
+        capacities = {it: own for it, own in capacities.items() if it in ("", *needs.dimensions)}
+        limits = self.max_wait_min, self.max_ride_factor
         return Rules(
             deadline=self.deadline,
             empty_cost=self.empty_cost,
@@ -116,11 +179,44 @@ class TripScenario(TruckloadScenario):
                 map(float, () if self.speed_by_hour is None else self.speed_by_hour)
             ),
             travel_cv=self.travel_cv,
-            shifts=self._roster.shifts,
-            kinds=self._roster.kinds,
+            shifts=shifts,
+            kinds=roster.kinds,
             return_to_base=self.return_to_base,
             overtime_cost=self.overtime_cost,
+            rosters=rosters,
+            speed_factors=roster.speed_factors(None if self._on_roads else self.speed_kmh),
+            needed_kinds=needs.kinds,
+            max_driving=self.max_driving_min or math.inf,
+            break_time=(self.max_driving_min and self.break_min) or 0.0,
+            opening_hours=self._opening_hours[0] if needs.at_sites else (),
+            cancellation=needs.cancellation,
+            capacities=tuple(zip(*(own.tolist() for own in capacities.values()), strict=True)),
+            dimensions=tuple(capacities) or ("",),
+            two_windows=needs.two_windows or limits != (None, None),
+            hard_windows=self.windows == "hard",
+            rejection=self.windows == "hard" or self.rejection_cost is not None,
         )
+
+    @cached_property
+    def _opening_hours(self) -> tuple[tuple[Calendar, ...], Ints]:
+        """The distinct ones, and each site's number among them or -1. A last -1 is for no site."""
+        if self._sites is None or self._sites.hours is None:
+            return (), np.array([-1])
+        numbers: dict[Calendar, int] = {}
+        by_site, local = [], self._local_time
+        for opens, closes in self._sites.hours.tolist():
+            if closes - opens < DAY_MIN:
+                calendar = calendar_of((Duty(opens, closes),), local)
+                by_site.append(numbers.setdefault(calendar, len(numbers)))
+            else:
+                by_site.append(-1)
+        return tuple(numbers), np.array([*by_site, -1])
+
+    @property
+    def _rejection_cost(self) -> float:
+        if self.rejection_cost is not None:
+            return self.rejection_cost
+        return _REJECTION_MIN * max(self.empty_cost, 1.0) if self.windows == "hard" else math.inf
 
     def notes(self) -> list[str]:
         notes = [*(self._sites.notes if self._sites else ()), *self._roster.notes]
@@ -131,6 +227,9 @@ class TripScenario(TruckloadScenario):
     def world(self, streams: Streams) -> World:
         rules, roster = self.rules, self._roster
         trips, typical = self._table(streams["arrivals"]), self._typical_routes(streams)
+        kinds = None if trips.kinds is None else roster.spelt(trips.kinds)
+        rules = self._rules_of(trips, kinds, rules)
+        sizes = self._sizes(trips, kinds, rules)
         sample = streams["sample"].choice(typical, SAMPLE_SIZE)
         layout = self._layout(trips, typical, sample)
         jobs = make_jobs(
@@ -140,23 +239,71 @@ class TripScenario(TruckloadScenario):
             earliest_pickup=trips.earliest_pickup,
             due=trips.due,
             delay_cost=self.delay_cost,
-            handling=np.nan_to_num(trips.handling, nan=self.handling_min),
-            kinds=roster.spelt(trips.kinds),
+            handling=trips.handling,
+            rejection_cost=self._rejection_cost,
+            kinds=kinds,
+            size=1.0 if sizes is None else sizes[:, 0],
+            loading=trips.loading,
+            pickup_due=np.inf if trips.pickup_due is None else trips.pickup_due,
+            earliest_delivery=0.0 if trips.earliest_delivery is None else trips.earliest_delivery,
+            max_ride_factor=self.max_ride_factor,
         )
         period = self.period_days * DAY_MIN
         ends = np.unique(trips.announced // period + 1) * period
-        starts = np.full(roster.size, layout.depot) if layout.bases is None else layout.bases
+        site_hours = cancelled = None
+        if rules.opening_hours:
+            ends_at = np.full((len(jobs), 2), -1) if trips.sites is None else trips.sites
+            site_hours = self._opening_hours[1][ends_at]
+        if rules.cancellation:
+            cancelled = np.full(len(jobs), np.nan) if trips.cancelled is None else trips.cancelled
         return World(
             rules,
             layout.space,
             jobs,
-            starts,
+            roster.starts(layout),
             layout.sample,
             self._warmup,
             tuple(ends),
             trips.ids,
             vehicle_labels=roster.ids,
+            sizes=sizes,
+            site_hours=site_hours,
+            cancellations=cancelled,
         )
+
+    def _rules_of(self, trips: TripTable, kinds: NDArray[np.str_] | None, rules: Rules) -> Rules:
+        """The scenario's rules, which a subclass may have changed, and what these trips add."""
+        known = self._needs
+        windows = trips.pickup_due is not None or trips.earliest_delivery is not None
+        needed = () if kinds is None else np.unique(kinds).tolist()
+        drawn = Needs(
+            kinds=tuple(sorted({*known.kinds, *needed} - {""})),
+            dimensions=tuple(name for name in known.dimensions if name in trips.sizes),
+            two_windows=known.two_windows or windows,
+            cancellation=known.cancellation or trips.cancelled is not None,
+            at_sites=known.at_sites,
+        )
+        if drawn == known:
+            return rules
+        before, after = vars(self._rules()), vars(self._rules(drawn))
+        return replace(rules, **{key: it for key, it in after.items() if it != before[key]})
+
+    def _sizes(
+        self, trips: TripTable, kinds: NDArray[np.str_] | None, rules: Rules
+    ) -> Floats | None:
+        """A row for each trip, and a column for each dimension."""
+        source = f"{type(self).__name__}.trips"
+        for name in trips.sizes.keys() - set(rules.dimensions if rules.capacities else ()):
+            suffix = f"_{name}" if name else ""
+            problem = f"size{suffix} is not used, as no vehicle has a capacity{suffix}"
+            warnings.warn(f"{source}: {problem}.", InputWarning, stacklevel=1)
+        if not rules.capacities:
+            return None
+        sizes = filled_sizes(trips.sizes, rules.dimensions, len(trips.announced))
+        if (large := fits_no_vehicle(sizes, kinds, rules.capacities, rules.kinds)).any():
+            size = ", ".join(f"{value:g}" for value in sizes[large.argmax()])
+            raise InputError(f"{source}: trip {large.argmax()} fits no vehicle: its size is {size}")
+        return sizes
 
     def _layout(self, trips: TripTable, typical: NDArray[Any], sample: NDArray[Any]) -> Layout:
         radius, sites = EARTH_RADIUS_KM if trips.geographic else 0.0, self._sites
@@ -208,7 +355,14 @@ class TripScenario(TruckloadScenario):
 
     def _table(self, random: np.random.Generator) -> TripTable:
         source = f"{type(self).__name__}.trips"
-        return TripTable.of(self.trips(random), self.window_min, source, self._sites)
+        keys = TripKeys(self.window_min, self.max_wait_min, self.handling_min, self._kept)
+        return TripTable.of(self.trips(random), keys, source, self._sites)
+
+    @property
+    def _kept(self) -> tuple[str, ...]:
+        """The columns that `keep` and `metrics_by` name."""
+        groups = () if self.metrics_by is None or self.metrics_by == "hour" else (self.metrics_by,)
+        return tuple(dict.fromkeys([*self.keep, *groups]))
 
     def _typical_routes(self, streams: Streams) -> NDArray[Any]:
         """What zones, the depot and `fleet.sample` are made from: another draw than the jobs'."""

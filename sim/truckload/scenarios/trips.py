@@ -17,17 +17,21 @@ from ...files import (
     InputFile,
     Sites,
     TimeUnit,
+    Wanted,
     counted,
     lengths_km,
     read_named_places,
     read_trips,
 )
 from ...streams import Streams
+from ..model import Rules
 from ..results import Outcome
 from .base import MAX_JOBS, check_job_count
-from .replayed import BadRows, Choice, Outliers, Replayed
+from .calendars import LocalTime
+from .needs import Needs
+from .replayed import Choice, OnBadRows, Outliers, Replayed
 from .trip_scenario import TripScenario
-from .trip_table import NAMED, PLANE, SPHERE
+from .trip_table import NAMED, PLANE, SPHERE, split_handling
 from .workload import Workload
 
 # A resampled trip comes at a random time before the log's next one, but no later than this.
@@ -45,8 +49,9 @@ class Trips(TripScenario):
     date_order: DateOrder | None = None
     time_unit: TimeUnit | None = None
     time_zone: str | None = None  # of the fleet, if the log is in UTC or in another
+    log_time_zone: str | None = None  # of the times that carry none
     sheet: str | None = None  # of a workbook
-    bad_rows: BadRows = "stop"
+    bad_rows: OnBadRows = "stop"
     outliers: Outliers = "warn"
     start: float | str | None = None  # only trips announced from then on
     end: float | str | None = None  # and before then
@@ -79,21 +84,86 @@ class Trips(TripScenario):
             warnings.append(self._roster.far_bases(bases, origins, part.log.geographic))
         if unlikely := self._workload(some).warning(part.log):
             warnings.append(f"{self.file.path}: {unlikely}.")
-        if rules.speed_by_hour or rules.shifts:
-            warnings.append(part.time_of_day_warning(self.time_zone))
+        if rules.speed_by_hour or rules.calendars or rules.opening_hours:
+            zone = self.time_zone or self.log_time_zone
+            warnings.append(part.time_of_day_warning(zone, bool(rules.speed_by_hour)))
+        warnings.append(self._roster_warning(rules))
         return [warning for warning in warnings if warning]
+
+    def _roster_warning(self, rules: Rules) -> str | None:
+        part, roster = self._part, self._roster
+        if roster.by_day and part.first_day is None:
+            first = f"the first date of {roster.path}" if roster.dates else "a Monday"
+            return f"{part.path}: its times have no dates, so its first day is taken as {first}."
+        if not rules.rosters or any(calendar.period for calendar in rules.rosters):
+            return None
+        end = max(calendar.windows[-1][1] for calendar in rules.rosters)
+        late = np.count_nonzero(part.column(part.log.earliest_pickup) - part.zero >= end)
+        if late or (self.repeats > 1 and end < self.repeats * self._span - DAY_MIN):
+            problem = f"its last shift ends at {part.log.clock.show(end + part.zero)}"
+            advice = "Add dates to it, or set scenario.end" if late else "Dates are not repeated"
+            return f"{roster.path}: {problem}, and no vehicle is left for later trips. {advice}."
+        return None
+
+    @property
+    def _local_time(self) -> LocalTime:
+        day, changes = self._part.first_day, self._part.changes or ()
+        if self.repeats > 1 and changes:
+            span, drift = self._span, self._days * DAY_MIN - self._span
+            changes = tuple(
+                (minute + repeat * span, ahead + repeat * drift)
+                for repeat in range(self.repeats)
+                for minute, ahead in changes
+                if minute < span
+            )
+        return LocalTime(super()._local_time.day if day is None else day, changes)
+
+    @cached_property
+    def _needs(self) -> Needs:
+        return self.file.parsed((self._part, "needs"), lambda: self._needs_of(self._part))
+
+    def _needs_of(self, part: Replayed) -> Needs:
+        log, kinds = part.log, set[str]()
+        if log.kinds:
+            used = np.array(log.kinds[0])[np.unique(log.kinds[1][part.rows])]
+            kinds = set(self._roster.spelt(used).tolist()) - {""}
+        latest, delivery, cancelled = (
+            part.column(log.other_times.get(name))
+            for name in ("latest_pickup", "earliest_delivery", "cancelled")
+        )
+        binding = ~np.isnan(latest) | (delivery > part.column(log.earliest_pickup))
+        return Needs(
+            kinds=tuple(sorted(kinds)),
+            dimensions=tuple(log.sizes),
+            two_windows=bool(binding.any()),
+            cancellation=not np.isnan(cancelled).all(),
+            at_sites=bool(log.named),
+        )
 
     @property
     def _dialect(self) -> Dialect:
-        own = "date_order", "time_unit", "time_zone", "sheet"
+        own = "date_order", "time_unit", "time_zone", "log_time_zone", "sheet"
         return super()._dialect._replace(**{key: getattr(self, key) for key in own})
 
     @cached_property
     def _part(self) -> Replayed:
-        needs = self.window_min is None, self.fleet is not None
-        log = read_trips(self.file, self.sites, self.matrix, self._dialect, *needs)
-        kinds = tuple(sorted(set(self._roster.kinds))) if log.kinds else ()
-        choice = Choice(self.bad_rows, self.outliers, self.start, self.end, self.date_order, kinds)
+        roster, capacities = self._roster, self._roster.capacities(self.capacity)
+        wanted = Wanted(
+            due=self.window_min is None,
+            max_wait=self.max_wait_min is not None,
+            kinds=self.fleet is not None,
+            dimensions=tuple(capacities),
+            keep=self._kept,
+        )
+        log = read_trips(self.file, self.sites, self.matrix, self._dialect, wanted)
+        capacities = {name: own for name, own in capacities.items() if name in ("", *log.sizes)}
+        choice = Choice(
+            *(self.bad_rows, self.outliers, self.start, self.end, self.date_order),
+            kinds=roster.kinds if log.kinds else (),
+            needed_kinds=tuple(roster.spelt(np.array(log.kinds[0])).tolist()) if log.kinds else (),
+            capacities=tuple(zip(*(own.tolist() for own in capacities.values()), strict=True)),
+            dimensions=tuple(capacities),
+        )
         return self.file.parsed((log, choice), lambda: Replayed.of(self.file, log, choice))
 
     @cached_property
@@ -110,10 +180,15 @@ class Trips(TripScenario):
         return self._part.start + super()._warmup if self.warmup_days else 0.0
 
     @property
+    def _days(self) -> int:
+        """From one repeat to the next: whole weeks, if the fleet's days of the week differ."""
+        return 7 * math.ceil(self._part.days / 7) if self._roster.by_day else self._part.days
+
+    @property
     def _span(self) -> float:
-        """The whole days of the log, in minutes."""
-        first, last = self._part.log.announced[self._part.rows[[0, -1]]]
-        return (math.floor(last / DAY_MIN) - math.floor(first / DAY_MIN) + 1) * DAY_MIN
+        """Those days in minutes, of which a change of the clocks makes more or fewer."""
+        whole = self._days * DAY_MIN
+        return whole - [0.0, *(it for minute, it in self._part.changes or () if minute < whole)][-1]
 
     def _workload(self, rows: slice = slice(None)) -> Workload:
         part, log = self._part, self._part.log
@@ -128,8 +203,11 @@ class Trips(TripScenario):
             pairs = tuple(np.searchsorted(part.sites, log.sites[part.rows[rows]]).T)
             km, driving = matrix.distances[pairs], matrix.times[pairs]
         earliest = part.column(log.earliest_pickup, rows)
-        handling = np.nan_to_num(part.column(log.handling, rows), nan=self.handling_min)
-        allowed = np.nan_to_num(part.column(log.due, rows) - earliest, nan=self.window_min or 0.0)
+        parts = (log.durations.get(name) for name in ("handling_min", "load_min", "unload_min"))
+        whole, load, unload = (part.column(own, rows) for own in parts)
+        handling, _ = split_handling(whole, load, unload, self.handling_min)
+        allowed = part.column(log.due, rows) - earliest
+        allowed[np.isnan(allowed)] = math.inf if self.window_min is None else self.window_min
         return Workload(km, earliest - part.zero, driving, handling, allowed)
 
     def notes(self) -> list[str]:
@@ -162,17 +240,25 @@ class Trips(TripScenario):
     def trips(self, random: np.random.Generator) -> Table:
         part, log = self._part, self._part.log
         rows, shifts = self._draw(random)
-        table = {
-            name: part.column(getattr(log, name), rows) - part.zero + shifts
-            for name in ("announced", "earliest_pickup", "due")
+        times = {name: getattr(log, name) for name in ("announced", "earliest_pickup", "due")}
+        table: Table = {
+            name: part.column(own, rows) - part.zero + shifts
+            for name, own in (times | log.other_times).items()
         }
         chosen = part.rows[rows]
-        table |= {"id": log.ids[chosen], "handling_min": part.column(log.handling, rows)}
+        others = {"id": log.ids, "handling_min": None} | log.durations
+        others |= {f"size_{name}".rstrip("_"): own for name, own in log.sizes.items()}
+        others |= {f"kept_{name}": own for name, own in log.kept.items()}
+        others |= {} if log.served_by is None else {"served_by": log.served_by}
+        table |= {name: part.column(own, rows) for name, own in others.items()}
         if log.kinds:
             table["kind"] = np.array(log.kinds[0])[log.kinds[1][chosen]]
         if self._sites and log.sites is not None:
             (names,) = self._sites.names.values()
             return table | dict(zip(NAMED, np.array(names)[log.sites[chosen].T], strict=True))
+        if self._sites and self._sites.hours is not None and log.named:
+            (names,) = self._sites.names.values()
+            table |= {f"{end}_site": np.array(names)[own[chosen]] for end, own in log.named.items()}
         axes = zip(SPHERE if log.geographic else PLANE, log.routes, strict=True)
         return table | {name: axis[chosen] for name, axis in axes}
 

@@ -1,12 +1,13 @@
 """What a log's trips ask of a fleet, roughly, before any policy has run."""
 
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Floats
 from ...files import DAY_MIN, TripLog
-from ..model import Rules, after_driving
+from ..model import Calendar, Rules, after_driving
 
 _FARTHEST_KM, _NEAREST_KM = 2000, 0.2  # of a median trip that draws no warning
 
@@ -29,9 +30,10 @@ class Workload(NamedTuple):
         hopeless = np.mean(busy > self.allowed + 1e-9) if rules.deadline == "delivery" else 0.0
         span = (self.earliest + np.minimum(busy, self.allowed)).max() - self.earliest.min()
         load, share = demand_scale * busy.sum() / span if span else 0.0, ""
-        if vehicles and rules.shifts:
-            days = np.ptp(self.earliest // DAY_MIN) + 1
-            on_shift = days * sum(shift.length for shift in rules.shifts)
+        first, last = (DAY_MIN * (of(self.earliest) // DAY_MIN) for of in (np.min, np.max))
+        calendars = Counter(rules.calendars).items()
+        on_shift = sum(count * _worked(it, first, last + DAY_MIN) for it, count in calendars)
+        if vehicles and on_shift:
             share = f", or {load * span / on_shift:.0%} of the shifts of a fleet of {vehicles:,}"
         elif vehicles:
             share = f", or {load / vehicles:.0%} of a fleet of {vehicles:,}"
@@ -56,6 +58,16 @@ class Workload(NamedTuple):
         advice += ["scenario.speed_kmh" if straight else "the units of scenario.matrix"]
         problem = f"the median trip is {km:,.1f} km and takes {driving:,.0f} minutes"
         return f"{problem}, where {allowed:,.0f} are allowed. Check {', '.join(advice)}"
+
+
+def _worked(calendar: Calendar, since: float, until: float) -> float:
+    """The minutes of a span that lie in a calendar's windows."""
+    windows = np.array(calendar.windows)
+    if period := calendar.period:
+        repeated = windows[windows[:, 1] > windows[-1, 1] - period]
+        later = period * np.arange(1, (until - windows[-1, 1]) // period + 3)
+        windows = np.vstack([windows, (repeated + later[:, None, None]).reshape(-1, 2)])
+    return float(np.diff(windows.clip(since, until)).sum())
 
 
 def _like_degrees(log: TripLog) -> bool:
