@@ -158,10 +158,10 @@ def _read_times(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> Time
     return times
 
 
-def read_durations(sheet: Sheet, column: int) -> Floats:
+def read_durations(sheet: Sheet, column: int, unit: TimeUnit | None = None) -> Floats:
     """Minutes, from hours:minutes, minutes or the title's unit. NaN is a missing one."""
     if not sheet.sample(column).str.contains(":", literal=True).any():
-        if unit := titled_unit(sheet, column):
+        if unit := unit or titled_unit(sheet, column):
             sheet.note(f"{sheet.titles[column]} is read as {unit}")
         return sheet.numbers(column, optional=True) * MINUTES[unit or "minutes"]
     minutes = parse_clocks(sheet.text(column)).local / 1e6 / 60

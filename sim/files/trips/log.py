@@ -109,7 +109,7 @@ def _read(table: Columns, sites: Sites | None, wanted: Wanted) -> TripLog:
     needed = find_schedule(table, wanted)
     labels = table.use("id")
     for name in _DURATIONS:
-        table.take(name, table.find(name, fits=lambda it: _holds_durations(table, it)))
+        _find_duration(table, name)
     kinds = _kinds(table) if wanted.kinds or table.chosen.get("kind") else None
     sizes = _sizes(table, wanted.dimensions)
     if needed := needed + find_ends(table, sites):
@@ -141,16 +141,28 @@ def _read(table: Columns, sites: Sites | None, wanted: Wanted) -> TripLog:
     )
 
 
-def _holds_durations(table: Columns, column: int) -> bool:
-    """`load_time` may also stand over the moments at which loading began."""
-    if not column_key(table.sheet.titles[column]).endswith("time"):
-        return True
-    return mostly(table.sheet.sample(column), r"^\d{1,3}([.,]\d+)?$|^0?[0-2]:\d\d(:\d\d)?$", 0.9)
+def _find_duration(table: Columns, name: str) -> None:
+    """`load_time` may count minutes, seconds or hours, or hold the moments when loading began."""
+    sheet, seconds = table.sheet, name.replace("_min", "_s")
+    if table.use(seconds) is not None or (column := table.find(name)) is None:
+        return
+    if name not in table.chosen and column_key(sheet.titles[column]).endswith(("time", "tion")):
+        texts = sheet.sample(column)
+        numbers = texts.str.replace(",", ".").cast(float, strict=False).to_numpy()
+        typical = np.median(numbers[numbers > 0]) if (numbers > 0).any() else 0
+        if not (2 < typical < 60 or mostly(texts, r"^0$|^0?[0-2]:\d\d(:\d\d)?$", 0.9)):
+            advice = f"{table.proposal({name: column})} for minutes, or {seconds} for seconds"
+            sheet.warn(column, f"which is not used, as its unit is not clear. Set {advice}")
+            return
+    table.take(name, column)
 
 
 def _handling(table: Columns) -> tuple[dict[str, Floats], Floats | None]:
     """The durations that the log has, and the least handling that they come to."""
     found = {name: own for name in _DURATIONS if (own := durations(table, name)) is not None}
+    for name in _DURATIONS:
+        if (own := durations(table, name.replace("_min", "_s"))) is not None:
+            found[name] = own
     whole, parts = found.get("handling_min"), [found[it] for it in _DURATIONS[1:] if it in found]
     if not parts:
         return found, whole
@@ -158,7 +170,8 @@ def _handling(table: Columns) -> tuple[dict[str, Floats], Floats | None]:
     if whole is not None:
         both = np.sum(parts, axis=0) if len(parts) == 2 else np.nan
         wrong = (least > whole + 1e-6) | (both < whole - 1e-6)
-        table.sheet.reject(wrong, table.taken["handling_min"], "but not loading plus unloading")
+        column = table.taken.get("handling_min", table.taken.get("handling_s", 0))
+        table.sheet.reject(wrong, column, "but not loading plus unloading")
     return found, least if whole is None else np.fmax(least, whole)
 
 

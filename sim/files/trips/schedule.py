@@ -244,6 +244,6 @@ def _changes(table: Columns, clock: Clock, announced: Floats) -> list[tuple[floa
 def durations(table: Columns, name: str) -> Floats | None:
     if (column := table.taken.get(name)) is None:
         return None
-    minutes = read_durations(table.sheet, column)
+    minutes = read_durations(table.sheet, column, "seconds" if name.endswith("_s") else None)
     table.sheet.reject(minutes < 0, column, "but must be 0 or more")
     return minutes

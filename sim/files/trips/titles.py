@@ -94,6 +94,7 @@ LOG: Titles = {
     "due_date": _joined("due_date delivery_date"),
     "window_min": ("window_min", "window_minutes"),
     "handling_min": _durations("handling service"),
+    **dict.fromkeys(("handling_s", "load_s", "unload_s"), ()),  # for titles that give no unit
     "load_min": _durations("load loading pickup_service"),
     "unload_min": _durations("unload unloading delivery_service dropoff_service"),
     "kind": _KIND,
