@@ -30,7 +30,7 @@ class LocalTime(NamedTuple):
 
 def daily_shift(duties: tuple[Duty, ...], local: LocalTime) -> Shift | None:
     """The plain shift that these duties come to, if they do."""
-    if len(duties) != 1 or not duties[0].daily or duties[0].rest:
+    if len(duties) != 1 or not duties[0].daily or duties[0].rest or duties[0].off:
         return None
     shift = Shift(duties[0].start, duties[0].end % DAY)
     return None if local.changes and shift.length < DAY else shift
