@@ -10,6 +10,7 @@ if TYPE_CHECKING:
         FAILED,
         REPLICATION,
         TIMING,
+        TIMINGS,
         config_frame,
         factors,
         in_order,

@@ -11,6 +11,8 @@ import polars as pl
 
 GROUPS = ("scenario", "policy")
 CELL, REPLICATION, TIMING = "cell", "replication", "cpu_s"
+DECISION_TIME = "decision_ms_mean"
+TIMINGS = TIMING, DECISION_TIME, "decision_ms_max"  # these differ between two runs of a sweep
 FAILED = "failed_replications"  # of the row's cell; the column is there only if any have failed
 MINIMIZE = "minimize."  # before a metric; the column is there only if the sweep has that key
 
@@ -22,7 +24,7 @@ _TO_MAXIMISE = re.compile("(?<![a-z])(loaded_pct|on_time_pct|profit|delivered|^c
 _PLAIN = re.compile(
     "((own|rival|relative|extra|weighted|total|mean|max)_)?"
     "(loaded_pct|on_time_pct|profit|delivered|customers|cost|lateness|delay|wait|waiting|distance"
-    "|empty|overtime|(empty|driving|terminal|waiting)_time|rejected|open|vehicles|saturated|cpu"
+    "|empty|overtime|(empty|driving|terminal|waiting)_time|rejected|open|vehicles|saturated|cpu|decision_ms"
     r"|on_time_daily_sd)(_(per_[a-z]+|p\d+|pct|s|min|km|mean|max))?"
 )
 
@@ -59,7 +61,9 @@ def in_order(columns: Iterable[str]) -> list[str]:
         if name.startswith(MINIMIZE):
             return 10, name
         # By name, as policies differ in their metrics and any may be the first to finish.
-        return 6 + {TIMING: 1, CELL: 2, FAILED: 3}.get(name, 0), name
+        if name in TIMINGS:
+            return 7, name
+        return 6 + {CELL: 2, FAILED: 3}.get(name, 0), name
 
     return sorted(columns, key=rank)
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from ..sim import on_demand
 
 if TYPE_CHECKING:
+    from .external import External
     from .routing import (
         Anticipate,
         Consensus,
@@ -17,6 +18,8 @@ if TYPE_CHECKING:
         Static,
     )
     from .truckload import (
+        LARGEST_FEATURE,
+        Actions,
         AgentEnd,
         AgentInsert,
         AgentTsp,
@@ -32,6 +35,7 @@ if TYPE_CHECKING:
         LinearThreshold,
         LocalControl,
         Lookahead,
+        Mask,
         NaiveRivals,
         Optun,
         QuadraticThreshold,
@@ -40,6 +44,7 @@ if TYPE_CHECKING:
         ReservePriceShipper,
         SerialScheduling,
         Shipper,
+        TrainedPolicy,
     )
 else:
     __getattr__, __dir__ = on_demand(__name__)
@@ -59,6 +64,7 @@ __all__ = [
     "DispatchAll",
     "DispatchDue",
     "EndValueBidder",
+    "External",
     "GapValueBidder",
     "Hindsight",
     "Insert",
@@ -77,4 +83,5 @@ __all__ = [
     "SerialScheduling",
     "Shipper",
     "Static",
+    "TrainedPolicy",
 ]

@@ -5,9 +5,20 @@ from typing import TYPE_CHECKING
 from ..sim import on_demand
 
 if TYPE_CHECKING:
-    from .api import SweepError, replay, simulate, sweep
+    from .api import SweepError, episode, make_env, replay, simulate, sweep
     from .design import Replication
+    from .episodes import Episode, Event
 else:
     __getattr__, __dir__ = on_demand(__name__)
 
-__all__ = ["Replication", "SweepError", "replay", "simulate", "sweep"]
+__all__ = [
+    "Episode",
+    "Event",
+    "Replication",
+    "SweepError",
+    "episode",
+    "make_env",
+    "replay",
+    "simulate",
+    "sweep",
+]

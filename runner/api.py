@@ -4,6 +4,7 @@ import math
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +14,8 @@ if TYPE_CHECKING:
     import polars as pl
 
     from .design import Cell, Passed, Replication
+    from .environment import DispatchEnv
+    from .episodes import Episode, Event
 
 Measures = Callable[["Replication"], Any] | Iterable[Callable[["Replication"], Any]]
 
@@ -41,9 +44,58 @@ def simulate(
     """
     from .design import single_cell
 
-    if not isinstance(replication, int) or replication < 0:
-        raise InputError(f"replication must be a whole number, 0 or more, not {replication!r}")
+    _check_replication(replication)
     return _run(single_cell(overrides, config_dir, policies, scenarios, measure), replication)
+
+
+def episode(
+    *overrides: str,
+    replication: int = 0,
+    kinds: Iterable[str] | None = None,
+    policies: "Passed" = (),
+    scenarios: "Passed" = (),
+    measure: Measures = (),
+    config_dir: str | Path | None = None,
+) -> "Episode":
+    """Step through the replication that `simulate` would run, and take its decisions yourself.
+
+    `kinds` narrows the events to those that you want, beside "job", "wave" and "end".
+    """
+    from .design import single_cell
+    from .episodes import Caller, Episode
+
+    _check_replication(replication)
+    if not (policies or _names_policy(overrides)):
+        overrides, policies = (*overrides, "policy=caller"), {"caller": Caller}
+    cell = single_cell(overrides, config_dir, policies, scenarios, measure)
+    return Episode(cell, replication, kinds)
+
+
+def make_env(
+    *overrides: str,
+    observation: Callable[[Any, Any], Any] | None = None,
+    observation_space: Any = None,
+    reward: Callable[[Any, "Event"], float] | None = None,
+    scenarios: "Passed" = (),
+    measure: Measures = (),
+    config_dir: str | Path | None = None,
+) -> "DispatchEnv":
+    """A Gymnasium environment in which each step gives a job to a vehicle, or rejects it.
+
+    `observation(fleet, job)` replaces the default observation, and `reward(fleet, event)` the
+    negative cost. It needs the extra `deadhead[gym]`.
+    """
+    from .design import single_cell
+
+    if not find_spec("gymnasium"):
+        raise ModuleNotFoundError("make_env needs Gymnasium: pip install 'deadhead[gym]'")
+    if _names_policy(overrides):
+        raise InputError("make_env takes no policy, as the agent decides; use simulate for one")
+    from .environment import Agent, DispatchEnv
+
+    overrides = (*overrides, "policy=agent")
+    cell = single_cell(overrides, config_dir, {"agent": Agent}, scenarios, measure)
+    return DispatchEnv(cell, observation, observation_space, reward)
 
 
 def sweep(
@@ -99,6 +151,17 @@ def replay(
         problem = f"the replay does not give the stored metrics: {'; '.join(differences[:3])}"
         warnings.warn(f"{problem}. {stored.changes(cell)}", StoreWarning, stacklevel=2)
     return one
+
+
+def _check_replication(replication: object) -> None:
+    if not isinstance(replication, int) or replication < 0:
+        raise InputError(f"replication must be a whole number, 0 or more, not {replication!r}")
+
+
+def _names_policy(overrides: Iterable[str]) -> bool:
+    from .design import parse_overrides
+
+    return any(key.partition(".")[0] == "policy" for key in parse_overrides(overrides))
 
 
 def _run(cell: "Cell", replication: int) -> "Replication":

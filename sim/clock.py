@@ -45,4 +45,7 @@ class Clock:
         return self._events[0][0] if self._events else None
 
     def clear(self) -> None:
+        """Drop the events, and what they refer to, as others may still hold them."""
+        for event in self._events:
+            event[3] = event[4] = None
         self._events.clear()

@@ -71,6 +71,10 @@ class Run(ABC):
     def total_cost(self, outcome: Any) -> float:
         """The whole cost behind the outcome's main metric, of which the new costs are parts."""
 
+    def close(self) -> None:
+        """Let go of a run that may not have ended."""
+        self.points.close()
+
     def _handler(self, kind: str, method: Callable[..., Any]) -> Handler:
         if kind in _WITHOUT_SUBJECT:
             return lambda fleet, _: method(fleet)
@@ -90,7 +94,8 @@ class SteppedScenario(Scenario):
         """Add the scenario's own metrics to those of a finished run."""
 
     def run(self, policy: Any, streams: Streams) -> Any:
-        outcome = follow_policy(self.new_run(policy, streams))
+        with resources_of(policy):
+            outcome = follow_policy(self.new_run(policy, streams))
         self.add_metrics(outcome, streams)
         return outcome
 
@@ -99,7 +104,7 @@ def follow_policy(run: Run) -> Any:
     """Have the run's policy take every decision. Return the outcome, with the time they took."""
     handlers, fleet, clock = run.handlers(), run.fleet, time.perf_counter
     count, total, longest, long = 0, 0.0, 0.0, 0.0
-    with resources_of(run.policy), _Compilations.recorded() as compilations:
+    with _Compilations.recorded() as compilations:
         for kind, subject in run.points:
             began = clock()
             handlers[kind](fleet, subject)
@@ -110,11 +115,11 @@ def follow_policy(run: Run) -> Any:
                 long = min(longest, _SHORTEST_COMPILATION_S)
             count += 1
             total += spent
-        outcome = final_outcome(run)
+    outcome = final_outcome(run)
     if handlers["start"] is _do_nothing:
         count -= 1
     mean = total / max(count, 1)
-    outcome.timing = {"decision_ms_mean": 1e3 * mean, "decision_ms_max": 1e3 * longest}
+    outcome.decision_times = {"decision_ms_mean": 1e3 * mean, "decision_ms_max": 1e3 * longest}
     return outcome
 
 

@@ -12,7 +12,7 @@ from ..columns import (
     CELL,
     FAILED,
     REPLICATION,
-    TIMING,
+    TIMINGS,
     Rows,
     as_polars,
     conditions,
@@ -144,7 +144,7 @@ class Sample:
         """The cells whose replications agree in every metric: they are one run, over again."""
         found = self.steady.copy()
         if found.any():
-            names = [name for name in metric_columns(self.rows.columns) if name != TIMING]
+            names = [name for name in metric_columns(self.rows.columns) if name not in TIMINGS]
             metrics = [name for name in names if self.rows.schema[name].is_numeric()]
             rows = self.rows.filter(found[self.cell_of_row])
             for name in metrics:

@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from ..columns import CELL, FAILED, MINIMIZE, REPLICATION, TIMING, config_frame, in_order
+from ..columns import CELL, FAILED, MINIMIZE, REPLICATION, TIMINGS, config_frame, in_order
 from .mlflow_runs import download
 from .mlflow_session import is_tracker
 from .parquet import Store, StoreWarning
@@ -23,7 +23,7 @@ def load(
     Rows that were computed with other code or input files of yours than the sweep's latest run are
     left out with a warning. Rows of an earlier deadhead stay until newer ones of the same settings
     replace them. `superseded` asks for all; the column `cell` tells them apart. `timing` adds
-    `cpu_s`, the one column that differs between two runs of a sweep.
+    `cpu_s`, `decision_ms_mean` and `decision_ms_max`, which differ between two runs of a sweep.
     """
     if is_tracker(str(store)):
         rows, record, outdated, failed, directions = download(str(store), name)
@@ -93,7 +93,7 @@ def arranged(rows: pl.DataFrame, order: Iterable[str], timing: bool = False) -> 
     key = rows.select(position * 2**32 + pl.col(REPLICATION)).to_series()
     index = key.arg_sort()
     index = index.filter(key.gather(index).diff().ne_missing(0))
-    columns = in_order(name for name in rows.columns if timing or name != TIMING)
+    columns = in_order(name for name in rows.columns if timing or name not in TIMINGS)
     return rows.select(columns)[index]
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ..columns import CELL, REPLICATION, TIMING, metric_columns
+from ..columns import CELL, REPLICATION, TIMINGS, metric_columns
 from .parquet import StoredSweep, StoreError, write_atomically
 
 
@@ -54,5 +54,5 @@ def _keys(sweep: StoredSweep) -> pl.DataFrame:
 
 
 def _distinct_results(rows: pl.LazyFrame) -> pl.LazyFrame:
-    metrics = [name for name in metric_columns(rows.collect_schema()) if name != TIMING]
+    metrics = [name for name in metric_columns(rows.collect_schema()) if name not in TIMINGS]
     return rows.select(CELL, REPLICATION, *metrics).unique().select(CELL)

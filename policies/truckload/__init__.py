@@ -25,5 +25,6 @@ if TYPE_CHECKING:
     from .hierarchical import LocalControl, SerialScheduling
     from .local_rules import Append, Insert
     from .reoptimisation import Lookahead, Optun, Reoptimise, Resequence
+    from .trained import LARGEST_FEATURE, Actions, Mask, TrainedPolicy
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -17,6 +17,8 @@ _FAMILIES = {
     "waves": "waves",
     "anticipate": "waves",
     "routing": "tours (solomon)",
+    "external": "any problem",
+    "hindsight": "loads, waves",
 }
 _OWN, _WIDTH = "your own", 100
 

@@ -8,7 +8,7 @@ from typing import Any
 
 import polars as pl
 
-from ...analysis import CELL, TIMING, StoreError, StoreWarning, load, metric_columns
+from ...analysis import CELL, TIMINGS, StoreError, StoreWarning, load, metric_columns
 from ...analysis.pages import Report
 from ...analysis.store import REPORT, Store, with_directions, write_atomically
 from ...sim import InputError, suggestion
@@ -38,7 +38,7 @@ def report(
     for what, value, choices in (("metric", metric, known), ("policy", baseline, rows["policy"])):
         if value is not None and value not in choices:
             raise InputError(f"{name} has no {what} {value}. {suggestion(value, choices)}")
-    headline = record.headline or [m for m in known if m != TIMING][:MOST_METRICS]
+    headline = record.headline or [m for m in known if m not in TIMINGS][:MOST_METRICS]
     metrics = [m for m in dict.fromkeys([metric, *headline]) if m in known] or known[:1]
     if minimize is not None:
         rows = with_directions(rows, {metrics[0]: minimize})

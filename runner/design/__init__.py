@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from .catalog import TARGET, Catalog
     from .cell import Batch, Cell, Result, Spec, scalar
     from .design import Design, make_design, single_cell
-    from .overrides import Template, format_override, format_value
+    from .overrides import Template, format_override, format_value, parse_overrides
     from .package_code import module_digest, modules_behind, package_digest
     from .replication import Replication
     from .resolver import Passed, Resolver

@@ -118,6 +118,9 @@ class Cell:
     def run(self, replication: int) -> Replication:
         policy = self.policy.build()
         outcome = self.scenario.build().run(policy, Streams(self.seed, replication))
+        return self.replication_of(outcome, policy)
+
+    def replication_of(self, outcome: Any, policy: Any) -> Replication:
         one = Replication(self.config, outcome, policy)
         for code in self.measures:
             add_measure(one, code.load())

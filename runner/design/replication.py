@@ -15,12 +15,14 @@ if TYPE_CHECKING:
 
 
 class Replication:
-    """One finished replication: its `config`, `metrics`, `policy` and records."""
+    """One finished replication: its `config`, `metrics`, `timing`, `policy` and records."""
 
     def __init__(self, config: dict[str, Any], outcome: Any, policy: Any) -> None:
         self.config, self.policy, self._outcome = config, policy, outcome
         metrics = outcome if isinstance(outcome, Mapping) else getattr(outcome, "metrics", outcome)
         self.metrics = _numbers(metrics, f"the run method of {config['scenario']}")
+        timing = getattr(outcome, "decision_times", {})
+        self.timing: dict[str, float] = dict(timing)  # how long the policy took to decide
 
     @property
     def jobs(self) -> "pl.DataFrame":

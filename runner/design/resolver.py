@@ -16,7 +16,7 @@ import numpy as np
 from ...sim import FieldError, InputError, InputFile, OpenDefault, suggestion
 from .catalog import TARGET, Catalog, choice_name, dotted, is_path
 from .cell import Spec
-from .inputs import located
+from .inputs import RelativePath, leaves, located
 from .overrides import Level, Template
 from .schema import REQUIRED, Files, convert, convert_default, is_mapping, own_class, parameters
 from .user_code import Code, PackagedCode, code_of, locate
@@ -113,6 +113,11 @@ class Resolver:
                 raise InputError(f"{key}={label} needs a value for {path}")
             else:
                 values[field] = value
+        if named_files := getattr(code.load(), "named_files", None):
+            # The files that it finds in its other keys, such as in a command, are inputs too.
+            words = leaves([given.get(f"{key}.{field}") for field in schema], RelativePath)
+            paths = named_files(values, {str(word): word.found for word in words})
+            values["files"] = convert(f"{key}.files", paths, dict[str, Path], self.files)
         stray = min(preset.keys() - has, default=None)
         if stray and f"{key}.{TARGET}" not in overrides:
             file = self.catalog.path(self._group(key), located(name))

@@ -10,7 +10,7 @@ from typing import Any
 
 import polars as pl
 
-from ...analysis import CELL, REPLICATION, TIMING, StoreError, metric_columns
+from ...analysis import CELL, REPLICATION, TIMINGS, StoreError, metric_columns
 from ...analysis.store import MEASURE, VERSION, CellRecord, Store
 from ...sim import InputError
 from .catalog import Catalog
@@ -42,7 +42,7 @@ class StoredRow:
         found = sweep.read(lambda rows: rows.filter(cell=key, replication=replication).head(1))
         if found.is_empty() or key not in (cells := sweep.record().cells):
             raise StoreError(f"{name} has no replication {replication} of the cell {key}")
-        values = found.select(set(metric_columns(found.columns)) - {TIMING}).row(0, named=True)
+        values = found.select(set(metric_columns(found.columns)) - set(TIMINGS)).row(0, named=True)
         metrics = {k: math.nan if values[k] is None else values[k] for k in sorted(values)}
         if cells[key].version != sweep.record().sources.get(VERSION):
             # An empty column may be that of a metric which came later.

@@ -33,7 +33,8 @@ def attempt(cell: Cell, index: int, replication: int, watch: Watch) -> Result:
     try:
         cell.load()
         with watch.running():
-            metrics = cell.run(replication).metrics
+            one = cell.run(replication)
+        metrics = one.metrics
         if taken := [name for name in metrics if name.partition(".")[0] in _RESERVED]:
             raise ValueError(f"a metric cannot be called {taken[0]}: a row has such a column")
     except KeyboardInterrupt:
@@ -42,4 +43,4 @@ def attempt(cell: Cell, index: int, replication: int, watch: Watch) -> Result:
         raise KeyboardInterrupt from None
     except BaseException:  # a policy's sys.exit() and the time limit too
         return Result(index, replication, watch.cpu_s, {}, traceback.format_exc(), watch.wall_s)
-    return Result(index, replication, watch.cpu_s, metrics, None, watch.wall_s)
+    return Result(index, replication, watch.cpu_s, one.timing | metrics, None, watch.wall_s)

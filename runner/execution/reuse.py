@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
-from ...analysis import CELL, REPLICATION, TIMING, metric_columns
+from ...analysis import CELL, REPLICATION, TIMINGS, metric_columns
 from ...analysis.store import arranged
 from ...sim import Ints
 from ..console import err, plural
@@ -99,6 +99,6 @@ class Reuse:
 def _matches(new: pl.DataFrame, old: pl.DataFrame, sample: Ints) -> bool:
     """In every metric that the older rows have."""
     both = np.intersect1d(new[REPLICATION], old[REPLICATION]).tolist()
-    names = [column.name for column in old if column.count() and column.name != TIMING]
+    names = [column.name for column in old if column.count() and column.name not in TIMINGS]
     now, then = (it.filter(pl.col(REPLICATION).is_in(both)).select(names) for it in (new, old))
     return set(sample.tolist()) <= set(both) and now.equals(then)

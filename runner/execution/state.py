@@ -11,6 +11,7 @@ from ...analysis import (
     CELL,
     REPLICATION,
     TIMING,
+    TIMINGS,
     StoreError,
     config_frame,
     in_order,
@@ -114,11 +115,11 @@ class SweepState:
         failed = {key: count for key, count in self.sweep.failures().items() if key in self.wanted}
         rows = with_failures(rows.join(configs, on=CELL), failed)
         rows = with_directions(rows, self.sweep.directions())
-        return arranged(rows, self._ids, TIMING in (metrics or ()))
+        return arranged(rows, self._ids, any(name in TIMINGS for name in metrics or ()))
 
     def metrics(self) -> list[str]:
         names = metric_columns(self.sweep.read(lambda rows: rows.head(0)).columns)
-        return [name for name in names if name != TIMING]
+        return [name for name in names if name not in TIMINGS]
 
     def imprecise(self) -> int:
         """The number of cells that reached the cap with an interval still too wide."""
@@ -146,7 +147,7 @@ class SweepState:
         if not self.sweep.parts():
             return {}
         metric = self._design.headline[0]
-        if metric not in (known := [*self.metrics(), TIMING]):
+        if metric not in (known := [*self.metrics(), *TIMINGS]):
             raise InputError(f"metric={metric} is not in the rows. {suggestion(metric, known)}")
         rows = self.sweep.read(lambda rows: rows.select(CELL, REPLICATION, metric))
         rows = arranged(rows.filter(pl.col(CELL).is_in(self._ids)), self._ids, timing=True)

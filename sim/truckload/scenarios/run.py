@@ -54,6 +54,10 @@ class TruckloadRun(Run):
     def total_cost(self, outcome: Outcome) -> float:
         return self._accrual.total(outcome)
 
+    def close(self) -> None:
+        super().close()
+        self._engine.clock.clear()  # with no cycle of references left, the arrays are freed at once
+
     @cached_property
     def _accrual(self) -> Accrual:
         return Accrual(self._world, self._engine)

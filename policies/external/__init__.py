@@ -1,0 +1,3 @@
+"""A program in any language as a policy."""
+
+from .policy import External
