@@ -8,6 +8,7 @@ if TYPE_CHECKING:
     from .columns import (
         CELL,
         FAILED,
+        LOAD_METRICS,
         REPLICATION,
         TIMING,
         TIMINGS,

@@ -2,6 +2,7 @@
 
 import re
 import sys
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from difflib import get_close_matches
 from pathlib import PurePath
@@ -15,9 +16,12 @@ DECISION_TIME = "decision_ms_mean"
 TIMINGS = TIMING, DECISION_TIME, "decision_ms_max"  # these differ between two runs of a sweep
 FAILED = "failed_replications"  # of the row's cell; the column is there only if any have failed
 MINIMIZE = "minimize."  # before a metric; the column is there only if the sweep has that key
+NEAR_OVERLOAD = "near_overload"  # in tables of intervals
+LOAD_METRICS = "saturated", "heavy_traffic"  # from which that is known
 
 Rows: TypeAlias = pl.DataFrame | Any  # or a frame of pandas, which we do not import
 
+_FILE = re.compile(r"[^[{].*\.[A-Za-z]\w*")
 # Of the packaged metrics, those that a good policy raises.
 _TO_MAXIMISE = re.compile("(?<![a-z])(loaded_pct|on_time_pct|profit|delivered|^customers$)")
 # The names that leave no doubt of which way is better.
@@ -47,7 +51,11 @@ def is_config(column: str) -> bool:
 def metric_columns(columns: Iterable[str]) -> list[str]:
     bookkeeping = CELL, REPLICATION, FAILED
     others = (name for name in columns if not is_config(name) and name not in bookkeeping)
-    return [name for name in others if not name.startswith(MINIMIZE)]
+    return [name for name in others if not (name.startswith(MINIMIZE) or _is_pattern(name))]
+
+
+def _is_pattern(name: str) -> bool:
+    return name == "*" or (name.startswith("^") and name.endswith("$"))
 
 
 def in_order(columns: Iterable[str]) -> list[str]:
@@ -75,6 +83,8 @@ def lower_is_better(metric: str) -> bool:
 def direction(rows: pl.DataFrame, metric: str) -> bool | None:
     """Whether lower is better, if the rows say so or the name leaves no doubt."""
     stated = rows.get_column(MINIMIZE + metric, default=pl.Series()).drop_nulls().unique()
+    if stated.dtype.is_float():  # it is a metric that has such a name
+        stated = stated.clear()
     if len(stated) > 1:
         raise ValueError(f"the rows differ in {MINIMIZE}{metric}; say which holds with minimize=")
     if len(stated):
@@ -97,6 +107,8 @@ def require(rows: pl.DataFrame, *columns: str) -> None:
 def observed(rows: pl.DataFrame, metric: str) -> pl.Expr:
     """A metric's values, null where a replication has no finite one."""
     require(rows, metric)
+    if _is_pattern(metric):
+        raise ValueError(f"polars takes {metric} for a pattern of names; rename that column")
     if not (rows.schema[metric].is_numeric() or rows.schema[metric] in (pl.Boolean, pl.Null)):
         raise ValueError(f"{metric} is not a numeric column")
     value = pl.col(metric).cast(pl.Float64)
@@ -155,6 +167,24 @@ def conditions(factors: Iterable[str]) -> list[str]:
 
 def short(column: str) -> str:
     return column.partition(".")[2] or column
+
+
+def short_paths(levels: Iterable[object]) -> dict[str, str]:
+    """Each level that is a file, and the least of its path that tells it from the others."""
+    paths = {it: PurePath(it).parts for it in levels if isinstance(it, str) and _FILE.fullmatch(it)}
+    found: dict[str, str] = {}
+    for length in range(1, max(map(len, paths.values()), default=0) + 1):
+        counts = Counter(parts[-length:] for parts in paths.values())
+        for path, parts in paths.items():
+            if counts[parts[-length:]] == 1:
+                found.setdefault(path, PurePath(*parts[-length:]).as_posix())
+    return found
+
+
+def with_short_paths(rows: pl.DataFrame) -> pl.DataFrame:
+    """For labels."""
+    texts = [name for name, kind in rows.schema.items() if kind == pl.String and is_config(name)]
+    return rows.with_columns(rows[name].replace(short_paths(rows[name].unique())) for name in texts)
 
 
 def show(value: object) -> str:

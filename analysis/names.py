@@ -58,6 +58,8 @@ _NAMES = {
     "traded_pct": "jobs traded [%]",
     "vehicles": "vehicles used",
     "weighted_lateness_per_job": "lateness per job, weighted by length",
+    "busy_pct": "working time spent busy [%]",
+    "heavy_traffic": "share of runs in heavy traffic",
     "scenario.advance_notice": "advance notice [time]",
     "scenario.advance_notice_min": "advance notice [min]",
     "scenario.advance_share": "share of customers known in advance",
@@ -155,6 +157,12 @@ def name_and_unit(key: str, units: Mapping[str, str] | None = None) -> tuple[str
 
 def words(key: str) -> str:
     return name_and_unit(key)[0]
+
+
+def joint_words(keys: Sequence[str]) -> str:
+    """Of factors that change together, such as `fleet file with fleet size`."""
+    first, *rest = map(words, keys)
+    return f"{first} with {listed(rest)}" if rest else first
 
 
 def capital(text: str) -> str:

@@ -40,15 +40,13 @@ def command(*arguments: str) -> str:
     return shlex.join([os.environ.get("DEADHEAD_COMMAND", "deadhead"), *arguments])
 
 
-def print_table(
-    frame: "pl.DataFrame", left: int, groups: Sequence[object] = (), most: int | None = None
-) -> None:
+def print_table(frame: "pl.DataFrame", left: int, groups: Sequence[object] = ()) -> None:
     """Print a frame of text, the first columns flush left and a gap between groups of rows."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=False, show_edge=False)
     for number, title in enumerate(frame.columns):
         flush_left = number < left or title == "verdict"
         table.add_column(Text(title), justify="left" if flush_left else "right", no_wrap=True)
-    for number, row in enumerate(frame.head(most or frame.height).iter_rows()):
+    for number, row in enumerate(frame.iter_rows()):
         if (
             number
             and groups
@@ -70,8 +68,6 @@ def print_table(
     if wide.measure(table).maximum > room and out.is_terminal:
         table.padding = (0, 0)
     wide.print(table)
-    if most and frame.height > most:
-        out.print(f"… and {frame.height - most:,} more")
 
 
 def _folded(title: str, width: int, most: int) -> str:

@@ -9,7 +9,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ..columns import CELL, show
-from ..names import described, listed, title
+from ..names import described, listed, title, words
 from ..statistics import crossed, having
 from . import canvas
 from .canvas import COLUMN_IN, GREY, PAGE_IN, distinct, figure_of, mark, panels, style, wrapped
@@ -56,7 +56,9 @@ def interaction_plot(tables: Mapping[str, pl.DataFrame], metric: str) -> Figure:
     with style():
         axes = panels(down, across, COLUMN_IN if across == 1 else PAGE_IN, height)
         for (name, table), plot in zip(tables.items(), axes, strict=False):
-            table = table.rename(named).with_columns(overloaded=False, failed=0)
+            table = table.rename(named).with_columns(
+                overloaded=False, near_overload=False, failed=0
+            )
             marks |= _lines(plot, table, labels, relative=False)
             plot.set(xlabel=wrapped(name, 50), ylabel=wrapped(metric, 26))
         for plot in axes[len(tables) :]:
@@ -74,7 +76,11 @@ def _effect(study: Study, name: str, plot: Axes, policies: list[str]) -> Marks:
     flagged = cells.filter(kept & study.table["overloaded"])[keys].rows()
     own = study.over(keys, kept.to_numpy())
     relative = bool(own.baseline) and own.table["saving"].count() > 0
-    table = (own.table.with_columns(value="saving") if relative else own.means).with_columns(
+    table = (
+        own.table.with_columns(value="saving", near_overload="saving_near_overload")
+        if relative
+        else own.means
+    ).with_columns(
         level=own.sample.cells[name],
         line=own.sample.cells["policy"] if policies else pl.lit(""),
         overloaded=pl.Series(
@@ -93,7 +99,9 @@ def _effect(study: Study, name: str, plot: Axes, policies: list[str]) -> Marks:
         table = table.sort("level", nulls_last=True, maintain_order=True)
     marks = _lines(plot, table, policies or [""], relative)
     label = study.saving_title if relative else study.metric_title
-    plot.set(xlabel=wrapped(title(name, study.units), 48), ylabel=wrapped(label, 26))
+    others = [words(key) for key in study.ties.get(name, [])[1:]]
+    across = title(name, study.units) + (f", with {listed(others)}" if others else "")
+    plot.set(xlabel=wrapped(across, 48), ylabel=wrapped(label, 26))
     if left_out:
         without = [described({key: one}, [key]) for key, ones in left_out.items() for one in ones]
         plot.set_title(

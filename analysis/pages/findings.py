@@ -6,11 +6,21 @@ from collections import defaultdict
 import numpy as np
 import polars as pl
 
-from ..columns import CELL, REPLICATION
-from ..names import amount, capital, described, level, listed, words
-from ..statistics import RESIDUAL, Sample, adjust, averaged, effects_of, paired, standings, within
+from ..columns import CELL, NEAR_OVERLOAD, REPLICATION, conditions
+from ..names import (
+    amount,
+    capital,
+    described,
+    joint_words,
+    level,
+    listed,
+    name_and_unit,
+    units_of,
+    words,
+)
+from ..statistics import RESIDUAL, Sample, adjust, averaged, effects_of, paired, within
 from .study import Study
-from .summary_table import estimates
+from .summary_table import decimals_for, estimates
 
 _MOST_OUTCOMES, _MOST_NAMED, _MOST_INTERACTIONS = 5, 4, 3
 _LEVEL = 0.05
@@ -44,23 +54,16 @@ def _on_average(study: Study) -> list[str]:
         return []
     whole, where = study.average
     kind, leaders = _outcome(whole.table.with_row_index())
-    told = kind == "best" or (kind == "tie" and 2 * leaders.height <= whole.table.height)
+    told = kind in ("best", "leads") or (kind == "tie" and 2 * leaders.height <= whole.table.height)
     return [_sentence(whole, kind, leaders, where)] if told else []
-
-
-def _may_be_chance(study: Study, leaders: pl.DataFrame) -> bool:
-    """Among many conditions, one of two equal policies is sooner or later found best."""
-    count = study.table["group"].n_unique()
-    strict = standings(study.sample, 1 - (1 - study.confidence) / count)
-    # Nor is it chance to win under most conditions: at most a share of 1 - confidence are errors.
-    return 2 * leaders.height <= count and "best" not in strict["verdict"][leaders["index"]]
 
 
 def _outcome(rivals: pl.DataFrame) -> tuple[str, pl.DataFrame]:
     """What can be said under one condition, and of which cells."""
     verdict, ranked = pl.col("verdict"), rivals.drop_nulls("rank")
-    if "best" in rivals["verdict"]:
-        return "best", rivals.filter(verdict == "best")
+    for kind in ("best", "leads"):
+        if kind in rivals["verdict"]:
+            return kind, rivals.filter(verdict == kind)
     if "maybe best" in rivals["verdict"]:
         leaders = rivals.filter(verdict == "maybe best")
         return "tie" if leaders.height < ranked.height else "level", leaders
@@ -76,9 +79,9 @@ def _outcome(rivals: pl.DataFrame) -> tuple[str, pl.DataFrame]:
 def _sentence(study: Study, kind: str, leaders: pl.DataFrame, where: str = "") -> str:
     names = leaders["variant"].unique(maintain_order=True).to_list()
     where, who = where or _where(study, leaders), listed(names)
-    if kind == "best" and _may_be_chance(study, leaders):
-        count = study.table["group"].n_unique()
-        return _opened(where, f"{who} leads, which among {count:,} conditions may be chance.", True)
+    if kind == "leads":
+        text = f"{who} leads, which among so many comparisons may be chance."
+        return _opened(where, text, True) + _saving(study, leaders, "It")
     if kind == "best":
         return _opened(where, f"{who} is best.", True) + _saving(study, leaders, "It")
     if kind == "tie" and len(names) <= _MOST_NAMED:
@@ -100,9 +103,10 @@ def _sentence(study: Study, kind: str, leaders: pl.DataFrame, where: str = "") -
         text = f"the tests find no single best. Most often in the running are {listed(often)}."
         return _opened(where, text)
     if kind == "ahead":
-        savings = leaders["saving"].drop_nulls()
-        by = f", {_span(savings)} better than {study.reference}" if len(savings) else ""
-        text = f"{who} came out ahead{by if savings.abs().sum() else ''}. No test is possible."
+        others = leaders.filter(pl.col("difference") != 0)
+        gains = _gains(study, others) if others.height else None
+        by = f", {gains[0]} better than {study.reference}" if gains else ""
+        text = f"{who} came out ahead{by}. No test is possible."
         return _opened(where, text, True)
     texts = {
         "level": "the tests cannot tell the policies apart.",
@@ -123,14 +127,11 @@ def _opened(where: str, text: str, starts_with_name: bool = False) -> str:
 
 def _saving(study: Study, leaders: pl.DataFrame, subject: str) -> str:
     if leaders["is_baseline"].all():
-        return " It is the baseline."
+        return " It is the baseline." + _lead_of_baseline(study, leaders)
     shown = leaders["versus"].eq_missing("better").sum()
-    if leaders["saving"].has_nulls() or leaders["versus"].has_nulls():
+    if leaders["versus"].has_nulls() or not (gains := _gains(study, leaders)):
         return ""
-    ends, sure = leaders["low", "high"].to_numpy().ravel(), "an interval is unbounded"
-    if np.isfinite(ends).all():
-        sure = f"95% {'intervals within' if leaders.height > 1 else 'interval'} {_span(ends)}"
-    size = f"{_span(leaders['saving'])} in {words(study.sample.metric)} against {study.reference}"
+    size, sure = f"{gains[0]} in {words(study.sample.metric)} against {study.reference}", gains[1]
     if shown == leaders.height:
         verb, p_value = "saves" if study.sample.minimize else "gains", max(leaders["p_adjusted"])
         p_text = "p < 0.001" if p_value < 0.001 else f"p ≤ {math.ceil(1000 * p_value) / 1000}"
@@ -141,16 +142,50 @@ def _saving(study: Study, leaders: pl.DataFrame, subject: str) -> str:
         text += f" Allowing for the number of comparisons, the tests {proof}."
     else:
         return ""
+    return text + _on_overload(study, leaders)
+
+
+def _lead_of_baseline(study: Study, leaders: pl.DataFrame) -> str:
+    rivals = study.table.filter(
+        pl.col("group").is_in(leaders["group"].implode()), ~pl.col("is_baseline")
+    )
+    seconds = rivals.drop_nulls(["rank", "versus"]).sort("rank").unique("group", keep="first")
+    if seconds.height < leaders.height or not (losses := _gains(study, seconds, sign=-1)):
+        return ""
+    names = seconds["variant"].unique()
+    who = f"The next best, {names[0]}," if len(names) == 1 else "The next best"
+    text = f" {who} is {losses[0]} worse in {words(study.sample.metric)} ({losses[1]})."
+    return text + _on_overload(study, seconds)
+
+
+def _gains(study: Study, cells: pl.DataFrame, sign: int = 1) -> tuple[str, str] | None:
+    """How much better than the baseline they are, and how surely. Percentages differ by points."""
+    columns, unit = ["saving", "low", "high"], "%"
+    if name_and_unit(study.sample.metric)[1] == "%":
+        columns, unit = ["difference", "difference_low", "difference_high"], " points"
+        sign = -sign if study.sample.minimize else sign
+    values = sign * cells[columns].cast(pl.Float64).to_numpy()
+    if np.isnan(values[:, 0]).any():
+        return None
+    sure = "an interval is unbounded"
+    if np.isfinite(values).all():
+        ends = _span(values[:, 1:].ravel(), unit)
+        sure = f"95% {'intervals within' if cells.height > 1 else 'interval'} {ends}"
+    return _span(values[:, 0], unit), sure
+
+
+def _on_overload(study: Study, cells: pl.DataFrame) -> str:
     saturated = study.table.filter(pl.col("saturated") > 0, pl.col("is_baseline"))["group"]
-    if leaders["saturated"].sum() or leaders["group"].is_in(saturated.implode()).any():
-        text += " That includes saturated runs."
-    return text
+    if cells["saturated"].sum() or cells["group"].is_in(saturated.implode()).any():
+        return " That includes saturated runs."
+    if cells["saving_near_overload"].any():
+        return " That includes runs near overload, where intervals may be far too narrow."
+    return ""
 
 
-def _span(percents: pl.Series | np.ndarray) -> str:
-    ends = np.sort(np.asarray(percents))[[0, -1]]
-    texts = (f"{end:z.1f}%" if abs(end) >= 0.1 else f"{end:z.1g}%" for end in ends)
-    return " to ".join(dict.fromkeys(texts))
+def _span(values: np.ndarray, unit: str) -> str:
+    ends = (f"{end:z.1f}" if abs(end) >= 0.1 else f"{end:z.1g}" for end in np.sort(values)[[0, -1]])
+    return ("% to " if unit == "%" else " to ").join(dict.fromkeys(ends)) + unit
 
 
 def _where(study: Study, leaders: pl.DataFrame) -> str:
@@ -170,7 +205,12 @@ def _where(study: Study, leaders: pl.DataFrame) -> str:
         levels = own[name].unique().sort()
         narrower = box.filter(pl.col(name).is_in(levels.implode(), nulls_equal=True))
         if narrower.height < box.height:
-            clauses.append(f"the {words(name)} is {listed([level(name, v) for v in levels], 'or')}")
+            chosen = study.sample.cells.filter(
+                pl.col(name).is_in(levels.implode(), nulls_equal=True)
+            )
+            for key in conditions(study.ties.get(name, [name])):
+                texts = [level(key, value) for value in chosen[key].unique().sort()]
+                clauses.append(f"the {words(key)} is {listed(texts, 'or')}")
         box = narrower
     count = f"under {own.height:,} of {every.height:,} conditions"
     if box.height == own.height:
@@ -192,12 +232,14 @@ def _range(study: Study, table: pl.DataFrame) -> str:
     ends = table.sort("mean")[[0, -1]]
     texts = estimates(ends["mean", "ci_low", "ci_high"], [0, 0])
     low, high = (amount(metric, text, study.units) for text in texts)
+    note = " That is near overload." if ends[NEAR_OVERLOAD].any() else ""
     if table.height == 1:
-        return f"The mean of {words(metric)} is {low}."
+        return f"The mean of {words(metric)} is {low}.{note}"
     first, last = (
         described(cells.row(n, named=True), study.varying) or "nothing set" for n in ends["index"]
     )
-    return f"The mean of {words(metric)} runs from {low}, with {first}, to {high}, with {last}."
+    span = f"from {low}, with {first}, to {high}, with {last}"
+    return f"The mean of {words(metric)} runs {span}.{note}"
 
 
 def on_factors(sample: Sample, variance: pl.DataFrame, where: str = "") -> list[str]:
@@ -208,17 +250,20 @@ def on_factors(sample: Sample, variance: pl.DataFrame, where: str = "") -> list[
     terms = terms.with_columns(p_value=adjust(terms["p_value"].to_numpy(), "holm"))
     matter: dict[str, str] = {}
     depend: dict[str, list[str]] = defaultdict(list)
+    levels: list[str] = []
     unshown, metric, told = [], words(sample.metric), not overlap(variance)
     for row in terms.sort("share_pct", descending=True).iter_rows(named=True):
-        keys, share = row["term"].split(" × "), row["share_pct"]
-        names = [f"{row['within']}'s {words(key)}" if row["within"] else words(key) for key in keys]
+        keys, share = [own[0] for own in row["keys"]], row["share_pct"]
+        plain = list(map(joint_words, row["keys"]))
+        names = [f"{row['within']}'s {name}" for name in plain] if row["within"] else plain
         size = f"{share:.0f}%" if share >= 1 else "under 1%"
         if row["p_value"] < _LEVEL and _is_confirmed(sample, keys, row["within"], row["scale"]):
             if len(keys) == 1:
                 matter[names[0]] = size
+                levels += _on_levels(sample, row["keys"][0], row["within"], where)
             elif share >= 1 and sum(map(len, depend.values())) < _MOST_INTERACTIONS:
                 part = f" ({size} of the variation)" if told else ""
-                depend[names[1]].append(words(keys[0]) + part)
+                depend[names[1]].append(plain[0] + part)
         elif len(keys) == 1 and keys != ["policy"]:
             unshown.append(names[0])
     scale = {"log": "the logarithm of ", "rank": "the ranks of "}.get(variance["scale"][0], "")
@@ -227,12 +272,40 @@ def on_factors(sample: Sample, variance: pl.DataFrame, where: str = "") -> list[
         who = "They explain" if len(matter) > 1 else "It explains"
         shares = f" {who} {listed(list(matter.values()))} of the variation in {scale}{metric}."
         found.append(f"What matters{where}: {listed(list(matter))}.{shares if told else ''}")
+    found += levels
     found += [f"The effect of {it}{where} depends on {listed(on)}." for it, on in depend.items()]
     if unshown:
         found.append(
             f"The tests leave open whether {listed(unshown, 'or')} matters overall{where}."
         )
     return found
+
+
+def _on_levels(sample: Sample, keys: list[str], host: str | None, where: str) -> list[str]:
+    """Which level of a factor that matters is better. The policies have sentences of their own."""
+    if keys in (["policy"], [CELL]):
+        return []
+    own = Study(within(_of_policy(sample, host), keys[0]), {}).over(keys)
+    ranked = (
+        own.table.with_row_index().drop_nulls("mean").sort("mean", descending=not sample.minimize)
+    )
+    if ranked.height < 2:
+        return []
+    ends = ranked[[0, -1]]
+    decimals = decimals_for(ends.select(value="mean", low="ci_low", high="ci_high"))
+    best, worst = (
+        f"{amount(sample.metric, f'{mean:z,.{decimals}f}', units_of(sample.cells))} with "
+        + described(own.sample.cells.row(index, named=True), keys)
+        for index, mean in ends["index", "mean"].iter_rows()
+    )
+    whose = f" of {host}" if host else ""
+    return [f"The best average{whose}{where} is {best}, and the worst {worst}."]
+
+
+def _of_policy(sample: Sample, name: str | None) -> Sample:
+    if name and "policy" in sample.cells.columns and name in sample.cells["policy"]:
+        return sample.where(sample.cells["policy"] == name)
+    return sample
 
 
 def overlap(variance: pl.DataFrame) -> bool:
@@ -242,10 +315,8 @@ def overlap(variance: pl.DataFrame) -> bool:
 
 def _is_confirmed(sample: Sample, keys: list[str], host: str | None, scale: str) -> bool:
     """The F-test pools all noise, so each replication's own estimate has to agree with it."""
-    if host and "policy" in sample.cells.columns and host in sample.cells["policy"]:
-        sample = sample.where(sample.cells["policy"] == host)
     try:
-        sample = within(sample, *keys)
+        sample = within(_of_policy(sample, host), *keys)
         confidence = 1 - _LEVEL / max(1, math.prod(sample.cells[k].n_unique() for k in keys) - 1)
         table = effects_of(sample, tuple(keys), confidence, scale)  # type: ignore[arg-type]
     except ValueError:  # no replication is in all cells

@@ -14,7 +14,7 @@ from ..names import described, level, title
 from .canvas import COLUMN_IN, GREY, PAGE_IN, distinct, figure_of, panels, wrapped
 from .study import Study
 
-_MOST_ANNOTATED = 1500
+_MOST_ANNOTATED, _MOST_PANELS = 1500, 6
 
 
 def savings_grid(study: Study, plot: Axes | None = None) -> Figure:
@@ -22,7 +22,7 @@ def savings_grid(study: Study, plot: Axes | None = None) -> Figure:
     table = study.savings
     down, across = sorted(("condition", "variant"), key=lambda name: -table[name].n_unique())
     table = table.with_columns(
-        row=down, column=across, boxed=pl.col("verdict") == "best", dotted=False
+        row=down, column=across, boxed=pl.col("verdict").is_in(["best", "leads"]), dotted=False
     )
     rows, columns = distinct(table["row"]), distinct(table["column"])
     if plot is None:
@@ -46,10 +46,28 @@ def savings_grid(study: Study, plot: Axes | None = None) -> Figure:
     return figure_of(plot)
 
 
-def surface(study: Study, policy: str, names: list[str]) -> Figure:
-    """One policy over its two parameters with most levels, with a panel for each of the rest."""
-    cells = study.sample.cells.filter(pl.col("policy") == policy).sort(names)
-    down, across, *rest = sorted(names, key=lambda name: -cells[name].n_unique())
+def surfaces(study: Study, policy: str, names: list[str]) -> list[Figure]:
+    """One policy over its parameters. Many are shown in pairs, with the rest at their best."""
+    ranked = study.sample.cells.with_columns(_rank=study.table["rank"]).filter(policy=policy)
+    names = sorted(names, key=lambda name: -ranked[name].n_unique())
+    if len(names) == 2 or (len(names) == 3 and ranked[names[2]].n_unique() <= _MOST_PANELS):
+        return [_surface(study, ranked, names)]
+    best, figures = (
+        ranked.sort("_rank", nulls_last=True, maintain_order=True).row(0, named=True),
+        [],
+    )
+    for start in range(0, len(names), 2):
+        pair = names[min(start, len(names) - 2) :][:2]
+        rest = [name for name in names if name not in pair]
+        cells = ranked.filter(pl.col(name).eq_missing(best[name]) for name in rest)
+        figures.append(_surface(study, cells, pair + rest))
+    return figures
+
+
+def _surface(study: Study, cells: pl.DataFrame, names: list[str]) -> Figure:
+    """Over the first two parameters, with a panel for each level of the rest."""
+    cells = cells.sort(names)
+    down, across, *rest = names
     settings = cells.rows(named=True)
     table = cells.select(CELL).join(study.table, on=CELL, maintain_order="left")
     saving = pl.when("is_baseline").then(0.0).otherwise("saving")
@@ -73,12 +91,16 @@ def surface(study: Study, policy: str, names: list[str]) -> Figure:
     for number, (own, plot) in enumerate(zip(parts, axes, strict=False)):
         _draw(plot, own, rows, columns, scale)
         plot.set_xticks(range(len(columns)), [wrapped(name, 10, 2) for name in columns])
-        plot.set(title=wrapped(own["panel"][0], 32), xlabel=wrapped(title(across, study.units), 26))
+        plot.set(
+            title=wrapped(own["panel"][0], 32 if wide > 1 else 50),
+            xlabel=wrapped(title(across, study.units), 26),
+        )
         plot.set_ylabel("" if number % wide else wrapped(title(down, study.units), 22))
     for plot in axes[len(parts) :]:
         plot.remove()
     figure = figure_of(axes[0])
-    figure.suptitle(study.saving_title if study.baseline else study.metric_title, size=8)
+    heading = study.saving_title if study.baseline else study.metric_title
+    figure.suptitle(wrapped(heading, int(16 * figure.get_figwidth())), size=8)
     return figure
 
 

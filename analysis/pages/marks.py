@@ -1,7 +1,7 @@
 """Estimates on axes whose range an overloaded cell does not set.
 
 A table of estimates has a `value` from `low` to `high`, and says whether it is `overloaded`, has
-`failed` replications, and has a `filled` mark.
+`failed` replications, and has a `filled` mark. An interval `near_overload` is dotted.
 """
 
 from typing import Any
@@ -11,6 +11,7 @@ import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.ticker import LogLocator, NullFormatter, StrMethodFormatter
 
+from ..columns import NEAR_OVERLOAD
 from .canvas import GREY
 
 _LOG_FROM_RATIO = 20
@@ -49,8 +50,8 @@ def estimates_at(
     """A cell with failures is a cross, as its value is of the replications that it survived."""
     values, failed = table["value", "low", "high"].cast(pl.Float64).to_numpy(), table["failed"] > 0
     for own, shape in ((~failed.to_numpy(), {}), (failed.to_numpy(), {"marker": "x"})):
-        filled = table["filled"].to_numpy()[own]
-        _points(plot, places[own], values[own], filled, look | shape, upright)
+        flags = table["filled", NEAR_OVERLOAD].to_numpy()[own]
+        _points(plot, places[own], values[own], flags, look | shape, upright)
 
 
 def _limits(values: np.ndarray, tame: np.ndarray, zero: bool) -> tuple[float, float]:
@@ -74,7 +75,7 @@ def _points(
     plot: Axes,
     places: np.ndarray,
     values: np.ndarray,
-    filled: np.ndarray,
+    flags: np.ndarray,
     look: dict[str, Any],
     upright: bool,
 ) -> None:
@@ -88,12 +89,13 @@ def _points(
     def at(place: Any, value: Any) -> tuple[Any, Any]:
         return (place, value) if upright else (value, place)
 
-    for place, (value, *ends), solid in zip(places, values, filled, strict=True):
+    for place, (value, *ends), (solid, dotted) in zip(places, values, flags, strict=True):
         if np.isnan(value):
             continue
         inside = low <= value <= high
         if inside:
-            plot.plot(*at([place] * 2, np.clip(ends, low, high)), color=colour, lw=1, ls="-")
+            line = at([place] * 2, np.clip(ends, low, high))
+            plot.plot(*line, color=colour, lw=1, ls=":" if dotted else "-")
             face: dict[str, Any] = {
                 "linestyle": "",
                 "markerfacecolor": colour if solid else "white",

@@ -1,10 +1,12 @@
 """Figures of savings, means and effects. Each fits a journal's column unless it is a grid."""
 
+from collections.abc import Mapping
+
 import polars as pl
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from ..columns import Rows, require
+from ..columns import Rows, as_polars, require, short_paths, with_short_paths
 from ..statistics import Sample, warn
 from . import canvas
 from .canvas import COLUMN_IN, distinct, figure_of, mark, panels, style, wrapped
@@ -29,7 +31,7 @@ def plot_savings(
 
     A mark is filled if `compare` finds it better or worse. Over 60 cells make a heat map.
     """
-    study = Study.of(Sample.of(rows, metric, minimize), baseline, confidence)
+    study = _labelled(rows, metric, minimize, baseline, confidence)
     if not study.baseline or study.comparisons.is_empty():
         raise ValueError("no cell has a rival; name a baseline, such as {'scenario.vehicles': 10}")
     warn(*study.warnings())
@@ -45,7 +47,7 @@ def plot_intervals(
     ax: Axes | None = None,
 ) -> Figure:
     """Each cell's mean with its interval. A mark is filled if it is among the best."""
-    study = Study(Sample.of(rows, metric, minimize), {}, confidence)
+    study = _labelled(rows, metric, minimize, {}, confidence)
     warn(*study.warnings())
     return intervals_figure(study, ax)
 
@@ -64,9 +66,8 @@ def plot_effects(
     With a `baseline` it shows paired savings, else means. An overloaded level is left out of the
     other factors' panels, which say so. `ax` takes one factor.
     """
-    sample = Sample.of(rows, metric, minimize)
-    study = Study.of(sample, baseline, confidence) if baseline else Study(sample, {}, confidence)
-    require(sample.cells, *names)
+    study = _labelled(rows, metric, minimize, baseline or {}, confidence)
+    require(study.sample.cells, *names)
     chosen = list(names) or settings(study) or study.varying[:1]
     if not chosen:
         raise ValueError("an effect needs at least two cells")
@@ -74,6 +75,19 @@ def plot_effects(
         raise ValueError(f"one ax takes one factor; name one of {', '.join(chosen)}")
     warn(*study.warnings())
     return effects_figure(study, chosen, ax)
+
+
+def _labelled(
+    rows: Rows, metric: str, minimize: bool | None, baseline: Baseline, confidence: float
+) -> Study:
+    """Files have short names in it."""
+    rows = as_polars(rows)
+    if isinstance(baseline, Mapping):
+        require(rows, *baseline)
+        baseline = {
+            key: short_paths(rows[key].unique()).get(it, it) for key, it in baseline.items()
+        }
+    return Study.of(Sample.of(with_short_paths(rows), metric, minimize), baseline, confidence)
 
 
 def savings_figure(study: Study, ax: Axes | None = None) -> Figure:

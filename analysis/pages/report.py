@@ -7,9 +7,9 @@ from typing import Any
 
 import polars as pl
 
-from ..columns import CELL
-from ..names import capital, described, listed, words
-from ..statistics import Sample, anova_of, scale_warnings, summary_of, with_factors
+from ..columns import CELL, NEAR_OVERLOAD, with_short_paths
+from ..names import capital, described, listed, name_and_unit, words
+from ..statistics import Sample, anova_of, scale_warnings, summary_of
 from . import findings, heat_maps, plots, tables
 from .canvas import style
 from .effect_plots import effects_figure, settings
@@ -49,7 +49,7 @@ class Report:
 
     @cached_property
     def study(self) -> Study:
-        return study_of(self.rows, self.metrics[0], self.baseline)
+        return study_of(with_short_paths(self.rows), self.metrics[0], self.baseline)
 
     @cached_property
     def overview(self) -> Overview:
@@ -145,6 +145,8 @@ class Report:
     def _compare(self, page: Page) -> None:
         study = self.study
         page.heading(f"{study.saving.title()}s against {study.reference}")
+        if name_and_unit(study.sample.metric)[1] == "%":
+            page.text("These are in per cent of the baseline's value, not in points.", "aside")
         surfaces = [surface for one in self._scenarios for surface in _surfaces(one.study)]
         drawable = 0 < study.table["saving"].count() <= _MOST_GRID_CELLS
         paired = f"paired by replication. A filled mark {_DIFFERS}."
@@ -153,13 +155,13 @@ class Report:
             page.figure(plots.savings_figure(study), f"With 95% intervals, {paired}{self._marks}")
         elif study.average and not surfaces and not plots.is_grid(study.average[0]):
             whole, what = study.average
-            page.figure(plots.savings_figure(whole), f"{capital(what)}, and {paired}")
+            page.figure(plots.savings_figure(whole), f"{capital(what)}, and {paired}{self._marks}")
         for own, policy, names, averaged in surfaces:
             with style():
-                figure = heat_maps.surface(own, policy, names)
+                figures = heat_maps.surfaces(own, policy, names)
             over = f", averaged over {listed(list(map(words, averaged)))}" if averaged else ""
             key = self._grid_key("the best mean. With a dot: may be the best")
-            page.figure(figure, f"The response surface of {policy}{over}. {key}")
+            page.figures(figures, f"The response surface of {policy}{over}. {key}")
         page.heading("Ranking" if study.conditions or not surfaces else "Best settings")
         page.text(
             "A policy is among the best unless a paired test shows another to be better under the "
@@ -175,10 +177,12 @@ class Report:
     @property
     def _marks(self) -> str:
         table = self.study.table
-        cross = " A cross has failed replications." if table["failed"].sum() else ""
-        return cross + (
-            " A number at the edge lies beyond it." if table["overloaded"].any() else ""
-        )
+        keys = [
+            (table["failed"].sum(), " A cross has failed replications."),
+            (table["overloaded"].any(), " A number at the edge lies beyond it."),
+            (table[NEAR_OVERLOAD].any(), " A dotted interval is near overload, and too narrow."),
+        ]
+        return "".join(text for needed, text in keys if needed)
 
     def _grid_key(self, boxed: str) -> str:
         text = f"Bold: {_DIFFERS}. Boxed: {boxed}."
@@ -188,7 +192,7 @@ class Report:
         page.heading("Design")
         for note in self.notes:
             page.text(note)
-        table = tables.settings(self.study)
+        table = tables.settings(self.rows)
         is_factor = pl.col("Key").is_in(self.study.sample.factors)
         page.table(table.filter(is_factor))
         page.table(table.filter(~is_factor), folded_under="Other settings")
@@ -227,7 +231,7 @@ class Report:
         for warning in scale_warnings(one.sound, "auto", one.variance["scale"][0]):
             page.text(warning, "warning")
         page.table(table := tables.variance(one.variance))
-        page.downloads(table, "anova", in_full=one.variance)
+        page.downloads(table, "anova", in_full=one.variance.drop("keys"))
 
     def _list_cells(self, page: Page) -> None:
         study, overview = self.study, self.overview
@@ -240,9 +244,10 @@ class Report:
         table = tables.cells(study, overview)
         page.items(map(capital, legend(study, words)), "aside")
         page.table(table, groups=overview.groups if study.baseline and study.conditions else ())
-        page.downloads(table, "summary", summary_of(study.sample), keys=overview.factor_count)
+        whole_paths = Sample.of(self.rows, study.sample.metric)
+        page.downloads(table, "summary", summary_of(whole_paths), keys=overview.factor_count)
         if study.baseline:
-            in_full = with_factors(study.sample, study.comparisons)
+            in_full = tables.comparisons_in_full(study, whole_paths)
             page.downloads(tables.comparisons(study), "comparisons", in_full, len(study.varying))
 
 

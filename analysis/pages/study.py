@@ -1,14 +1,14 @@
 """A metric with its baseline: what tables, plots and findings are all made from."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import polars as pl
 
-from ..columns import CELL, conditions, factors, group_numbers, require
+from ..columns import CELL, NEAR_OVERLOAD, conditions, factors, group_numbers, require
 from ..names import capital, described, level, listed, name_and_unit, title, units_of, words
 from ..statistics import (
     Sample,
@@ -18,6 +18,7 @@ from ..statistics import (
     crossed,
     is_baseline,
     standings,
+    tied,
 )
 
 Baseline = str | Mapping[str, Any] | None
@@ -27,6 +28,9 @@ Baseline = str | Mapping[str, Any] | None
 _OFF_SCALE, _STANDS_OUT = 10, 1.5
 # Fewer conditions than these are better told one by one.
 _AVERAGED_FROM = 5
+# A wrong "is best" can come from any single condition or from their average, which get a part of
+# the risk each. The rest is a margin for results that are not quite normal.
+_PART_OF_RISK = 0.4
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ class Study:
     sample: Sample
     baseline: Mapping[str, Any]  # column values; empty if there is nothing to compare
     confidence: float = 0.95
+    is_average: bool = False
 
     @classmethod
     def of(cls, sample: Sample, baseline: Baseline = None, confidence: float = 0.95) -> "Study":
@@ -72,17 +77,29 @@ class Study:
         complete = ~spoilt.any() & (pl.len() == table["variant"].n_unique())
         kept = table.select(complete.over("group")).to_series()
         count, total = table.filter(kept)["group"].n_unique(), table["group"].n_unique()
+        if not self._is_averaged(count):
+            return None
         over = [] if own == ["policy"] else ["each policy's settings"]
-        if "scenario" in self.varying or "policy" not in own or not count:
-            return None
-        if not over and count < _AVERAGED_FROM:
-            return None
         if count < total:
             over.append(f"the {count:,} of {total:,} conditions that are complete and on the scale")
         elif count > 1:
             over.append(f"the {count:,} conditions")
-        whole = self.over(["policy"], kept.to_numpy())
+        whole = replace(self.over(["policy"], kept.to_numpy()), is_average=True)
         return (whole, f"averaged over {listed(over)}") if whole.baseline else None
+
+    def _is_averaged(self, conditions: int) -> bool:
+        own = [name for name in self.varying if name in self.variants]
+        if "scenario" in self.varying or "policy" not in own or not conditions:
+            return False
+        return own != ["policy"] or conditions >= _AVERAGED_FROM
+
+    @property
+    def _risk(self) -> float:
+        """The chance of error that this study's own verdicts `best` may take together."""
+        count, risk = len(set(self.sample.condition)), 1 - self.confidence
+        if self.is_average or self._is_averaged(count):
+            return _PART_OF_RISK * risk
+        return risk if count == 1 else 2 * _PART_OF_RISK * risk
 
     @cached_property
     def varying(self) -> list[str]:
@@ -92,10 +109,15 @@ class Study:
     def conditions(self) -> list[str]:
         """The factors under which rivals meet. Of tied ones, the first stands for all."""
         cells, found = self.sample.cells, list[str]()
-        for name in conditions(self.varying):
+        names = conditions(self.varying)
+        for name in sorted(names, key=lambda name: name not in self.ties):
             if all(cells.n_unique([kept, name]) > cells[kept].n_unique() for kept in found):
                 found.append(name)
-        return found
+        return [name for name in names if name in found]
+
+    @cached_property
+    def ties(self) -> dict[str, list[str]]:
+        return tied(self.sample.cells)
 
     @property
     def conditions_title(self) -> str:
@@ -143,13 +165,22 @@ class Study:
         """By cell: the columns of `best`, its names, and its `saving`, positive if it is better.
 
         The saving runs from `low` to `high`, and `versus` is the verdict against the baseline.
+        A cell that is best under its condition, but may be so by chance among many, only `leads`.
         """
         sample, cells = self.sample, self.sample.cells.rows(named=True)
         saving, low, high = (pl.col(f"saving_{name}") for name in ("pct", "ci_low", "ci_high"))
         if not sample.minimize:
             saving, low, high = -saving, -high, -low
         compared = self.comparisons.select(
-            CELL, "p_adjusted", saving=saving, low=low, high=high, versus="verdict"
+            CELL,
+            "p_adjusted",
+            "difference",
+            saving=saving,
+            low=low,
+            high=high,
+            versus="verdict",
+            difference_low="ci_low",
+            difference_high="ci_high",
         )
         table = standings(sample, self.confidence).with_columns(
             sample.cells[CELL],
@@ -159,12 +190,18 @@ class Study:
             variant=pl.Series([described(cell, self.variants) for cell in cells]),
             is_baseline=is_baseline(sample.cells, self.baseline) & bool(self.baseline),
             saturated=sample.total("saturated"),
+            verdict=pl.when(pl.col("p_best") >= self._risk)
+            .then(pl.lit("leads"))
+            .otherwise("verdict"),
         )
         size, width = map(_over_typical, (pl.col("mean").abs(), pl.col("ci_high") - pl.col("mean")))
         off_scale = (size > _OFF_SCALE) | ((size > _STANDS_OUT) & (width > _OFF_SCALE))
-        return table.join(compared, on=CELL, how="left", maintain_order="left").with_columns(
+        table = table.join(compared, on=CELL, how="left", maintain_order="left").with_columns(
             overloaded=(pl.col("saturated") > 0) | off_scale.fill_null(False)
         )
+        # A saving's interval is as unreliable as that of the cell or of its baseline.
+        of_baseline = (pl.col(NEAR_OVERLOAD) & pl.col("is_baseline")).any().over("group")
+        return table.with_columns(saving_near_overload=pl.col(NEAR_OVERLOAD) | of_baseline)
 
     @property
     def means(self) -> pl.DataFrame:
@@ -182,6 +219,7 @@ class Study:
             value="saving",
             filled=pl.col("versus").is_in(["better", "worse"]).fill_null(False),
             overloaded=pl.col("overloaded") | of_baseline,
+            near_overload="saving_near_overload",
         ).filter(~pl.col("is_baseline"))
 
     def warnings(self) -> list[str]:

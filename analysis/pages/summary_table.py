@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import takewhile
 from typing import Any
 
@@ -10,12 +10,13 @@ import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike
 
-from ..columns import CELL, REPLICATION, short, show, spelled
+from ..columns import CELL, NEAR_OVERLOAD, REPLICATION, short, show, spelled
 from ..statistics import Sample, cell_means
 from .study import Study
 
 _VERDICTS = {
     "best": "best: the only one that no rival under the same conditions is shown to beat.",
+    "leads": "leads: best under its conditions, which among so many comparisons may be chance.",
     "maybe best": "maybe best: one of several that no rival is shown to beat.",
     "ahead": "ahead: in the one run that there is, which allows no test.",
 }
@@ -28,6 +29,7 @@ class Overview:
     groups: list[int]  # rows with the same number share their conditions
     legend: list[str]
     notes: list[str]  # what to distrust
+    priority: list[int]  # rows with a lower number are the last to be left out
 
     @property
     def factor_count(self) -> int:
@@ -54,7 +56,19 @@ class Overview:
             columns["verdict"] = marks
         order = np.argsort(groups, kind="stable")
         ordered = pl.DataFrame(columns)[order]
-        return cls(ordered, shown, groups[order].tolist(), legend(study), study.warnings())
+        contends = pl.col("among_best") & pl.col("verdict").is_not_null()
+        rank = pl.col("rank").fill_null(0) + pl.when(contends).then(0).otherwise(pl.len())
+        priority = pl.when(pl.col("is_baseline") & ~contends).then(2).otherwise(rank)
+        priorities = table.select(priority).to_series()[order].to_list()
+        return cls(
+            ordered, shown, groups[order].tolist(), legend(study), study.warnings(), priorities
+        )
+
+    def shortened(self, most: int) -> "Overview":
+        """With the contenders, the baseline and then the best of the others, in their order."""
+        kept = np.sort(np.argsort(self.priority, kind="stable")[:most])
+        groups, priority = ([values[n] for n in kept] for values in (self.groups, self.priority))
+        return replace(self, table=self.table[kept], groups=groups, priority=priority)
 
 
 def overview(
@@ -89,6 +103,8 @@ def legend(study: Study, name: Callable[[str], str] = str) -> list[str]:
     lines += [text for verdict, text in _VERDICTS.items() if verdict in table["verdict"]]
     if table["saturated"].sum():
         lines.append("saturated: in that many replications the backlog kept growing.")
+    if (table["saving_near_overload"] & (table["saturated"] == 0)).any():
+        lines.append("near overload: the intervals may be far too narrow.")
     return lines
 
 
@@ -100,6 +116,10 @@ def _marks(cell: Mapping[str, Any], judged: bool) -> str:
         marks.append("failed")
     if cell["saturated"]:
         marks.append(f"saturated ({cell['saturated']:.0f})")
+    elif cell[NEAR_OVERLOAD]:
+        marks.append("near overload")
+    elif cell["saving_near_overload"]:
+        marks.append("baseline near overload")
     return ", ".join(marks)
 
 
@@ -136,7 +156,7 @@ def estimates(table: pl.DataFrame, groups: ArrayLike) -> list[str]:
     for own in (
         table.with_columns(group=np.asarray(groups)).drop_nulls("value").partition_by("group")
     ):
-        decimals = _decimals(own)
+        decimals = decimals_for(own)
         for index, value, low, high, _ in own.iter_rows():
             texts[index] = estimate(value, low, high, decimals)
     return texts
@@ -156,7 +176,7 @@ def estimate(value: float, low: float | None, high: float | None, decimals: int)
     return f"{text} ± {margin:.{decimals}f}"
 
 
-def _decimals(table: pl.DataFrame) -> int:
+def decimals_for(table: pl.DataFrame) -> int:
     """Enough for a typical interval, and to tell apart the values that have none."""
     sizes = table["value"].abs()
     margins = (table["high"] - table["low"]) / 2

@@ -6,8 +6,8 @@ from typing import Any
 import polars as pl
 
 from ..columns import TIMING, is_config, show
-from ..names import capital, title, words
-from ..statistics import Sample, cell_means
+from ..names import capital, joint_words, title, units_of
+from ..statistics import Sample, cell_means, with_factors
 from .study import Study
 from .summary_table import Overview, estimates, savings
 
@@ -46,7 +46,7 @@ def ranking(study: Study) -> pl.DataFrame:
         columns = {
             "Rank": table["rank"],
             "Policy": table["variant"],
-            "Verdict": table["verdict"].fill_null("no verdict"),
+            "Verdict": _with_overload(table, pl.col("verdict").fill_null("no verdict")),
             capital(saving): pl.Series(savings(table)),
             study.metric_title: pl.Series(means),
         }
@@ -82,14 +82,25 @@ def comparisons(study: Study) -> pl.DataFrame:
     }
     columns[f"{capital(study.saving)} (%)"] = pl.Series(savings(table))
     return pl.DataFrame(columns).with_columns(
-        _p_values(table["p_adjusted"]).alias("Adjusted p"), Verdict=table["versus"]
+        _p_values(table["p_adjusted"]).alias("Adjusted p"),
+        Verdict=_with_overload(table, pl.col("versus")),
     )
+
+
+def comparisons_in_full(study: Study, sample: Sample) -> pl.DataFrame:
+    """The columns of `compare`, with a gain in place of a saving where more is better."""
+    table = with_factors(sample, study.comparisons)
+    if study.sample.minimize:
+        return table
+    value, low, high = (f"saving_{name}" for name in ("pct", "ci_low", "ci_high"))
+    table = table.with_columns(**{value: -table[value], low: -table[high], high: -table[low]})
+    return table.rename({value: "gain_pct", low: "gain_ci_low", high: "gain_ci_high"})
 
 
 def variance(anova: pl.DataFrame) -> pl.DataFrame:
     terms = [
-        capital(" × ".join(map(words, term.split(" × ")))) + (f", within {host}" if host else "")
-        for term, host in anova["term", "within"].iter_rows()
+        capital(" × ".join(map(joint_words, keys))) + (f", within {host}" if host else "")
+        for keys, host in anova["keys", "within"].iter_rows()
     ]
     columns = {
         "Term": terms,
@@ -101,11 +112,12 @@ def variance(anova: pl.DataFrame) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
-def settings(study: Study) -> pl.DataFrame:
-    given = [one for one in study.sample.cells if is_config(one.name) and one.count()]
+def settings(rows: pl.DataFrame) -> pl.DataFrame:
+    units = units_of(rows)
+    given = [one for one in rows if is_config(one.name) and one.count()]
     levels = [one.drop_nulls().unique(maintain_order=True) for one in given]
-    rows = [(title(one.name, study.units), ", ".join(map(show, one)), one.name) for one in levels]
-    return pl.DataFrame(rows, ["Setting", "Levels", "Key"], orient="row")
+    lines = [(title(one.name, units), ", ".join(map(show, one)), one.name) for one in levels]
+    return pl.DataFrame(lines, ["Setting", "Levels", "Key"], orient="row")
 
 
 def provenance(run: Mapping[str, Any]) -> pl.DataFrame:
@@ -119,6 +131,11 @@ def provenance(run: Mapping[str, Any]) -> pl.DataFrame:
     ]
     rows = [(name, show(value)) for name, value in facts if value]
     return pl.DataFrame(rows, ["Time", show(run.get("time"))], orient="row")
+
+
+def _with_overload(table: pl.DataFrame, verdict: pl.Expr) -> pl.Series:
+    mark = pl.when("saving_near_overload").then(pl.lit("near overload"))
+    return table.select(pl.concat_str(verdict, mark, separator=", ", ignore_nulls=True)).to_series()
 
 
 def _p_values(values: pl.Series) -> pl.Series:

@@ -15,5 +15,5 @@ from .precision import replications_needed
 from .ranking import best, standings
 from .sample import Sample, StatisticsWarning, warn
 from .summary import averaged, cell_means, summarize, summary_of
-from .terms import crossed, having
+from .terms import crossed, having, tied
 from .transient import warmup

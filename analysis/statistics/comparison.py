@@ -52,11 +52,7 @@ def compare(
     chosen = {"policy": baseline} if isinstance(baseline, str) else dict(baseline)
     require(sample.cells, *chosen)
     table = comparisons(sample, chosen, confidence, correction)
-    warn(
-        *sample.warnings(),
-        *comparison_warnings(sample, table, chosen),
-        *_left_out(sample, table, chosen),
-    )
+    warn(*sample.warnings(), *comparison_warnings(sample, table, chosen))
     return with_factors(sample, table)
 
 
@@ -112,7 +108,8 @@ def comparisons(
         verdict=pl.when(pl.col("p_adjusted") >= 1 - confidence)
         .then(pl.lit("undecided"))
         .when(pl.col("p_adjusted").is_not_null())
-        .then(pl.when(better).then(pl.lit("better")).otherwise(pl.lit("worse")))
+        .then(pl.when(better).then(pl.lit("better")).otherwise(pl.lit("worse"))),
+        near_overload=pl.Series(sample.near_overload[own] | sample.near_overload[base]),
     )
 
 
@@ -138,7 +135,7 @@ def comparison_warnings(
         ),
         "There is no test for {}: neither it nor its baseline varies.": untested & ~failed,
     }
-    return [
+    return _left_out(sample, table, baseline) + [
         text.format(sample.names(own[np.asarray(which)]))
         for text, which in found.items()
         if which.any()

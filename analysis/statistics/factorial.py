@@ -8,12 +8,13 @@ import polars as pl
 from scipy.special import fdtrc
 
 from ..columns import REPLICATION, Rows, group_numbers, require, show
+from ..names import listed
 from .linear_model import Model, Term, indicators
 from .moments import Flags, Floats
 from .sample import Sample, warn
 from .scales import Scale, rescaled, very_unequal
 from .summary import intervals
-from .terms import crossed, having, is_complete
+from .terms import crossed, having, is_complete, tied
 
 RESIDUAL = "residual"
 _UNEQUAL = "The variances of {} are very unequal between cells, as when a level is overloaded"
@@ -46,6 +47,9 @@ def effects(
     warn(*scale_warnings(sample, scale, table["scale"][0]))
     if not is_complete(sample.cells):
         warn("Not all combinations of levels are there, so an effect may carry another factor's.")
+    for keys in tied(sample.cells).values():
+        if set(keys) & set(names) and not set(keys) <= set(names):
+            warn(f"{listed(keys)} change together, so an effect of one is that of them all.")
     return table
 
 
@@ -95,6 +99,7 @@ def effects_of(
         ci_low="ci_low",
         ci_high="ci_high",
         scale=pl.lit(scale),
+        near_overload=bool(sample.near_overload.any()),
     )
 
 
@@ -102,15 +107,15 @@ def anova(rows: Rows, metric: str, order: int = 2, scale: Scale = "auto") -> pl.
     """An F-test of each factor and of its interactions up to `order`, with a row for the blocks.
 
     Sums of squares are of type II, which suits missing replications and unequal counts. Tied
-    factors make one term. A factor that only some policies have is analysed `within` each of
-    them, against that policy's own residual. `share_pct` is a term's part of the total sum of
-    squares. `scale` is `linear`, `log` or `rank`; `auto` leaves the linear scale, with a warning,
-    if the cells' variances are very unequal.
+    factors make one term, such as `a + b`. A factor that only some policies have is analysed
+    `within` each of them, against that policy's own residual. `share_pct` is a term's part of the
+    total sum of squares. `scale` is `linear`, `log` or `rank`; `auto` leaves the linear scale, with
+    a warning, if the cells' variances are very unequal.
     """
     sample = Sample.of(rows, metric)
     table = anova_of(sample, order, scale)
     warn(*sample.warnings(paired=False), *scale_warnings(sample, scale, table["scale"][0]))
-    return table
+    return table.drop("keys")
 
 
 def scale_warnings(sample: Sample, asked: Scale, used: Scale) -> list[str]:
@@ -120,7 +125,7 @@ def scale_warnings(sample: Sample, asked: Scale, used: Scale) -> list[str]:
 
 
 class _Line(NamedTuple):
-    term: Term
+    keys: list[list[str]]  # of each factor in the term, with those tied to it
     df: int
     sum_sq: float
     f: float | None = None
@@ -129,6 +134,7 @@ class _Line(NamedTuple):
 
 
 def anova_of(sample: Sample, order: int = 2, scale: Scale = "auto") -> pl.DataFrame:
+    """The columns of `anova`, and each term's `keys`."""
     if order < 1:
         raise ValueError(f"order must be 1 or more, not {order}")
     values, scale = rescaled(sample.values, scale, sample.metric)
@@ -142,19 +148,21 @@ def anova_of(sample: Sample, order: int = 2, scale: Scale = "auto") -> pl.DataFr
     if lines[-1].df < 1 and not one_run:
         raise ValueError("an analysis of variance needs more replications than these rows have")
     total = float(np.nanvar(values) * np.isfinite(values).sum())
-    schema = {"term": str, "df": int, "sum_sq": float, "f": float, "p_value": float, "within": str}
-    named = [line._replace(term=" × ".join(line.term)) for line in lines]  # type: ignore[arg-type]
-    return pl.DataFrame(named, schema, orient="row").select(
-        pl.exclude("within"),
+    kinds = pl.List(pl.List(pl.String)), int, float, float, float, str
+    table = pl.DataFrame(lines, dict(zip(_Line._fields, kinds, strict=True)), orient="row")
+    return table.select(
+        pl.Series("term", [" × ".join(map(" + ".join, line.keys)) for line in lines]),
+        pl.exclude("within", "keys"),
         share_pct=(100 * pl.col("sum_sq") / total).fill_nan(None),
         scale=pl.lit(scale),
         within="within",
+        keys="keys",
     )
 
 
 def _lines(cells: pl.DataFrame, values: Floats, repeated: Flags, order: int) -> list[_Line]:
     """The terms of these cells, then those within each policy, then the blocks and the residual."""
-    found = crossed(cells)
+    found, together = crossed(cells), tied(cells)
     terms = [term for size in range(1, order + 1) for term in combinations(found, size)]
     coarse = {name: group_numbers(cells, [name]).to_numpy() for name in found}
     fine = {name: group_numbers(cells, keys).to_numpy() for name, keys in found.items()}
@@ -172,11 +180,12 @@ def _lines(cells: pl.DataFrame, values: Floats, repeated: Flags, order: int) -> 
     testable = freedom > 0 and full.blocks > 1 and not repeated.all()
 
     def tested(term: Term, df: int, squares: float) -> _Line:
+        keys = [together.get(name, [name]) for name in term]
         squares = squares if squares > 1e-12 * full.squares else 0.0
         if not testable or not (squares or residual):
-            return _Line(term, df, squares)
+            return _Line(keys, df, squares)
         f = squares / df / (residual / freedom) if residual else np.inf
-        return _Line(term, df, squares, f, float(fdtrc(df, freedom, f)))
+        return _Line(keys, df, squares, f, float(fdtrc(df, freedom, f)))
 
     lines = []
     for term in terms:
@@ -191,12 +200,12 @@ def _lines(cells: pl.DataFrame, values: Floats, repeated: Flags, order: int) -> 
                 lines += [
                     line._replace(within=f"{host} {line.within or ''}".strip())
                     for line in _lines(cells.filter(own), values[own], repeated[own], order)
-                    if set(line.term) & set(found[name])
+                    if any(keys[0] in found[name] for keys in line.keys)
                 ]
     unblocked, unblocked_rank = Model.of(y, cell, 0 * block, columns).fit(terms)
     if rank > unblocked_rank:
         lines.append(tested((REPLICATION,), rank - unblocked_rank, unblocked - residual))
-    return [*lines, _Line((RESIDUAL,), freedom, residual)]
+    return [*lines, _Line([[RESIDUAL]], freedom, residual)]
 
 
 def _is_one_run(sample: Sample) -> bool:

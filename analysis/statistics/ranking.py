@@ -2,10 +2,11 @@
 
 import numpy as np
 import polars as pl
-from scipy.special import stdtrit
+from scipy.special import stdtr
 
-from ..columns import Rows
-from .moments import Flags, Floats, Ints, count_of, covariance, is_steady, mean_of, significant_part
+from ..columns import NEAR_OVERLOAD, Rows
+from .comparison import adjust
+from .moments import Floats, Ints, count_of, covariance, is_steady, mean_of, significant_part
 from .sample import Sample, warn
 from .summary import cell_means
 
@@ -22,6 +23,9 @@ def best(
     a two-sided test cannot tell from it. The `verdict` is `best` for the only one in that set,
     `maybe best` for one of several, and `beaten`; where no test is possible, `ahead` or `behind`.
 
+    Each condition is judged by itself. `p_best` allows for their number, by Holm's method: where
+    it is below 5%, the verdict `best` holds for the sweep as a whole.
+
     `minimize` says whether lower is better. Unset, the sweep's key of that name decides, and else
     the metric's name, with a warning unless it is plain, such as a cost or a profit.
     """
@@ -33,16 +37,20 @@ def best(
 
 def standings(sample: Sample, confidence: float = 0.95) -> pl.DataFrame:
     """The columns of `best`, in the order of the cells."""
-    table = cell_means(sample, confidence).drop("std", "missing")
+    table = cell_means(sample, confidence).drop("std", "missing", NEAR_OVERLOAD)
     sign = 1 if sample.minimize else -1
     sound = (sample.failed == 0) & sample.known.any(axis=1)
     rank, among = np.zeros(len(sound), dtype=np.int64), np.zeros(len(sound), dtype=bool)
     verdict = np.full(len(sound), None)
+    p_best = np.full(len(sound), np.nan)  # in each condition, of the cell that is least beaten
     for condition in np.unique(sample.condition[sound]):
         own = np.flatnonzero(sound & (sample.condition == condition))
-        rank[own], beaten, tested = _contest(sign * sample.values[own], confidence)
+        rank[own], p_beaten = _contest(sign * sample.values[own])
+        beaten = p_beaten < 1 - confidence
         among[own] = ~beaten
-        if tested:
+        if np.isfinite(p_beaten).any():
+            p_values = np.nan_to_num(p_beaten, nan=1.0)
+            p_best[own[p_values.argmax()]] = np.sort(p_values)[-2]
             leader = "best" if (~beaten).sum() == 1 else "maybe best"
             verdict[own] = np.where(beaten, "beaten", leader)
         elif len(own) > 1:
@@ -52,20 +60,23 @@ def standings(sample: Sample, confidence: float = 0.95) -> pl.DataFrame:
         among_best=among,
         failed=sample.failed,
         verdict=pl.Series(verdict.tolist(), dtype=pl.String),
+        p_best=pl.Series(np.where(verdict == "best", adjust(p_best, "holm"), np.nan)).fill_nan(
+            None
+        ),
+        near_overload=sample.near_overload,
     )
 
 
 @np.errstate(invalid="ignore", divide="ignore")
-def _contest(values: Floats, confidence: float) -> tuple[Ints, Flags, bool]:
-    """Each row's rank, whether another is significantly lower, and whether any could be tested."""
-    level = 1 - (1 - confidence) / max(2, len(values) - 1)
-    steady, lower, beaten, tested = is_steady(values), [], [], False
+def _contest(values: Floats) -> tuple[Ints, Floats]:
+    """Each row's rank, and the p-value of some other row being lower; NaN if none can be tested."""
+    steady, lower, p_values = is_steady(values), [], []
     for number, own in enumerate(values):
         excess = significant_part(own, values)
         n, mean = count_of(excess), mean_of(excess)
         testable = (n > 1) & ~(steady & steady[number]) & (np.arange(len(values)) != number)
-        margin = stdtrit(n - 1, level) * np.sqrt(covariance(excess, excess) / n)
-        beaten.append((testable & (mean > margin)).any())
+        t = np.where(mean == 0, 0.0, mean / np.sqrt(covariance(excess, excess) / n))
+        p_values.append(np.fmin.reduce(stdtr(n - 1.0, -t)[testable], initial=np.nan))
         lower.append((significant_part(mean + mean_of(values), mean_of(values)) > 0).sum())
-        tested |= testable.any()
-    return np.searchsorted(np.sort(lower), lower) + 1, np.array(beaten), bool(tested)
+    rivals = max(2, len(values) - 1)
+    return np.searchsorted(np.sort(lower), lower) + 1, np.minimum(1.0, rivals * np.array(p_values))

@@ -29,6 +29,7 @@ from ..names import described, listed
 from .moments import Flags, Floats, Ints, is_steady
 
 _MOST_NAMED = 3
+_HEAVY_SHARE = 1 / 3  # of a cell's replications
 
 
 class StatisticsWarning(UserWarning):
@@ -164,6 +165,12 @@ class Sample:
         undefined = (rivals & self.present & ~self.known).sum(axis=1)
         return np.maximum(recorded + undefined, gaps(self.present, self.known, rivals))
 
+    @cached_property
+    def near_overload(self) -> Flags:
+        """The cells in which rare bad runs may make most of the mean."""
+        heavy = self.total("heavy_traffic") >= _HEAVY_SHARE * self.present.sum(axis=1)
+        return heavy | (self.total("saturated") > 0)
+
     def names(self, which: Flags | Ints) -> str:
         """Some of these cells, for a message."""
         chosen = self.cells[np.arange(self.cells.height)[which]]
@@ -225,5 +232,10 @@ class Sample:
             found.append(
                 f"The backlog kept growing (saturated) in {self.names(saturated)}. "
                 "Such results depend on the length of the run."
+            )
+        if (near := self.near_overload & ~saturated & ~self.repeated).any():
+            found.append(
+                f"The fleet is near overload in {self.names(near)}. Rare bad runs may then make "
+                "most of a mean, and intervals can be far too narrow: add replications."
             )
         return found

@@ -16,7 +16,7 @@ def summarize(
     by: str | Sequence[str] | None = None,
     confidence: float = 0.95,
 ) -> pl.DataFrame:
-    """Per cell: its factors, `n`, `mean`, `ci_low`, `ci_high`, `std` and `missing`.
+    """Per cell: its factors, `n`, `mean`, `ci_low`, `ci_high`, `std`, `missing`, `near_overload`.
 
     The interval is Student's, and null for a single replication. `missing` counts the rows in
     which the metric is undefined. `by` groups by other columns than the factors. A group's cells
@@ -46,19 +46,16 @@ def cell_means(sample: Sample, confidence: float = 0.95) -> pl.DataFrame:
     std = np.where(sample.repeated, np.nan, np.sqrt(covariance(sample.values, sample.values)))
     missing = (sample.present & ~sample.known).sum(axis=1)
     table = pl.DataFrame({"n": n, "mean": mean_of(sample.values), "std": std, "missing": missing})
-    return _with_interval(table.fill_nan(None), confidence)
+    table = table.fill_nan(None).with_columns(near_overload=sample.near_overload)
+    return _with_interval(table, confidence)
 
 
 def averaged(sample: Sample, keys: Sequence[str]) -> Sample:
     """The same with a cell for each combination of these settings, averaged over the others."""
     streams = _streams(sample, list(keys))
     number = group_numbers(streams, sample.blocks)
-    rows = streams.select(
-        *keys,
-        pl.col("_failed").alias(FAILED),
-        pl.col("_value").alias(sample.metric),
-        number.alias(REPLICATION),
-    )
+    columns = {FAILED: "_failed", "heavy_traffic": "_near", sample.metric: "_value"}
+    rows = streams.select(*keys, number.alias(REPLICATION), **columns)
     return Sample.of(rows, sample.metric, sample.direction)
 
 
@@ -73,13 +70,14 @@ def _streams(sample: Sample, keys: list[str]) -> pl.DataFrame:
             _value=observed(rows, sample.metric),
             _needed=pl.col(CELL).n_unique().over(*group) if whole_cells else 1,
             _repeated=sample.repeated[sample.cell_of_row],
+            _near=sample.near_overload[sample.cell_of_row],
             _failed=sample.failed[sample.cell_of_row],
         )
         .group_by(*dict.fromkeys([*keys, *sample.blocks]), maintain_order=True)
         .agg(
             pl.when(value.count() >= pl.col("_needed").first()).then(value.mean()).alias("_value"),
             pl.col("_repeated").all(),
-            pl.col("_failed").max(),
+            pl.col("_failed", "_near").max(),
             _any=value.count() > 0,
             _missing=value.null_count(),
         )
@@ -94,6 +92,7 @@ def _group_means(sample: Sample, keys: list[str], confidence: float) -> pl.DataF
         mean=value.mean(),
         std=pl.when(~once).then(value.std()),
         missing=pl.col("_missing").sum().cast(pl.Int64),
+        near_overload=pl.col("_near").any(),
         _dropped=(pl.col("_any") & value.is_null()).sum(),
     )
     return _with_interval(table, confidence)

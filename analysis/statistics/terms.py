@@ -4,7 +4,7 @@ import math
 
 import polars as pl
 
-from ..columns import factors
+from ..columns import CELL, factors
 
 
 def owner(cells: pl.DataFrame, name: str) -> str | None:
@@ -33,14 +33,31 @@ def having(cells: pl.DataFrame, name: str) -> pl.Series:
 def crossed(cells: pl.DataFrame) -> dict[str, list[str]]:
     """The factors that can be told apart, each with the settings tied to it or within it."""
     names = [n for n in factors(cells) if n != "seed" and cells[n].n_unique() > 1]
+    names.sort(key=lambda name: (name.startswith("policy"), name.count(".")))
+    owners = {name: owner(cells, name) for name in names}
+    free = [name for name in names if owners[name] not in names and name != CELL]
+    # A file comes before the numbers that may be read from it.
+    free.sort(key=lambda name: (-cells[name].n_unique(), cells.schema[name].is_numeric()))
     found: dict[str, list[str]] = {}
-    for name in sorted(names, key=lambda name: (name.startswith("policy"), name.count("."))):
-        count, parent = cells[name].n_unique(), owner(cells, name)
-        hosts = [key for key, columns in found.items() if parent in columns] or [
-            key for key in found if cells[key].n_unique() == count == cells.n_unique([key, name])
-        ]
-        found.setdefault(next(iter(hosts), name), []).append(name)
+    for name in names:
+        hosts = [key for key, columns in found.items() if owners[name] in columns]
+        hosts += [key for key in free if _determines(cells, key, name)]
+        host = next(iter(hosts), name)
+        if name not in found.setdefault(host, [host]):
+            found[host].append(name)
     return found
+
+
+def tied(cells: pl.DataFrame) -> dict[str, list[str]]:
+    """Each of the `crossed` factors, and the settings whose level follows from its own."""
+    return {
+        host: [name for name in names if name != CELL and _determines(cells, host, name)] or [host]
+        for host, names in crossed(cells).items()
+    }
+
+
+def _determines(cells: pl.DataFrame, key: str, other: str) -> bool:
+    return key == other or cells.n_unique([key, other]) == cells[key].n_unique()
 
 
 def is_complete(cells: pl.DataFrame) -> bool:

@@ -7,18 +7,22 @@ from typing import TYPE_CHECKING
 import numpy as np
 import polars as pl
 from numpy.typing import ArrayLike, NDArray
+from scipy.special import stdtrit
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _BATCH = 5
+# What is left after the warm-up is cut into so many stretches, for each of two checks.
+_SHORT_STRETCHES, _MOST_CORRELATION = 32, 0.7
+_LONG_STRETCHES, _TREND_LEVEL = 8, 0.002
 
 
 @dataclass(frozen=True)
 class WarmUp:
     curve: pl.DataFrame  # by `position`: the `mean` over replications, and its `smoothed` form
     truncate: int  # the number of first observations to discard
-    settled: bool  # if not, the series still drifts half-way through: the run is too short
+    settled: bool  # if not, the series still drifts: the run is too short, or overloaded
 
     def plot(self) -> "Figure":
         """Welch's plot, with the point of truncation."""
@@ -53,7 +57,9 @@ def warmup(series: Iterable[ArrayLike], window: int | None = None) -> WarmUp:
     if not 0 <= window < len(mean) / 2:
         raise ValueError(f"window must be from 0 to under half of {len(mean)}, not {window}")
     curve = pl.DataFrame({"position": positions, "mean": mean, "smoothed": _welch(mean, window)})
-    batches, settled = _mser(mean[: len(mean) // _BATCH * _BATCH].reshape(-1, _BATCH).mean(axis=1))
+    batches, in_time = _mser(mean[: len(mean) // _BATCH * _BATCH].reshape(-1, _BATCH).mean(axis=1))
+    rest = mean[batches * _BATCH :]
+    settled = in_time and not (_wanders(rest) or _has_trend(rest))
     truncate = int(positions[batches * _BATCH]) if batches else 0
     return WarmUp(curve.fill_nan(None), truncate, settled)
 
@@ -64,6 +70,30 @@ def _welch(mean: NDArray[np.float64], window: int) -> NDArray[np.float64]:
     reach = np.minimum(index, window)
     smoothed = (sums[index + reach + 1] - sums[index - reach]) / (2 * reach + 1)
     return np.concatenate([smoothed, np.full(window, np.nan)])
+
+
+def _stretch_means(values: NDArray[np.float64], count: int) -> NDArray[np.float64]:
+    return np.array([part.mean() for part in np.array_split(values, min(count, len(values)))])
+
+
+def _wanders(values: NDArray[np.float64]) -> bool:
+    """Whether each stretch stays near the last, as a backlog does that has no level to return to.
+
+    The correlation is from von Neumann's ratio of successive differences.
+    """
+    means = _stretch_means(values, _SHORT_STRETCHES)
+    if np.allclose(means, means[0], rtol=1e-9, atol=0):
+        return False
+    return bool(1 - np.mean(np.diff(means) ** 2) / (2 * means.var(ddof=1)) > _MOST_CORRELATION)
+
+
+def _has_trend(values: NDArray[np.float64]) -> bool:
+    """A t-test of the slope through the stretches' means."""
+    means = _stretch_means(values, _LONG_STRETCHES)
+    if np.allclose(means, means[0], rtol=1e-9, atol=0):
+        return False
+    explained, freedom = np.corrcoef(means, np.arange(len(means)))[0, 1] ** 2, len(means) - 2
+    return bool(explained * freedom > (1 - explained) * stdtrit(freedom, _TREND_LEVEL / 2) ** 2)
 
 
 def _mser(batches: NDArray[np.float64]) -> tuple[int, bool]:

@@ -64,7 +64,8 @@ def report(
         out.print(finding, soft_wrap=not out.is_terminal)
     html = content.html().encode()
     target = sweep.folder / REPORT
-    if sweep.store.writable:
+    is_other_view = output and (metric, minimize, baseline) != (None, None, None)
+    if sweep.store.writable and not is_other_view:
         write_atomically(target, html)
     if output or not sweep.store.writable:
         target = Path(output or REPORT)

@@ -1,6 +1,6 @@
 """`deadhead run`."""
 
-from ...analysis import config_frame, factors, show
+from ...analysis import LOAD_METRICS, config_frame, factors, show
 from ...analysis.pages import Overview, overview
 from ...analysis.store import Store
 from ..console import command, err, out, plural, print_table
@@ -51,7 +51,7 @@ def dry_run(design: Design) -> int:
 
 def _print_summary(design: Design, result: SweepResult) -> None:
     headline = design.headline or result.state.metrics()[:MOST_METRICS]
-    rows = result.state.rows([*headline, "saturated"])
+    rows = result.state.rows([*headline, *LOAD_METRICS])
     if rows.is_empty():
         return
     if headline and headline[0] not in rows.columns:
@@ -61,7 +61,10 @@ def _print_summary(design: Design, result: SweepResult) -> None:
 
 
 def print_overview(summary: Overview) -> None:
-    print_table(summary.table, summary.factor_count, summary.groups, _MOST_LINES)
+    shown = summary.shortened(_MOST_LINES)
+    print_table(shown.table, shown.factor_count, shown.groups)
+    if more := summary.table.height - shown.table.height:
+        out.print(f"… and {more:,} more, with lower ranks or later conditions. The report has all.")
     out.print("\n".join(["", *summary.legend]), style="dim", soft_wrap=not out.is_terminal)
     for note in summary.notes:
         out.print(note, style="yellow", soft_wrap=not out.is_terminal)

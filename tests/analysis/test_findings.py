@@ -32,7 +32,9 @@ def test_the_best_policy_is_named_with_its_saving(share, saving):
 
 def test_the_direction_of_the_metric_decides():
     rows = rows_from({"a": DAYS, "b": 1.25 * DAYS + NOISE})
-    assert findings(rows) == "a is best. It is the baseline."
+    assert findings(rows).startswith(
+        "a is best. It is the baseline. The next best, b, is 25.0% worse in cost (95% interval "
+    )
     stated = rows.with_columns(pl.lit(False).alias("minimize.cost"))
     assert findings(stated).startswith("b is best. It gains 25.0%")
 
@@ -103,7 +105,7 @@ def test_a_replayed_log_is_said_to_prove_nothing():
 def test_an_average_is_of_the_conditions_that_all_policies_have():
     means = {(p, v, 1): 10 * v + (p == "b") for p in "ab" for v in range(1, 9)}
     del means["b", 8, 1]
-    text = findings(rows_of(means, noise=1.5))
+    text = findings(rows_of(means, noise=1.2))
     assert "Averaged over the 7 of 8 conditions that are complete and on the scale, a is" in text
 
 

@@ -174,6 +174,7 @@ def test_tied_factors_make_one_term_and_a_policys_parameter_takes_its_part_of_th
         pl.col("policy").replace("c", "b"),
     )
     term = pl.col("term").str.replace("policy.depth", "policy")
+    term = term.str.replace(" + scenario.gap", "", literal=True)
     joined = anova(rows, "cost").group_by(term, maintain_order=True).agg(pl.sum("df", "sum_sq"))
     assert_frame_equal(joined, anova(ROWS, "cost")[joined.columns])
 
@@ -182,7 +183,10 @@ def test_the_overview_shows_missing_replications_and_saturation():
     rows = rows_of({("a", 5, 1): 30, ("b", 5, 1): 20}).head(-2)
     rows = rows.with_columns(cell="policy", saturated=(pl.int_range(pl.len()) < 3).cast(pl.Float64))
     table = overview(rows, ["cost"], wanted={"a": 10, "b": 10}).table
-    assert table["n", "verdict"].rows() == [("10", "saturated (3)"), ("8 of 10", "best")]
+    assert table["n", "verdict"].rows() == [
+        ("10", "saturated (3)"),
+        ("8 of 10", "best, baseline near overload"),
+    ]
 
 
 def test_welchs_average_narrows_toward_the_start():
