@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         show,
     )
     from .pages import format_table, plot_effects, plot_intervals, plot_savings
+    from .question import Question
     from .statistics import StatisticsWarning, anova, best, compare, effects, summarize, warmup
     from .store import StoreError, StoreWarning, load, provenance
 else:

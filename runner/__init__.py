@@ -5,9 +5,11 @@ from typing import TYPE_CHECKING
 from ..sim import on_demand
 
 if TYPE_CHECKING:
-    from .api import SweepError, episode, make_env, replay, simulate, sweep
+    from .api import episode, make_env, replay, search, simulate, sweep
     from .design import Replication
     from .episodes import Episode, Event
+    from .errors import SweepError
+    from .searching import SearchResult
 else:
     __getattr__, __dir__ = on_demand(__name__)
 
@@ -15,10 +17,12 @@ __all__ = [
     "Episode",
     "Event",
     "Replication",
+    "SearchResult",
     "SweepError",
     "episode",
     "make_env",
     "replay",
+    "search",
     "simulate",
     "sweep",
 ]

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ..sim import InputError
+from .errors import SweepError
 
 if TYPE_CHECKING:
     import polars as pl
@@ -16,16 +17,9 @@ if TYPE_CHECKING:
     from .design import Cell, Passed, Replication
     from .environment import DispatchEnv
     from .episodes import Episode, Event
+    from .searching import SearchResult
 
 Measures = Callable[["Replication"], Any] | Iterable[Callable[["Replication"], Any]]
-
-
-class SweepError(RuntimeError):
-    """Some replications failed. The others are stored, and are in `rows`."""
-
-    def __init__(self, message: str, rows: "pl.DataFrame") -> None:
-        super().__init__(message)
-        self.rows = rows
 
 
 def simulate(
@@ -118,6 +112,25 @@ def sweep(
     if result.failures:
         raise SweepError("\n\n".join(result.failures), result.rows())
     return result.rows()
+
+
+def search(
+    *overrides: str,
+    policies: "Passed" = (),
+    scenarios: "Passed" = (),
+    measure: Measures = (),
+    config_dir: str | Path | None = None,
+) -> "SearchResult":
+    """Do what `deadhead search` does: find the best setting, and confirm it on fresh replications.
+
+    It takes a sweep's overrides, `interval(a,b)` for a continuous range, and the keys `search.*`.
+    A setting in which replications fail is left out, and SweepError is raised if all are.
+    """
+    from .design import Request
+    from .searching import run_search
+
+    request = Request(overrides, config_dir, policies, None, scenarios, measure)
+    return run_search(request)
 
 
 def replay(

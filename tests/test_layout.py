@@ -14,7 +14,16 @@ from deadhead.sim.sources import INIT_FILE, home
 # that are not named here are its lowest layer.
 LAYERS = {
     "": ["runner", "analysis policies", "sim"],
-    "runner": ["commands", "api", "environment", "episodes", "execution", "tracking", "design"],
+    "runner": [
+        "commands",
+        "api",
+        "environment",
+        "episodes",
+        "searching",
+        "execution",
+        "tracking",
+        "design",
+    ],
     "analysis": ["published", "pages", "statistics", "store"],
     "policies": ["truckload routing"],
     "policies/truckload": ["auctions reoptimisation hierarchical", "values"],

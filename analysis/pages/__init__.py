@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from ...sim import on_demand
 
 if TYPE_CHECKING:
+    from .answers import answer_legend, answer_sentences, answer_table, answer_warnings
     from .effect_plots import interaction_plot
     from .export import format_table
     from .page import Page

@@ -7,15 +7,17 @@ from typing import Any
 
 import polars as pl
 
-from ..columns import CELL, NEAR_OVERLOAD, with_short_paths
+from ...sim import InputError
+from ..columns import CELL, NEAR_OVERLOAD, factors, with_cells, with_short_paths
 from ..names import capital, described, listed, name_and_unit, words
-from ..statistics import Sample, anova_of, scale_warnings, summary_of
-from . import findings, heat_maps, plots, tables
+from ..statistics import Answer, Sample, anova_of, scale_warnings, summary_of
+from . import answers, findings, heat_maps, plots, tables
 from .canvas import style
 from .effect_plots import effects_figure, settings
 from .page import Page
 from .study import Study
 from .summary_table import Overview, legend, study_of
+from .trade_off import trade_off_figures
 
 # Beyond these a figure no longer reads, and the tables must do.
 _MOST_GRID_CELLS = 1500
@@ -46,6 +48,20 @@ class Report:
     store_warnings: Sequence[str] = ()
     provenance: Sequence[Mapping[str, Any]] = field(default_factory=list)
     glossary: Mapping[str, str] = field(default_factory=dict)  # of scenarios and policies
+    question: Mapping[str, Any] = field(default_factory=dict)  # as the sweep's record has it
+
+    @cached_property
+    def answer(self) -> Answer | None:
+        try:
+            return Answer(self.question, self.rows) if self.question else None
+        except InputError as error:  # it names a metric that the rows lack
+            self.store_warnings = [*self.store_warnings, capital(str(error))]
+            return None
+
+    @property
+    def is_search(self) -> bool:
+        """Then its cells were chosen by their results, and the tests of a sweep do not hold."""
+        return self.answer is not None and self.answer.is_search
 
     @cached_property
     def study(self) -> Study:
@@ -96,7 +112,42 @@ class Report:
         return found
 
     def html(self) -> str:
-        page, study = Page(self.name), self.study
+        page = Page(self.name)
+        if self.answer:
+            self._answer(page, self.answer)
+        if self.is_search:
+            self._name_presets(page)
+        else:
+            self._analyse(page)
+        self._describe(page)
+        return page.html()
+
+    def _answer(self, page: Page, answer: Answer) -> None:
+        page.heading("Answer")
+        first, *rest = answers.answer_sentences(answer)
+        page.items([first], "findings")
+        page.items(rest, "plain")
+        if problems := [
+            *answers.answer_warnings(answer),
+            *(self.store_warnings if self.is_search else ()),
+        ]:
+            page.items(problems, "warning")
+        ringed = "is not beaten in both aims" if len(answer.question.aims) > 1 else "is the answer"
+        limit = " A dashed line is a limit." if answer.question.conditions else ""
+        caption = f"The mean of each setting. What has a ring {ringed}.{limit}"
+        page.figures(trade_off_figures(answer), caption)
+        table = answers.answer_table(answer, in_words=True)
+        page.items(map(capital, answers.answer_legend(answer)), "aside")
+        page.table(table, None if self.is_search else "Every setting against the question")
+        page.downloads(table, "settings", answer.table, keys=len(answer.keys))
+
+    def _name_presets(self, page: Page) -> None:
+        if self.glossary:
+            page.heading("What was compared")
+            page.items((f"{name}: {text}" for name, text in self.glossary.items()), "glossary")
+
+    def _analyse(self, page: Page) -> None:
+        study = self.study
         page.text(
             f"{study.sample.cells.height:,} cells and {study.sample.rows.height:,} replications, "
             f"compared on {words(study.sample.metric)}, where {study.better} is better. Each "
@@ -108,16 +159,12 @@ class Report:
         if self.warnings:
             page.heading("What to distrust")
             page.items(self.warnings, "warning")
-        if self.glossary:
-            page.heading("What was compared")
-            page.items((f"{name}: {text}" for name, text in self.glossary.items()), "glossary")
+        self._name_presets(page)
         if study.baseline:
             self._compare(page)
         for one in self._scenarios:
             self._explain(page, one)
         self._list_cells(page)
-        self._describe(page)
-        return page.html()
 
     @cached_property
     def _scenarios(self) -> list[_Scenario]:
@@ -193,7 +240,7 @@ class Report:
         for note in self.notes:
             page.text(note)
         table = tables.settings(self.rows)
-        is_factor = pl.col("Key").is_in(self.study.sample.factors)
+        is_factor = pl.col("Key").is_in(factors(with_cells(self.rows)[1]))
         page.table(table.filter(is_factor))
         page.table(table.filter(~is_factor), folded_under="Other settings")
         if self.provenance:

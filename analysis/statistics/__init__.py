@@ -1,5 +1,6 @@
 """Intervals, paired comparisons, effects, precision and warm-up."""
 
+from .answer import CONFIRMATION_CONFIDENCE, MOST_FINALISTS, Answer, numeric_columns
 from .comparison import (
     adjust,
     baseline_pairs,
@@ -12,6 +13,7 @@ from .comparison import (
 )
 from .factorial import RESIDUAL, anova, anova_of, effects, effects_of, scale_warnings, within
 from .precision import replications_needed
+from .race import OUT_BELOW, Race
 from .ranking import best, standings
 from .sample import Sample, StatisticsWarning, warn
 from .summary import averaged, cell_means, summarize, summary_of

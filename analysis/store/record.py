@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 # Names in `sources`: deadhead's version, and the prefixes of its modules and of a user's measures.
@@ -46,6 +46,7 @@ class SweepRecord:
     headline: list[str] = field(default_factory=list)
     baseline: str | None = None
     notes: list[str] = field(default_factory=list)
+    question: dict[str, Any] = field(default_factory=dict)
 
     def superseded(self) -> set[str]:
         """The cells computed with a user's code or files that a later run found changed."""
@@ -80,4 +81,4 @@ class SweepRecord:
         """The record after `later` has been asked for as well."""
         earlier = {key: cell for key, cell in self.cells.items() if key not in later.cells}
         cells, sources = earlier | later.cells, self.sources | later.sources
-        return SweepRecord(cells, sources, later.headline, later.baseline, later.notes)
+        return replace(later, cells=cells, sources=sources)

@@ -20,7 +20,14 @@ _RUN_EXAMPLES = """examples:
   deadhead run experiment=yang2004/table2 replications=30
 
 keys: experiment, scenario, scenario.*, policy, policy.*, seed, tie, replications, name, store,
-  measure, metric, minimize, baseline, show, precision.*, runner.*, tracking.*
+  measure, metric, minimize, baseline, show, precision.*, search.*, runner.*, tracking.*
+"""
+_SEARCH_EXAMPLES = """examples:
+  deadhead search experiment=examples/carrier/cheapest.yaml
+  deadhead search scenario=regions 'scenario.vehicles=range(8,20)' 'search.require=on_time_pct>=99'
+  deadhead search scenario=solomon policy=partial 'policy.threshold=interval(0,1)' search.budget=200
+
+keys: those of run, and search.minimize, search.maximize, search.require, search.budget
 """
 _HYDRAS_FLAGS = {
     "--config-name -cn": "name a file of your own as experiment=NAME or experiment=FILE.yaml",
@@ -62,6 +69,13 @@ def _run(options: argparse.Namespace) -> int:
     from .run import dry_run, run
 
     return dry_run(design) if options.dry_run else run(design)
+
+
+def _search(options: argparse.Namespace) -> int:
+    from ..design import Request
+    from .search import search
+
+    return search(Request(options.overrides, options.config_dir, default_experiment=None))
 
 
 def _list(options: argparse.Namespace) -> int:
@@ -148,6 +162,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         "--cfg", "-c", choices=["job"], help="print each cell's whole config, and stop"
     )
     run.add_argument("--resolve", action="store_true", help="accepted; ${...} is always filled in")
+    search = add("search", _search, "find the best setting under conditions", _SEARCH_EXAMPLES)
     listing = add("list", _list, "list scenarios, policies, experiments and stored sweeps")
     listing.add_argument("name", nargs="?", help="a name, for its keys; or policies or experiments")
     report = add("report", _report, "print a sweep's tables, and write them with plots as HTML")
@@ -155,7 +170,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     report.add_argument("--metric", help="the metric to compare (default: the sweep's)")
     report.add_argument("--minimize", choices=["true", "false"], help="whether less is better")
     report.add_argument("--baseline", metavar="POLICY", help="what savings refer to")
-    report.add_argument("-o", "--output", metavar="FILE", help="a copy of the HTML file")
+    report.add_argument("-o", "--output", metavar="FILE", help="write the HTML file here")
     report.add_argument("--tracking-uri", metavar="URI", help="an MLflow server to attach it in")
     ui = add("ui", _ui, "serve the MLflow UI on a store")
     ui.add_argument("--port", type=int, default=5000, metavar="N", help="default: 5000")
@@ -183,11 +198,11 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     remove.add_argument("name", help="the sweep")
     remove.add_argument("-y", "--yes", action="store_true", help="do not ask")
 
-    for command in (run, trace):
+    for command in (run, search, trace):
         command.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
-    for command in (run, trace, listing):
+    for command in (run, search, trace, listing):
         command.add_argument("--config-dir", "-cd", metavar="DIR", help="a folder of your own YAML")
-    for command in (run, reproduce):
+    for command in (run, search, reproduce):
         command.add_argument("--store", metavar="DIR", help="the same as store=DIR")
     for command in (listing, report, ui, export, remove):
         command.add_argument("--store", default="results", metavar="DIR", help="default: results")
@@ -201,6 +216,6 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         parser.error(f"unrecognized arguments: {' '.join(word.partition('=')[0] for word in rest)}")
     if rest:
         options.overrides += rest
-    if options.handler in (_run, _reproduce) and options.store:
+    if options.handler in (_run, _search, _reproduce) and options.store:
         options.overrides.insert(0, f"store={options.store}")
     return options

@@ -10,12 +10,12 @@ import polars as pl
 
 from ...analysis import CELL, TIMINGS, StoreError, StoreWarning, load, metric_columns
 from ...analysis.pages import Report
-from ...analysis.store import REPORT, Store, with_directions, write_atomically
+from ...analysis.store import REPORT, Store, StoredSweep, with_directions, write_atomically
 from ...sim import InputError, suggestion
 from ..console import out
 from ..design import Catalog, Tracking, read_settings
 from ..tracking import catch_up
-from .run import MOST_METRICS, print_overview
+from .run import MOST_METRICS, print_answer, print_overview
 
 
 def report(
@@ -28,6 +28,21 @@ def report(
     tracking_uri: str | None,
 ) -> int:
     tracking = read_settings(Tracking, {"tracking.uri": [tracking_uri]}, "tracking.")
+    sweep = write_report(name, store, metric, minimize, baseline, output)
+    if sweep.store.writable:
+        catch_up(sweep, tracking)
+    return 0
+
+
+def write_report(
+    name: str,
+    store: str,
+    metric: str | None = None,
+    minimize: bool | None = None,
+    baseline: str | None = None,
+    output: str | None = None,
+) -> StoredSweep:
+    """It also prints the table and the findings."""
     sweep = Store(store).existing(name)
     with warnings.catch_warnings(record=True, action="always", category=StoreWarning) as caught:
         rows, record, runs = load(name, store, timing=True), sweep.record(), sweep.runs()
@@ -57,11 +72,15 @@ def report(
         store_warnings=problems,
         provenance=runs,
         glossary=_glossary(rows, runs),
+        question=record.question,
     )
-    print_overview(replace(content.overview, notes=content.warnings))
-    out.print()
-    for finding in content.findings:
-        out.print(finding, soft_wrap=not out.is_terminal)
+    if not content.is_search:
+        print_overview(replace(content.overview, notes=content.warnings))
+        out.print()
+        for finding in content.findings:
+            out.print(finding, soft_wrap=not out.is_terminal)
+    if content.answer:
+        print_answer(content.answer)
     html = content.html().encode()
     target = sweep.folder / REPORT
     is_other_view = output and (metric, minimize, baseline) != (None, None, None)
@@ -71,9 +90,7 @@ def report(
         target = Path(output or REPORT)
         write_atomically(target, html)
     out.print(f"\nReport: {target.resolve().as_uri()}")
-    if sweep.store.writable:
-        catch_up(sweep, tracking)
-    return 0
+    return sweep
 
 
 def _glossary(rows: pl.DataFrame, runs: list[dict[str, Any]]) -> dict[str, str]:

@@ -1,13 +1,21 @@
 """`deadhead run`."""
 
 from ...analysis import LOAD_METRICS, config_frame, factors, show
-from ...analysis.pages import Overview, overview
+from ...analysis.pages import (
+    Overview,
+    answer_legend,
+    answer_sentences,
+    answer_table,
+    answer_warnings,
+    overview,
+)
+from ...analysis.statistics import Answer
 from ...analysis.store import Store
 from ..console import command, err, out, plural, print_table
 from ..design import Design, Settings
 from ..execution import SweepResult, run_sweep
 
-_MOST_LINES, MOST_METRICS = 100, 6
+_MOST_LINES, _MOST_SETTINGS, MOST_METRICS = 100, 10, 6
 
 
 def run(design: Design) -> int:
@@ -58,6 +66,26 @@ def _print_summary(design: Design, result: SweepResult) -> None:
         err.print(f"metric={headline[0]} is not among the sweep's metrics.", style="yellow")
     out.print()
     print_overview(overview(rows, headline, design.settings.baseline, result.state.wanted))
+    if design.question:
+        print_answer(Answer(design.question, result.rows()))
+
+
+def print_answer(answer: Answer) -> None:
+    if answer.is_search:
+        table = answer_table(answer)
+        out.print()
+        print_table(table.head(_MOST_SETTINGS), len(answer.keys))
+        if table.height > _MOST_SETTINGS:
+            out.print(f"… and {table.height - _MOST_SETTINGS:,} more")
+        out.print(
+            "\n".join(["", *answer_legend(answer)]), style="dim", soft_wrap=not out.is_terminal
+        )
+    first, *rest = answer_sentences(answer)
+    out.print(f"\n{first}", style="bold", soft_wrap=not out.is_terminal)
+    for sentence in rest:
+        out.print(sentence, soft_wrap=not out.is_terminal)
+    for warning in answer_warnings(answer):
+        out.print(warning, style="yellow", soft_wrap=not out.is_terminal)
 
 
 def print_overview(summary: Overview) -> None:

@@ -7,8 +7,16 @@ from ...sim import on_demand
 if TYPE_CHECKING:
     from .catalog import TARGET, Catalog
     from .cell import Batch, Cell, Result, Spec, scalar
-    from .design import Design, make_design, single_cell
-    from .overrides import Template, format_override, format_value, parse_overrides
+    from .design import Design, Request, make_design, single_cell
+    from .experiment import axes_of, varying_keys
+    from .overrides import (
+        Interval,
+        Levels,
+        Template,
+        format_override,
+        format_value,
+        parse_overrides,
+    )
     from .package_code import module_digest, modules_behind, package_digest
     from .replication import Replication
     from .resolver import Passed, Resolver

@@ -2,7 +2,7 @@
 
 import pickle
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
@@ -17,6 +17,7 @@ from .experiment import (
     expand_globs,
     is_factor,
     read_experiment,
+    varying_keys,
 )
 from .overrides import Level, Levels, Template, UnknownKeyError, fill, no_keys, parse_overrides
 from .resolver import Passed, Resolver, UnfilledError, by_name
@@ -41,6 +42,8 @@ class Design:
     config_dir: str | None
     passed: dict[str, list[str]]  # by keyword, the names of what Python code passed in
     names: dict[str, str]  # see Resolver
+    question: dict[str, Any] = field(default_factory=dict)  # see analysis.statistics.Answer
+    counts: dict[str, int] = field(default_factory=dict)  # in a search, each cell's replications
 
     def payload_bytes(self) -> int:
         """About how much the workers must be sent."""
@@ -57,48 +60,82 @@ def make_design(
     measure: Any = (),
 ) -> Design:
     """Raises InputError for anything that can be found wrong without simulating."""
-    overrides, catalog = list(overrides), Catalog(config_dir)
-    given = expand_globs(parse_overrides(overrides), catalog)
-    chooses = {"experiment", *GROUPS, *(f"{group}.{TARGET}" for group in GROUPS)} & given.keys()
-    experiment, *more = given.pop("experiment", [None if chooses else default_experiment])
-    if more:
-        raise InputError("experiment takes one name; an experiment's file can join several designs")
-    check_top_level(given)
-    experiment = fill("experiment", experiment, no_keys)
-    common, parts = read_experiment(catalog, experiment)
-    common = expand_globs(common, catalog) | given
-    parts = [common | expand_globs(part, catalog) | given for part in parts]
+    request = Request(overrides, config_dir, policies, default_experiment, scenarios, measure)
+    return request.design(request.parts)
 
-    passed = {
-        "policies": by_name(policies, "policies"),
-        "scenarios": by_name(scenarios, "scenarios"),
-    }
-    resolver = Resolver(catalog, passed["policies"] | passed["scenarios"])
-    expansion = Expansion(resolver, common, measure)
-    for part in parts:
-        expansion.add({key: levels for key, levels in part.items() if is_factor(key)})
-    expansion.check_keys({key for part in parts for key in part})
 
-    cells = list(expansion.cells.values())
-    name = "+".join(dict.fromkeys(cell.scenario.name for cell in cells))[:80]
-    settings = expansion.settings(choice_name(experiment if isinstance(experiment, str) else name))
-    settings = _with_baseline_checked(settings, cells, "baseline" in given)
-    headline = dict.fromkeys([settings.metric] if settings.metric else []) | expansion.headline
-    if not headline and (settings.precision.wanted or settings.minimize is not None):
-        raise InputError("precision and minimize need metric=, as the scenario has no headline")
-    names = {keyword: list(named) for keyword, named in passed.items()}
-    names["measure"] = [it.__name__ for it in expansion.functions if callable(it)]
-    return Design(
-        cells,
-        settings,
-        headline=list(headline | dict.fromkeys(settings.show)),
-        notes=list(expansion.notes),
-        account=list(expansion.account),
-        overrides=overrides,
-        config_dir=None if config_dir is None else str(config_dir),
-        passed=names,
-        names=resolver.names,
-    )
+class Request:
+    """What overrides and an experiment's file ask for, before its levels are made into cells."""
+
+    def __init__(
+        self,
+        overrides: Iterable[str],
+        config_dir: str | Path | None = None,
+        policies: Passed = (),
+        default_experiment: str | None = DEFAULT_EXPERIMENT,
+        scenarios: Passed = (),
+        measure: Any = (),
+    ) -> None:
+        self._overrides, self._config_dir, catalog = (
+            list(overrides),
+            config_dir,
+            Catalog(config_dir),
+        )
+        self._given = given = expand_globs(parse_overrides(self._overrides), catalog)
+        chooses = {"experiment", *GROUPS, *(f"{it}.{TARGET}" for it in GROUPS)} & given.keys()
+        experiment, *more = given.pop("experiment", [None if chooses else default_experiment])
+        if more:
+            raise InputError(
+                "experiment takes one name; an experiment's file can join several designs"
+            )
+        check_top_level(given)
+        self._experiment = fill("experiment", experiment, no_keys)
+        common, parts = read_experiment(catalog, self._experiment)
+        common = expand_globs(common, catalog) | given
+        parts = [common | expand_globs(part, catalog) | given for part in parts]
+        # The factors of each of the experiment's designs.
+        self.parts = [{key: it for key, it in part.items() if is_factor(key)} for part in parts]
+        self._passed = {
+            "policies": by_name(policies, "policies"),
+            "scenarios": by_name(scenarios, "scenarios"),
+        }
+        self._resolver = Resolver(catalog, self._passed["policies"] | self._passed["scenarios"])
+        self.expansion = Expansion(self._resolver, common, measure)
+
+    def design(self, parts: list[Levels], searching: bool = False) -> Design:
+        """Of all its `parts`, or of the few settings with which a search begins."""
+        expansion, experiment = self.expansion, self._experiment
+        for part in parts:
+            expansion.add(part)
+        if not expansion.cells:
+            raise InputError(
+                f"no policy that the glob matches can run. {list(expansion.notes)[-1]}"
+            )
+        expansion.check_keys({key for part in parts for key in part})
+
+        cells = list(expansion.cells.values())
+        name = "+".join(dict.fromkeys(cell.scenario.name for cell in cells))[:80]
+        name = choice_name(experiment if isinstance(experiment, str) else name)
+        settings = expansion.settings(f"{name[:70]}-search" if searching else name)
+        settings = _with_baseline_checked(settings, cells, "baseline" in self._given)
+        headline = dict.fromkeys([settings.metric] if settings.metric else []) | expansion.headline
+        if not headline and (settings.precision.wanted or settings.minimize is not None):
+            raise InputError("precision and minimize need metric=, as the scenario has no headline")
+        names = {keyword: list(named) for keyword, named in self._passed.items()}
+        names["measure"] = [it.__name__ for it in expansion.functions if callable(it)]
+        asks = searching or settings.search.is_asked
+        return Design(
+            cells,
+            settings,
+            headline=list(headline | dict.fromkeys(settings.show)),
+            notes=list(expansion.notes),
+            account=list(expansion.account),
+            overrides=self._overrides,
+            config_dir=None if self._config_dir is None else str(self._config_dir),
+            passed=names,
+            names=self._resolver.names,
+            question=settings.question(list(headline), varying_keys(self.parts)) if asks else {},
+        )
 
 
 def single_cell(
@@ -143,16 +180,16 @@ class Expansion:
         wanted = [it for it in (*named, *self.functions) if it not in (None, Level.DELETED)]
         self._measures = tuple(dict.fromkeys(resolver.function("measure", it) for it in wanted))
 
-    def add(self, factors: Levels) -> None:
+    def add(self, factors: Levels) -> list[Cell]:
+        found = []
         for chosen in combinations(factors):
             try:
-                self._add(self._filled(chosen))
+                found.append(self._add(self._filled(chosen)))
             except _ObjectionError as error:
                 if not isinstance(chosen.get("policy"), Globbed):
                     raise
                 self.notes[f"Left out, as {error}"] = self.account[f"Left out, as {error}"] = None
-        if not self.cells:
-            raise InputError(f"no policy that the glob matches can run. {list(self.notes)[-1]}")
+        return found
 
     def check_keys(self, keys: set[str]) -> None:
         known = self._resolver.keys
@@ -189,10 +226,10 @@ class Expansion:
             raise InputError(f"seed must be 0 or more, not {seed}")
         return Cell(spec, policy_spec, seed, choices | more, self._measures), scenario, policy
 
-    def _add(self, chosen: dict[str, Any]) -> None:
+    def _add(self, chosen: dict[str, Any]) -> Cell:
         cell, scenario, policy = self.cell(chosen)
         if cell.id in self.cells:
-            return
+            return self.cells[cell.id]
         if reason := scenario.objection(policy):
             raise _ObjectionError(
                 f"policy={cell.policy.name} cannot run in scenario={cell.scenario.name}: {reason}"
@@ -205,6 +242,7 @@ class Expansion:
             self.notes |= dict.fromkeys(scenario.notes())
             self.account |= dict.fromkeys(scenario.account())
             self.headline |= dict.fromkeys(scenario.headline)
+        return cell
 
     def _resolve(
         self, group: str, default: Any, chosen: dict[str, Any]

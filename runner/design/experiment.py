@@ -17,6 +17,8 @@ from .inputs import near_yaml
 from .overrides import (
     FUNCTION,
     MAX_CELLS,
+    QUESTION_KEYS,
+    Interval,
     Level,
     Levels,
     parse_levels,
@@ -26,7 +28,7 @@ from .overrides import (
 from .settings import setting_defaults
 
 # Their value is a list, where that of any other key would be a list of levels.
-_LISTS = ("tie", "show")
+_LISTS = ("tie", "show", *QUESTION_KEYS)
 _SWEEPER = "hydra.sweeper.params."
 
 
@@ -79,8 +81,23 @@ def expand_globs(levels: Levels, catalog: Catalog) -> Levels:
     }
 
 
+def varying_keys(parts: list[Levels]) -> list[str]:
+    def varies(key: str) -> bool:
+        first, *others = (part.get(key, []) for part in parts)
+        return (
+            len(first) != 1 or isinstance(first[0], Interval) or any(it != first for it in others)
+        )
+
+    keys = dict.fromkeys(key for part in parts for key in part if key != "tie")
+    return list(filter(varies, keys))
+
+
 def combinations(factors: Levels) -> Iterator[dict[str, Any]]:
-    axes = _axes(factors)
+    for key, (level, *_) in factors.items():
+        if isinstance(level, Interval):
+            ways = "give the levels as a list a,b,c or as range(start,stop), or use deadhead search"
+            raise InputError(f"{key} is an interval, which a sweep cannot cover: {ways}")
+    axes = axes_of(factors)
     if (count := math.prod(map(len, axes))) > MAX_CELLS:
         raise InputError(f"the design has {count:,} cells; the limit is {MAX_CELLS:,}")
     for levels in product(*axes):
@@ -122,7 +139,7 @@ def _matches(key: str, pattern: Glob, catalog: Catalog) -> list[Any]:
     return list(map(Globbed, found))
 
 
-def _axes(factors: Levels) -> list[list[dict[str, Any]]]:
+def axes_of(factors: Levels) -> list[list[dict[str, Any]]]:
     """The lists that are crossed. Tied factors make one list; the policy changes fastest."""
     ties = [tie for tie in factors.get("tie", []) if tie is not Level.DELETED]
     groups = [group for tie in ties for group in _tie_groups(tie)]

@@ -1,5 +1,6 @@
 """Hydra's override grammar, read into the levels of each key, and its `${...}`."""
 
+import math
 import re
 import shlex
 from collections.abc import Callable, Iterable
@@ -11,7 +12,7 @@ from itertools import islice
 from typing import Any
 
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import ChoiceSweep, Glob, QuotedString
+from hydra.core.override_parser.types import ChoiceSweep, Glob, IntervalSweep, QuotedString
 from hydra.core.utils import setup_globals
 from hydra.errors import HydraException
 from omegaconf import OmegaConf
@@ -27,10 +28,12 @@ FUNCTION = re.compile(r"(range|choice|sort|shuffle|glob|interval|tag|int|float|s
 
 # These are never factors, so their text needs no quoting and `name=007` keeps its zeros.
 _VERBATIM = ("name", "store", "runner.address", "tracking.uri")
+QUESTION_KEYS = ("search.minimize", "search.maximize", "search.require")
+_ITEM = re.compile(r"""(?:'[^']*'|"[^"]*"|[^,])+""")
 _KEY = re.compile(r"(~|\+{0,2})([A-Za-z_][\w./-]*)")
 _EQUIVALENTS = {
     "launcher": "use runner.cpus=N, runner.address=auto or runner.backend=inline",
-    "sweeper": "every run is a full sweep; for a search such as Optuna's, call sweep() in its loop",
+    "sweeper": "every run is a full sweep; use deadhead search, or call sweep() in Optuna's loop",
     "run": "results go to store=DIR",
     "sweep": "results go to store=DIR",
     "job": "a sweep is named by name=NAME",
@@ -43,6 +46,16 @@ _REFERENCE = re.compile(r"(?<!\\)\$\{\s*(\.?[A-Za-z_][\w.]*)\s*\}")
 
 class Level(Enum):
     DELETED = "~"  # by `~key`: the key has its default, whatever an experiment or preset says
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A continuous range, for a search."""
+
+    low: float
+    high: float
+    whole: bool  # as int(interval(a,b)) asks
+    log: bool  # as tag(log,interval(a,b)) asks
 
 
 def parse_overrides(overrides: Iterable[str]) -> Levels:
@@ -62,6 +75,11 @@ def parse_overrides(overrides: Iterable[str]) -> Levels:
             levels[name] = [Level.DELETED]
         elif name in _VERBATIM:
             levels[name] = [templated(_unquoted(text), name)]
+        elif name in QUESTION_KEYS:  # a list of texts that need no quotes, whatever their signs
+            items = (
+                [] if text == "null" else _ITEM.findall(text.removeprefix("[").removesuffix("]"))
+            )
+            levels[name] = [[_unquoted(item.strip()) for item in items]]
         else:
             levels[name] = parse_levels(name, text)
     return levels
@@ -86,8 +104,13 @@ def parse_levels(key: str, text: str) -> list[Any]:
         raise InputError(f"{key}={text} cannot be read: {reason}") from None
     if isinstance(value := override.value(), Glob):
         return [value]
-    if override.is_sweep_override() and not override.is_choice_sweep():
-        raise InputError(f"{key}={text}: give the levels as a list a,b,c or as range(start,stop)")
+    if isinstance(value, IntervalSweep):
+        low, high = value.start or 0.0, value.end or 0.0
+        found = Interval(low, high, isinstance(value.start, int), "log" in value.tags)
+        if not (0 if found.log else -math.inf) < found.low < found.high < math.inf:
+            ends = "finite ends, the lower first, and above 0 for a log"
+            raise InputError(f"{key}={text}: an interval needs {ends}")
+        return [found]
     levels = override.sweep_iterator() if override.is_sweep_override() else [value]
     return [templated(_plain(level), key) for level in islice(levels, MAX_CELLS + 1)]
 

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, field, is_dataclass
 from typing import Any, Literal, TypeVar
 
+from ...analysis import Question, lower_is_better
 from ...analysis.store import is_tracker
 from ...sim import FieldError, InputError, check_between, check_positive
 from .overrides import Level, Levels
@@ -70,6 +71,23 @@ class Precision:
 
 
 @dataclass(frozen=True)
+class Search:
+    """A question. A search looks for its answer, and a sweep gives the best among its cells."""
+
+    minimize: tuple[str, ...] | str | None = None  # a metric, or the key of a numeric setting
+    maximize: tuple[str, ...] | str | None = None
+    require: tuple[str, ...] | str | None = None  # conditions on means, such as on_time_pct>=95
+    budget: int = 500  # the most replications that a search spends
+
+    def __post_init__(self) -> None:
+        check_between(self, 1, MAX_REPLICATIONS, "budget")
+
+    @property
+    def is_asked(self) -> bool:
+        return bool(self.minimize or self.maximize or self.require)
+
+
+@dataclass(frozen=True)
 class Settings:
     name: str
     store: str = "results"
@@ -81,6 +99,7 @@ class Settings:
     runner: Runner = field(default_factory=Runner)
     tracking: Tracking = field(default_factory=Tracking)
     precision: Precision = field(default_factory=Precision)
+    search: Search = field(default_factory=Search)
 
     def __post_init__(self) -> None:
         check_between(self, 1, MAX_REPLICATIONS, "replications")
@@ -91,6 +110,22 @@ class Settings:
         if self.precision.wanted and not 2 <= self.replications <= self.precision.max_replications:
             problem = "are the first of a precision target, so must be from 2 to its maximum"
             raise FieldError("replications", f"{problem}, not {self.replications}")
+
+    def question(self, headline: list[str], varying: list[str]) -> dict[str, Any]:
+        """As a sweep's record has it. The default aim is the smallest fleet, or the main metric."""
+        found = {}
+        for key in ("minimize", "maximize", "require"):
+            given = getattr(self.search, key) or ()
+            found[key] = [given] if isinstance(given, str) else list(given)
+        if not Question.of(found).aims:
+            if found["require"] and "scenario.vehicles" in varying:
+                found["minimize"] = ["scenario.vehicles"]
+            elif headline:
+                lower = lower_is_better(headline[0]) if self.minimize is None else self.minimize
+                found["minimize" if lower else "maximize"] = headline[:1]
+            else:
+                raise InputError("give an aim, as search.minimize=METRIC or search.maximize=METRIC")
+        return found | {"show": list(self.show)}
 
 
 def setting_defaults(section: type = Settings, prefix: str = "") -> dict[str, Any]:

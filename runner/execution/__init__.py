@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from ...sim import on_demand
 
 if TYPE_CHECKING:
+    from .joining import within_job
+    from .state import SweepState
     from .sweep import SweepResult, run_sweep
     from .watch import COMPILING, on_compilation
 else:

@@ -7,7 +7,8 @@ from ..design import Design, module_digest, package_digest
 def record_of(design: Design, wanted: dict[str, int]) -> SweepRecord:
     cells = {it.id: CellRecord(it.config, it.sources, wanted[it.id]) for it in design.cells}
     sources = {name: digest for it in design.cells for name, digest in it.sources.items()}
-    return SweepRecord(cells, sources, design.headline, design.settings.baseline, design.notes)
+    baseline = design.settings.baseline
+    return SweepRecord(cells, sources, design.headline, baseline, design.notes, design.question)
 
 
 def brought_up_to_date(record: SweepRecord, design: Design) -> SweepRecord:

@@ -34,7 +34,9 @@ class Provenance:
         ]
         self._name, self._changed = unique_name(), True
         self._run = {
-            "command": shlex.join(["deadhead", "run", *map(str, words)]),
+            "command": shlex.join(
+                ["deadhead", "search" if design.counts else "run", *map(str, words)]
+            ),
             "time": datetime.now(UTC).isoformat(timespec="seconds"),
             "versions": {"python": platform.python_version()} | _versions(),
             "code": package_digest(),

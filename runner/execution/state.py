@@ -39,7 +39,7 @@ class SweepState:
         if not store.writable:
             raise StoreError(f"the store {store.shown} cannot be written to")
         # Replications 0 to this count belong to each cell. A precision target raises it.
-        self.wanted = dict.fromkeys(self._ids, design.settings.replications)
+        self.wanted = dict.fromkeys(self._ids, design.settings.replications) | design.counts
         self._configs = config_frame({cell.id: cell.config for cell in design.cells})
         self.provenance = Provenance(design, self.sweep)
         self._unwritten: list[Result] = []

@@ -57,7 +57,8 @@ def run_sweep(
         with state.open():
             tracker = stack.enter_context(Tracker(state.sweep, settings.tracking))
             todo = state.missing()
-            _introduce(design, state, todo)
+            if not design.counts:  # a search tells its own progress
+                _introduce(design, state, todo)
             if todo:
                 tracker.start()  # it imports MLflow while Ray starts
                 _compute(design, todo, result, ray)

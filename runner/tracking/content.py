@@ -125,13 +125,14 @@ def outcomes(
 
     configs = config_frame({key: cell.config for key, cell in record.cells.items()})
     rows = with_failures(current(rows, record).join(configs, on=CELL), failed)
-    if rows.is_empty():
+    if rows.is_empty() or "counts" in record.question:  # a search's cells allow no such tests
         return {}
     study = study_of(arranged(rows, record.cells), record.headline[0], record.baseline, minimize)
     if not study.baseline:
         return {}  # no cell has a rival
     guess = f", if {study.better} is better" if study.sample.direction is None else ""
-    table = study.table.select(CELL, "saving", "low", "high", pl.col("verdict") + guess)
+    near = pl.when("saving_near_overload").then(pl.lit(", near overload")).otherwise(pl.lit(""))
+    table = study.table.select(CELL, "saving", "low", "high", pl.col("verdict") + guess + near)
     names = SAVING, f"{SAVING}_low", f"{SAVING}_high"
     return {
         key: ({name: _plain(it) for name, it in zip(names, saving, strict=True)}, verdict or "")

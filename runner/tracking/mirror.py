@@ -12,7 +12,7 @@ from collections.abc import Callable, Iterator
 
 import polars as pl
 
-from ...analysis import CELL, REPLICATION, show
+from ...analysis import CELL, LOAD_METRICS, REPLICATION, show
 from ...analysis.store import (
     CELL_TAG,
     CONFIG_FILE,
@@ -128,7 +128,10 @@ class Mirror:
         record, found = self._record, {}
         metric = next(iter(record.headline), "")
         if updates and metric in self._sweep.read(lambda rows: rows.head(0)).columns:
-            rows = self._sweep.read(lambda rows: rows.select(CELL, REPLICATION, metric))
+            names = pl.selectors.by_name(
+                CELL, REPLICATION, metric, *LOAD_METRICS, require_all=False
+            )
+            rows = self._sweep.read(lambda rows: rows.select(names))
             found = outcomes(record, rows, self._sweep.failures(), self._minimize)
         now = time.time_ns() // 10**6
         for key, update in updates.items():

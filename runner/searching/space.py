@@ -1,0 +1,87 @@
+"""The settings among which a search chooses, as points on a grid."""
+
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy.stats import qmc
+
+from ...sim import Floats
+
+Choice = dict[str, Any]  # a level of a key, or of several that are tied
+
+
+class Point(NamedTuple):
+    part: int  # which of an experiment's designs
+    levels: tuple[int, ...]  # a position on each of its axes
+
+
+@dataclass(frozen=True)
+class Axis:
+    choices: Sequence[Choice]
+    ordered: bool  # if so, neighbours are expected to behave alike
+
+    @classmethod
+    def of(cls, choices: Sequence[Choice]) -> "Axis":
+        for key in choices[0]:
+            if all(type(choice[key]) in (int, float) for choice in choices):
+                return cls(sorted(choices, key=lambda choice: choice[key]), True)
+        return cls(choices, False)
+
+    def __len__(self) -> int:
+        return len(self.choices)
+
+
+class Space:
+    def __init__(self, parts: Sequence[Sequence[Axis]], seed: int) -> None:
+        self._parts, self._random = parts, np.random.default_rng(seed)
+        self.size = sum(math.prod(map(len, axes)) for axes in parts)
+        self.dimensions = max(1, *(sum(len(axis) > 1 for axis in axes) for axes in parts))
+
+    def choice(self, point: Point) -> Choice:
+        axes = zip(self._parts[point.part], point.levels, strict=True)
+        return {key: it for axis, level in axes for key, it in axis.choices[level].items()}
+
+    def every_point(self) -> Iterator[Point]:
+        for part, axes in enumerate(self._parts):
+            for levels in product(*(range(len(axis)) for axis in axes)):
+                yield Point(part, levels)
+
+    def spread(self, count: int) -> Iterator[Point]:
+        """From a scrambled Sobol sequence. Some may be the same, so it has more than `count`."""
+        streams = [self._spread_within(part, count) for part in range(len(self._parts))]
+        for points in zip(*streams, strict=True):
+            yield from points
+
+    def _spread_within(self, part: int, count: int) -> Iterator[Point]:
+        sizes = np.array([len(axis) for axis in self._parts[part]], dtype=int)
+        sobol = qmc.Sobol(max(1, np.count_nonzero(sizes > 1)), rng=self._random)
+        for shares in sobol.random_base2(math.ceil(math.log2(8 * count))):
+            levels = np.zeros(len(sizes), dtype=int)
+            levels[sizes > 1] = shares * sizes[sizes > 1]
+            yield Point(part, tuple(levels.tolist()))
+
+    def near(self, point: Point, radius: float) -> Point:
+        """A random point. `radius` is a share of each ordered axis, or about one level."""
+        levels = []
+        for axis, level in zip(self._parts[point.part], point.levels, strict=True):
+            if axis.ordered:
+                level += round(self._random.normal(0, max(0.6, radius * len(axis))))
+            elif self._random.random() < 0.5 / self.dimensions:
+                level = int(self._random.integers(len(axis)))
+            levels.append(min(max(level, 0), len(axis) - 1))
+        return Point(point.part, tuple(levels))
+
+    def between(self, point: Point, others: Sequence[Point]) -> Point | None:
+        """Half-way to the nearest of the others, along the ordered axes."""
+        axes = self._parts[point.part]
+        if not (others := [other for other in others if other.part == point.part]):
+            return None
+        ordered, sizes = np.array([axis.ordered for axis in axes]), np.array(list(map(len, axes)))
+        steps = np.array([other.levels for other in others]) - point.levels
+        distances: Floats = np.where(ordered, np.abs(steps) / sizes, steps != 0).sum(axis=1)
+        half = np.where(ordered, np.trunc(steps[distances.argmin()] / 2), 0).astype(int)
+        return Point(point.part, tuple((half + point.levels).tolist()))
