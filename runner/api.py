@@ -1,6 +1,5 @@
 """The functions that a script or notebook calls."""
 
-import math
 import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -152,17 +151,11 @@ def replay(
     from .design import StoredRow
 
     stored = StoredRow.find(name, row, store)
-    cell = stored.cell(config_dir, policies, scenarios, measure)
+    cell = stored.restore(config_dir, policies, scenarios, measure)
     one = _run(cell, stored.replication)
-    differences = [
-        f"{metric} is {one.metrics[metric]:.10g}, and was {value:.10g}"
-        for metric, value in stored.metrics.items()
-        if one.metrics.get(metric, value) != value
-        and not (math.isnan(value) and math.isnan(one.metrics[metric]))
-    ]
-    if differences:
+    if differences := stored.differences(one.metrics):
         problem = f"the replay does not give the stored metrics: {'; '.join(differences[:3])}"
-        warnings.warn(f"{problem}. {stored.changes(cell)}", StoreWarning, stacklevel=2)
+        warnings.warn(f"{problem}. {stored.cause(cell)}", StoreWarning, stacklevel=2)
     return one
 
 

@@ -17,6 +17,7 @@ if TYPE_CHECKING:
         check_not_negative,
         check_positive,
         suggestion,
+        warn,
     )
     from .files import InputFile
     from .hooks import hook, placeholder

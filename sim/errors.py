@@ -1,5 +1,6 @@
 """The ways a simulation is refused, and the range checks that configurations share."""
 
+import warnings
 from collections.abc import Iterable
 from difflib import get_close_matches
 
@@ -28,6 +29,11 @@ class RuleError(RuntimeError):
 
 class AuditError(AssertionError):
     """The records of a run are infeasible, or disagree with its metrics."""
+
+
+def warn(message: str, category: type[Warning] = InputWarning) -> None:
+    """Unlike `warnings.warn`, it does not keep silent when a later design has the same fault."""
+    warnings.warn_explicit(message, category, "<input>", 1)
 
 
 def check_positive(config: object, *fields: str) -> None:

@@ -125,7 +125,8 @@ def follow_policy(run: Run) -> Any:
 
 def final_outcome(run: Run) -> Any:
     outcome = run.outcome()
-    outcome.metrics = metrics_of(run.policy) | outcome.metrics
+    outcome.policy_metrics = metrics_of(run.policy)
+    outcome.metrics = outcome.policy_metrics | outcome.metrics
     return outcome
 
 

@@ -5,7 +5,15 @@ from typing import TYPE_CHECKING
 from ...sim import on_demand
 
 if TYPE_CHECKING:
-    from .loading import arranged, current, load, provenance, with_directions, with_failures
+    from .loading import (
+        arranged,
+        current,
+        load,
+        provenance,
+        under_successors,
+        with_directions,
+        with_failures,
+    )
     from .merging import merge_sweep
     from .mlflow_runs import (
         CELL_TAG,
@@ -20,6 +28,7 @@ if TYPE_CHECKING:
         VERSION_TAG,
         cell_of,
         cell_runs,
+        download,
         rows_of,
     )
     from .mlflow_session import (

@@ -31,14 +31,14 @@ def load(
         sweep = Store(store).existing(name)
         rows, record = sweep.read(), sweep.record()
         outdated, failed, directions = record.superseded(), sweep.failures(), sweep.directions()
-    rows = with_directions(rows, directions)
+    rows = with_directions(_with_later_paths(rows, record), directions)
     if not superseded:
         kept = rows.filter(~pl.col(CELL).is_in(outdated)) if outdated else rows
         if count := rows.height - kept.height:
             problem = f"{count:,} rows of {name} come from other code or input files"
             advice = "and are left out; load(..., superseded=True) includes them"
             warnings.warn(f"{problem}, {advice}", StoreWarning, stacklevel=2)
-        rows = unreplaced(kept, record)
+        rows = under_successors(unreplaced(kept, record), record)
         for warning in _warnings(name, kept, rows, record):
             warnings.warn(warning, StoreWarning, stacklevel=2)
     return arranged(with_failures(_with_later_keys(rows, record), failed), record.cells, timing)
@@ -68,6 +68,15 @@ def unreplaced(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
         for part in (0, 1)
     )
     return rows.filter(age == age.max().over(lineage, REPLICATION))
+
+
+def under_successors(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
+    """Replications from before a measure was added stay in one cell with the newer ones."""
+    successors = record.successors()
+    if successors:
+        present = set(rows[CELL].unique())
+        successors = {old: new for old, new in successors.items() if new in present}
+    return rows.with_columns(pl.col(CELL).replace(successors)) if successors else rows
 
 
 def with_failures(rows: pl.DataFrame, failed: dict[str, int]) -> pl.DataFrame:
@@ -118,6 +127,18 @@ def _warnings(
             replaced = f"rows of {name} without {measure.replace(MEASURE, 'measure=', 1)}"
             found.append(f"newer {replaced} have replaced those with it")
     return found
+
+
+def _with_later_paths(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
+    """An input that has moved is shown under its latest path, so that it is not a factor."""
+    paths: dict[str, dict[str, str]] = {}
+    for key, cell in record.cells.items():
+        for name in cell.files().keys() & rows.schema.keys():
+            paths.setdefault(name, {})[key] = cell.config[name]
+    return rows.with_columns(
+        pl.col(CELL).replace_strict(latest, default=rows[name], return_dtype=pl.String).alias(name)
+        for name, latest in paths.items()
+    )
 
 
 def _with_later_keys(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:

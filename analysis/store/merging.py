@@ -28,6 +28,7 @@ def merge_sweep(source: StoredSweep, target: StoredSweep) -> Merged:
     for key in records[0].cells.keys() & records[1].cells.keys():
         record.cells[key].replications = max(one.cells[key].replications for one in records)
     target.save_record(record)
+    target.save_last_run(later.last_run())
     for metric, minimize in (earlier.directions() | later.directions()).items():
         target.save_direction(metric, minimize)
     for file in (*source.run_files(), *source.parts()):

@@ -45,9 +45,13 @@ def rows_of(client: Any, run_id: str) -> pl.DataFrame:
 
 
 def cell_of(tags: Mapping[str, str], config: dict[str, Any]) -> CellRecord:
-    """A run's tag has its digests, and the settings that its rows lack for being older."""
+    """A tag has a run's digests, its inputs' latest paths, and settings that older rows lack."""
     described = json.loads(tags.get(SOURCES_TAG, "{}"))
-    return CellRecord(described.get("config", {}) | config, described.get("sources", {}), 0)
+    return CellRecord(
+        described.get("config", {}) | config | described.get("files", {}),
+        described.get("sources", {}),
+        0,
+    )
 
 
 def download(uri: str, name: str) -> Download:

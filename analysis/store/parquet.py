@@ -82,6 +82,7 @@ class StoredSweep:
         self.folder = store.root / "sweeps" / folder_name(name)
         self._record = self.folder / "sweep.json"
         self._directions = self.folder / "minimize.json"
+        self._last_run = self.folder / "last_run.txt"
 
     def record(self) -> SweepRecord:
         try:
@@ -128,8 +129,13 @@ class StoredSweep:
         return found
 
     def last_run(self) -> str:
-        """Sorts as the time at which it last began to compute or wrote rows."""
-        return max((file.stem for file in (*self.parts(), *self.run_files())), default="")
+        """Sorts as the time at which it was last run."""
+        noted = self._last_run.read_text("ascii", "replace") if self._last_run.exists() else ""
+        return max(noted, "", *(file.stem for file in (*self.parts(), *self.run_files())))
+
+    def save_last_run(self, name: str) -> None:
+        """A run that computes nothing leaves no other trace, but decides what is current."""
+        write_atomically(self._last_run, name.encode())
 
     def failures(self) -> dict[str, int]:
         """By cell, how many wanted replications have failed and have not been computed since."""
@@ -161,14 +167,18 @@ class StoredSweep:
     def locked(self, on_waiting: Callable[[str], object]) -> Iterator[None]:
         """One process changes a sweep at a time."""
         self.store.create()
-        lock = filelock.FileLock(self.folder / ".lock")
-        try:
-            lock.acquire(timeout=0)
-        except filelock.Timeout:
-            on_waiting(f"Waiting for another run of {self.name} in this store to end.")
-            lock.acquire()
-        except OSError as error:
-            raise StoreError(f"cannot write to {self.folder}: {error.strerror}") from None
+        lock, patience = filelock.FileLock(self.folder / ".lock"), 0
+        while not lock.is_locked:
+            try:
+                self.folder.mkdir(parents=True, exist_ok=True)
+                lock.acquire(timeout=patience)
+            except filelock.Timeout:
+                on_waiting(f"Waiting for another run of {self.name} in this store to end.")
+                patience = -1
+            except OSError as error:
+                # The holder may have removed the sweep, with its folder.
+                if not (patience and isinstance(error, FileNotFoundError)):
+                    raise StoreError(f"cannot write to {self.folder}: {error.strerror}") from None
         try:
             yield
         finally:

@@ -1,5 +1,7 @@
 """What a sweep was asked to compute, and which of its cells take the place of others."""
 
+import json
+import re
 from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass, field, replace
@@ -8,6 +10,9 @@ from typing import Any
 # Names in `sources`: deadhead's version, and the prefixes of its modules and of a user's measures.
 # Any other name is that of a user's class or input file.
 VERSION, MODULE, MEASURE = "deadhead", "deadhead:", "measure:"
+
+# Settings that name inputs, and the digests of these.
+_Spelling = tuple[dict[str, str], dict[str, str]]
 
 
 @dataclass
@@ -29,6 +34,40 @@ class CellRecord:
     @property
     def measures(self) -> frozenset[str]:
         return frozenset(name for name in self.sources if name.startswith(MEASURE))
+
+    def files(self) -> dict[str, list[str]]:
+        """By key, the input files that its value names."""
+        if not (inputs := self.inputs):
+            return {}
+        texts = {key: it for key, it in self.config.items() if isinstance(it, str) and "." in key}
+        named = {key: [name for name in inputs if _names(it, name)] for key, it in texts.items()}
+        return {key: names for key, names in named.items() if names}
+
+    def spellings(self) -> dict[Hashable, _Spelling]:
+        """How it has written each of its inputs and classes, by what these are."""
+        found: dict[Hashable, _Spelling] = {}
+        files = self.files()
+        for key, names in files.items():
+            content = self.config[key]
+            for name in names:
+                digest = self.sources[name]
+                content = digest if content == name else content.replace(_quoted(name), digest)
+            found[key, content] = {key: self.config[key]}, {it: self.sources[it] for it in names}
+        for name in self.inputs.keys() - {name for names in files.values() for name in names}:
+            member, digest = re.split("[:.]", name)[-1], self.sources[name]
+            found[name.startswith(MEASURE), member, digest] = {}, {name: digest}
+        return found
+
+    def respelled(self, later: dict[Hashable, _Spelling]) -> "CellRecord":
+        """With the paths under which a later run has found the same content."""
+        config = dict(self.config)
+        sources = {name: it for name, it in self.sources.items() if name not in self.inputs}
+        for what, own in self.spellings().items():
+            values, digests = later.get(what, own)
+            if any(sources.get(name, it) != it for name, it in digests.items()):
+                return self  # one path would stand for two contents
+            config, sources = config | values, sources | digests
+        return self if sources == self.sources else CellRecord(config, sources, self.replications)
 
     def settings(self) -> Hashable:
         """Equal for cells that differ at most in deadhead's version and in their measures."""
@@ -77,8 +116,31 @@ class SweepRecord:
             found[cell.settings()][generation(cell)].append(key)
         return [list(one.values()) for one in found.values() if len(one) > 1]
 
+    def successors(self) -> dict[str, str]:
+        """For a cell that lacks nothing but measures, the one that has taken its place."""
+        found: dict[str, str] = {}
+        for lineage in self.lineages():
+            alone = [keys[0] for keys in lineage if len(keys) == 1]
+            last = {self.cells[key].version: key for key in alone}
+            found |= {key: last[self.cells[key].version] for key in alone}
+        return {old: new for old, new in found.items() if old != new}
+
     def then(self, later: "SweepRecord") -> "SweepRecord":
         """The record after `later` has been asked for as well."""
         earlier = {key: cell for key, cell in self.cells.items() if key not in later.cells}
+        if any(cell.inputs.items() - later.sources.items() for cell in earlier.values()):
+            spellings = {
+                k: it for cell in later.cells.values() for k, it in cell.spellings().items()
+            }
+            earlier = {key: cell.respelled(spellings) for key, cell in earlier.items()}
         cells, sources = earlier | later.cells, self.sources | later.sources
         return replace(later, cells=cells, sources=sources)
+
+
+def _names(value: str, name: str) -> bool:
+    """A list or a mapping is stored as JSON."""
+    return value == name or (value.startswith(("[", "{")) and _quoted(name) in value)
+
+
+def _quoted(name: str) -> str:
+    return json.dumps(name, ensure_ascii=False)

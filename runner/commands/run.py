@@ -42,7 +42,7 @@ def dry_run(design: Design) -> int:
     Store(design.settings.store)  # refuses one that a run would refuse
     cells = config_frame({cell.id: cell.config for cell in design.cells})
     names = factors(cells)
-    for note in design.account:
+    for note in (*design.remarks, *design.account):
         err.print(note)
     lines = [names, *([show(value) or "-" for value in row] for row in cells[names].iter_rows())]
     # Plain text: rich takes longer to lay out 10,000 lines than the design takes to expand.
@@ -62,8 +62,6 @@ def _print_summary(design: Design, result: SweepResult) -> None:
     rows = result.state.rows([*headline, *LOAD_METRICS])
     if rows.is_empty():
         return
-    if headline and headline[0] not in rows.columns:
-        err.print(f"metric={headline[0]} is not among the sweep's metrics.", style="yellow")
     out.print()
     print_overview(overview(rows, headline, design.settings.baseline, result.state.wanted))
     if design.question:

@@ -7,8 +7,11 @@ from ...sim import on_demand
 if TYPE_CHECKING:
     from .catalog import TARGET, Catalog
     from .cell import Batch, Cell, Result, Spec, scalar
-    from .design import Design, Request, make_design, single_cell
+    from .design import Design, Expansion, Request, make_design, single_cell
     from .experiment import axes_of, varying_keys
+    from .importing import drop_callers_modules
+    from .inputs import InputPath, file_digest, leaves, map_leaves
+    from .opened import files_read
     from .overrides import (
         Interval,
         Levels,
@@ -20,8 +23,9 @@ if TYPE_CHECKING:
     from .package_code import module_digest, modules_behind, package_digest
     from .replication import Replication
     from .resolver import Passed, Resolver
-    from .restoration import StoredRow
+    from .restoration import StoredCell, StoredRow, place_of
     from .schema import REQUIRED
     from .settings import Runner, Settings, Tracking, read_settings
+    from .user_code import Code, FileCode, NotebookCode
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -2,21 +2,26 @@
 
 import copy
 import json
+import pickle
 from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import Enum
 from functools import cached_property
 from importlib import import_module
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from ...analysis.store import MEASURE, MODULE, VERSION
-from ...sim import InputFile, Streams
-from .inputs import InputPath, digest, leaves, map_leaves
+from ...sim import InputFile, Streams, warn
+from .importing import note_later_imports, restore_callers_modules
+from .inputs import InputPath, by_content, digest, is_copy, leaves, map_leaves
 from .package_code import module_digest, package_digest
 from .replication import Replication, add_measure
 from .schema import REQUIRED, parameters
-from .user_code import Code
+from .user_code import Code, FileCode, PackagedCode
 
 Scalar = str | int | float | bool | None
+_PLAIN = str, int, float, bool, type(None)
 # Cells by their position in the design, each with the replications to run.
 Batch = list[tuple[int, list[int]]]
 
@@ -28,6 +33,21 @@ class Result(NamedTuple):
     metrics: dict[str, float]
     error: str | None = None
     wall_s: float = 0.0  # for how long it held its worker, by which the rest is planned
+    warnings: tuple[str, ...] = ()
+    read: frozenset[Path] = frozenset()  # files that the user's code has read on its own
+
+
+@dataclass(frozen=True)
+class _Pickled:
+    data: bytes
+
+    @classmethod
+    def of(cls, value: Any) -> Any:
+        if type(value) in _PLAIN or isinstance(value, Spec | InputFile | InputPath | _Pickled):
+            return value
+        import cloudpickle
+
+        return cls(cloudpickle.dumps(value))
 
 
 @dataclass(frozen=True)
@@ -40,6 +60,23 @@ class Spec:
 
     def build(self) -> Any:
         return self.code.load()(**map_leaves(self.values, _fresh))
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A worker can unpickle a value of the user's own type only once it has loaded the code."""
+        self.code.load()
+        return {
+            "name": self.name,
+            "code": self.code,
+            "values": map_leaves(self.values, _Pickled.of),
+        }
+
+    def relabelled(self, key: str, labels: dict[str, Any]) -> "Spec":
+        """With the names that a row has for it and for its parts."""
+        values = {
+            name: value.relabelled(f"{key}.{name}", labels) if isinstance(value, Spec) else value
+            for name, value in self.values.items()
+        }
+        return Spec(labels.get(key) or self.name, self.code, values)
 
     def walk(self, key: str) -> Iterator[tuple[str, Any]]:
         """Itself and every value within it, under dotted keys."""
@@ -91,10 +128,12 @@ class Cell:
 
     @cached_property
     def id(self) -> str:
-        """It does not depend on code of ours that the cell does not use."""
-        used = {name: value for name, value in self.sources.items() if name != VERSION}
-        classes = [spec.code.reference for spec in self.specs().values()]
-        return digest([json.dumps([self.config, used, classes], sort_keys=True).encode()])
+        """It depends neither on where inputs and code are, nor on code of ours that is unused."""
+        inputs = {key: scalar(by_content(it)) for key, it in self._walk() if type(it) not in _PLAIN}
+        ours = {name: it for name, it in self.sources.items() if name.startswith(MODULE)}
+        classes = [_identity(spec.code) for spec in self.specs().values()]
+        parts = [self.config | inputs, ours, classes, sorted(map(_identity, self.measures))]
+        return digest([json.dumps(parts, sort_keys=True).encode()])
 
     def specs(self) -> dict[str, Spec]:
         return {key: value for key, value in self._walk() if isinstance(value, Spec)}
@@ -104,6 +143,27 @@ class Cell:
 
     def files(self) -> list[Any]:
         return self.scenario.files + self.policy.files
+
+    def relabelled(self, labels: dict[str, Any]) -> "Cell":
+        specs = (
+            self.scenario.relabelled("scenario", labels),
+            self.policy.relabelled("policy", labels),
+        )
+        return Cell(*specs, self.seed, self.choices, self.measures)
+
+    @cached_property
+    def own_codes(self) -> list[Code]:
+        return [code for code in self.codes() if not isinstance(code, PackagedCode)]
+
+    def uncovered(self, read: set[Path]) -> set[Path]:
+        """Of the files that a replication has read, those that are no part of its identity."""
+        in_files = [code.sources for code in self.own_codes if isinstance(code, FileCode)]
+        known = [path for sources in in_files for path in (*sources.files(), *sources.data)]
+        known += [it.folder / p for it in leaves(self.files(), InputPath) for p in it.files]
+        found = {path for path in read - set(map(Path.resolve, known)) if not is_copy(path)}
+        if found and in_files:
+            note_later_imports(in_files[-1], found)
+        return found
 
     def load(self) -> None:
         """Import its code, and make sure that ours is what the driver had."""
@@ -122,8 +182,13 @@ class Cell:
 
     def replication_of(self, outcome: Any, policy: Any) -> Replication:
         one = Replication(self.config, outcome, policy)
+        for name, value in getattr(outcome, "policy_metrics", {}).items():
+            if outcome.metrics.get(name, value) is not value:
+                taken = f"{self.policy.name} gives {name}, which is a metric already"
+                warn(f"the policy {taken}. Its value is left out; give it another name.")
         for code in self.measures:
             add_measure(one, code.load())
+        restore_callers_modules()
         return one
 
     def _walk(self) -> Iterator[tuple[str, Any]]:
@@ -133,6 +198,8 @@ class Cell:
 
 def scalar(value: Any) -> Scalar:
     """A setting as a row has it."""
+    if isinstance(value, Enum):
+        return value.value if isinstance(value, str | int) else value.name
     if value is None or isinstance(value, str | int | float):
         return value
     if isinstance(value, Spec):
@@ -140,6 +207,14 @@ def scalar(value: Any) -> Scalar:
     if isinstance(value, InputFile | InputPath):
         return value.path
     return json.dumps(value, sort_keys=True, default=_describe, ensure_ascii=False)
+
+
+def _identity(code: Code) -> str:
+    return (
+        f"{code.name} {code.digest}"
+        if isinstance(code, FileCode)
+        else code.digest or code.reference
+    )
 
 
 def _sources(code: Code, prefix: str = "") -> dict[str, str]:
@@ -151,6 +226,8 @@ def _fresh(value: Any) -> Any:
     """A policy that changes what it was given must not pass that on to the next replication."""
     if value is None or isinstance(value, str | int | float | InputFile):
         return value
+    if isinstance(value, _Pickled):
+        return pickle.loads(value.data)
     if isinstance(value, InputPath):
         return value.local()
     return value.build() if isinstance(value, Spec) else copy.deepcopy(value)
@@ -158,7 +235,9 @@ def _fresh(value: Any) -> Any:
 
 def _describe(value: object) -> str:
     """Text for a default such as a function, without the address that differs in each process."""
-    if isinstance(value, InputFile | InputPath):
-        return value.path
+    if isinstance(value, InputFile | InputPath | Enum):
+        return str(scalar(value))
+    if isinstance(value, set | frozenset):
+        return "{" + ", ".join(sorted(map(repr, value))) + "}"
     text = repr(value)
     return getattr(value, "__qualname__", type(value).__name__) if " at 0x" in text else text

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
-from ...sim import InputError, Scenario, suggestion
+from ...sim import InputError, Scenario, suggestion, warn
 from .catalog import TARGET, Catalog, choice_name, dotted
 from .cell import Cell, Spec
 from .experiment import (
@@ -19,6 +19,8 @@ from .experiment import (
     read_experiment,
     varying_keys,
 )
+from .importing import restore_callers_modules
+from .inputs import leaves
 from .overrides import Level, Levels, Template, UnknownKeyError, fill, no_keys, parse_overrides
 from .resolver import Passed, Resolver, UnfilledError, by_name
 from .schema import REQUIRED, convert
@@ -43,7 +45,8 @@ class Design:
     passed: dict[str, list[str]]  # by keyword, the names of what Python code passed in
     names: dict[str, str]  # see Resolver
     question: dict[str, Any] = field(default_factory=dict)  # see analysis.statistics.Answer
-    counts: dict[str, int] = field(default_factory=dict)  # in a search, each cell's replications
+    counts: dict[str, int] = field(default_factory=dict)  # replications by cell, if they differ
+    remarks: list[str] = field(default_factory=list)  # on what was asked for; they are not stored
 
     def payload_bytes(self) -> int:
         """About how much the workers must be sent."""
@@ -75,7 +78,9 @@ class Request:
         default_experiment: str | None = DEFAULT_EXPERIMENT,
         scenarios: Passed = (),
         measure: Any = (),
+        stored: bool = True,
     ) -> None:
+        """Unless rows are to be `stored`, the classes passed in run as they are, with no digest."""
         self._overrides, self._config_dir, catalog = (
             list(overrides),
             config_dir,
@@ -99,7 +104,11 @@ class Request:
             "policies": by_name(policies, "policies"),
             "scenarios": by_name(scenarios, "scenarios"),
         }
-        self._resolver = Resolver(catalog, self._passed["policies"] | self._passed["scenarios"])
+        policies, scenarios = self._passed.values()
+        if both := policies.keys() & scenarios.keys():
+            warn(f"policies= and scenarios= both have a {min(both)}; that of scenarios= is used.")
+        self._resolver = Resolver(catalog, policies | scenarios, stored)
+        self._by_default = not chooses and self._experiment is not None
         self.expansion = Expansion(self._resolver, common, measure)
 
     def design(self, parts: list[Levels], searching: bool = False) -> Design:
@@ -113,11 +122,22 @@ class Request:
             )
         expansion.check_keys({key for part in parts for key in part})
 
-        cells = list(expansion.cells.values())
+        restore_callers_modules()
+        self._warn_of_unused()
+
+        cells, remarks = list(expansion.cells.values()), list(self._resolver.notes)
+        if self._by_default:
+            remarks.append(f"No experiment, scenario or policy is named, so this is {experiment}.")
         name = "+".join(dict.fromkeys(cell.scenario.name for cell in cells))[:80]
         name = choice_name(experiment if isinstance(experiment, str) else name)
         settings = expansion.settings(f"{name[:70]}-search" if searching else name)
-        settings = _with_baseline_checked(settings, cells, "baseline" in self._given)
+        labels = {cell.policy.name for cell in cells}
+        if settings.baseline and settings.baseline not in labels:
+            problem = f"baseline={settings.baseline} is not a policy of this sweep."
+            if "baseline" in self._given:
+                raise InputError(f"{problem} {suggestion(settings.baseline, labels)}")
+            remarks.append(f"The experiment's {problem} Savings refer to {cells[0].policy.name}.")
+            settings = replace(settings, baseline=None)
         headline = dict.fromkeys([settings.metric] if settings.metric else []) | expansion.headline
         if not headline and (settings.precision.wanted or settings.minimize is not None):
             raise InputError("precision and minimize need metric=, as the scenario has no headline")
@@ -135,7 +155,16 @@ class Request:
             passed=names,
             names=self._resolver.names,
             question=settings.question(list(headline), varying_keys(self.parts)) if asks else {},
+            remarks=remarks,
         )
+
+    def _warn_of_unused(self) -> None:
+        # A search may come to a level later.
+        named = {it for part in self.parts for it in leaves(list(part.values()), str)}
+        for keyword, key in (("policies", "policy"), ("scenarios", "scenario")):
+            unused = self._resolver.unused.keys() - named
+            if names := ",".join(name for name in self._passed[keyword] if name in unused):
+                warn(f"{keyword}= has {names}, which no override names. Add '{key}={names}'.")
 
 
 def single_cell(
@@ -145,21 +174,11 @@ def single_cell(
     scenarios: Passed,
     measure: Any,
 ) -> Cell:
-    cells = make_design(overrides, config_dir, policies, None, scenarios, measure).cells
+    request = Request(overrides, config_dir, policies, None, scenarios, measure, stored=False)
+    cells = request.design(request.parts).cells
     if len(cells) != 1:
         raise InputError(f"these overrides give {len(cells)} cells; give one level of each factor")
     return cells[0]
-
-
-def _with_baseline_checked(settings: Settings, cells: list[Cell], typed: bool) -> Settings:
-    """An experiment's baseline may be among the policies that an override has left out."""
-    names = {cell.policy.name for cell in cells}
-    if not settings.baseline or settings.baseline in names:
-        return settings
-    if typed:
-        hint = suggestion(settings.baseline, names)
-        raise InputError(f"baseline={settings.baseline} is not a policy of this sweep. {hint}")
-    return replace(settings, baseline=None)
 
 
 class Expansion:

@@ -2,9 +2,11 @@
 
 import atexit
 import hashlib
+import os
 import shutil
 import tempfile
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -13,8 +15,9 @@ from ...sim import InputError, InputFile
 
 _MAX_FOLDER_BYTES, _MAX_FOLDER_FILES = 256 * 2**20, 10_000
 
-# By the digest of their content, the folders that `materialise` has made.
-_copies: dict[str, Path] = {}
+# The folders that `materialise` has made, and the comparisons.
+_copies: dict[Hashable, Path] = {}
+_unchanged: dict[Hashable, bool] = {}
 
 
 def digest(parts: Iterable[bytes]) -> str:
@@ -72,43 +75,99 @@ class InputPath:
 
     path: str
     digest: str
-    files: dict[Path, bytes] = field(repr=False, compare=False)  # from the path's parent
+    folder: Path = field(repr=False, compare=False)  # where it really is
+    files: dict[Path, bytes] = field(repr=False, compare=False)  # from that folder
+    programs: frozenset[Path] = field(repr=False, compare=False)  # those that can be executed
 
     @classmethod
     def read(cls, path: str) -> "InputPath":
-        top = Path(path).expanduser()
-        if not top.is_dir():
+        top = Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111
+        if top.is_dir():
+            files = _folder_content(path, top)
+            whole = folder_digest({it.relative_to(top.name): data for it, data in files.items()})
+        else:
             file = InputFile.read(path)
-            return cls(path, file.digest, {Path(top.resolve().name): file.data})
-        top, files, size = top.resolve(), {}, 0
-        for found in filter(Path.is_file, top.rglob("*")):
-            files[found.relative_to(top.parent)] = data = InputFile.read(found).data
-            size += len(data)
-            if size > _MAX_FOLDER_BYTES or len(files) > _MAX_FOLDER_FILES:
-                limits = f"{_MAX_FOLDER_BYTES // 2**20} MiB or {_MAX_FOLDER_FILES:,} files"
-                raise InputError(f"the folder {path} holds more than the limit of {limits}")
-        if not files:
-            raise InputError(f"the folder {path} holds no file")
-        return cls(path, _content_digest(files), files)
+            files, whole = {Path(top.name): file.data}, file.digest
+        programs = frozenset(it for it in files if os.access(top.parent / it, os.X_OK))
+        return cls(path, whole, top.parent, files, programs)
+
+    def digest_with_name(self) -> str:
+        """A folder's digest as earlier releases stored it."""
+        return folder_digest(self.files) if len(next(iter(self.files)).parts) > 1 else self.digest
 
     def local(self) -> Path:
         """A path on this machine with that content."""
         name = next(iter(self.files)).parts[0]
-        return materialise(Path(self.path).expanduser().resolve().parent, self.files) / name
+        return materialise(self.folder, self.files, self.digest, self.programs) / name
 
 
-def materialise(folder: Path, files: dict[Path, bytes]) -> Path:
-    """The folder itself if it holds these files unchanged, or else a temporary copy."""
-    if all((folder / p).is_file() and (folder / p).read_bytes() == t for p, t in files.items()):
-        return folder
-    if (key := _content_digest(files)) not in _copies:
-        _copies[key] = Path(tempfile.mkdtemp(prefix="deadhead-files-"))
-        atexit.register(shutil.rmtree, _copies[key], ignore_errors=True)
+def by_content(value: Any) -> Any:
+    """A setting with the digest of each input in place of that input."""
+    return map_leaves(value, lambda it: it.digest if isinstance(it, InputFile | InputPath) else it)
+
+
+def files_under(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
+    """In the order of their paths. Links are followed, unless they lead in a circle."""
+    if (real := folder.resolve()) in above or folder.name == "__pycache__":
+        return
+    for entry in sorted(folder.glob("*")):
+        if entry.is_dir():
+            yield from files_under(entry, (*above, real))
+        elif entry.is_file():
+            yield entry
+
+
+def file_digest(path: Path) -> str:
+    """Empty for a file that cannot be read."""
+    try:
+        with path.open("rb") as stream:
+            return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
+    except OSError:
+        return ""
+
+
+def folder_digest(files: dict[Path, bytes]) -> str:
+    names = {path.as_posix().encode(errors="surrogateescape"): path for path in sorted(files)}
+    return digest(part for name, path in names.items() for part in (name, files[path]))
+
+
+def materialise(
+    folder: Path, files: dict[Path, bytes], key: str, programs: frozenset[Path] = frozenset()
+) -> Path:
+    """The folder itself if it holds these files unchanged, or else a temporary copy.
+
+    `key` stands for their content. Files that have not been touched are compared only once.
+    """
+    paths = [folder / path for path in files]
+    with suppress(OSError):
+        state = [(it.st_size, it.st_mtime_ns, it.st_ctime_ns) for it in map(Path.stat, paths)]
+        if (known := (key, *paths, *state)) not in _unchanged:
+            _unchanged[known] = all((folder / it).read_bytes() == files[it] for it in files)
+        if _unchanged[known]:
+            return folder
+    if (wanted := (key, *paths)) not in _copies:
+        copy = _copies[wanted] = Path(tempfile.mkdtemp(prefix="deadhead-files-"))
+        atexit.register(shutil.rmtree, copy, ignore_errors=True)
         for path, content in files.items():
-            (_copies[key] / path).parent.mkdir(parents=True, exist_ok=True)
-            (_copies[key] / path).write_bytes(content)
-    return _copies[key]
+            (copy / path).parent.mkdir(parents=True, exist_ok=True)
+            (copy / path).write_bytes(content)
+        for path in programs:
+            (copy / path).chmod(0o700)
+    return _copies[wanted]
 
 
-def _content_digest(files: dict[Path, bytes]) -> str:
-    return digest(part for path in sorted(files) for part in (bytes(path), files[path]))
+def is_copy(path: Path) -> bool:
+    return any(path.is_relative_to(copy.resolve()) for copy in _copies.values())
+
+
+def _folder_content(shown: str, top: Path) -> dict[Path, bytes]:
+    files, size = {}, 0
+    for found in files_under(top):
+        files[found.relative_to(top.parent)] = data = InputFile.read(found).data
+        size += len(data)
+        if size > _MAX_FOLDER_BYTES or len(files) > _MAX_FOLDER_FILES:
+            limits = f"{_MAX_FOLDER_BYTES // 2**20} MiB or {_MAX_FOLDER_FILES:,} files"
+            raise InputError(f"the folder {shown} holds more than the limit of {limits}")
+    if not files:
+        raise InputError(f"the folder {shown} holds no file")
+    return files

@@ -1,11 +1,21 @@
-"""What a class defined in a notebook consists of, since it has no file to hash."""
+"""What a class or function of a notebook consists of, since it has no file to hash."""
 
+import dis
+import io
 import pickle
+import sys
+import threading
 import types
+import weakref
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import fields, is_dataclass
 from functools import cached_property
 from typing import Any
+
+import numpy as np
+
+from .importing import users_file
 
 # Set by Python, abc and dataclasses from the rest, or differing between equal definitions.
 _DERIVED = {
@@ -19,71 +29,186 @@ _DERIVED = {
     "__weakref__",
     "_abc_impl",
 }
+_PLAIN = str, bytes, int, float, type(None)
+# They cannot be pickled, and hold nothing that a result depends on.
+_WITHOUT_STATE = type(threading.Lock()), type(threading.RLock()), weakref.WeakKeyDictionary
+_BY_TEXT = {"eval", "exec", "globals"}
 
 
-def fingerprint(root: Any, modules: set[str]) -> Iterator[bytes]:
-    """A class's or function's code, and what that uses of its own module.
+class Fingerprint:
+    """The code of a class or function, and all that this refers to, as far as it is the user's."""
 
-    `modules` gets the names of the others that it draws on.
-    """
-    seen: dict[int, object] = {}
+    def __init__(self, root: Any) -> None:
+        self.parts: list[bytes] = []
+        self.modules: set[str] = set()  # the names of those that it draws on
+        self.imported: set[str] = set()  # of these, the ones that a function imports itself
+        self.unknown: list[str] = []  # what could not be followed
+        self._home = root.__module__
+        self._seen: dict[int, object] = {}
+        self._open: list[int] = []  # the values being added, as one may hold itself
+        self._add(root, root.__name__)
 
-    def walk(thing: Any) -> Iterator[bytes]:
-        thing = getattr(thing, "py_func", thing)  # a numba kernel
-        if hasattr(thing, "cache_info"):
+    def _add(self, thing: Any, name: str) -> None:
+        """`name` is that of the global or the attribute through which it was reached."""
+        if isinstance(getattr(type(thing), "cache_info", None), types.MethodDescriptorType):
             thing = thing.__wrapped__
+        if _is_kernel(thing):
+            thing = thing.py_func if hasattr(thing, "py_func") else thing.__wrapped__
         if isinstance(thing, type | types.FunctionType):
-            ours = (thing.__module__ or "").startswith("deadhead.")  # it may move between files
-            yield f"{'deadhead' if ours else thing.__module__}.{thing.__qualname__}".encode()
-            modules.add(thing.__module__ or "")
-            if thing.__module__ == root.__module__ and id(thing) not in seen:
-                seen[id(thing)] = thing
-                yield from walk(_contents(thing))
+            self._add_definition(thing, name)
         elif isinstance(thing, types.ModuleType):
-            modules.add(thing.__name__)
-            yield thing.__name__.encode()
+            self.modules.add(thing.__name__)
+            self.parts.append(thing.__name__.encode())
         elif isinstance(thing, types.CodeType):
-            yield thing.co_code
-            yield from walk([thing.co_names, thing.co_consts])
+            self.parts.append(thing.co_code + thing.co_exceptiontable)
+            self._add([thing.co_names, thing.co_consts], name)
         elif isinstance(thing, staticmethod | classmethod):
-            yield from walk(thing.__func__)
-        elif isinstance(thing, property | cached_property):
-            yield from walk(thing.fget if isinstance(thing, property) else thing.func)
-        elif isinstance(thing, dict | list | tuple):
-            yield b"%d items" % len(thing)
-            for item in thing.items() if isinstance(thing, dict) else thing:
-                yield from walk(item)
-        elif isinstance(thing, set | frozenset):
-            yield repr(sorted(map(repr, thing))).encode()
+            self._add(thing.__func__, name)
+        elif isinstance(thing, property):
+            self._add([thing.fget, thing.fset] if thing.fset else thing.fget, name)
+        elif isinstance(thing, cached_property):
+            self._add(thing.func, name)
+        elif isinstance(thing, np.vectorize):  # without what it caches when it is called
+            self._add([thing.pyfunc, thing.otypes, thing.excluded, thing.signature], name)
+        elif id(thing) in self._open:
+            self.parts.append(b"cycle %d" % self._open.index(id(thing)))
         else:
-            yield from walk(type(thing))
-            yield _value(thing)
+            self._open.append(id(thing))
+            self._add_value(thing, name)
+            self._open.pop()
 
-    return walk(root)
+    def _add_value(self, thing: Any, name: str) -> None:
+        if type(thing) in (dict, types.MappingProxyType):
+            self.parts.append(b"%d items" % len(thing))
+            for item in thing.items():
+                self._add(item, name)
+        elif type(thing) in (list, tuple):
+            self.parts.append(b"%d items" % len(thing))
+            for item in thing:
+                self._add(item, name)
+        elif type(thing) in (set, frozenset):
+            self._add_set(thing, name)
+        elif isinstance(thing, _Named):
+            self._add(thing.value, thing.name)
+        else:
+            self._add(type(thing), name)
+            pickler = _Pickler(buffer := io.BytesIO())
+            try:
+                pickler.dump(thing)
+            except Exception:  # an object's own `__reduce__` may raise anything
+                self.unknown.append(f"{name}, a {type(thing).__name__} that cannot be pickled")
+            self.parts.append(buffer.getvalue())
+            for inner in pickler.left_out:
+                self._add(inner, name)
+
+    def _add_set(self, items: set[Any], name: str) -> None:
+        """The order of a set differs from one process to the next."""
+        if all(isinstance(item, _PLAIN) for item in items):
+            self.parts.append(repr(sorted(map(repr, items))).encode())
+            return
+        before, seen, each = self.parts, self._seen, []
+        for item in items:
+            self.parts, self._seen = [], dict(seen)
+            self._add(item, name)
+            each.append(b"".join(self.parts))
+        self.parts, self._seen = [*before, *sorted(each)], seen
+
+    def _add_definition(self, thing: type | types.FunctionType, name: str) -> None:
+        module = thing.__module__ or ""
+        ours = module.startswith("deadhead.")  # it may move between files
+        self.parts.append(f"{'deadhead' if ours else module}.{thing.__qualname__}".encode())
+        self.modules.add(module)
+        if id(thing) in self._seen:
+            return
+        self._seen[id(thing)] = thing
+        if module == self._home or _is_users(module):
+            members = self._of_class(thing) if isinstance(thing, type) else self._of_function(thing)
+            self._add(members, name)
+        elif isinstance(thing, types.FunctionType) and "<locals>" in thing.__qualname__:
+            self._add(_closure(thing), name)  # a library has made it from the user's arguments
+
+    def _of_class(self, cls: type) -> list[object]:
+        members = sorted(item for item in vars(cls).items() if item[0] not in _DERIVED)
+        named = [(key, _Named(f"{cls.__name__}.{key}", value)) for key, value in members]
+        factories = [field.default_factory for field in fields(cls)] if is_dataclass(cls) else []
+        return [cls.__bases__, named, list(filter(callable, factories))]
+
+    def _of_function(self, function: types.FunctionType) -> list[object]:
+        steps, space = list(_instructions(function.__code__)), function.__globals__
+        loaded = {it.argval for it in steps if it.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
+        imports = [it.argval for it in steps if it.opname == "IMPORT_NAME"]
+        closure, used = _closure(function), {}
+        if _is_users(home := space.get("__name__", "")) or home == self._home:
+            self.modules.update(imports)
+            self.imported.update(name.partition(".")[0] for name in imports)
+            self.unknown += [f"{it}()" for it in sorted(loaded & _BY_TEXT - space.keys())]
+            used = {name: space[name] for name in sorted(loaded & space.keys())}
+        attributes = {it.argval for it in steps if isinstance(it.argval, str)}
+        for module in [*used.values(), *closure]:
+            if isinstance(module, types.ModuleType) and _is_users(module.__name__):
+                names = sorted(attributes & vars(module).keys())
+                used |= {f"{module.__name__}.{name}": vars(module)[name] for name in names}
+        if home != self._home:  # its file counts too, and these may be caches that a run fills
+            used = {name: it for name, it in used.items() if not isinstance(it, dict | list | set)}
+        named = [_Named(name, value) for name, value in used.items()]
+        defaults = function.__defaults__, function.__kwdefaults__
+        found: list[object] = [function.__code__, *defaults, closure, named]
+        own = {key: value for key, value in vars(function).items() if not key.startswith("_")}
+        return [*found, own] if own else found
 
 
-def _contents(thing: type | types.FunctionType) -> list[object]:
-    if isinstance(thing, type):
-        members = {key: value for key, value in vars(thing).items() if key not in _DERIVED}
-        factories = (
-            [field.default_factory for field in fields(thing)] if is_dataclass(thing) else []
-        )
-        return [thing.__bases__, sorted(members.items()), list(filter(callable, factories))]
-    names = sorted(set(_names(thing.__code__)) & thing.__globals__.keys())
-    closure = [cell.cell_contents for cell in thing.__closure__ or ()]
-    used = [thing.__globals__[name] for name in names]
-    return [thing.__code__, thing.__defaults__, thing.__kwdefaults__, closure, used]
+class _Named:
+    def __init__(self, name: str, value: object) -> None:
+        self.name, self.value = name, value
 
 
-def _names(code: types.CodeType) -> Iterator[str]:
-    yield from code.co_names
+class _Pickler(pickle.Pickler):
+    """Leaves out what a pickle would hold only the name of, or hold in no fixed order."""
+
+    def __init__(self, file: io.BytesIO) -> None:
+        super().__init__(file)
+        self.left_out: list[object] = []
+
+    def persistent_id(self, thing: Any) -> int | None:
+        if isinstance(thing, _WITHOUT_STATE) or thing is sys.stdout or thing is sys.stderr:
+            return -1
+        if isinstance(thing, type | types.FunctionType):
+            apart = _is_users(thing.__module__) or "<" in thing.__qualname__
+        else:
+            kinds = types.ModuleType, types.MappingProxyType, types.CodeType, np.vectorize
+            apart = isinstance(thing, kinds) or type(thing) in (set, frozenset)
+            apart = apart or hasattr(type(thing), "cache_info") or _is_kernel(thing)
+        if not apart:
+            return None
+        self.left_out.append(thing)
+        return len(self.left_out)
+
+
+def _is_kernel(thing: object) -> bool:
+    """Whether numba has made it from a function."""
+    made = type(thing).__module__.startswith("numba.")
+    return made and (hasattr(thing, "py_func") or hasattr(thing, "__wrapped__"))
+
+
+def _is_users(module: str | None) -> bool:
+    """Of a module's name. That of a notebook has no file, and may not be in `sys.modules`."""
+    top = (module or "builtins").partition(".")[0]
+    found = sys.modules.get(module or "")
+    if top == "__main__" or users_file(found):
+        return True
+    return not (top in sys.stdlib_module_names or getattr(sys.modules.get(top), "__spec__", None))
+
+
+def _closure(function: types.FunctionType) -> list[object]:
+    found = []
+    for cell in function.__closure__ or ():
+        with suppress(ValueError):  # not yet set
+            found.append(cell.cell_contents)
+    return found
+
+
+def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
+    yield from dis.get_instructions(code)
     for constant in code.co_consts:
         if isinstance(constant, types.CodeType):
-            yield from _names(constant)
-
-
-def _value(thing: object) -> bytes:
-    try:
-        return pickle.dumps(thing)
-    except (pickle.PicklingError, TypeError, AttributeError):
-        return str(getattr(thing, "__name__", type(thing).__name__)).encode()
+            yield from _instructions(constant)

@@ -7,7 +7,6 @@ import traceback
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from enum import Enum
-from functools import cache
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -15,11 +14,11 @@ import numpy as np
 
 from ...sim import FieldError, InputError, InputFile, OpenDefault, suggestion
 from .catalog import TARGET, Catalog, choice_name, dotted, is_path
-from .cell import Spec
-from .inputs import RelativePath, leaves, located
+from .cell import Spec, scalar
+from .inputs import InputPath, RelativePath, by_content, leaves, located
 from .overrides import Level, Template
 from .schema import REQUIRED, Files, convert, convert_default, is_mapping, own_class, parameters
-from .user_code import Code, PackagedCode, code_of, locate
+from .user_code import Code, NotebookCode, PackagedCode, code_of, locate
 
 Given = dict[str, Any]
 
@@ -44,12 +43,17 @@ class Resolver:
     (`policy.shipper` has the group `policy/shipper`), or if it is typed as a policy or a part.
     """
 
-    def __init__(self, catalog: Catalog, passed: dict[str, Any] | None = None) -> None:
+    def __init__(
+        self, catalog: Catalog, passed: dict[str, Any] | None = None, stored: bool = True
+    ) -> None:
         self.catalog, self.files = catalog, Files()
         self.keys: set[str] = set()  # of all specs so far, to tell mistyped keys from real ones
         self.names: dict[str, str] = {}  # by `key=label`, how a choice was written, if otherwise
-        self._passed = passed or {}
-        self._locate, self._code_of = cache(locate), cache(code_of)
+        self.passed = passed or {}
+        self.unused = dict(self.passed)
+        self.notes: dict[str, None] = {}
+        self._stored, self._codes = stored, dict[Any, Code]()
+        self._inputs: dict[tuple[str, Any], Any] = {}
 
     def resolve(self, key: str, name: Any, overrides: Given) -> tuple[Spec, Any, set[str]]:
         """The spec, an object built from it, and the keys that it has.
@@ -86,10 +90,32 @@ class Resolver:
         """A function, by its reference or as itself."""
         if not (isinstance(name, str) or inspect.isfunction(name)):
             raise InputError(f"{key} must be a function, or name one as file.py:name, not {name!r}")
-        code = self._locate(located(name)) if isinstance(name, str) else self._code_of(name)
+        code = self._code(key, name)
         with _as_input_error(key, code.reference):
             code.load()
         return code
+
+    def _code(self, key: str, thing: Any) -> Code:
+        """Of a reference, a class or a function."""
+        if (thing := located(thing) if isinstance(thing, str) else thing) in self._codes:
+            return self._codes[thing]
+        with _as_input_error(key, getattr(thing, "__name__", thing)):
+            code = (locate if isinstance(thing, str) else code_of)(thing, self._stored)
+        # Lambdas have one name, and so have the classes that one function makes.
+        taken = [it for it in self._codes.values() if it.reference.split("#")[0] == code.reference]
+        if isinstance(code, NotebookCode) and any(it.digest != code.digest for it in taken):
+            code = dataclasses.replace(code, reference=f"{code.reference}#{len(taken) + 1}")
+        return self._codes.setdefault(thing, code)
+
+    def _first_of_its_content(self, key: str, value: Any) -> Any:
+        """Inputs with one content are one level, under the path that came first."""
+        if not leaves(value, InputFile | InputPath):
+            return value
+        first = self._inputs.setdefault((key, scalar(by_content(value))), value)
+        if scalar(first) != scalar(value):
+            same = f"{scalar(value)} has the same content as {scalar(first)}"
+            self.notes[f"{key}: {same}, so they are one level."] = None
+        return first
 
     def _spec(self, key: str, name: Any, overrides: Given, above: Given, has: set[str]) -> Spec:
         """`above` is what the preset of the enclosing spec says. Overrides come before it."""
@@ -112,7 +138,7 @@ class Resolver:
             elif (value := self._checked(path, kind, default, given, has)) is REQUIRED:
                 raise InputError(f"{key}={label} needs a value for {path}")
             else:
-                values[field] = value
+                values[field] = self._first_of_its_content(path, value)
         if named_files := getattr(code.load(), "named_files", None):
             # The files that it finds in its other keys, such as in a command, are inputs too.
             words = leaves([given.get(f"{key}.{field}") for field in schema], RelativePath)
@@ -152,7 +178,7 @@ class Resolver:
         if (cls := own_class(kind)) is None:
             return bool(self.catalog.files(path.replace(".", "/")))
         ours = any(base.__module__.startswith("deadhead.") for base in cls.__mro__)
-        return ours or ":" in value or value in self._passed or bool(self.catalog.group_of(path))
+        return ours or ":" in value or value in self.passed or bool(self.catalog.group_of(path))
 
     def _group(self, key: str) -> str:
         return self.catalog.group_of(key) or key.partition(".")[0]
@@ -168,15 +194,19 @@ class Resolver:
         return self._referenced(key, target)._replace(preset=preset)
 
     def _named(self, key: str, name: Any) -> _Choice:
-        if isinstance(name, str) and name in self._passed:
-            return self._named(key, self._passed[name])._replace(label=name)
+        if isinstance(name, str) and name in self.passed:
+            choice = self._named(key, self.passed[name])._replace(label=name)
+            if not isinstance(choice.code, NotebookCode):
+                self.names[f"{key}={name}"] = choice.code.reference
+            return choice
+        self.unused = {label: it for label, it in self.unused.items() if it is not name}
         if isinstance(name, type) or inspect.isfunction(name):
-            return _Choice(name.__name__, self._code_of(name), {})
+            return _Choice(name.__name__, self._code(key, name), {})
         if not is_data(name):
             with _as_input_error(key, type(name).__name__):
                 preset = {f"{key}.{field}": value for field, value in settings_of(name).items()}
             kind: type = type(name)
-            return _Choice(kind.__name__, self._code_of(kind), preset)
+            return _Choice(kind.__name__, self._code(key, kind), preset)
         if not isinstance(name, str) or not name:
             raise InputError(f"{key} must be a name, not {name!r}")
         group = self._group(key)
@@ -185,12 +215,12 @@ class Resolver:
         elif name not in self.catalog.files(group) and {":", "."} & set(name):
             return self._referenced(key, name)
         target, preset = self.catalog.preset(key, group, name)
-        return _Choice(choice_name(name), self._locate(located(target)), preset)
+        return _Choice(choice_name(name), self._code(key, target), preset)
 
     def _referenced(self, key: str, reference: str) -> _Choice:
         label = reference.replace(":", ".").rpartition(".")[2]
         self.names[f"{key}={label}"] = located(reference)
-        return _Choice(label, self._locate(located(reference)), {})
+        return _Choice(label, self._code(key, reference), {})
 
 
 def _value(path: str, given: Given, default: Any) -> Any:

@@ -2,30 +2,93 @@
 
 import json
 import math
-from collections.abc import Mapping
-from contextlib import suppress
+import os
+from contextlib import chdir, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from ...analysis import CELL, REPLICATION, TIMINGS, StoreError, metric_columns
-from ...analysis.store import MEASURE, VERSION, CellRecord, Store
+from ...analysis import CELL, REPLICATION, StoreError, metric_columns
+from ...analysis.store import (
+    MEASURE,
+    VERSION,
+    CellRecord,
+    Store,
+    StoredSweep,
+    arranged,
+    download,
+    is_tracker,
+)
 from ...sim import InputError
 from .catalog import Catalog
 from .cell import Cell, scalar
 from .design import Expansion
+from .inputs import InputPath, leaves
 from .resolver import Passed, Resolver, by_name
 from .schema import takes_text
 
 
 @dataclass(frozen=True)
-class StoredRow:
+class StoredCell:
     record: CellRecord
+    run: dict[str, Any]  # the provenance of its rows
+    root: Path  # of its store
+
+    @classmethod
+    def all_of(cls, sweep: StoredSweep) -> "dict[str, StoredCell]":
+        runs = {key: run for run in sweep.runs() for key in run.get("cells", ())}
+        cells = sweep.record().cells.items()
+        return {key: cls(record, runs.get(key, {}), sweep.store.root) for key, record in cells}
+
+    def folder(self) -> Path:
+        """Where its paths start: in the folder of its run if the files are there, or else here."""
+        folder = (self.root / self.run.get("folder", Path.cwd())).resolve()
+        paths = [place_of(name, folder)[0] for name in self.record.inputs if "__main__" not in name]
+        paths.append(folder / (self.run.get("config_dir") or ""))
+        return folder if all(map(Path.exists, paths)) else Path.cwd()
+
+    def restore(self, resolver: Resolver, measure: Any = ()) -> Cell:
+        """The working folder must be its `folder`."""
+        try:
+            chosen = _choices_for(self.record.config, self._names(resolver), resolver)
+        except InputError as error:
+            advice = "Classes that were passed to sweep() must be passed to replay() too."
+            raise InputError(f"{error}\n{advice}") from None
+        stored = [name.removeprefix(MEASURE) for name in sorted(self.record.measures)]
+        found = [name for name in stored if not measure and _can_load(name, resolver)]
+        return (
+            Expansion(resolver, {}, measure or found).cell(chosen)[0].relabelled(self.record.config)
+        )
+
+    def changes(self, cell: Cell) -> list[str]:
+        """The user's code, files and settings that are not what they were."""
+        then, now = self.record.inputs, cell.sources
+        known = {*now.values(), *map(InputPath.digest_with_name, leaves(cell.files(), InputPath))}
+        changed = [name for name, it in then.items() if it not in known]
+        settings = self.record.config.items()
+        return changed + [key for key, it in settings if cell.config.get(key, it) != it]
+
+    def _names(self, resolver: Resolver) -> dict[str, str]:
+        """By `key=label`, how a class or a file was written."""
+        names = {
+            f"{key}={label}": reference
+            for reference in self.record.inputs.keys() - self.record.measures
+            for key, label in self.record.config.items()
+            if reference.endswith(f":{label}")
+        }
+        names = self.run.get("names", {}) | names
+        return {
+            key: it for key, it in names.items() if key.partition("=")[2] not in resolver.passed
+        }
+
+
+@dataclass(frozen=True)
+class StoredRow:
+    cell: StoredCell
     replication: int
     metrics: dict[str, float]
-    run: dict[str, Any]  # the provenance of its cell
 
     @classmethod
     def find(cls, name: str, row: Any, store: str | Path) -> "StoredRow":
@@ -38,54 +101,70 @@ class StoredRow:
             raise InputError(
                 f"replay takes one row with its cell and replication, {example}"
             ) from None
-        sweep = Store(store).existing(name)
-        found = sweep.read(lambda rows: rows.filter(cell=key, replication=replication).head(1))
-        if found.is_empty() or key not in (cells := sweep.record().cells):
+        if is_tracker(str(store)):
+            rows, record, *_ = download(str(store), name)
+            cells = {it: StoredCell(cell, {}, Path()) for it, cell in record.cells.items()}
+        else:
+            sweep = Store(store).existing(name)
+            rows, record = sweep.read(lambda it: it.filter(replication=replication)), sweep.record()
+            cells = StoredCell.all_of(sweep)
+        # `load` shows a row from before a measure was added under the cell that has the measure.
+        keys = [key, *(old for old, new in record.successors().items() if new == key)]
+        found = pl.concat(rows.filter(cell=it, replication=replication) for it in keys)
+        if found.is_empty() or found[CELL][0] not in cells:
             raise StoreError(f"{name} has no replication {replication} of the cell {key}")
-        values = found.select(set(metric_columns(found.columns)) - set(TIMINGS)).row(0, named=True)
-        metrics = {k: math.nan if values[k] is None else values[k] for k in sorted(values)}
-        if cells[key].version != sweep.record().sources.get(VERSION):
+        values, cell = found.row(0, named=True), cells[found[CELL][0]]
+        names = metric_columns(arranged(found, ()).columns)
+        metrics = {name: math.nan if values[name] is None else values[name] for name in names}
+        if cell.record.version != record.sources.get(VERSION):
             # An empty column may be that of a metric which came later.
             metrics = {metric: it for metric, it in metrics.items() if not math.isnan(it)}
-        runs = [run for run in sweep.runs() if key in run.get("cells", ())]
-        return cls(cells[key], replication, metrics, runs[-1] if runs else {})
+        return cls(cell, replication, metrics)
 
-    def cell(
+    def restore(
         self, config_dir: str | Path | None, policies: Passed, scenarios: Passed, measure: Any
     ) -> Cell:
-        config_dir = config_dir or self.run.get("config_dir")
+        given = Path(config_dir).expanduser().absolute() if config_dir else None
         passed = by_name(policies, "policies") | by_name(scenarios, "scenarios")
-        resolver = Resolver(Catalog(config_dir), passed)
-        try:
-            chosen = _choices_for(self.record.config, self._names(passed), resolver)
-        except InputError as error:
-            advice = "Classes that were passed to sweep() must be passed to replay() too."
-            raise InputError(f"{error}\n{advice}") from None
-        in_files = [name.removeprefix(MEASURE) for name in sorted(self.record.measures)]
-        in_files = [name for name in in_files if Path(name.rpartition(":")[0]).is_file()]
-        return Expansion(resolver, {}, measure or in_files).cell(chosen)[0]
+        with chdir(self.cell.folder()):
+            catalog = Catalog(given or self.cell.run.get("config_dir"))
+            return self.cell.restore(Resolver(catalog, passed), measure)
 
-    def changes(self, cell: Cell) -> str:
+    def differences(self, metrics: dict[str, float]) -> list[str]:
+        """A sweep's other policies may have metrics that this one lacks."""
+        return [
+            f"{name} is {metrics[name]:.10g}, and was {value:.10g}"
+            for name, value in self.metrics.items()
+            if name in metrics and value != metrics[name]
+            if not (math.isnan(value) and math.isnan(metrics[name]))
+        ]
+
+    def cause(self, cell: Cell) -> str:
         """Why a replay may differ."""
-        then = self.record
-        changed = [name for name, it in then.inputs.items() if cell.sources.get(name, it) != it]
-        changed += [key for key, it in then.config.items() if cell.config.get(key, it) != it]
-        if then.version != cell.sources[VERSION]:
+        changed = self.cell.changes(cell)
+        if self.cell.record.version != cell.sources[VERSION]:
             changed.append("deadhead")
         if changed:
             return f"Changed since: {', '.join(changed)}."
         return "The code and inputs are the same: look for other libraries, or unseeded randomness."
 
-    def _names(self, passed: Mapping[str, Any]) -> dict[str, str]:
-        """By `key=label`, how a class or a file was written."""
-        names = {
-            f"{key}={label}": reference
-            for reference in self.record.inputs.keys() - self.record.measures
-            for key, label in self.record.config.items()
-            if reference.endswith(f":{label}")
-        }
-        names = self.run.get("names", {}) | names
-        return {key: name for key, name in names.items() if key.partition("=")[2] not in passed}
+
+def place_of(name: str, folder: Path) -> tuple[Path, str]:
+    """The real file behind the name of an input or of a user's code, and the class within it."""
+    where, _, member = name.removeprefix(MEASURE).rpartition(":")
+    if not (where and member.isidentifier()):
+        where, member = name, ""
+    elif not where.endswith(".py"):
+        where = where.replace(".", "/") + ".py"
+    kind = MEASURE if name.startswith(MEASURE) else ""
+    return Path(os.path.realpath(folder / os.path.expanduser(where))), kind + member  # noqa: PTH111
+
+
+def _can_load(measure: str, resolver: Resolver) -> bool:
+    """The measure of a notebook may be gone."""
+    with suppress(InputError):
+        return bool(resolver.function("measure", measure))
+    return False
 
 
 def _choices_for(

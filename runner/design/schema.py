@@ -7,18 +7,21 @@ import os
 import re
 import types
 import typing
+from collections import abc
 from difflib import get_close_matches
 from enum import Enum
 from functools import cache
 from pathlib import Path, PurePath
-from typing import Any, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
-from ...sim import InputError, InputFile, suggestion
+from ...sim import InputError, InputFile
 from .inputs import InputPath, located
 
 REQUIRED = inspect.Parameter.empty
 
 _KINDS = {int: "a whole number", float: "a finite number", bool: "true or false", str: "text"}
+_SEQUENCES = list, tuple, set, frozenset, abc.Sequence, abc.Collection, abc.Iterable, abc.Set
+_MAPPINGS = dict, abc.Mapping, abc.MutableMapping
 _QUOTED_NUMBER = re.compile(r"-?\d{1,15}(\.\d+)?")
 
 
@@ -50,14 +53,14 @@ def parameters(cls: Any) -> dict[str, Parameter]:
         kind = parameter.annotation
         if kind is REQUIRED:
             # With no annotation, `weight=1` may well be meant to take 0.5 too.
-            kind = type(default) if type(default) in _KINDS else Any
+            kind = type(default) if type(default) in _KINDS or isinstance(default, Enum) else Any
             kind = int | float if kind is int else Path if isinstance(default, Path) else kind
         found[name] = Parameter(kind, default)
     return found
 
 
 def is_mapping(kind: Any) -> bool:
-    return any((typing.get_origin(option) or option) is dict for option in _options(kind))
+    return any((typing.get_origin(option) or option) in _MAPPINGS for option in _options(kind))
 
 
 def takes_text(kind: Any) -> bool:
@@ -125,15 +128,14 @@ def _convert(key: str, value: Any, kind: Any, files: Files) -> Any:
     if origin is Literal:
         if value in arguments:
             return arguments[arguments.index(value)]
-        names = [str(argument) for argument in arguments]
-        hint, near = suggestion(str(value), names), get_close_matches(str(value), names, cutoff=0.7)
-        raise _MismatchError(f"one of {', '.join(names)}", f". {hint}" if near else "")
-    if origin in (list, tuple):
-        if not isinstance(value, list | tuple):
-            raise _MismatchError("a list such as [1,2]", ". In an experiment, write [[1,2]]")
-        item = arguments[0] if len(set(arguments) - {...}) == 1 else Any
-        return origin(convert(key, element, item, files) for element in value)
-    if origin is dict:
+        raise _not_one_of(value, [str(argument) for argument in arguments])
+    if isinstance(kind, type) and issubclass(kind, Enum):
+        return _member(value, kind)
+    if origin is Annotated:
+        return convert(key, value, arguments[0], files)
+    if origin in _SEQUENCES:
+        return _sequence(key, value, origin, arguments, files)
+    if origin in _MAPPINGS:
         if not isinstance(value, dict):
             raise _MismatchError("a mapping such as {key:value}")
         item = arguments[1] if arguments else Any
@@ -153,6 +155,38 @@ def _convert(key: str, value: Any, kind: Any, files: Files) -> Any:
         raise _MismatchError("null")
     value = str(value) if isinstance(value, str) and not isinstance(value, Enum) else value
     return _scalar(value, kind) if kind in _KINDS else value
+
+
+def _not_one_of(value: Any, names: list[str]) -> _MismatchError:
+    near = get_close_matches(str(value), names, n=1, cutoff=0.7)
+    return _MismatchError(
+        f"one of {', '.join(names)}", f". Did you mean {near[0]}?" if near else ""
+    )
+
+
+def _member(value: Any, kind: type[Enum]) -> Enum:
+    """By its value or its name. A member of another import of the same class goes by its name."""
+    name = value.name if isinstance(value, Enum) else str(value)
+    valued = [member for member in kind if member.value == value]
+    # A row shows a member by its value if it is text or a number itself, and else by its name.
+    if valued and (issubclass(kind, str | int) or name not in kind.__members__):
+        return valued[0]
+    if name not in kind.__members__:
+        raise _not_one_of(value, list(kind.__members__))
+    return kind[name]
+
+
+def _sequence(key: str, value: Any, origin: Any, kinds: tuple[Any, ...], files: Files) -> Any:
+    if isinstance(value, str) and isinstance(value, origin) and kinds in ((), (str,)):
+        return value
+    if not isinstance(value, list | tuple):
+        raise _MismatchError("a list such as [1,2]", ". In an experiment, write [[1,2]]")
+    if len(kinds) < 2 or ... in kinds:
+        kinds = (kinds[0] if kinds else Any,) * len(value)
+    if len(kinds) != len(value):
+        raise _MismatchError(f"a list of {len(kinds)} values")
+    items = [convert(key, item, kind, files) for item, kind in zip(value, kinds, strict=True)]
+    return tuple(items) if origin is tuple else items
 
 
 def _scalar(value: Any, kind: type) -> Any:

@@ -1,28 +1,44 @@
-"""Where a class or function comes from, how it reaches a worker, and a digest of its code."""
+"""Where a class or function comes from, and a digest of all of the user's code behind it."""
 
 import ast
 import importlib
 import importlib.machinery
 import importlib.util
+import os
+import secrets
 import sys
-import sysconfig
 import types
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
-from ...sim import InputError, suggestion
-from .inputs import digest, materialise
-from .notebook_code import fingerprint
+from ...sim import InputError, suggestion, warn
+from .importing import (
+    Sources,
+    forget,
+    imported,
+    modules_from,
+    owner_of,
+    remove_bytecode,
+    restore_callers_modules,
+    users_file,
+)
+from .inputs import digest, file_digest, files_under
+from .notebook_code import Fingerprint
+from .opened import is_installed
 from .package_code import modules_behind
 
-Sources = dict[Path, dict[Path, bytes]]
+Texts = dict[Path, dict[Path, bytes]]
 
-_INSTALLED = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")]
-# The digest of the sources from which each of the user's modules in `sys.modules` was loaded.
-_loaded: dict[str, str] = {}
+_CODE_ENDINGS = (".py", *importlib.machinery.EXTENSION_SUFFIXES)
+_MOST_ROUNDS = 5
+
+# The content that each of the user's files had when this process first met it.
+_first_seen: dict[Path, bytes] = {}
 
 
 @dataclass(frozen=True)
@@ -56,161 +72,261 @@ class NotebookCode:
 
 @dataclass(frozen=True)
 class FileCode:
-    """A class or function in the user's file or package, with the sources that it needs."""
+    """A class or function in the user's file or package."""
 
-    reference: str
+    reference: str = field(compare=False)
     digest: str
     modules: frozenset[str]
-    module: str  # a module's name, or a file's
     name: str
-    # By folder on the import path, then by path within it.
-    sources: Sources = field(compare=False, repr=False)
+    sources: Sources
 
     def load(self) -> Any:
-        return _member(_import(self), self.name, self.module)
+        return _member(imported(self.sources).module, self.name, self.sources.module)
 
 
 Code = PackagedCode | NotebookCode | FileCode
 
 
-def locate(reference: str) -> Code:
-    """Find `file.py:Class`, `package.module:Class` or `package.module.Class`."""
+def locate(reference: str, stored: bool = True) -> Code:
+    """Find `file.py:Class`, `package.module:Class` or `package.module.Class`.
+
+    If results are to be `stored`, what runs must be exactly what the digest says.
+    """
     if reference.startswith("deadhead."):
         return PackagedCode(reference.replace(":", "."))
     where, _, name = reference.rpartition(":" if ":" in reference else ".")
     if name == "py" or not (where and name.isidentifier()):
         raise InputError(f"{reference} names no class; write file.py:Class or package.module:Class")
     if where == "__main__":
-        return code_of(_member(sys.modules["__main__"], name, "this script or notebook"))
+        return code_of(_member(sys.modules["__main__"], name, "this script or notebook"), stored)
     if where.endswith(".py"):
         start = Path(where).expanduser().resolve()
         if not start.is_file():
             raise InputError(f"{reference}: the file {where} does not exist")
-        module, folder = start.name, start.parent
+        module, folder, starts = start.name, start.parent, [start]
     else:
         module, folder = where, Path.cwd()
-        if (found := _find(where.partition(".")[0], folder)) is None:
+        if not (starts := _find(where.partition(".")[0], folder)):
             raise InputError(f"{reference}: there is no module called {where.partition('.')[0]}")
-        start = found
-    sources = _gather(start, folder)
-    return FileCode(reference, digest(_texts(sources)), _ours_in(sources), module, name, sources)
+    sources = _follow(module, starts, folder, stored)
+    return FileCode(reference, sources.digest, _ours_in(sources.texts), name, sources)
 
 
-def code_of(thing: Any) -> Code:
+def code_of(thing: Any, stored: bool = True) -> Code:
     """Of a class or a function."""
-    module, name = sys.modules.get(thing.__module__), thing.__name__
     if thing.__module__.startswith("deadhead."):
-        return PackagedCode(f"{thing.__module__}.{name}")
-    file = getattr(module, "__file__", None)
-    if thing.__module__ == "__main__" or not file or getattr(module, name, None) is not thing:
-        return _notebook_code(thing)
-    importable = _find(thing.__module__.partition(".")[0], Path.cwd())
-    return locate(f"{thing.__module__ if importable else file}:{name}")
+        return PackagedCode(f"{thing.__module__}.{thing.__name__}")
+    module, name = thing.__module__, thing.__name__
+    reference = f"{module}:{name}"
+    if not stored:
+        return NotebookCode(reference, "", frozenset(), thing)
+    restore_callers_modules()
+    space = getattr(sys.modules.get(module), "__dict__", {})
+    file = space.get("__file__")
+    if module == "__main__" or not file or space.get(name) is not thing:
+        return _notebook_code(reference, thing)
+    importable = _find(module.partition(".")[0], Path.cwd())
+    return locate(reference if importable else f"{file}:{name}")
 
 
-def _notebook_code(thing: Any) -> NotebookCode:
+def _notebook_code(reference: str, thing: Any) -> NotebookCode:
     """Its own code counts, and so do the user's files that this draws on."""
-    used: set[str] = set()
-    parts, ours = list(fingerprint(thing, used)), frozenset[str]()
-    for name in sorted(used - {thing.__module__}):
+    found = Fingerprint(thing)
+    parts, ours = found.parts, frozenset[str]()
+    for name in sorted(found.modules - {thing.__module__}):
         ours |= modules_behind(name)
         top = name.partition(".")[0]
-        found = None if top in ("deadhead", "__main__") else _find(top, Path.cwd())
-        if found and not _is_installed(found):
-            sources = _gather(found, Path.cwd())
-            parts, ours = [*parts, *_texts(sources)], ours | _ours_in(sources)
-    return NotebookCode(f"{thing.__module__}:{thing.__name__}", digest(parts), ours, thing)
-
-
-def _texts(sources: Sources) -> list[bytes]:
-    return [text for files in sources.values() for _, text in sorted(files.items())]
-
-
-def _ours_in(sources: Sources) -> frozenset[str]:
-    imports = {found for text in _texts(sources) for found in _imports(text)}
-    return frozenset(file for module, name in imports for file in modules_behind(module, name))
-
-
-def _member(module: types.ModuleType, name: str, where: str) -> Any:
-    if not callable(found := getattr(module, name, None)):
-        known = getattr(
-            module, "__all__", [key for key, it in vars(module).items() if callable(it)]
+        starts = [] if top in ("deadhead", "__main__") else _find(top, Path.cwd())
+        if own := [start for start in starts if not is_installed(start)]:
+            texts = _gather(own, Path.cwd())
+            parts, ours = [*parts, *_contents(texts)], ours | _ours_in(texts)
+            remove_bytecode(files := _by_file(texts))
+            if top in found.imported and _outdated(loaded := modules_from(files), files, True):
+                for module in sorted(loaded, key=lambda it: -list(files).index(loaded[it])):
+                    importlib.reload(sys.modules[module])
+    if found.unknown:
+        warn(
+            f"{thing.__name__} uses {found.unknown[0]}, so an edit might go unnoticed. Its rows "
+            "are computed again in every run. To reuse them, put it into a file."
         )
-        raise InputError(f"{where} has no class or function {name}. {suggestion(name, known)}")
-    return found
+        parts.append(secrets.token_bytes())
+    return NotebookCode(reference, digest(parts), ours, thing)
 
 
-def _find(name: str, folder: Path) -> Path | None:
-    """The file or package folder of a top-level module, without running it."""
-    try:
-        spec = importlib.machinery.PathFinder.find_spec(name, [str(folder)])
-        if not (spec and spec.origin):
-            spec = importlib.util.find_spec(name) or spec
-    except (ImportError, ValueError):
-        return None
-    if spec and spec.submodule_search_locations:
-        return Path(next(iter(spec.submodule_search_locations)))
-    return Path(spec.origin) if spec and spec.origin and spec.origin.endswith(".py") else None
-
-
-def _gather(start: Path, folder: Path) -> Sources:
-    """A module's sources, and those of all that it imports which are not installed libraries."""
-    sources: Sources = {}
-    pending, seen = [start], {"deadhead", start.stem, *sys.stdlib_module_names}
-    while pending:
-        top = pending.pop()
-        for path in sorted(top.rglob("*.py")) if top.is_dir() else [top]:
-            text = path.read_bytes()
-            sources.setdefault(top.parent, {})[path.relative_to(top.parent)] = text
-            for name in sorted({module.partition(".")[0] for module, _ in _imports(text)} - seen):
-                seen.add(name)
-                found = _find(name, folder)
-                if found and not _is_installed(found):
-                    pending.append(found)
+def _follow(module: str, starts: list[Path], folder: Path, stored: bool) -> Sources:
+    """The import statements give the first sources. Importing these shows what else they use."""
+    restore_callers_modules()
+    names: set[str] = set()
+    read: set[Path] = set()
+    sources = None
+    for _ in range(_MOST_ROUNDS):
+        texts = _gather(starts, folder, names)
+        files = _by_file(texts)
+        data = tuple(sorted(read - files.keys()))
+        whole = digest([*_contents(texts), *(file_digest(path).encode() for path in data)])
+        if sources and sources.digest == whole:
+            break
+        loaded = modules_from(files)
+        changed = stored and _constants_changed(loaded, files)
+        private = changed or _outdated(loaded, files, stored)
+        sources = Sources(module, starts[0], whole, private, texts, data)
+        if changed:
+            forget(sources)
+        found = imported(sources)
+        names, read = found.names | _modules_in(found.module), found.read
+        restore_callers_modules()
+    assert sources is not None
     return sources
 
 
-def _is_installed(path: Path) -> bool:
-    return "site-packages" in path.parts or any(path.is_relative_to(lib) for lib in _INSTALLED)
-
-
-def _imports(text: bytes) -> Iterator[tuple[str, str | None]]:
-    """Each module that a source imports, with the name that it takes from there, if any."""
-    try:
-        tree = ast.parse(text)
-    except (SyntaxError, ValueError):
-        return  # reported, with its line, if the file is imported
-    for node in ast.walk(tree):
-        if isinstance(node, ast.Import):
-            yield from ((alias.name, None) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom) and node.module and not node.level:
-            yield from ((node.module, alias.name) for alias in node.names)
+def _outdated(loaded: dict[str, Path], files: dict[Path, bytes], strictly: bool) -> bool:
+    """Whether the calling script has imported one of these files, and may have an earlier text."""
+    edited = [file for file, text in files.items() if _first_seen.setdefault(file, text) != text]
+    callers = [file for name, file in loaded.items() if not owner_of(name)]
+    if callers and strictly:
+        return bool(edited) or any(file.stat().st_ctime > _process_start() for file in callers)
+    return bool(callers and edited)
 
 
 @cache
-def _import(code: FileCode) -> types.ModuleType:
-    """Import the sources that were hashed, whether or not this machine has them."""
-    folders = [materialise(folder, files) for folder, files in code.sources.items()]
-    sys.path[:0] = [str(folder) for folder in folders if str(folder) not in sys.path]
+def _process_start() -> float:
+    import psutil
+
+    return float(psutil.Process().create_time()) - 1  # it is known to a second
+
+
+def _constants_changed(loaded: dict[str, Path], files: dict[Path, bytes]) -> bool:
+    """Whether a script has set a module's constant, which no digest of files would show."""
+    changes = [
+        f"{name}.{key} is {now!r} in this process, but the sweep uses the {value!r} of its file"
+        for name, file in loaded.items()
+        if not (owner := owner_of(name)) or _by_file(owner.texts).get(file) == files[file]
+        for key, value in _constants(files[file]).items()
+        if isinstance(now := vars(sys.modules[name]).get(key), str | int | float) and now != value
+    ]
+    if changes:
+        warn(f"{changes[0]}. To vary it, make it a parameter of the class.")
+    return bool(changes)
+
+
+@lru_cache(maxsize=1024)
+def _constants(text: bytes) -> dict[str, Any]:
+    """The names that a module sets once, to a plain value."""
+    tree = _parse(text)
+    names = (node for node in ast.walk(tree) if isinstance(node, ast.Name))
+    stores = Counter(name.id for name in names if isinstance(name.ctx, ast.Store))
+    found = {}
+    for line in tree.body:
+        match line:
+            case ast.Assign([ast.Name(name)], ast.Constant(value)) if stores[name] == 1:
+                found[name] = value
+    return found
+
+
+def _modules_in(module: types.ModuleType | None) -> set[str]:
+    """It may have got them from the calling script's imports, without running them."""
+    return {it.__name__.partition(".")[0] for it in vars(module).values() if users_file(it)}
+
+
+def _by_file(texts: Texts) -> dict[Path, bytes]:
+    return {(root / p).resolve(): it for root, own in texts.items() for p, it in own.items()}
+
+
+def _contents(texts: Texts) -> list[bytes]:
+    return [text for files in texts.values() for _, text in sorted(files.items())]
+
+
+def _ours_in(texts: Texts) -> frozenset[str]:
+    imports = {found for text in _contents(texts) for found in _imports(text)}
+    return frozenset(file for module, name in imports for file in modules_behind(module, name))
+
+
+def _member(module: types.ModuleType | None, name: str, where: str) -> Any:
+    if not callable(found := getattr(module, name, None)):
+        defined = [key for key, it in vars(module).items() if callable(it)]
+        hint = suggestion(name, getattr(module, "__all__", defined))
+        raise InputError(f"{where} has no class or function {name}. {hint}")
+    return found
+
+
+def _find(name: str, folder: Path) -> list[Path]:
+    """The file or the folders of a top-level module, without running it."""
+    finder, spec = importlib.machinery.PathFinder, None
+    if name not in sys.builtin_module_names:
+        with suppress(ImportError, ValueError):
+            spec = finder.find_spec(name, [str(folder)])
+            if not (spec and spec.origin):
+                spec = finder.find_spec(name, [str(folder), *sys.path])
+            spec = spec or importlib.util.find_spec(name)  # such as an editable installation
+    if spec and spec.submodule_search_locations:
+        return list(dict.fromkeys(Path(it).absolute() for it in spec.submodule_search_locations))
+    found = spec and spec.origin and spec.origin.endswith(_CODE_ENDINGS)
+    return [Path(spec.origin).absolute()] if spec and spec.origin and found else []
+
+
+def _gather(starts: list[Path], folder: Path, more: Iterable[str] = ()) -> Texts:
+    """The sources of modules, and of all that they import which is not an installed library."""
     importlib.invalidate_caches()
-    tops = {Path(path.parts[0]).stem for files in code.sources.values() for path in files}
-    for top in tops - sys.stdlib_module_names:
-        if _loaded.get(top, code.digest) != code.digest:
-            for name in [name for name in sys.modules if name.partition(".")[0] == top]:
-                del sys.modules[name]
-        _loaded[top] = code.digest
-    if not code.module.endswith(".py"):
-        return importlib.import_module(code.module)
-    # A name of its own lets the file be called like any other module, and be edited and reloaded.
-    module: Any = types.ModuleType(f"{Path(code.module).stem}_{code.digest}")
-    if module.__name__ in sys.modules:  # for another of its classes
-        return sys.modules[module.__name__]
-    module.__file__ = str(folders[0] / code.module)
-    sys.modules[module.__name__] = module
-    source = next(iter(code.sources.values()))[Path(code.module)]
+    texts: Texts = {}
+    folders = [folder]
+    pending, seen = starts[::-1], {"deadhead", "__main__", starts[0].stem}
+
+    def follow(names: Iterable[str]) -> None:
+        for name in sorted(set(names) - seen):
+            seen.add(name)
+            found = next(filter(None, (_find(name, it) for it in folders)), [])
+            pending.extend(it for it in found if not is_installed(it))
+
+    while pending:
+        top = pending.pop()
+        for path in files_under(top) if top.is_dir() else [top]:
+            if path.name.endswith(_CODE_ENDINGS) and path.is_file():
+                text = texts.setdefault(top.parent, {})[path.relative_to(top.parent)] = (
+                    path.read_bytes()
+                )
+                added = (
+                    start / it for it in _added_to_path(text) for start in (Path.cwd(), top.parent)
+                )
+                folders += [it.resolve() for it in added if os.path.isdir(it)]  # noqa: PTH112
+                follow(module.partition(".")[0] for module, _ in _imports(text))
+        if not pending:
+            follow(more)
+    return texts
+
+
+@lru_cache(maxsize=1024)
+def _imports(text: bytes) -> list[tuple[str, str | None]]:
+    """Each module that a source imports, with the name that it takes from there, if any."""
+    return [found for node in ast.walk(_parse(text)) for found in _imported_by(node)]
+
+
+@lru_cache(maxsize=1024)
+def _added_to_path(text: bytes) -> list[Path]:
+    """The folders that a source names in `sys.path.insert` or `append`, also inside a method."""
+    found = []
+    for node in ast.walk(_parse(text)) if b"path." in text else ():
+        match node:
+            case ast.Call(ast.Attribute(ast.Attribute(attr="path"), "insert" | "append"), [*_, it]):
+                words = (part.value for part in ast.walk(it) if isinstance(part, ast.Constant))
+                found.append(Path(*(word for word in words if isinstance(word, str))))
+    return found
+
+
+def _imported_by(node: ast.AST) -> Iterator[tuple[str, str | None]]:
+    match node:
+        case ast.Import(names):
+            yield from ((alias.name, None) for alias in names)
+        case ast.ImportFrom(str(module), names, 0):
+            yield from ((module, alias.name) for alias in names)
+        case ast.Call(
+            ast.Name("import_module" | "__import__") | ast.Attribute(attr="import_module"),
+            [ast.Constant(str(module)), *_],
+        ) if module.partition(".")[0].isidentifier():
+            yield module, None
+
+
+def _parse(text: bytes) -> ast.Module:
     try:
-        exec(compile(source, module.__file__, "exec", dont_inherit=True), vars(module))
-    except BaseException:
-        del sys.modules[module.__name__]
-        raise
-    return sys.modules[module.__name__]
+        return ast.parse(text)
+    except (SyntaxError, ValueError):  # reported, with its line, if the file is imported
+        return ast.Module([], [])

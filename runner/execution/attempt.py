@@ -3,9 +3,16 @@
 import gc
 import time
 import traceback
+import warnings
 from bdb import BdbQuit
+from collections import defaultdict
+from collections.abc import Iterator
+from contextlib import contextmanager, nullcontext
+from pathlib import Path
+from typing import Any
 
-from ..design import Cell, Result
+from ...sim import InputWarning
+from ..design import Cell, Result, files_read
 from .watch import Watch
 
 _RESERVED = "scenario", "policy", "replication", "seed", "cell", "cpu_s", "failed_replications"
@@ -26,21 +33,56 @@ class _Collector:
 
 
 _collector = _Collector()
+# By the digest of a user's code. It may read a file once in a process, and use it in many cells.
+_read_by: dict[str, set[Path]] = defaultdict(set)
 
 
 def attempt(cell: Cell, index: int, replication: int, watch: Watch) -> Result:
     _collector.collect_if_due()
     try:
         cell.load()
-        with watch.running():
+        noting: Any = files_read() if cell.own_codes else nullcontext(set())
+        with _input_warnings() as said, noting as read, watch.running():
             one = cell.run(replication)
-        metrics = one.metrics
-        if taken := [name for name in metrics if name.partition(".")[0] in _RESERVED]:
-            raise ValueError(f"a metric cannot be called {taken[0]}: a row has such a column")
+        for name in one.metrics:
+            _check_name(name)
     except KeyboardInterrupt:
         raise
     except BdbQuit:  # `quit` at a breakpoint
         raise KeyboardInterrupt from None
     except BaseException:  # a policy's sys.exit() and the time limit too
         return Result(index, replication, watch.cpu_s, {}, traceback.format_exc(), watch.wall_s)
-    return Result(index, replication, watch.cpu_s, one.timing | metrics, None, watch.wall_s)
+    digests = [code.digest for code in cell.own_codes]
+    if read:
+        for digest in digests:
+            _read_by[digest] |= cell.uncovered(read)
+    files = frozenset(path for digest in digests for path in _read_by[digest])
+    hidden = sorted(one.timing.keys() & one.metrics.keys())
+    said += [f"the metric {it} replaces a timing column, so is loaded as one" for it in hidden]
+    metrics = one.timing | one.metrics
+    return Result(index, replication, watch.cpu_s, metrics, None, watch.wall_s, (*said,), files)
+
+
+def _check_name(metric: str) -> None:
+    if metric.partition(".")[0] in _RESERVED or metric.startswith("minimize."):
+        raise ValueError(f"a metric cannot be called {metric}: a row has such a column already")
+    if metric == "*" or (metric.startswith("^") and metric.endswith("$")):
+        raise ValueError(f"a metric cannot be called {metric}: polars takes that for a pattern")
+
+
+@contextmanager
+def _input_warnings() -> Iterator[list[str]]:
+    """Collects them for the driver, which gives each once."""
+    found, show = [], warnings.showwarning
+
+    def collect(message: Any, category: type[Warning], *more: Any, **keywords: Any) -> None:
+        if category is InputWarning:
+            found.append(str(message))
+        else:
+            show(message, category, *more, **keywords)
+
+    warnings.showwarning = collect
+    try:
+        yield found
+    finally:
+        warnings.showwarning = show

@@ -1,7 +1,9 @@
 """Relates the cells that a sweep has stored to those of a design, across versions of deadhead."""
 
-from ...analysis.store import MODULE, VERSION, CellRecord, SweepRecord
-from ..design import Design, module_digest, package_digest
+from pathlib import Path
+
+from ...analysis.store import MODULE, VERSION, CellRecord, StoredSweep, SweepRecord
+from ..design import Design, InputPath, leaves, module_digest, package_digest, place_of
 
 
 def record_of(design: Design, wanted: dict[str, int]) -> SweepRecord:
@@ -13,6 +15,7 @@ def record_of(design: Design, wanted: dict[str, int]) -> SweepRecord:
 
 def brought_up_to_date(record: SweepRecord, design: Design) -> SweepRecord:
     """A cell that uses no changed module is of today's version. The others get today's new keys."""
+    _update_folder_digests(record, design)
     older = [cell for cell in record.cells.values() if cell.version != package_digest()]
     specs = {(key, it.name): it for cell in design.cells for key, it in cell.specs().items()}
     defaults = {choice: spec.defaults() for choice, spec in specs.items()} if older else {}
@@ -25,6 +28,33 @@ def brought_up_to_date(record: SweepRecord, design: Design) -> SweepRecord:
             for name, default in defaults.get(choice, {}).items():
                 cell.config.setdefault(f"{choice[0]}.{name}", default)
     return record
+
+
+def other_spellings(record: SweepRecord, design: Design, sweep: StoredSweep) -> dict[str, str]:
+    """Today's digests for the names under which earlier runs knew the design's code and files."""
+    sources = {name: it for cell in design.cells for name, it in cell.sources.items()}
+    inputs = CellRecord({}, sources, 0).inputs
+    if not (earlier := CellRecord({}, record.sources, 0).inputs.keys() - inputs.keys()):
+        return {}
+    now = {place_of(name, Path.cwd()): digest for name, digest in inputs.items()}
+    folders = {
+        name: sweep.store.root / run["folder"]
+        for run in sweep.runs()
+        if "folder" in run
+        for name in run["inputs"]
+    }
+    places = {name: place_of(name, folders.get(name, Path.cwd())) for name in earlier}
+    return {name: now[place] for name, place in places.items() if place in now}
+
+
+def _update_folder_digests(record: SweepRecord, design: Design) -> None:
+    files = {file.path: file for cell in design.cells for file in leaves(cell.files(), InputPath)}
+    for path, file in files.items():
+        if record.sources.get(path, file.digest[:16]) != file.digest[:16]:
+            then = file.digest_with_name()
+            for cell in record.cells.values():
+                if cell.sources.get(path) == then:
+                    cell.sources[path] = file.digest
 
 
 def predecessors(record: SweepRecord) -> dict[str, list[str]]:

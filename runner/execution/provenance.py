@@ -1,18 +1,21 @@
 """How a run's rows came about. docs/store.md lists what is recorded."""
 
+import os
 import platform
 import re
 import shlex
 import subprocess
+from collections import defaultdict
 from datetime import UTC, datetime
 from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
 from ...analysis.store import CellRecord, StoredSweep, public, unique_name
-from ..design import Design, package_digest
+from ..design import Design, file_digest, format_override, package_digest
 
 _LIBRARIES = "deadhead", "numpy", "numba", "scipy", "highspy", "polars", "ray"
+_MOST_FILES = 1000
 
 
 class Provenance:
@@ -22,23 +25,26 @@ class Provenance:
         self._design, self._sweep, self._name = design, sweep, ""
         self._run: dict[str, Any] = {}
         self._changed = False
+        self._noted: dict[str, set[Path]] = defaultdict(set)
 
     def begin(self, cells: list[int]) -> None:
         """Before any row of the cells at these positions is written."""
         design = self._design
         sources = {name: it for cell in design.cells for name, it in cell.sources.items()}
         folder = design.config_dir and str(Path(design.config_dir).expanduser())
-        words = [
-            *map(_without_secrets, design.overrides),
-            *(["--config-dir", folder] if folder else []),
-        ]
+        measures = [code.reference for code in design.cells[0].measures]
+        words = list(map(_without_secrets, design.overrides))
+        if design.passed.get("measure"):
+            words.append(format_override("measure", measures))
+        if folder:
+            words += ["--config-dir", folder]
         self._name, self._changed = unique_name(), True
         self._run = {
             "command": shlex.join(
                 ["deadhead", "search" if design.counts else "run", *map(str, words)]
             ),
             "time": datetime.now(UTC).isoformat(timespec="seconds"),
-            "versions": {"python": platform.python_version()} | _versions(),
+            "versions": versions(),
             "code": package_digest(),
             "git_commit": _git_commit(),
             "inputs": CellRecord({}, sources, 0).inputs,
@@ -47,12 +53,33 @@ class Provenance:
             "failed": {},
             "config_dir": folder,
             "names": design.names,
+            "folder": _relative(Path.cwd(), self._sweep.store.root),
+            "read": {},
         }
         self.save()
 
     def note_failure(self, cell: str, replication: int) -> None:
         self._run["failed"].setdefault(cell, []).append(replication)
         self._changed = True
+
+    def note_read(self, cell: str, files: frozenset[Path]) -> None:
+        """Files that the cell's identity does not cover. A later run warns of an edit."""
+        read = self._run["read"]
+        for file in files - self._noted[cell]:
+            name = _relative(file, self._sweep.store.root)
+            if name not in read and len(read) < _MOST_FILES:
+                read[name] = {"digest": file_digest(file), "cells": []}
+            if name in read:
+                read[name]["cells"].append(cell)
+                self._changed = True
+        self._noted[cell] |= files
+
+    def edited_since(self, cells: set[str]) -> list[Path]:
+        """The files that code has read on its own for these cells, and that have changed."""
+        noted = (item for run in self._sweep.runs() for item in run.get("read", {}).items())
+        used = {(name, it["digest"]) for name, it in noted if cells.intersection(it["cells"])}
+        files = [((self._sweep.store.root / name).resolve(), then) for name, then in used]
+        return sorted({file for file, then in files if file_digest(file) not in (then, "")})
 
     def note_kept(self, cell: str, source: str, checked: list[int], count: int) -> None:
         self._run["kept"].append({"cell": cell, "from": source, "checked": checked, "rows": count})
@@ -64,12 +91,19 @@ class Provenance:
             self._changed = False
 
 
+def _relative(path: Path, start: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, start)).as_posix()
+    except ValueError:  # another drive
+        return str(path)
+
+
 def _without_secrets(override: str) -> str:
     return re.sub(r"\w://\S*", lambda address: public(address[0]), override)
 
 
-def _versions() -> dict[str, str]:
-    found = {}
+def versions() -> dict[str, str]:
+    found = {"python": platform.python_version()}
     for library in _LIBRARIES:
         try:
             found[library] = version(library)
@@ -82,7 +116,7 @@ def _git_commit() -> str | None:
     """Of the working folder, with `-dirty` if tracked files have been changed."""
     command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
     try:
-        done = subprocess.run(command, capture_output=True, text=True, timeout=5, check=True)
+        done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=5, check=True)
     except (OSError, subprocess.SubprocessError):
         return None
     return done.stdout.strip()

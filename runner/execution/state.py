@@ -18,11 +18,18 @@ from ...analysis import (
     is_config,
     metric_columns,
 )
-from ...analysis.store import Store, arranged, with_directions, with_failures
-from ...sim import Floats, InputError, Ints, suggestion
+from ...analysis.store import (
+    Store,
+    StoreWarning,
+    arranged,
+    unique_name,
+    with_directions,
+    with_failures,
+)
+from ...sim import Floats, InputError, Ints, suggestion, warn
 from ..console import err
 from ..design import Design, Result
-from .lineage import brought_up_to_date, record_of
+from .lineage import brought_up_to_date, other_spellings, record_of
 from .provenance import Provenance
 
 # Rows are written at least every hundredth of the time so far, within these bounds in seconds.
@@ -43,6 +50,7 @@ class SweepState:
         self._configs = config_frame({cell.id: cell.config for cell in design.cells})
         self.provenance = Provenance(design, self.sweep)
         self._unwritten: list[Result] = []
+        self._warned: set[str] = set()
         self._began = self._flushed = time.monotonic()
 
     @contextmanager
@@ -52,7 +60,11 @@ class SweepState:
             for part in self.sweep.set_aside_damaged():
                 err.print(f"A damaged part is set aside as {part}; its rows count as missing.")
             self.record = brought_up_to_date(self.sweep.record(), self._design)
+            self.record.sources |= other_spellings(self.record, self._design, self.sweep)
             self._save_record()
+            if any(cell.inputs for cell in self.record.cells.values()):
+                self.sweep.save_last_run(unique_name())
+            self._warn_of_edited_files()
             try:
                 yield
             finally:
@@ -73,6 +85,9 @@ class SweepState:
         for result in results:
             if result.error is None:
                 self._unwritten.append(result)
+                if result.read:
+                    self.provenance.note_read(self._ids[result.cell], result.read)
+                self._warn(result.warnings)
             else:
                 self.provenance.note_failure(self._ids[result.cell], result.replication)
         now, (soonest, latest) = time.monotonic(), _FLUSH_S
@@ -125,6 +140,23 @@ class SweepState:
         """The number of cells that reached the cap with an interval still too wide."""
         most = self._design.settings.precision.max_replications
         return sum(self._needed(values, most + 1) > most for values in self._values().values())
+
+    def _warn(self, messages: tuple[str, ...]) -> None:
+        for message in messages:
+            if message not in self._warned:
+                self._warned.add(message)
+                warn(message)
+
+    def _warn_of_edited_files(self) -> None:
+        own = {cell.id for cell in self._design.cells if cell.own_codes}
+        if own and (files := self.provenance.edited_since(own)):
+            warn(
+                f"{', '.join(map(str, files[:3]))} has changed since your code read it for the "
+                f"stored rows of {self.sweep.name}, which are reused all the same. Remove the "
+                "sweep or give another name=. An edit is followed if a module is imported at the "
+                "top of your file, or if a file is a parameter typed as Path.",
+                StoreWarning,
+            )
 
     def _raise_wanted(self) -> None:
         most = self._design.settings.precision.max_replications

@@ -8,7 +8,7 @@ from typing import Protocol
 
 import polars as pl
 
-from ...sim import Ints
+from ...sim import Ints, suggestion, warn
 from ..console import Meter, err, meter, plural
 from ..design import Design, Result
 from ..signals import sigterm_interrupts
@@ -52,7 +52,7 @@ def run_sweep(
         ray = keep_ray or own_ray
         if settings.runner.address and not state.sweep.folder.exists():
             ray.enter_context(ray_session(settings.runner))  # a wrong address writes nothing
-        for note in design.notes:
+        for note in (*design.remarks, *design.notes):
             err.print(note)
         with state.open():
             tracker = stack.enter_context(Tracker(state.sweep, settings.tracking))
@@ -65,6 +65,7 @@ def run_sweep(
         if settings.precision.wanted and (count := state.imprecise()):
             cap = f"precision.max_replications={settings.precision.max_replications}"
             err.print(f"{plural(count, 'cell')} reached {cap} short of the precision target.")
+        _warn_of_missing_metrics(design, state)
         tracker.wake()
         show(result)
         own_ray.close()  # it takes a second, while the tracker catches up
@@ -80,6 +81,17 @@ def _introduce(design: Design, state: SweepState, todo: dict[int, Ints]) -> None
     if outdated := len(state.record.superseded()):
         cells = plural(outdated, "cell")
         err.print(f"The rows of {cells} from other code or input files are kept but not used.")
+
+
+def _warn_of_missing_metrics(design: Design, state: SweepState) -> None:
+    asked = [("metric", design.settings.metric), *(("show", it) for it in design.settings.show)]
+    if not any(name for _, name in asked) or not state.sweep.parts():
+        return
+    known = state.sweep.read(lambda rows: rows.head(0)).columns
+    for key, name in asked:
+        if name and name not in known:
+            hint = suggestion(name, state.metrics())
+            warn(f"{key}={name} is not among the sweep's metrics. {hint}")
 
 
 def _compute(design: Design, todo: dict[int, Ints], result: SweepResult, ray: ExitStack) -> None:

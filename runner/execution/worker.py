@@ -6,7 +6,7 @@ from typing import Any
 
 import ray
 
-from ..design import Batch, Cell, Result
+from ..design import Batch, Cell, Result, drop_callers_modules
 from .attempt import attempt
 from .watch import COMPILING, Watch, on_compilation
 
@@ -18,6 +18,7 @@ def run_batch(design: list[Any], batch: Batch, time_limit_s: float | None) -> li
     """`design` holds a reference to the cells; in a list, Ray does not fetch it for every task."""
     if design[0] not in _designs:
         _designs.clear()
+        drop_callers_modules()
         _designs[design[0]] = ray.get(design[0])
     cells = _designs[design[0]]
     with on_compilation(lambda: print(COMPILING, file=sys.stderr)):

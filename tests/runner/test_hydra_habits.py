@@ -47,7 +47,7 @@ def test_a_glob_leaves_out_the_policies_that_cannot_run_and_matches_files():
     assert {("partial",), ("reactive",)} <= set(found)
     assert ("append",) not in found
     for name in "ba":
-        write(f"logs/{name}.csv", TRIPS)
+        write(f"logs/{name}.csv", TRIPS.replace("06:10", f"06:1{name == 'a':d}"))
     found = levels("scenario=trips 'scenario.file=glob(logs/*.csv)'", "scenario.file")
     assert found == [("logs/a.csv",), ("logs/b.csv",)]
 
