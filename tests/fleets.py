@@ -5,7 +5,15 @@ from dataclasses import replace
 import numpy as np
 
 from deadhead.sim.truckload import Rules, Shift
-from deadhead.sim.truckload.model import Matrix, World, make_jobs, matrix_layout, open_layout
+from deadhead.sim.truckload.model import (
+    Calendar,
+    Layout,
+    Matrix,
+    World,
+    make_jobs,
+    matrix_layout,
+    open_layout,
+)
 
 DAYTIME, NIGHT = Shift(480, 960), Shift(1320, 360)
 
@@ -36,6 +44,68 @@ def fleet_world(trips, bases=(0,), matrix=None, handling=0.0, factors=None, **ru
 def named(times, distances):
     names = np.array([f"site {number}" for number in range(len(times))])
     return Matrix(names, np.array(times, dtype=float), np.array(distances, dtype=float))
+
+
+def full_world(seed, jobs=30, vehicles=3, days=2.0, **fixed):
+    """A random world that may also have rosters, opening hours, cancellations and sharing."""
+    world = random_world(seed, jobs, vehicles, days)
+    random = np.random.default_rng([seed, 1])
+
+    def coin():
+        return bool(random.random() < 0.4)
+
+    def some(value, otherwise=()):
+        return value if coin() else otherwise
+
+    def roster():
+        opens = 60.0 * random.integers(0, 12)
+        spans = [(opens, opens + 240), (opens + 360, opens + 660), (opens + 1440, opens + 1900)]
+        breaks = some(((opens + 100, opens + 130), (opens + 1600, opens + 1660)))
+        return Calendar(tuple(spans), 2880.0, breaks)
+
+    dimensions = ("", "kg")[: 1 + coin()]
+    capacities = random.integers(3, 6, (vehicles if coin() else 1, len(dimensions))).astype(float)
+    capacities = tuple(map(tuple, np.resize(capacities, (vehicles, len(dimensions))).tolist()))
+    hard = coin()
+    rules = {
+        "rosters": some(tuple(roster() for _ in range(vehicles))),
+        "speed_factors": some(tuple(random.choice([0.5, 1.0, 1.25], vehicles).tolist())),
+        "max_driving": some(100.0, np.inf),
+        "break_time": 45.0,
+        "opening_hours": some((Shift(420, 1020).calendar, Shift(1200, 600).calendar)),
+        "cancellation": coin(),
+        "capacities": () if coin() else capacities,
+        "dimensions": dimensions,
+        "two_windows": coin(),
+        "hard_windows": hard,
+    } | fixed
+    rules = replace(world.rules, **{"rejection": rules["hard_windows"]} | rules)
+    old, sizes = world.jobs, random.integers(1, 4, (jobs, len(dimensions))).astype(float)
+    ends = {}
+    if rules.two_windows:
+        ends["pickup_due"] = old["earliest_pickup"] + random.choice([20, 200, np.inf], jobs)
+        ends["earliest_delivery"] = old["earliest_pickup"] + random.choice([0, 0, 100], jobs)
+        ends["max_ride_factor"] = some(2.0, None)
+    made = make_jobs(
+        Layout(world.space, 0, world.sample, np.column_stack([old["origin"], old["destination"]])),
+        rules,
+        **{name: old[name] for name in ("announced", "earliest_pickup", "due", "handling")},
+        delay_cost=10.0,
+        rejection_cost=1e4 if rules.rejection else np.inf,
+        kinds=np.array(world.rules.kind_names)[old["kind"]] if rules.kinds else None,
+        size=sizes[:, 0],
+        loading=old["handling"] * random.choice([0, 0.5, 1], jobs),
+        **ends,
+    )
+    withdrawn = old["announced"] + random.choice([0, 10, 60, np.nan, np.nan, np.nan], jobs)
+    return replace(
+        world,
+        rules=rules,
+        jobs=made,
+        sizes=sizes,
+        site_hours=random.integers(-1, 2, (jobs, 2)) if rules.opening_hours else None,
+        cancellations=withdrawn if rules.cancellation else None,
+    )
 
 
 def random_world(seed, jobs=40, vehicles=3, days=2.0, **fixed):

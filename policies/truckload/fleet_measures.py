@@ -3,7 +3,16 @@
 import numpy as np
 
 from ...sim import Floats, Ints, inline, kernel
-from ...sim.truckload import NONE, Board, Fleet, schedule_end, serve_chain, standing, travel_time
+from ...sim.truckload import (
+    NEVER,
+    NONE,
+    Board,
+    Fleet,
+    schedule_end,
+    serve_chain,
+    standing,
+    travel_time,
+)
 from .insertion import TOLERANCE
 
 # The shortest job in Mes, van der Heijden and van Harten (2007), to which they fit their periods.
@@ -21,10 +30,12 @@ def schedule_size(board: Board, vehicle: int) -> int:
 @kernel
 def mean_time_to_go(board: Board, now: float) -> float:
     """The mean length of the vehicles' schedules."""
-    total = 0.0
+    total, count = 0.0, 0
     for vehicle in range(len(board.vehicles)):
-        total += schedule_end(board, vehicle).time - now
-    return total / len(board.vehicles)
+        end = schedule_end(board, vehicle).time
+        if end < NEVER:  # and so not after its last shift
+            total, count = total + (end - now), count + 1
+    return total / max(1, count)
 
 
 @kernel

@@ -52,7 +52,8 @@ def remembered_position(
 ) -> Insertion:
     """`cheapest_position`, worked out once for all the like vehicles that stand at one place."""
     row, group = board.vehicles[vehicle], group_of(board.conditions, vehicle)
-    slot = (group + 7 * row.place) % _MEMO_SIZE if len(memo) and row.first == NONE else NONE
+    alike = len(memo) and row.first == NONE and (row.driven == 0 or board.conditions is None)
+    slot = (group + 7 * row.place) % _MEMO_SIZE if alike else NONE
     if slot != NONE:
         known = memo[slot]
         if known.place == row.place and known.time == row.time and known.group == group:

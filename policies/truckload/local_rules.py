@@ -4,13 +4,13 @@ from ...sim import specialised
 from ...sim.truckload import Fleet, Job, Policy
 from .insertion import cheapest_vehicle
 from .shortlist import Shortlist
-from .support import PRICED_BY_SERVE
+from .support import WITH_HARD_WINDOWS
 
 
 class Append(Policy):
     """BENCH (section 3.1): the end of the cheapest queue, or rejection; at once and for good."""
 
-    supports = PRICED_BY_SERVE
+    supports = WITH_HARD_WINDOWS
     _anywhere = False
 
     def start(self, fleet: Fleet) -> None:

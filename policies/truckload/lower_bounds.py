@@ -1,14 +1,12 @@
 """The least that a drive or a job can take at any hour, for bounds on the cost of a schedule."""
 
-import math
-
 from ...sim import inline
 from ...sim.truckload import NONE, Board, Conditions, travel_time
 
 
 @inline
 def least_pace(board: Board) -> float:
-    """The time of a drive at the fastest hour, as a multiple of `travel_time`."""
+    """The least time of a drive, at any hour and by any vehicle, over its `travel_time`."""
     return _least_pace(board.conditions)
 
 
@@ -55,7 +53,7 @@ def least_drive(board: Board, vehicle: int, source: int, target: int) -> float:
 def _least_pace(conditions: Conditions | None) -> float:
     if conditions is None:
         return 1.0
-    return 1 / conditions.fastest
+    return 1 / conditions.top_speed
 
 
 @inline
@@ -69,6 +67,7 @@ def _relaxed_deadline(board: Board, conditions: Conditions | None, job: int) -> 
 def _home_of(conditions: Conditions | None, vehicle: int) -> int:
     if conditions is None:
         return int(NONE)  # numba would give the constant a type of its own
-    terms = conditions.duties[vehicle]
-    rests = conditions.windows[conditions.calendars[terms.calendar].last].closes < math.inf
-    return int(terms.base) if conditions.return_to_base and rests else NONE
+    duty = conditions.duties[vehicle]
+    calendar = conditions.calendars[duty.calendar]
+    rests = calendar.period > 0 or calendar.first < calendar.last
+    return int(duty.base) if conditions.return_to_base and rests else NONE

@@ -39,6 +39,11 @@ class Replication:
         """A row per move of a vehicle, in order of vehicle and time."""
         return self._table("moves")
 
+    @property
+    def stops(self) -> "pl.DataFrame":
+        """A row per pickup, delivery and break, in order of vehicle and time."""
+        return self._table("stops")
+
     @cached_property
     def tables(self) -> "dict[str, pl.DataFrame]":
         """All its records by name."""

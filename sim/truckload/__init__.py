@@ -22,10 +22,13 @@ if TYPE_CHECKING:
         serve_chain,
         shift_of,
         standing,
+        stop_place,
         travel_time,
+        visit,
         with_waiting_cost,
+        with_way_home,
     )
-    from .model import DAY, Job, Rules, Shift, World
+    from .model import DAY, NEVER, Job, Rules, Shift, Stop, World
     from .scenarios import (
         MAX_VEHICLES,
         Grid,
@@ -58,6 +61,7 @@ __all__ = [
     "Regions",
     "Rules",
     "Shift",
+    "Stop",
     "Triangle",
     "TripScenario",
     "Trips",
@@ -72,4 +76,5 @@ __all__ = [
     "shift_of",
     "standing",
     "travel_time",
+    "visit",
 ]

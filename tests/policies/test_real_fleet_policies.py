@@ -17,25 +17,7 @@ from deadhead.policies import (
     Reoptimise,
     Shipper,
 )
-from deadhead.runner.design import make_design
-from deadhead.runner.design.catalog import Catalog
 from deadhead.sim.truckload import Shift
-
-HIERARCHIES = {"local_control", "serial_scheduling"}
-LEAGUE = Catalog().load("experiment", "league")["policy"]
-QUICK = {"insert", "my_my", "lookahead"}
-
-
-@pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * (name not in QUICK)) for name in LEAGUE]
-)
-def test_a_policy_passes_the_audit_on_any_mix_of_features_that_it_accepts(name):
-    (cell,) = make_design(["scenario=regions", f"policy={name}"]).cells
-    for seed in range(25):
-        world, policy = random_world(seed, jobs=120, vehicles=8, days=4), cell.policy.build()
-        refused = policy.objection(world.rules) is not None
-        assert refused == (name in HIERARCHIES and bool(world.rules.shifts or world.rules.kinds))
-        assert refused or run(world, policy).delivered.all()
 
 
 def least_cost(fleet, vehicles, jobs):

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ....sim import Floats, RuleError, check_between, hook, specialised
 from ....sim.truckload import MAX_VEHICLES, NONE, Fleet, Job, Policy, Rules, Vehicle, market_of
 from ..shortlist import Shortlist
-from ..support import PRICED_BY_SERVE
+from ..support import PRICED_BY_SERVE, WITH_HARD_WINDOWS
 from .bidder import Bidder
 from .contracts import Contracts, forfeit
 from .open_market import AmongRivals
@@ -33,10 +33,11 @@ class Auction(Policy):
     trade: bool = False
     candidates: int | None = field(default=None, kw_only=True)
 
-    supports = PRICED_BY_SERVE
-
     def __post_init__(self) -> None:
         check_between(self, 2, MAX_VEHICLES, "candidates")
+        # Other bidders and shippers learn from bids, or put jobs off until they cannot be rejected.
+        myopic = type(self.bidder) is Bidder and type(self.shipper) is Shipper and not self.trade
+        self.supports = WITH_HARD_WINDOWS if myopic else PRICED_BY_SERVE
 
     @property
     def wants_candidates(self) -> bool:
@@ -57,6 +58,7 @@ class Auction(Policy):
         self._lots = lots(fleet.random)
         self._vickrey = specialised(vickrey, np.zeros(1), np.zeros(1), 0.0, 0.0)
         self._no_deliveries = np.zeros(len(fleet.vehicles))
+        self._cancelled: set[int] = set()
         self._tally = Tally(fleet)
         self._loaded_cost = fleet.rules.loaded_cost
         self._drops = np.full(len(fleet.vehicles), NONE)
@@ -78,7 +80,7 @@ class Auction(Policy):
             self.on_timer(fleet, dropped)
 
     def on_timer(self, fleet: Fleet, token: Job) -> None:
-        job: Job | None = token
+        job = None if token.id in self._cancelled else token
         while job:
             self._tally.count("later_rounds", job)
             job = self._auction(fleet, job, first=False)
@@ -93,6 +95,9 @@ class Auction(Policy):
             fleet.pay(trade.job, trade.seller, -fee)
             fleet.pay(trade.job, vehicle, fee)
         self._bidder.on_free(fleet, vehicle)
+
+    def on_cancel(self, fleet: Fleet, job: Job) -> None:
+        self._cancelled.add(job.id)
 
     def on_period(self, fleet: Fleet) -> None:
         self._bidder.on_period(fleet)

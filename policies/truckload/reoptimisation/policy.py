@@ -11,7 +11,7 @@ from ....sim.truckload import MAX_VEHICLES, Fleet, Job, Policy, Rules
 from ..fleet_measures import is_plain
 from ..insertion import TOLERANCE, cheapest_vehicle
 from ..shortlist import Shortlist
-from ..support import PRICED_BY_SERVE, UNIFORM_FLEET
+from ..support import UNIFORM_FLEET, WITH_HARD_WINDOWS
 from .problem import END, Problem, Solution, plan_cost, pose
 from .search import search
 
@@ -43,7 +43,7 @@ class Reoptimise(Policy):
         check_between(self, 1, 1_000_000_000, "mip_nodes")
         check_between(self, 1, MAX_VEHICLES, "candidates")
         self._solves = self._solves_at_limit = self._jobs_solved = 0
-        self.supports = UNIFORM_FLEET if self.solver == "mip" else PRICED_BY_SERVE
+        self.supports = UNIFORM_FLEET if self.solver == "mip" else WITH_HARD_WINDOWS
 
     @property
     def wants_candidates(self) -> bool:
@@ -116,7 +116,7 @@ class Resequence(Reoptimise):
     def _place(self, fleet: Fleet, job: Job) -> None:
         least, best = np.inf, None
         for vehicle in self._shortlist.candidates(fleet, job, self.candidates)[:, None]:
-            if job.kind and not fleet.can_serve(fleet.vehicles[vehicle[0]], job):
+            if not self._plain and not fleet.can_serve(fleet.vehicles[vehicle[0]], job):
                 continue
             problem, current = self._pose(fleet, vehicle, [job])
             plan, cost, _ = self._solve(problem, current)

@@ -16,8 +16,8 @@ from ....sim.truckload import (
     Progress,
     outset,
     serve,
-    standing,
     travel_time,
+    with_way_home,
 )
 from ..fleet_measures import schedule_size
 
@@ -34,6 +34,8 @@ NODE = np.dtype(
         ("duration", float),
         ("delay_cost", float),
         ("rejection_cost", float),  # infinite for a job that must be served
+        ("driven", float),  # a vehicle's, as in `Progress`
+        ("busy_until", float),
     ],
     align=True,
 )
@@ -72,6 +74,13 @@ def surcharge(board: Board, arc: Records) -> float:
     return arc.cost - board.empty_cost * arc.time
 
 
+@inline
+def resume(board: Board, vehicle: int, place: int, time: float, state: Records) -> Progress:
+    """A free vehicle whose driving since its last break is that of a node or a stop."""
+    free = Progress(place, time, 0.0, vehicle, 0.0, state.driven, state.busy_until, 0)
+    return with_way_home(board, free)
+
+
 @kernel
 def plan_cost(problem: Problem, plan: Ints) -> float:
     """The cost of arcs, lateness and rejections, with every job done as early as possible."""
@@ -96,7 +105,7 @@ def _add_schedule(
             cost += arc.cost + penalty(nodes[node], pickup)
             time = pickup + nodes[node].duration
         return cost + arcs[node, END].cost
-    at = standing(board, nodes[node].id, nodes[node].destination, time)
+    at = resume(board, nodes[node].id, nodes[node].destination, time, nodes[node])
     while plan[node] != END:
         cost += surcharge(board, arcs[node, plan[node]])
         node = plan[node]
@@ -155,6 +164,7 @@ def _describe_vehicle(node: Records, vehicle: int, free: Progress) -> None:
     node.id = vehicle
     node.origin = node.destination = free.place
     node.earliest, node.latest = free.time, math.inf
+    node.driven, node.busy_until = free.driven, free.busy_until
     node.duration = node.delay_cost = node.rejection_cost = 0.0
 
 

@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from ....sim import Records, inline, not_inlined
-from ....sim.truckload import Board, Progress, can_serve, serve, shift_of, standing
+from ....sim.truckload import Board, Progress, can_serve, serve, shift_of
 from ..lower_bounds import least_duration, least_homeward, least_pace, relaxed_deadline
-from .problem import END, Problem, penalty, surcharge
+from .problem import END, Problem, penalty, resume, surcharge
 from .stops import OUT, STOP, least_penalty
 
 # Here `link` is the surcharge, `limit` is the latest arrival with which no job need be late, and
@@ -20,10 +20,12 @@ _STOP = np.dtype(
     [
         ("ready", float),  # when the vehicle can next set off
         ("homeward", float),  # as in `Progress`
+        ("driven", float),
+        ("busy_until", float),
         ("spent", float),  # on the schedule so far, and
         ("left", float),  # after this node
-        ("floor", float),  # the least cost of the drives between the jobs from here on, and
-        ("home_floor", float),  # of the drive to the base after the last
+        ("least_drives", float),  # the least cost of the drives between the jobs from here on, and
+        ("least_home", float),  # of the drive to the base after the last
         *STOP.descr,  # last, or numba would take these records for a kind of those
     ],
     align=True,
@@ -50,10 +52,13 @@ def retime(problem: Problem, stops: Records, start: int) -> None:
     """Bring a schedule up to date after its links have changed from one node on."""
     nodes, arcs, vehicle, board = problem.nodes, problem.arcs, stops[start].vehicle, _board(problem)
     node, spent = start, stops[start].spent
-    at = standing(board, nodes[vehicle].id, nodes[node].destination, stops[node].leaves)
+    if node == vehicle:
+        stops[node].driven, stops[node].busy_until = nodes[node].driven, nodes[node].busy_until
+    at = resume(board, nodes[vehicle].id, nodes[node].destination, stops[node].leaves, stops[node])
     while True:
         stop = stops[node]
         stop.vehicle, stop.leaves, stop.homeward = vehicle, at.time, at.homeward
+        stop.driven, stop.busy_until = at.driven, at.busy_until
         stop.ready = max(at.time, shift_of(board, at.vehicle, at.time)[0])
         stop.spent = spent + (at.cost - at.homeward)
         stop.link = surcharge(board, arcs[node, stop.after])
@@ -62,8 +67,8 @@ def retime(problem: Problem, stops: Records, start: int) -> None:
         node = stop.after
         at = serve(board, at, nodes[node].id)
 
-    total, home_floor = spent + at.cost, least_homeward(board, at.vehicle, at.place)
-    limit, rate, penalties, floor = math.inf, 0.0, 0.0, 0.0
+    total, least_home = spent + at.cost, least_homeward(board, at.vehicle, at.place)
+    limit, rate, penalties, least_drives = math.inf, 0.0, 0.0, 0.0
     while node != vehicle:
         job, stop = nodes[node], stops[node]
         onward = arcs[node, stop.after].time * least_pace(board)
@@ -71,9 +76,9 @@ def retime(problem: Problem, stops: Records, start: int) -> None:
         inherited = limit - onward - least_duration(board, job.id)
         limit, rate = min(own, inherited), job.delay_cost if own <= inherited else rate
         penalties += penalty(job, stop.leaves - job.duration)
-        floor += board.empty_cost * onward
+        least_drives += board.empty_cost * onward
         stop.limit, stop.rate, stop.penalties = limit, rate, penalties
-        stop.left, stop.floor, stop.home_floor = total - stop.spent, floor, home_floor
+        stop.left, stop.least_drives, stop.least_home = total - stop.spent, least_drives, least_home
         node = stop.before
     stops[vehicle].left = total
 
@@ -90,7 +95,11 @@ def best_predecessor(problem: Problem, stops: Records, job: int, ceiling: float)
         inward, onward = arcs[before, job], arcs[job, stop.after]
         pickup = max(node.earliest, stop.ready, stop.leaves + inward.time * pace)
         cost = surcharge(board, inward) + surcharge(board, onward) - stop.link - stop.left
-        bound = board.empty_cost * (inward.time + onward.time) * pace + tail.floor + tail.home_floor
+        bound = (
+            board.empty_cost * (inward.time + onward.time) * pace
+            + tail.least_drives
+            + tail.least_home
+        )
         bound += node.delay_cost * max(0.0, pickup - deadline)
         bound += least_penalty(tail, pickup + duration + onward.time * pace)
         if cost + bound < best and stop.vehicle != OUT:
@@ -137,21 +146,22 @@ def first_misfit(problem: Problem, stops: Records, node: int) -> int:
 def _least_cost(board: Board, stop: Records, arc: Records, tail: Records) -> float:
     drive = arc.time * least_pace(board)
     arrival = max(stop.ready, stop.leaves + drive)
-    return board.empty_cost * drive + tail.floor + least_penalty(tail, arrival)
+    return board.empty_cost * drive + tail.least_drives + least_penalty(tail, arrival)
 
 
 @inline
 def _progress(problem: Problem, stops: Records, node: int) -> Progress:
     stop, place = stops[node], problem.nodes[node].destination
     vehicle = problem.nodes[stop.vehicle].id
-    return Progress(place, stop.leaves, stop.homeward, vehicle, stop.homeward)
+    cost = stop.homeward
+    return Progress(place, stop.leaves, cost, vehicle, cost, stop.driven, stop.busy_until, 0)
 
 
 @inline
 def _cost_with(problem: Problem, stops: Records, at: Progress, job: int, ceiling: float) -> float:
     """The cost after a job and all that follow it; infinite once it must reach `ceiling`."""
     while job != END:
-        if at.cost - at.homeward + stops[job].floor >= ceiling:
+        if at.cost - at.homeward + stops[job].least_drives >= ceiling:
             return math.inf
         at, job = serve(_board(problem), at, problem.nodes[job].id), stops[job].after
     return at.cost

@@ -1,7 +1,8 @@
 """The dispatcher's board: what is known now, in arrays that kernels can read.
 
 A schedule is a chain. `vehicles[v].first` is the first job that can still be changed, and
-`successors[j]` the job after `j`; both are NONE where the chain ends.
+`successors[j]` the job after `j`; both are NONE where the chain ends. Once a vehicle shares, its
+chain is of stops: with n jobs, stop j is the pickup of job j and stop n + j its delivery.
 """
 
 import math
@@ -26,6 +27,10 @@ VEHICLE = np.dtype(
         ("arrives", float),  # when it gets there, if it can be diverted on the way
         ("spot", np.int64),  # the place that holds its position between two others
         ("rests", float),  # the end of its shift if it is dormant, and otherwise infinite
+        ("driven", float),  # since its last break, and
+        ("busy_until", float),  # the end of its last drive or service, both as of `time`
+        ("on_board", np.int64),  # the number of jobs, as of `time`
+        ("shares", np.bool_),  # its schedule is a chain of stops, and not of full loads
     ],
     align=True,
 )
@@ -106,7 +111,11 @@ def advance(board: Board, now: float) -> None:
     for vehicle in board.vehicles:
         # Whether a vehicle is behind the time is too hard to predict for a branch.
         if (vehicle.time < now) & (vehicle.target != NONE):
+            since = vehicle.time
             _follow(board, vehicle, now)
+            until = min(vehicle.arrives, max(vehicle.time, now))
+            if until > since:
+                vehicle.driven, vehicle.busy_until = vehicle.driven + (until - since), until
         vehicle.time = max(vehicle.time, now)
     _end_shifts(board, board.conditions, now)
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Records
 from ...kernels import inline
-from ..model import ALWAYS, Calendar
+from ..model import NEVER, Calendar
 
 # A shift counts as over this long before its end, so that plans and events round alike.
 LAST_MOMENT = 1e-7
@@ -23,29 +23,26 @@ _CALENDAR = np.dtype(
 )
 
 
-def tabulate(calendars: Sequence[Calendar]) -> tuple[list[int], Records, Records]:
-    """Each vehicle's row in a table of the distinct calendars, that table, and their windows."""
-    distinct: dict[Calendar, int] = {}
-    numbers = [distinct.setdefault(calendar, len(distinct)) for calendar in calendars or [ALWAYS]]
+def tabulate(calendars: Sequence[Calendar]) -> tuple[Records, Records]:
+    """A row for each calendar, and their windows. One that ends gets a last window at NEVER."""
     rows, windows = [], list[tuple[float, float, float]]()
-    for calendar in distinct:
-        first, off = len(windows), 0.0
-        for opens, closes in calendar.windows:
+    for calendar in calendars:
+        first, off, own = len(windows), 0.0, list(calendar.windows)
+        if not own or not (calendar.period or own[-1][1] == math.inf):
+            own.append((NEVER, math.inf))
+        for opens, closes in own:
             if len(windows) > first:
                 off += opens - windows[-1][1]
             windows.append((opens, closes, off))
-        repeat_from = calendar.windows[-1][1] - calendar.period
-        worked = sum(end - start for start, end in calendar.windows if end > repeat_from)
+        worked = sum(end - start for start, end in own if end > own[-1][1] - calendar.period)
         rows.append((first, len(windows) - 1, calendar.period, calendar.period - worked))
-    return numbers, np.array(rows, _CALENDAR), np.array(windows, _WINDOW)
+    return np.array(rows, _CALENDAR), np.array(windows, _WINDOW)
 
 
 @inline
 def window_at(calendar: Records, windows: Records, time: float) -> tuple[float, float]:
-    """The window that is under way, or else the next. After the last, both ends are infinite."""
+    """The window that is under way, or else the next."""
     row, periods = _find(calendar, windows, time + LAST_MOMENT)
-    if row > calendar.last:
-        return math.inf, math.inf
     later = periods * calendar.period
     return windows[row].opens + later, windows[row].closes + later
 
@@ -59,8 +56,6 @@ def time_off(calendar: Records, windows: Records, since: float, until: float) ->
 @inline
 def _off_until(calendar: Records, windows: Records, time: float) -> float:
     row, periods = _find(calendar, windows, time)
-    if row > calendar.last:
-        return float(windows[calendar.last].off_before + (time - windows[calendar.last].closes))
     to_go = max(0.0, windows[row].opens + periods * calendar.period - time)
     return float(periods * calendar.off_per_period + windows[row].off_before - to_go)
 
@@ -69,9 +64,7 @@ def _off_until(calendar: Records, windows: Records, time: float) -> float:
 def _find(calendar: Records, windows: Records, time: float) -> tuple[int, float]:
     """The row of the first window that closes after a time, and the periods to add to it."""
     periods, beyond = 0.0, time - windows[calendar.last].closes
-    if not beyond < 0:
-        if calendar.period == 0:
-            return calendar.last + 1, 0.0
+    if beyond >= 0:
         periods = np.floor(beyond / calendar.period) + 1
     low, high = calendar.first, calendar.last
     while low < high:

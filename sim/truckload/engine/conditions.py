@@ -1,22 +1,25 @@
-"""Congestion, shifts and kinds of vehicle, as kernels read them."""
+"""All that sets a real fleet apart from a plain one, in tables that kernels read."""
 
 import math
+from typing import Any
 
 import numpy as np
 from numba import types
 from numba.experimental import structref
 
-from ...arrays import Floats, Ints, Records
+from ...arrays import Bools, Floats, Ints, Records
 from ...kernels import inline, kernel
-from ..model import HOUR, HOURS, World
+from ..model import ALWAYS, HOUR, HOURS, World, has_kinds
 from .calendar import tabulate, time_off, window_at
 
 DUTY = np.dtype(
     [
         ("base", np.int64),
-        ("kind", np.int64),
-        ("calendar", np.int64),
-        ("group", np.int64),  # the same for vehicles that are alike in all other fields
+        ("kind", np.int64),  # its row in `suits`
+        ("calendar", np.int64),  # its shifts and
+        ("breaks", np.int64),  # its fixed breaks, as rows of `calendars`
+        ("speed", float),  # a factor
+        ("group", np.int64),  # the same for vehicles that are alike in all this, and in capacity
     ]
 )
 
@@ -27,46 +30,114 @@ class _ConditionsType(types.StructRef):  # type: ignore[misc]
 
 
 class Conditions(structref.StructRefProxy):  # type: ignore[misc]
-    """The part of a board that holds speeds by hour, shifts and kinds. Its fields are private."""
+    """The part of a board that holds speeds, shifts, kinds and loads. Its fields are private."""
 
     speeds: Floats  # by hour, as factors of the day's mean speed
     fastest: float  # of these; 1 where there is no congestion
+    top_speed: float  # that of the fastest vehicle at the fastest hour
     duties: Records  # of DUTY, a row per vehicle
+    suits: Bools  # by the kind of a vehicle and that of a job
     calendars: Records  # see `tabulate`
     windows: Records
+    site_hours: Ints  # by stop: a row of `calendars`; empty if all sites are always open
+    has_shifts: bool
+    has_breaks: bool
+    max_driving: float
+    break_time: float
     due_on_delivery: bool
     return_to_base: bool
+    return_by: float
     overtime_cost: float
+    vehicle_cost: float
     next_rest: float  # no dormant vehicle ends its shift before this
+    capacities: Floats  # by vehicle and dimension; there is no dimension if there is no capacity
+    sizes: Floats  # by job and dimension
+    hard_windows: bool
+    uncertain: bool  # a plan that keeps the windows can become late all the same
+    excused: Floats  # by stop: the lateness that has come about in that way
+    # `visit` notes these for the later stops of the schedule that it is going through.
+    loads: Floats  # after each stop, and then before each vehicle's first; by dimension
+    loaded_at: Floats  # by job: when its loading ends
 
 
 structref.define_proxy(Conditions, _ConditionsType, list(Conditions.__annotations__))
+
+_PLAIN_FEATURES = {"rejection", "diversion", "random_travel"}
 
 
 def mean_speed_factor(world: World) -> float:
     return math.fsum(world.rules.speed_by_hour) / HOURS or 1.0
 
 
+def is_plain(world: World) -> bool:
+    """Whether all vehicles are alike at all times, and no detour is a short cut."""
+    return world.space.even_speed and world.rules.features <= _PLAIN_FEATURES
+
+
 def conditions_of(world: World) -> Conditions | None:
-    """None where all vehicles are alike at all times, and no detour is a short cut."""
-    rules = world.rules
-    if world.space.even_speed and not (rules.speed_by_hour or rules.calendars or rules.kinds):
+    if is_plain(world):
         return None
+    rules, duties = world.rules, np.zeros(len(world.starts), DUTY)
     speeds = np.array(rules.speed_by_hour or [1.0] * HOURS) / mean_speed_factor(world)
-    duties = np.zeros(len(world.starts), DUTY)
-    duties["base"], duties["kind"] = world.starts, world.vehicle_kinds
-    duties["calendar"], calendars, windows = tabulate(rules.calendars)
+    duties["base"], duties["speed"] = world.starts, rules.speed_factors or 1.0
+    own_kinds, duties["kind"] = np.unique(world.vehicle_kinds, return_inverse=True)
+    names = rules.kind_names
+    fields = {
+        "speeds": speeds,
+        "fastest": float(speeds.max()),
+        "top_speed": float(speeds.max() * duties["speed"].max()),
+        "duties": duties,
+        "suits": np.array([[has_kinds(names[own], need) for need in names] for own in own_kinds]),
+        "has_shifts": bool(rules.calendars),
+        "has_breaks": rules.has_breaks,
+        "max_driving": float(rules.max_driving),
+        "break_time": float(rules.break_time),
+        "due_on_delivery": rules.deadline == "delivery",
+        "return_to_base": bool(rules.return_to_base),
+        "return_by": float(rules.return_by),
+        "overtime_cost": float(rules.overtime_cost),
+        "vehicle_cost": float(rules.vehicle_cost),
+        "next_rest": math.inf,
+        "hard_windows": bool(rules.hard_windows),
+        "uncertain": rules.uncertain,
+        "excused": np.zeros(2 * len(world.jobs) if rules.hard_windows else 0),
+        "loaded_at": np.zeros(len(world.jobs)),
+    }
+    fields |= _calendar_fields(world, duties) | _load_fields(world)
     groups: dict[object, int] = {}
-    duties["group"] = [groups.setdefault(duty, len(groups)) for duty in duties.tolist()]
-    terms = rules.deadline == "delivery", bool(rules.return_to_base), float(rules.overtime_cost)
-    return _new_conditions(speeds, (duties, calendars, windows), terms)
+    alike = zip(duties.tolist(), rules.capacities or [()] * len(duties), strict=True)
+    duties["group"] = [groups.setdefault(duty, len(groups)) for duty in alike]
+    return _new_conditions(tuple(fields[name] for name in Conditions.__annotations__))
+
+
+def _calendar_fields(world: World, duties: Records) -> dict[str, Any]:
+    """This also fills in the vehicles' rows of the calendars."""
+    rules, distinct = world.rules, {ALWAYS: 0}
+    shifts = [distinct.setdefault(own, len(distinct)) for own in rules.calendars]
+    duties["calendar"] = shifts or 0
+    breaks = [distinct.setdefault(own.break_calendar(), len(distinct)) for own in list(distinct)]
+    duties["breaks"] = np.array(breaks)[duties["calendar"]]
+    site_hours = np.empty(0, np.int64)
+    if rules.opening_hours and world.site_hours is not None:
+        sites = [distinct.setdefault(own, len(distinct)) for own in rules.opening_hours]
+        site_hours = np.array([*sites, 0])[world.site_hours.T.ravel()]
+    calendars, windows = tabulate(list(distinct))
+    return {"calendars": calendars, "windows": windows, "site_hours": site_hours}
+
+
+def _load_fields(world: World) -> dict[str, Floats]:
+    capacities = np.array(world.rules.capacities, float).reshape(len(world.starts), -1)
+    dimensions = capacities.shape[1]
+    return {
+        "capacities": capacities,
+        "sizes": np.array(world.job_sizes[:, :dimensions], float, order="C"),
+        "loads": np.zeros((2 * len(world.jobs) + len(world.starts), dimensions)),
+    }
 
 
 @kernel
-def _new_conditions(
-    speeds: Floats, tables: tuple[Records, ...], terms: tuple[bool, bool, float]
-) -> Conditions:
-    return Conditions(speeds, speeds.max(), *tables, *terms, math.inf)
+def _new_conditions(fields: tuple[Any, ...]) -> Conditions:
+    return Conditions(*fields)
 
 
 @inline
@@ -74,15 +145,21 @@ def after_driving(conditions: Conditions | None, time: float, drive: float) -> f
     """When a drive ends that takes so long at the mean speed. Speed changes on the hour."""
     if conditions is None:
         return time + drive
+    if conditions.fastest > 1:
+        return _after_hours(conditions.speeds, time, drive)
+    return time + drive
+
+
+@inline
+def _after_hours(speeds: Floats, time: float, drive: float) -> float:
     hour = int(time / HOUR)
-    while conditions.fastest > 1:
-        speed = conditions.speeds[hour % HOURS]
+    while True:
+        speed = speeds[hour % HOURS]
         hour += 1
         reach = (hour * HOUR - time) * speed
         if not drive > reach:
-            return time + drive / speed
+            return float(time + drive / speed)
         time, drive = hour * HOUR, drive - reach
-    return time + drive
 
 
 @inline
@@ -95,6 +172,13 @@ def driven(conditions: Conditions | None, since: float, until: float) -> float:
         span = min(until, (hour + 1) * HOUR) - max(since, hour * HOUR)
         drive += span * conditions.speeds[hour % HOURS]
     return drive
+
+
+@inline
+def speed_of(conditions: Conditions | None, vehicle: int) -> float:
+    if conditions is None:
+        return 1.0
+    return float(conditions.duties[vehicle].speed)
 
 
 @inline
@@ -123,7 +207,7 @@ def overtimes(conditions: Conditions, vehicles: Ints, since: Floats, until: Floa
 
 @inline
 def group_of(conditions: Conditions | None, vehicle: int) -> int:
-    """Vehicles of one group have the same costs from the same place and time."""
+    """Vehicles of one group have the same costs from the same state."""
     if conditions is None:
         return 0
     return int(conditions.duties[vehicle].group)

@@ -2,6 +2,7 @@
 
 from ...clock import Clock
 from ..model import Stop, World
+from .calendar import LAST_MOMENT
 from .log import Log
 from .travel import Travel
 from .truck import Drive, Truck
@@ -13,39 +14,55 @@ class Drives:
         self, world: World, clock: Clock, writer: BoardWriter, travel: Travel, log: Log
     ) -> None:
         self._clock, self._writer, self._travel, self._log = clock, writer, travel, log
-        self._turns_anywhere = world.space.turns_anywhere
+        self._turns_anywhere, self._rules = world.space.turns_anywhere, world.rules
 
     def ready(self, truck: Truck) -> float:
         """The soonest that a vehicle can set off."""
         return max(self._clock.now, self._writer.time[truck.id])
 
-    def planned_arrival(self, truck: Truck, target: int) -> float:
-        return self._travel.arrival(self._writer.place[truck.id], target, self.ready(truck))
+    def preview(self, truck: Truck, target: int, factor: float = 1.0) -> Drive:
+        """The drive that a vehicle would make from where it is."""
+        source = self._writer.place[truck.id]
+        return self._travel.drive(truck, source, target, self.ready(truck), factor)
+
+    def meets_break(self, truck: Truck, target: int, factor: float) -> bool:
+        """Whether a drive would, as planned or in truth. Such a drive cannot be diverted."""
+        if not self._travel.has_breaks:
+            return False
+        drives = self.preview(truck, target), self.preview(truck, target, factor)
+        return any(drive.free - self.ready(truck) > drive.driving + LAST_MOMENT for drive in drives)
 
     def start(self, truck: Truck, target: int, divertible: bool, stop: Stop | None = None) -> Drive:
-        writer = self._writer
-        departure, planned = writer.set_off(truck.id, target, self._clock.now)
-        truck.drive = drive = Drive(departure, planned, target)
-        if not self._travel.exact:
-            source = writer.place[truck.id]
-            drive.factor, drive.source = self._travel.factor(stop), writer.places[source].item()
-            drive.arrival = self._travel.arrival(source, target, departure, drive.factor)
+        writer, travel = self._writer, self._travel
+        if travel.exact:
+            departure, arrival = writer.set_off(truck.id, target, self._clock.now)
+            drive = planned = Drive(departure, arrival, target, arrival - departure, arrival)
+        else:
+            factor = travel.factor(stop)
+            divertible = divertible and not self.meets_break(truck, target, factor)
+            drive = self.preview(truck, target, factor)
+            drive.source = writer.places[writer.place[truck.id]].item()
+            planned = drive if divertible else self.preview(truck, target)
+            writer.set_off(truck.id, target, self._clock.now)
+        truck.drive = drive
         if not divertible:
             truck.locked = True
-            writer.expect(truck.id, target, planned)
+            writer.expect(truck.id, target, planned.free)
+            if travel.has_breaks and planned.driving:
+                writer.expect_driving(truck.id, planned.driven, planned.arrival)
         return drive
 
     def end(self, truck: Truck) -> None:
         """Record the whole drive."""
         drive = truck.drive
         assert drive is not None
-        self._record(truck, drive, drive.arrival, drive.target)
-        self._writer.expect(truck.id, drive.target, max(drive.arrival, self._clock.now))
+        self._record(truck, drive, drive.target)
+        self._writer.expect(truck.id, drive.target, max(drive.free, self._clock.now))
 
     def cannot_turn(self, truck: Truck) -> bool:
         """Whether a vehicle is between two places, and it is not known when it can turn."""
         assert truck.drive is not None
-        known = self._travel.exact or self._turns_anywhere
+        known = not self._travel.random or self._turns_anywhere
         return not known and truck.drive.departure < self._clock.now
 
     def lock(self, truck: Truck) -> float:
@@ -63,7 +80,7 @@ class Drives:
         if truck.locked or drive.arrival <= self._clock.now or self.cannot_turn(truck):
             self.end(truck)
             return
-        if self._turns_anywhere and not self._travel.exact:  # it stops where it truly is
+        if self._turns_anywhere and self._travel.random:  # it stops where it truly is
             writer.retrace(truck.id, drive.source, drive.departure, drive.arrival, drive.target)
         writer.board()
         place, time = writer.place[truck.id], writer.time[truck.id]
@@ -71,13 +88,29 @@ class Drives:
         if self._turns_anywhere:
             self._log.turns.append(writer.places[place].item()[:3])
             reached = -len(self._log.turns)
-        self._record(truck, drive, time, reached)
+        drive.driven -= drive.arrival - time
+        drive.arrival, drive.driving = time, time - drive.departure
+        self._record(truck, drive, reached)
         writer.expect(truck.id, place, time)
 
-    def _record(self, truck: Truck, drive: Drive, arrival: float, place: int) -> None:
+    def count_driving(self, truck: Truck, drive: Drive) -> None:
+        """Add a drive to the driving since the last break, and record the breaks within it."""
+        if drive.driving > 0:
+            truck.driven, truck.busy_until = drive.driven, drive.arrival
+        if not self._travel.has_breaks:
+            return
+        length, interval = self._rules.break_time, self._rules.max_driving
+        end = drive.arrival - drive.driven
+        for _ in range(round((drive.arrival - drive.departure - drive.driving) / (length or 1))):
+            self._log.breaks.extend((truck.id, end - length, end))
+            end -= length + interval
+
+    def _record(self, truck: Truck, drive: Drive, place: int) -> None:
         truck.drive = None
-        truck.empty_time += arrival - drive.departure
-        number = self._writer.locked[0]
-        self._log.drives.extend(
-            (truck.id, drive.departure, arrival, place, number, drive.factor, drive.homeward)
-        )
+        if not truck.on_board:
+            truck.empty_time += drive.driving
+        self.count_driving(truck, drive)
+        if self._travel.has_breaks:
+            self._writer.expect_driving(truck.id, truck.driven, truck.busy_until)
+        times, number = (drive.departure, drive.arrival, drive.driving), self._writer.locked[0]
+        self._log.drives.extend((truck.id, *times, place, number, drive.factor, drive.homeward))

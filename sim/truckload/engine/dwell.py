@@ -38,7 +38,7 @@ class FixedHandling:
         return job
 
     def expected(self, stop: Stop) -> float:
-        return stop.job.handling / 2
+        return stop.handling
 
     def begin(self, stop: Stop, now: float) -> float:
         return now + self.expected(stop)

@@ -1,7 +1,7 @@
 """The truckload engine: it announces jobs, moves vehicles and yields each decision point.
 
-At one instant, vehicles act first, then a learning period ends, then timers go off, and jobs are
-announced last, in the order of their ids.
+At one instant, vehicles act first, then jobs are cancelled, then a learning period ends, then
+timers go off, and jobs are announced last, in the order of their ids.
 """
 
 from collections.abc import Generator, Iterator, Sequence, Set
@@ -11,12 +11,13 @@ from ...clock import Clock
 from ...errors import RuleError
 from ...stepping import MAX_FRUITLESS_CALLS
 from ...streams import Streams
-from ..model import DAY, World, unpack
+from ..model import DAY, NEVER, Job, World, unpack
 from .dwell import dwell_of
 from .log import new_log
-from .movement import PERIOD_RANK, TIMER_RANK, Movement, Point
+from .movement import Movement
+from .plans import Plans
 from .travel import Travel
-from .truck import Truck
+from .truck import CANCEL_RANK, PERIOD_RANK, TIMER_RANK, Point
 from .writer import BoardWriter
 
 # A run stops taking jobs when more than this many are overdue, in all and per vehicle.
@@ -35,8 +36,10 @@ class Engine:
         self._dwell, travel = dwell_of(world, self.log), Travel(world, self.writer, streams)
         self.movement = Movement(world, self.clock, self.writer, travel, self._dwell, self.log)
         self.open = self.movement.open
-        self.holders: list[Truck | None] = [None] * len(world.jobs)  # by job, once assigned
-        self._fruitless_calls = self._delivered = 0
+        self.plans = Plans(self.movement)
+        self.holders = self.plans.holders
+        self.announcing = False  # further jobs come before vehicles act; see `Rules.together`
+        self._fruitless_calls = self._stops_made = 0
         self._busy_until = max([world.jobs["earliest_pickup"].max(initial=0), *world.period_ends])
 
     def run(self, vehicles: Sequence[Any]) -> Generator[Point, None, None]:
@@ -53,30 +56,29 @@ class Engine:
         yield from self._decide(("start", None), vehicles)
 
         limit = max(MAX_BACKLOG, MAX_BACKLOG_PER_VEHICLE * len(vehicles))
-        announce, estimates = writer.announce, not self._dwell.exact
+        announce, plain = writer.announce, self._dwell.exact and not self.rules.uncertain
+        plain = plain and not self.rules.together
         for number, job in enumerate(unpack(self.world.jobs)):
-            while point := clock.run_until(job.announced):
+            while not self.announcing and (point := clock.run_until(job.announced)):
                 yield from self._decide(point, vehicles)
             if len(open_jobs) > limit and number % 50 == 0 and self._overdue() > limit:
                 self.log.stopped_early = True
                 break
             announce(number)
-            if estimates:
-                job = self._dwell.announced(job)
-                writer.correct(job)
-            open_jobs[number] = job
             writer.as_of, self._fruitless_calls = clock.now, 0
+            open_jobs[number] = job = job if plain else self._announced(job)
             yield "job", job
-            if movement.changed:
+            if movement.changed and not self.announcing:
                 movement.settle()
 
-        while open_jobs:
+        while open_jobs and not self._stranded():
             if (instant := clock.next_time()) is None:
                 raise self._stalled("no vehicle or timer is left to act")
             while point := clock.run_until(instant):
                 yield from self._decide(point, vehicles)
+        self.log.stopped_early |= bool(open_jobs)
         movement.finish()
-        clock.clear()  # with no cycle of references left, the run's arrays are freed at once
+        clock.clear()
 
     def set_timer(self, time: float, token: object) -> None:
         if "timer" not in self._kinds:
@@ -84,14 +86,48 @@ class Engine:
         self._busy_until = max(self._busy_until, time)
         self.clock.schedule(time, TIMER_RANK, _due, ("timer", token))
 
+    def _announced(self, job: Job) -> Job:
+        """Prepare for what may become of a job, and return it as policies will see it."""
+        world, following = self.world, job.id + 1
+        if self.rules.together:
+            more = following < len(world.jobs)
+            self.announcing = more and world.jobs["announced"].item(following) == job.announced
+        if world.cancellations is not None and (time := world.cancellations.item(job.id)) < NEVER:
+            self.clock.schedule(max(time, job.announced), CANCEL_RANK, self._cancel, job)
+        if not self._dwell.exact:
+            job = self._dwell.announced(job)
+            self.writer.correct(job)
+        self.writer.excuse_lateness()
+        return job
+
+    def _cancel(self, job: Job) -> Point | None:
+        if job.id not in self.open or self.movement.cycle.has_begun(job.id):
+            return None
+        if truck := self.holders[job.id]:
+            if self.plans.is_locked(job):
+                self.movement.abandon(truck)
+            self.plans.withdraw(job)
+        del self.open[job.id]
+        self.log.cancelled.add(job.id)
+        return "cancel", job
+
+    def _stranded(self) -> bool:
+        """Whether every open job waits for vehicles whose last shift is over."""
+        if not self.rules.rosters:
+            return False
+        retired, holders = self.movement.is_retired, (self.holders[job] for job in self.open)
+        return all(retired(it) if it else all(map(retired, self.movement.trucks)) for it in holders)
+
     def _decide(self, point: Point, vehicles: Sequence[Any]) -> Iterator[Point]:
         kind, subject = point
-        if self._delivered != self.movement.delivered:
-            self._delivered, self._fruitless_calls = self.movement.delivered, 0
+        if self._stops_made != self.movement.stops_made:
+            self._stops_made, self._fruitless_calls = self.movement.stops_made, 0
             self._busy_until = max(self._busy_until, self.clock.now)
         if kind == "rest":
             self._check_progress()
-        elif kind == "free":
+            return
+        self.writer.excuse_lateness()
+        if kind == "free":
             if "free" in self._kinds:
                 self._count_call()
                 yield "free", vehicles[subject.id]
@@ -100,8 +136,9 @@ class Engine:
                 yield "idle", vehicles[subject.id]
             self.movement.go_on(subject)
         else:
-            self._count_call()
-            yield point
+            if kind == "start" or kind in self._kinds:
+                self._count_call()
+                yield point
             self.movement.settle()
 
     def _overdue(self) -> int:

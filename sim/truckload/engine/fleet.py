@@ -9,10 +9,10 @@ import numpy as np
 
 from ...arrays import Ints
 from ...errors import RuleError
-from ..model import Job, Rules
+from ..model import Job, Rules, Stop
 from .board import NONE, Board
 from .events import Engine
-from .schedules import sequence_cost
+from .schedules import sequence_cost, stops_cost
 from .truck import Detour, Truck
 from .vehicle import Vehicle
 
@@ -22,7 +22,8 @@ class Fleet:
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self._writer, self._movement = engine, engine.writer, engine.movement
-        self._vehicles = tuple(Vehicle(engine.movement, truck) for truck in engine.movement.trucks)
+        self._plans = engine.plans
+        self._vehicles = tuple(Vehicle(engine, truck) for truck in engine.movement.trucks)
         self._declined: dict[int, Job] = {}
 
     @property
@@ -52,8 +53,15 @@ class Fleet:
     def declined(self) -> list[Job]:
         """The rejected jobs that can still be accepted by assigning them, oldest first."""
         now = self.now
+        if not self._declined:
+            return []
         self._declined = {key: job for key, job in self._declined.items() if job.answer_by >= now}
         return sorted(self._declined.values())
+
+    @property
+    def announcing(self) -> bool:
+        """Whether further jobs will be announced at this instant before any vehicle acts."""
+        return self._engine.announcing
 
     @property
     def board(self) -> Board:
@@ -90,75 +98,72 @@ class Fleet:
     def travel_time(self, source: int, target: int, departure: float | None = None) -> float:
         """The planned time of a drive that begins then, by default now."""
         departure = self.now if departure is None else self._future(departure)
-        return self._writer.drive_time(self._known(source), self._known(target), departure, 1.0)
+        return self._writer.drive_time(self._known(source), self._known(target), departure)
 
-    def cost(self, vehicle: Vehicle, jobs: Iterable[Job]) -> float:
-        """The cost of empty driving, lateness and overtime if these were the vehicle's schedule.
+    def stops_of(self, job: Job) -> tuple[Stop, Stop]:
+        """A job's pickup and delivery, for `cost` and `replan`."""
+        return self._plans.stops_of(self._own(job))
 
-        It includes the drive to the base after a shift, and is infinite for a job of another kind.
+    def cost(self, vehicle: Vehicle, jobs: Iterable[Job | Stop]) -> float:
+        """The cost of driving, lateness and overtime if these were the vehicle's schedule.
+
+        For jobs, only empty driving counts. For stops, all driving does. The cost includes the
+        drive to the base after a shift. It is infinite for a job that the vehicle cannot serve, an
+        overload, a missed hard window, and a delivery that is missing or comes before its pickup.
         """
-        ids = np.array([self._own(job).id for job in jobs], dtype=np.int64)
-        return sequence_cost(self.board, self._truck(vehicle).id, ids)
+        truck, entries = self._truck(vehicle), self._own_entries(jobs)
+        if not (truck.shares or any(isinstance(entry, Stop) for entry in entries)):
+            return sequence_cost(self.board, truck.id, _numbers(entries))
+        stops = self._plans.expanded(entries)
+        if self._plans.order_fault(truck, stops):
+            return math.inf
+        if self.rules.capacities:
+            return stops_cost(self.board, truck.id, _numbers(stops))
+        if any(stop.kind == "pickup" for stop in stops[1::2]):
+            return math.inf
+        loaded = sum(stop.job.duration - stop.job.handling for stop in stops[::2])
+        empty = sequence_cost(self.board, truck.id, _numbers(stops[::2]))
+        return empty + self.rules.empty_cost * loaded
 
     def can_serve(self, vehicle: Vehicle, job: Job) -> bool:
-        """Whether the vehicle is of the kind that the job needs."""
-        return job.kind in (0, vehicle.kind)
+        """Whether the vehicle is of the kind that the job needs, and large enough for it."""
+        return self._plans.misfit(self._truck(vehicle), job) is None
 
     def can_reject(self, job: Job) -> bool:
         return self.rules.rejection and self.now <= job.answer_by
 
     def assign(self, job: Job, vehicle: Vehicle, position: int | None = None) -> None:
         """Put a job that no vehicle has into a schedule, by default at its end."""
-        engine, truck, job = self._engine, self._truck(vehicle), self._own(job)
-        number, schedule = job.id, truck.schedule
-        if holder := engine.holders[number]:
-            raise _already_held(job, holder)
-        if job.kind:
-            self._check_kind(job, vehicle)
-        if position is None:
-            position = len(schedule)
-        elif not 0 <= position <= len(schedule):
-            raise RuleError(
-                f"vehicle {truck.id} has positions 0 to {len(schedule)}, not {position}"
-            )
-        if number not in engine.open:
-            del self._declined[number]
-            engine.log.rejected.remove(number)
-            engine.open[number] = job
-        self._writer.insert(truck.id, number, schedule[position - 1].id if position else NONE)
-        schedule.insert(position, job)
-        engine.holders[number] = truck
-        if not truck.locked:
-            self._movement.changed[truck] = None
+        truck, job = self._truck(vehicle), self._own(job)
+        self._plans.assign(job, truck, position)
+        if job.id in self._declined:
+            self._accept(job)
+
+    def insert(self, job: Job, vehicle: Vehicle, pickup_at: int, delivery_at: int) -> None:
+        """Put the two stops of a job that no vehicle has among a vehicle's stops.
+
+        Both positions count in `vehicle.stops` as it is before. With equal positions, the delivery
+        follows the pickup at once.
+        """
+        truck, job = self._truck(vehicle), self._own(job)
+        self._plans.insert(job, truck, index(pickup_at), index(delivery_at))
+        if job.id in self._declined:
+            self._accept(job)
 
     def withdraw(self, job: Job) -> None:
         """Take a job out of its schedule. It stays accepted, and must be assigned again."""
-        job = self._own(job)
-        truck = self._engine.holders[job.id]
-        if truck is None:
-            raise RuleError(f"job {job.id} cannot be withdrawn: it is in no schedule")
-        if truck.locked and truck.job is job:
-            raise RuleError(f"job {job.id} is locked: vehicle {truck.id} has started on it")
-        position = truck.schedule.index(job)
-        del truck.schedule[position]
-        self._engine.holders[job.id] = None
-        self._movement.changed[truck] = None
-        self._writer.remove(truck.id, job.id, truck.schedule[position - 1].id if position else NONE)
+        self._plans.withdraw(self._own(job))
 
-    def replan(self, schedules: Mapping[Vehicle, Sequence[Job]]) -> None:
-        """Replace the schedules of some vehicles. Jobs that are left out become unassigned.
+    def replan(self, schedules: Mapping[Vehicle, Iterable[Job | Stop]]) -> None:
+        """Replace the schedules of some vehicles by lists of jobs or of stops.
 
-        If the plan breaks a rule, nothing changes.
+        Jobs that are left out become unassigned. If the plan breaks a rule, nothing changes.
         """
-        wanted = {vehicle: list(jobs) for vehicle, jobs in schedules.items()}
-        changes = {key: jobs for key, jobs in wanted.items() if jobs != self._truck(key).schedule}
-        self._check_plan(changes)
-        for vehicle in changes:
-            for job in vehicle.schedule:
-                self.withdraw(job)
-        for vehicle, jobs in changes.items():
-            for job in jobs:
-                self.assign(job, vehicle)
+        plans = {self._truck(key): self._own_entries(plan) for key, plan in schedules.items()}
+        self._plans.replan(plans)
+        for job in list(self._declined.values()):
+            if self._engine.holders[job.id]:
+                self._accept(job)
 
     def reject(self, job: Job) -> None:
         """Turn a job down, at its rejection cost. Assigning it before `answer_by` undoes this."""
@@ -195,25 +200,17 @@ class Fleet:
             raise RuleError(f"a payment must be finite, not {amount}")
         self._engine.log.payments.extend((self._own(job).id, self._truck(vehicle).id, amount))
 
-    def _check_plan(self, schedules: dict[Vehicle, list[Job]]) -> None:
-        released = {job.id for vehicle in schedules for job in vehicle._truck.schedule}
-        planned: dict[int, Truck] = {}
-        for vehicle, jobs in schedules.items():
-            for job in map(self._own, jobs):
-                holder = None if job.id in released else self._engine.holders[job.id]
-                if holder := planned.get(job.id, holder):
-                    raise _already_held(job, holder)
-                if job.kind:
-                    self._check_kind(job, vehicle)
-                planned[job.id] = vehicle._truck
+    def _accept(self, job: Job) -> None:
+        """Undo the rejection of a job."""
+        del self._declined[job.id]
+        self._engine.log.rejected.remove(job.id)
+        self._engine.open[job.id] = job
 
-    def _check_kind(self, job: Job, vehicle: Vehicle) -> None:
-        if not self.can_serve(vehicle, job):
-            needed, own = (self.rules.kind_names[kind] for kind in (job.kind, vehicle.kind))
-            raise RuleError(
-                f"job {job.id} needs a vehicle of kind {needed}, and vehicle {vehicle.id} is of "
-                f"{f'kind {own}' if own else 'no kind'}; see fleet.can_serve"
-            )
+    def _own_entries(self, entries: Iterable[Job | Stop]) -> list[Job | Stop]:
+        return [
+            self.stops_of(it.job)[it.kind == "delivery"] if isinstance(it, Stop) else self._own(it)
+            for it in entries
+        ]
 
     def _detour(self, vehicle: Vehicle, detour: Detour) -> None:
         truck = self._truck(vehicle)
@@ -237,7 +234,7 @@ class Fleet:
         if found and self.now <= found.answer_by:
             return found
         raise RuleError(
-            f"job {job.id} is not open: it is delivered, unannounced or rejected for good"
+            f"job {job.id} is not open: it is delivered, cancelled, unannounced or rejected"
         )
 
     def _truck(self, vehicle: Vehicle) -> Truck:
@@ -257,5 +254,5 @@ class Fleet:
         return float(time)
 
 
-def _already_held(job: Job, holder: Truck) -> RuleError:
-    return RuleError(f"a job has one vehicle, and job {job.id} already has vehicle {holder.id}")
+def _numbers(entries: Sequence[Job | Stop]) -> Ints:
+    return np.array([entry.id for entry in entries], dtype=np.int64)

@@ -1,32 +1,28 @@
-"""What vehicles do between decisions: they depart, arrive and leave, stop after stop.
+"""What vehicles do between decisions: they go from stop to stop, move, stand and rest.
 
-Where travel and dwell are exact, all times of a stop are known once it is locked. Then one kernel
-records them, and the only event is the end of the stop.
-
-A vehicle sets off only within a shift. It finishes its stop or move after the shift if need be,
-drives to its base, and is locked until the next. What it cannot finish within the shift cannot be
-diverted.
+A vehicle sets off for a pickup only within a shift. It finishes its stop or move after the shift if
+need be, makes the deliveries that come next, drives to its base, and is locked until the next
+shift. What it cannot finish within the shift, or without a break, cannot be diverted.
 """
 
 import math
 from collections.abc import Callable
-from typing import Any
+from functools import cached_property
 
 from ...clock import Clock
-from ..model import Job, Stop, World
-from .board import NONE
+from ...kernels import kernel
+from ..model import NEVER, Job, World
+from .board import NONE, Board
 from .calendar import LAST_MOMENT
+from .cycle import Cycle
 from .drives import Drives
 from .dwell import Dwell
 from .log import Log
+from .schedules import shift_of, standing, time_stop
+from .shifts import setting_off
 from .travel import Travel
-from .truck import Detour, Truck
+from .truck import SHIFT_RANK, VEHICLE_RANK, Detour, Point, Truck
 from .writer import BoardWriter
-
-SHIFT_RANK, VEHICLE_RANK, PERIOD_RANK, TIMER_RANK = range(4)
-
-# What an event returns: the kind and subject of a decision point, or None to go on without one.
-Point = tuple[str, Any]
 
 
 class Movement:
@@ -40,20 +36,19 @@ class Movement:
         log: Log,
     ) -> None:
         self.world, self.rules, self.writer = world, world.rules, writer
-        self._clock, self._travel, self._dwell = clock, travel, dwell
+        self._clock, self._travel = clock, travel
         self._drives = Drives(world, clock, writer, travel, log)
-        self._exact = travel.exact and dwell.exact
-        self._records = {name: log.stops[name].data for name in log.stops.dtype.names}
+        self.cycle = Cycle(world, clock, writer, (travel, dwell, self._drives), log)
         closes = -math.inf if world.rules.calendars else math.inf
         self.trucks = [Truck(number, closes=closes) for number in range(len(world.starts))]
         self.open: dict[int, Job] = {}  # accepted and not yet delivered
         self.changed: dict[Truck, None] = {}  # by the decision under way; an ordered set
-        self.delivered = 0
+        self.stops_made = 0
         self._reports_free = False
 
     def begin(self, reports_free: bool) -> None:
         """With `reports_free`, a vehicle that becomes free is a decision point."""
-        self._reports_free = reports_free
+        self._reports_free, self.cycle.on_end = reports_free, self._end_stop
         for truck in self.trucks:
             if not self._fall_dormant(truck):
                 self._schedule(truck, 0.0, self._free)
@@ -64,15 +59,26 @@ class Movement:
             self._interrupt(truck)
             if truck.closes < math.inf and self._away_from_base(truck):
                 ready = self._drives.ready(truck)
-                opens, closes = self.writer.shift(truck.id, ready)
+                opens, closes = self._shift(truck.id, ready)
                 leaves = closes if opens <= ready else ready
                 self.writer.expect(truck.id, self.writer.place[truck.id], leaves)
                 self._go_home(truck)
                 self._interrupt(truck)
+            elif self.rules.return_by < math.inf and self._away_from_base(truck):
+                self._return_in_time(truck)
+        del self.cycle.on_end  # with no circle of references left, the arrays are freed at once
+
+    def is_retired(self, truck: Truck) -> bool:
+        """Whether a vehicle's last shift is over."""
+        return self.writer.time[truck.id] >= NEVER
+
+    def abandon(self, truck: Truck) -> None:
+        """The job whose pickup a vehicle has locked is cancelled. The vehicle drives on."""
+        self._schedule(truck, self.cycle.abandon(truck), self._free)
 
     def on_shift(self, truck: Truck) -> bool:
         now = self._clock.now
-        return truck.closes == math.inf or self.writer.shift(truck.id, now)[0] <= now
+        return truck.closes == math.inf or self._shift(truck.id, now)[0] <= now
 
     def is_locked(self, truck: Truck) -> bool:
         return truck.locked or (truck.dormant and not self.on_shift(truck))
@@ -92,12 +98,20 @@ class Movement:
         self.changed[truck] = None
         self.settle()
 
+    @cached_property
+    def _shift(self) -> Callable[[int, float], tuple[float, float]]:
+        return self.writer.bind(shift_of, 0, 0.0)
+
+    @cached_property
+    def _first_start(self) -> Callable[[int, float], float | None]:
+        return self.writer.bind(_first_start, 0, 0.0)
+
     def _schedule(self, truck: Truck, time: float, action: Callable[[Truck], Point | None]) -> None:
         truck.event = self._clock.schedule(time, VEHICLE_RANK, action, truck)
 
     def _steer(self, truck: Truck) -> None:
-        wanted = truck.schedule[0] if truck.schedule else None
-        turns = truck.detour is not None or wanted is not truck.job
+        wanted = truck.schedule[0].id if truck.schedule else None
+        turns = truck.detour is not None or wanted != (truck.entry.id if truck.entry else None)
         if truck.closes < math.inf and not self._at_work(truck):
             if turns or wanted is None:
                 self._rest(truck)
@@ -118,7 +132,7 @@ class Movement:
         """Stop a vehicle where it is."""
         if truck.event is not None:
             self._clock.cancel(truck.event)
-        truck.event = truck.job = None
+        truck.event = truck.entry = None
         if truck.drive is not None:
             self._drives.cut_short(truck)
 
@@ -128,8 +142,8 @@ class Movement:
         if detour.place != NONE:
             divertible = self.rules.divert_moves
             if divertible and truck.closes < math.inf:
-                divertible = self._drives.planned_arrival(truck, detour.place) < truck.closes
-            end = self._drives.start(truck, detour.place, divertible).arrival
+                divertible = self._drives.preview(truck, detour.place).arrival < truck.closes
+            end = self._drives.start(truck, detour.place, divertible).free
         self._schedule(truck, end, self._free)
         truck.detour = None
 
@@ -137,7 +151,7 @@ class Movement:
         """Lock a vehicle until it is at the next place, as nobody knows when that will be."""
         assert truck.event is not None
         self._clock.cancel(truck.event)
-        truck.job = None
+        truck.entry = None
         self._schedule(truck, self._drives.lock(truck), self._reach_place)
 
     def _reach_place(self, truck: Truck) -> Point | None:
@@ -149,87 +163,49 @@ class Movement:
         self._steer(truck)
         return None
 
-    # The cycle over stops.
-
     def _set_off(self, truck: Truck) -> None:
-        """Start on the schedule, unless its first stop is left for a later shift."""
+        """Start on the schedule, unless its first stop is left for later."""
         divertible = self.rules.divert_pickups
+        if self._travel.has_breaks:
+            ready = self._drives.ready(truck)
+            if (resumes := self._travel.after_break(truck, ready)) > ready:
+                self._start_detour(truck, Detour(until=resumes))
+                return
         if truck.closes < math.inf:
-            start = self.writer.first_start(truck.id, self._clock.now)
+            start = self._first_start(truck.id, self._clock.now)
             if start is None:
                 return
             divertible = divertible and start < truck.closes
         if divertible:
             self._approach(truck)
         else:
-            self._lock(truck)
+            self.cycle.lock(truck)
 
     def _approach(self, truck: Truck) -> None:
-        """Head for the first stop, which can be changed until its service starts."""
-        truck.job = job = truck.schedule[0]
-        stop = None if self._travel.exact else Stop(job.id, job, "pickup", job.origin)
-        arrival = self._drives.start(truck, job.origin, True, stop).arrival
-        self._schedule(truck, max(arrival, job.earliest_pickup), self._end_approach)
+        """Head for the first stop, which can be changed until its service could start."""
+        entry, stop = truck.schedule[0], None
+        if self._travel.exact and not truck.shares:
+            place, earliest = entry.origin, entry.earliest_pickup
+        else:
+            stop = self.cycle.first_stop(truck)
+            place, earliest = stop.place, stop.earliest
+            if self._drives.meets_break(truck, place, self._travel.factor(stop)):
+                self.cycle.lock(truck)
+                return
+        truck.entry, arrival = entry, self._drives.start(truck, place, True, stop).arrival
+        self._schedule(truck, max(arrival, earliest), self.cycle.end_approach)
 
-    def _end_approach(self, truck: Truck) -> None:
-        assert truck.drive is not None
-        stop, set_off = truck.schedule[0].id, truck.drive.departure
-        self._drives.end(truck)
-        self._lock(truck)
-        self._records["set_off"][stop] = set_off
-
-    def _lock(self, truck: Truck) -> None:
-        """Commit a vehicle to its first job: the rest of the way there, and the loaded drive."""
-        clock, empty_time = self._clock, truck.empty_time
-        truck.job = job = truck.schedule.pop(0)
-        truck.locked, truck.empty_time = True, 0.0
-        if self._exact:
-            end = self.writer.lock(truck.id, clock.now, empty_time)
-            truck.event = clock.schedule(end, VEHICLE_RANK, self._deliver, truck)
-            return
-        source, departure = self.writer.place[truck.id], self._drives.ready(truck)
-        self.writer.lock(truck.id, clock.now, empty_time)
-        arrival = self._depart(truck, Stop(job.id, job, "pickup", job.origin), source, departure)
-        self._records["empty_time"][job.id] = empty_time + (arrival - departure)
-
-    def _depart(self, truck: Truck, stop: Stop, source: int, departure: float) -> float:
-        """Set off for a stop, and return the time of arrival."""
-        arrival = self._travel.arrival_at(stop, source, departure, self._travel.factor(stop))
-        start = max(arrival, stop.job.earliest_pickup)
-        records, truck.stop = self._records, stop
-        records["set_off"][stop.id] = records["departure"][stop.id] = departure
-        records["arrival"][stop.id], records["start"][stop.id] = arrival, start
-        self._schedule(truck, start, self._arrive)
-        return arrival
-
-    def _arrive(self, truck: Truck) -> None:
-        """Service starts. At a pickup, the plan on the board is corrected."""
-        stop, now = truck.stop, self._clock.now
-        assert stop is not None
-        if stop.kind == "pickup":
-            self.writer.expect(truck.id, stop.job.destination, self.writer.delivery(stop.id, now))
-        self._schedule(truck, self._dwell.begin(stop, now), self._leave)
-
-    def _leave(self, truck: Truck) -> Point | None:
-        """Service ends, and the plan on the board is corrected."""
-        stop, now = truck.stop, self._clock.now
-        assert stop is not None
-        self._records["end"][stop.id] = now
-        self._dwell.observe(stop, now - self._records["start"][stop.id])
-        if stop.kind == "delivery":
-            self.writer.expect(truck.id, stop.place, now)
-            return self._deliver(truck)
-        delivery = Stop(len(self.world.jobs) + stop.id, stop.job, "delivery", stop.job.destination)
-        planned = self._travel.arrival_at(delivery, stop.place, now)
-        self.writer.expect(truck.id, delivery.place, planned + self._dwell.expected(delivery))
-        self._depart(truck, delivery, stop.place, now)
-        return None
-
-    def _deliver(self, truck: Truck) -> Point | None:
-        assert truck.job is not None
-        del self.open[truck.job.id]
-        truck.job = None
-        self.delivered += 1
+    def _end_stop(self, truck: Truck) -> Point | None:
+        entry, truck.entry = truck.entry, None
+        assert entry is not None
+        if isinstance(entry, Job):
+            del self.open[entry.id]
+        elif entry.kind == "delivery":
+            del self.open[entry.job.id]
+        self.stops_made += 1
+        if truck.free > self._clock.now:
+            self._schedule(truck, truck.free, self._free)
+            return None
         return self._free(truck)
 
     def _free(self, truck: Truck) -> Point | None:
@@ -255,7 +231,7 @@ class Movement:
         if truck.dormant:
             truck.dormant = False
             self.writer.let_rest(truck.id, math.inf)
-        opens, closes = self.writer.shift(truck.id, now)
+        opens, closes = self._shift(truck.id, now)
         if opens <= now and truck.closes != closes:
             truck.closes = closes
             if closes < math.inf:
@@ -269,14 +245,17 @@ class Movement:
         """Take a vehicle to its base, and once it is there keep it until its next shift."""
         self._interrupt(truck)
         truck.detour = None
-        if self._away_from_base(truck):
+        if truck.on_board and truck.schedule[0].kind == "delivery":
+            self.cycle.lock(truck)
+        elif self._away_from_base(truck):
             self._schedule(truck, self._go_home(truck), self._free)
         elif not self._fall_dormant(truck):
             ready = self._drives.ready(truck)
-            free = max(ready, self.writer.shift(truck.id, ready)[0])
+            free = max(ready, self._shift(truck.id, ready)[0])
             self.writer.expect(truck.id, self.writer.place[truck.id], free)
             truck.locked = True
-            self._schedule(truck, free, self._free)
+            if free < NEVER:
+                self._schedule(truck, free, self._free)
         return "rest", truck
 
     def _away_from_base(self, truck: Truck) -> bool:
@@ -286,19 +265,39 @@ class Movement:
     def _go_home(self, truck: Truck) -> float:
         drive = self._drives.start(truck, self.world.starts.item(truck.id), divertible=False)
         drive.homeward = True
-        return drive.arrival
+        return drive.free
+
+    def _return_in_time(self, truck: Truck) -> None:
+        """Record the last drive of a vehicle, which has stayed for as long as it could."""
+        home = self.writer.place[truck.id], self.world.starts.item(truck.id)
+        latest = self.rules.return_by - self._travel.drive(truck, *home, 0.0, 1.0).driving
+        leaves = max(latest, truck.busy_until, self.writer.busy_until[truck.id])
+        truck.drive = self._travel.drive(truck, *home, leaves, 1.0)
+        truck.drive.homeward = True
+        self._drives.end(truck)
 
     def _fall_dormant(self, truck: Truck) -> bool:
         """Spare the events of a vehicle that has nothing to do, where nothing depends on them."""
         now = self._clock.now
-        if self._reports_free or not self._exact or truck.schedule:
+        if self._reports_free or not self.cycle.exact or truck.schedule:
             return False
         if truck.closes == math.inf:
             return True
         if self.writer.time[truck.id] > now:
             return False
-        opens, closes = self.writer.shift(truck.id, now)
+        opens, closes = self._shift(truck.id, now)
         self.writer.expect(truck.id, self.writer.place[truck.id], max(now, opens))
         self.writer.let_rest(truck.id, closes)
         truck.dormant, truck.closes = True, -math.inf
         return True
+
+
+@kernel
+def _first_start(board: Board, vehicle: int, now: float) -> float | None:
+    """When a vehicle plans to start on its first stop; None if it leaves that for a later shift."""
+    row, conditions = board.vehicles[vehicle], board.conditions
+    free = standing(board, vehicle, row.place, max(now, row.time))
+    is_pickup = row.first < len(board.jobs)
+    if is_pickup and setting_off(board, conditions, free, row.first).time > free.time:  # type: ignore[arg-type]
+        return None
+    return time_stop(board, conditions, free, row.first)[1].start  # type: ignore[arg-type]

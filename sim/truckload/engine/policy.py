@@ -17,6 +17,7 @@ POLICY_METHODS = {
     "idle": "on_idle",
     "timer": "on_timer",
     "period": "on_period",
+    "cancel": "on_cancel",
 }
 
 
@@ -53,6 +54,10 @@ class Policy(ABC):
     @placeholder
     def on_period(self, fleet: Fleet) -> None:
         """A learning period has ended."""
+
+    @placeholder
+    def on_cancel(self, fleet: Fleet, job: Job) -> None:
+        """A job was cancelled before its pickup began. It is no longer open, or in a schedule."""
 
     def objection(self, rules: Rules) -> str | None:
         """The reason why the policy cannot work under these rules, if there is one."""

@@ -1,51 +1,78 @@
-"""When a vehicle would do the jobs of a schedule, and at what cost.
+"""When a vehicle would do the jobs or stops of a schedule, and at what cost.
 
 Functions that take `conditions` are given `board.conditions`. numba drops the branch that does not
 apply only where None is an argument, and so a plain fleet compiles and runs none of the rest.
 """
 
 import math
-from typing import NamedTuple
 
 from ...arrays import Ints, Records
 from ...kernels import inline, kernel, not_inlined
 from .board import NONE, Board, travel_time
-from .conditions import Conditions, after_driving, overtime, shift_at
+from .conditions import Conditions, overtime, shift_at
+from .progress import Progress, driver_of, moved_on
+from .shifts import setting_off, way_home
+from .timing import Activity, time_drive, time_service
 
-
-class Progress(NamedTuple):
-    """A vehicle part of the way through a schedule, with the cost if it ended there."""
-
-    place: int
-    time: float
-    cost: float
-    vehicle: int
-    homeward: float  # the part of the cost that is for the drive to its base after the shift
+LATE_BY_ROUNDING = 1e-9
+OVERLOAD_BY_ROUNDING = 1e-9  # a share of the capacity
 
 
 @inline
 def outset(board: Board, vehicle: int) -> Progress:
-    """A vehicle before the first job of its schedule."""
+    """A vehicle before the first job or stop of its schedule."""
     row = board.vehicles[vehicle]
-    return _outset(board, board.conditions, vehicle, row.place, row.time)
+    return _standing(board, board.conditions, vehicle, row.place, row.time)
+
+
+@inline
+def standing(board: Board, vehicle: int, place: int, time: float) -> Progress:
+    """A vehicle that is free at a place and a time, with no cost behind it."""
+    return _standing(board, board.conditions, vehicle, place, time)
+
+
+@inline
+def with_way_home(board: Board, at: Progress) -> Progress:
+    """Add the cost of the drive to the base to a progress that has none."""
+    return _with_way_home(board, board.conditions, at)
 
 
 @inline
 def serve(board: Board, before: Progress, job: int) -> Progress:
     """Do one more job as early as possible, paying for empty driving, lateness and overtime.
 
-    The cost is infinite if the job needs another kind of vehicle.
+    The cost is infinite if the vehicle cannot serve the job, or would miss a hard window.
     """
     return _serve(board, board.conditions, before, job)
 
 
 @inline
+def visit(board: Board, before: Progress, stop: int) -> Progress:
+    """Make one more stop as early as possible, paying for all driving, lateness and overtime.
+
+    The cost is infinite for an overload, a job of another kind or a missed hard window. A delivery
+    must follow its pickup, unless the job is on board. It needs a scenario with a capacity.
+    """
+    return _visit(board, board.conditions, before, stop)
+
+
+@inline
 def serve_chain(board: Board, progress: Progress, job: int) -> Progress:
-    """Do a job and all that follow it in its schedule."""
+    """Do a job, or a stop of a vehicle that shares, and all that follow it in its schedule."""
     while job != NONE:
-        progress = serve(board, progress, job)
+        progress = serve_entry(board, board.conditions, progress, job)
         job = board.successors[job]
     return progress
+
+
+@inline
+def serve_entry(
+    board: Board, conditions: Conditions | None, before: Progress, entry: int
+) -> Progress:
+    if conditions is not None:  # noqa: SIM102  (numba drops the branch only in this form)
+        if board.vehicles[before.vehicle].shares:
+            return _visit(board, conditions, before, entry)
+    return _serve(board, conditions, before, entry)
 
 
 @kernel
@@ -62,10 +89,18 @@ def sequence_cost(board: Board, vehicle: int, jobs: Ints) -> float:
     return progress.cost
 
 
+@kernel
+def stops_cost(board: Board, vehicle: int, stops: Ints) -> float:
+    progress = outset(board, vehicle)
+    for stop in stops:
+        progress = visit(board, progress, stop)
+    return progress.cost
+
+
 @inline
 def can_serve(board: Board, vehicle: int, job: int) -> bool:
-    """Whether a vehicle is of the kind that a job needs."""
-    return _suits(board.conditions, vehicle, board.jobs[job].kind)
+    """Whether a vehicle is of the kind that a job needs, and large enough for it."""
+    return _suits(board.conditions, vehicle, job, board.jobs[job].kind)
 
 
 @inline
@@ -75,26 +110,40 @@ def shift_of(board: Board, vehicle: int, time: float) -> tuple[float, float]:
 
 
 @inline
-def standing(board: Board, vehicle: int, place: int, time: float) -> Progress:
-    """A vehicle that is free at a place and a time, with no cost behind it."""
-    return _outset(board, board.conditions, vehicle, place, time)
-
-
-@inline
-def _suits(conditions: Conditions | None, vehicle: int, kind: int) -> bool:
+def _suits(conditions: Conditions | None, vehicle: int, job: int, kind: int) -> bool:
     if conditions is None:
         return True
-    return bool(kind == 0 or kind == conditions.duties[vehicle].kind)
+    suits = kind == 0 or conditions.suits[conditions.duties[vehicle].kind, kind]
+    for dimension in range(conditions.sizes.shape[1]):
+        suits &= _fits(conditions.sizes[job, dimension], conditions.capacities[vehicle, dimension])
+    return bool(suits)
 
 
 @inline
-def _outset(
+def _fits(load: float, capacity: float) -> bool:
+    return load <= capacity * (1 + OVERLOAD_BY_ROUNDING)
+
+
+@inline
+def _standing(
     board: Board, conditions: Conditions | None, vehicle: int, place: int, time: float
 ) -> Progress:
     if conditions is None:
-        return Progress(place, time, 0.0, vehicle, 0.0)
-    homeward = _way_home(board, conditions, vehicle, place, time)[1]
-    return Progress(place, time, homeward, vehicle, homeward)
+        return Progress(place, time, 0.0, vehicle, 0.0, 0.0, time, 0)
+    row, before_first = board.vehicles[vehicle], 2 * len(board.jobs) + vehicle
+    free = Progress(place, time, 0.0, vehicle, 0.0, row.driven, row.busy_until, before_first)
+    return _with_way_home(board, conditions, free)
+
+
+@inline
+def _with_way_home(board: Board, conditions: Conditions | None, at: Progress) -> Progress:
+    if conditions is None:
+        return at
+    if not (conditions.has_shifts or conditions.return_by < math.inf):
+        return at
+    home = way_home(board, conditions, at)[1]
+    cost = at.cost + home
+    return Progress(at.place, at.time, cost, at.vehicle, home, at.driven, at.busy_until, at.stop)
 
 
 @inline
@@ -106,78 +155,111 @@ def _serve(board: Board, conditions: Conditions | None, before: Progress, job: i
     pickup = max(before.time + empty, row.earliest_pickup)
     cost = board.empty_cost * empty + row.delay_cost * max(0.0, pickup - row.latest_pickup)
     cost += board.waiting_cost * (pickup - (before.time + empty))
-    return Progress(row.destination, pickup + row.duration, before.cost + cost, before.vehicle, 0.0)
+    end = pickup + row.duration
+    return Progress(row.destination, end, before.cost + cost, before.vehicle, 0.0, 0.0, end, 0)
 
 
 @not_inlined
 def _serve_on_duty(board: Board, conditions: Conditions, before: Progress, job: int) -> Progress:
-    row, vehicle = board.jobs[job], before.vehicle
-    start = setting_off(board, conditions, before, job)
-    arrival = after_driving(conditions, start.time, travel_time(board, start.place, row.origin))
-    pickup = max(arrival, row.earliest_pickup)
-    delivery = delivery_time(board, conditions, row, pickup)
-    lateness = max(0.0, (delivery if conditions.due_on_delivery else pickup) - row.due)
-    homeward = _way_home(board, conditions, vehicle, row.destination, delivery)[1]
-    cost = board.empty_cost * (arrival - start.time) + row.delay_cost * lateness
-    cost += board.waiting_cost * (pickup - arrival)
-    cost += conditions.overtime_cost * overtime(conditions, vehicle, start.time, delivery)
-    cost += homeward - start.homeward if _suits(conditions, vehicle, row.kind) else math.inf
-    return Progress(row.destination, delivery, start.cost + cost, vehicle, homeward)
+    row, at = board.jobs[job], setting_off(board, conditions, before, job)
+    cost = _without_way_home(board, conditions, at)
+    for stop in (job, len(board.jobs) + job):
+        drive, service = time_stop(board, conditions, at, stop)
+        cost += _stop_cost(conditions, row, stop, at.vehicle, drive, service)
+        if stop == job:
+            cost += board.empty_cost * drive.length
+            cost += board.waiting_cost * (service.start - drive.end)
+        at = moved_on(row.origin if stop == job else row.destination, service.after, cost, at.stop)
+    if not _suits(conditions, at.vehicle, job, row.kind):
+        at = moved_on(at.place, driver_of(at), math.inf, at.stop)
+    return _with_way_home(board, conditions, at)
 
 
 @inline
-def delivery_time(
-    board: Board, conditions: Conditions | None, job: Records, pickup: float
-) -> float:
-    """When a full load is planned to be delivered, if its loading starts at `pickup`."""
+def _visit(board: Board, conditions: Conditions | None, before: Progress, stop: int) -> Progress:
     if conditions is None:
-        return float(pickup + job.duration)
-    drive = travel_time(board, job.origin, job.destination)
-    return float(after_driving(conditions, pickup + job.handling / 2, drive) + job.handling / 2)
-
-
-@inline
-def setting_off(board: Board, conditions: Conditions, progress: Progress, job: int) -> Progress:
-    """Where and when a vehicle sets off for a job, or with NONE could: only within a shift."""
-    vehicle = progress.vehicle
-    while True:
-        opens, closes = shift_at(conditions, vehicle, progress.time)
-        place = conditions.duties[vehicle].base if conditions.return_to_base else progress.place
-        if opens <= progress.time and not _postpones(
-            board, conditions, vehicle, job, place, closes
-        ):
-            return progress
-        back = _way_home(board, conditions, vehicle, progress.place, progress.time)[0]
-        ready = max(back, shift_at(conditions, vehicle, back)[0])
-        progress = Progress(place, ready, progress.cost, vehicle, 0.0)
-
-
-@inline
-def _postpones(
-    board: Board, conditions: Conditions, vehicle: int, job: int, overnight: int, closes: float
-) -> bool:
-    """Whether a job that is not ready by the end of a shift is left for the next.
-
-    It is, unless its lateness then would cost more than the overtime of waiting for it now.
-    """
-    if job == NONE or board.jobs[job].earliest_pickup < closes:
-        return False
-    row, reopens = board.jobs[job], shift_at(conditions, vehicle, closes)[0]
-    arrival = after_driving(conditions, reopens, travel_time(board, overnight, row.origin))
-    lateness = max(0.0, arrival - max(row.latest_pickup, row.earliest_pickup))
-    waiting = row.earliest_pickup - closes
-    return bool(row.delay_cost * lateness <= conditions.overtime_cost * waiting)
+        raise ValueError("visit needs a scenario with a capacity; use serve for full loads")
+    else:  # numba drops the branch only in this form
+        return _visit_on_duty(board, conditions, before, stop)
 
 
 @not_inlined
-def _way_home(
-    board: Board, conditions: Conditions, vehicle: int, place: int, time: float
-) -> tuple[float, float]:
-    """When a vehicle with no more to do is off duty, and what its drive to the base costs."""
-    opens, closes = shift_at(conditions, vehicle, time)
-    leaves, base = closes if opens <= time else time, conditions.duties[vehicle].base
-    if leaves == math.inf or place == base or not conditions.return_to_base:
-        return leaves, 0.0
-    back = after_driving(conditions, leaves, travel_time(board, place, base))
-    cost = board.empty_cost * (back - leaves)
-    return back, cost + conditions.overtime_cost * overtime(conditions, vehicle, leaves, back)
+def _visit_on_duty(board: Board, conditions: Conditions, before: Progress, stop: int) -> Progress:
+    is_pickup = stop < len(board.jobs)
+    row = board.jobs[stop if is_pickup else stop - len(board.jobs)]
+    at = setting_off(board, conditions, before, stop) if is_pickup else before
+    drive, service = time_stop(board, conditions, at, stop)
+    cost = _without_way_home(board, conditions, at) + board.empty_cost * drive.length
+    cost += _stop_cost(conditions, row, stop, at.vehicle, drive, service)
+    if not carry(conditions, at, stop, row.id):
+        cost = math.inf
+    if row.kind and not conditions.suits[conditions.duties[at.vehicle].kind, row.kind]:
+        cost = math.inf
+    after = moved_on(row.origin if is_pickup else row.destination, service.after, cost, stop)
+    return _with_way_home(board, conditions, after)
+
+
+@inline
+def _without_way_home(board: Board, conditions: Conditions, at: Progress) -> float:
+    """The cost so far of a vehicle that goes on to a stop, with the cost of using it at all."""
+    cost = at.cost - at.homeward if at.homeward < math.inf else math.inf
+    if conditions.vehicle_cost and at.place == conditions.duties[at.vehicle].base:
+        cost += conditions.vehicle_cost
+    return cost
+
+
+@inline
+def time_stop(
+    board: Board, conditions: Conditions, at: Progress, stop: int
+) -> tuple[Activity, Activity]:
+    """The drive to a stop and the service there, as they are planned."""
+    if stop < len(board.jobs):
+        job = board.jobs[stop]
+        place, earliest, length = job.origin, job.earliest_pickup, job.loading
+    else:
+        job = board.jobs[stop - len(board.jobs)]
+        place, earliest, length = job.destination, job.earliest_delivery, job.handling - job.loading
+    drive = time_drive(conditions, driver_of(at), travel_time(board, at.place, place))
+    service = time_service(conditions, drive.after, stop, earliest, length)
+    if stop == job.id:
+        conditions.loaded_at[stop] = service.end
+    return drive, service
+
+
+@inline
+def carry(conditions: Conditions, at: Progress, stop: int, job: int) -> bool:
+    """Note the load after a stop, and return whether it fits."""
+    fits, sign = True, 1.0 if stop == job else -1.0
+    for dimension in range(conditions.sizes.shape[1]):
+        load = conditions.loads[at.stop, dimension] + sign * conditions.sizes[job, dimension]
+        conditions.loads[stop, dimension] = load
+        fits &= _fits(load, conditions.capacities[at.vehicle, dimension])
+    return fits
+
+
+@inline
+def lateness_at(conditions: Conditions, job: Records, stop: int, service: Activity) -> float:
+    if stop == job.id:
+        latest = job.pickup_due if conditions.due_on_delivery else min(job.pickup_due, job.due)
+        return float(max(0.0, service.start - latest))
+    too_long = max(0.0, service.start - conditions.loaded_at[job.id] - job.max_ride)
+    return float(max(too_long, service.end - job.due) if conditions.due_on_delivery else too_long)
+
+
+@inline
+def _stop_cost(
+    conditions: Conditions,
+    job: Records,
+    stop: int,
+    vehicle: int,
+    drive: Activity,
+    service: Activity,
+) -> float:
+    """That of lateness and overtime."""
+    lateness = lateness_at(conditions, job, stop, service)
+    if conditions.hard_windows and lateness > conditions.excused[stop] + LATE_BY_ROUNDING:
+        return math.inf
+    cost = job.delay_cost * lateness
+    if conditions.has_shifts:
+        cost += conditions.overtime_cost * overtime(conditions, vehicle, drive.start, service.end)
+    return float(cost)

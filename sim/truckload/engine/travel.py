@@ -2,12 +2,19 @@
 
 import math
 from collections.abc import Iterator
+from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from ...arrays import Floats
+from ...kernels import kernel
 from ...streams import Streams
 from ..model import Stop, World
+from .board import Board, travel_time
+from .conditions import is_plain
+from .timing import Driver, after_break, time_drive, time_service
+from .truck import Drive, Truck
 from .writer import BoardWriter
 
 
@@ -21,30 +28,100 @@ class Travel:
     """A drive to a stop has that stop's travel-time factor. Other drives draw theirs in turn."""
 
     def __init__(self, world: World, writer: BoardWriter, streams: Streams) -> None:
-        self.exact = not world.rules.travel_cv  # every drive ends as planned
-        self._drive_time, self._factors = writer.drive_time, world.travel_factors
-        self._even_speed = world.space.even_speed and not world.rules.speed_by_hour
-        self._speed = world.space.speed
+        self.random, self.has_breaks = bool(world.rules.travel_cv), world.rules.has_breaks
+        self.exact = not (self.random or self.has_breaks)  # every drive is one stretch, as planned
+        self._writer, self._factors = writer, world.travel_factors
+        self._plain, self._speed = is_plain(world), world.space.speed
+        self._defers = self.has_breaks or bool(world.rules.opening_hours)
         self._draws = _draws(streams, world.rules.travel_cv)
 
     def factor(self, stop: Stop | None) -> float:
-        if self.exact or self._factors is None:
+        if not self.random or self._factors is None:
             return 1.0
         if stop is None:
             return next(self._draws)
         return self._factors.item(stop.job.id, int(stop.kind == "delivery"))
 
-    def arrival(self, source: int, target: int, departure: float, factor: float = 1.0) -> float:
-        """With no factor, this is the planned arrival."""
-        return float(departure + self._drive_time(source, target, departure, factor))
+    def drive(self, truck: Truck, source: int, target: int, ready: float, factor: float) -> Drive:
+        """With a factor of 1, this is the drive as it is planned."""
+        driver = truck.id, ready, truck.driven, truck.busy_until
+        start, end, driving, free, driven = self._drive(*driver, source, target, factor)
+        return Drive(start, end, target, driving, free, driven, factor)
 
-    def arrival_at(self, stop: Stop, source: int, departure: float, factor: float = 1.0) -> float:
-        if self._even_speed and stop.kind == "delivery" and source == stop.job.origin:
-            return departure + factor * (stop.job.length / self._speed)
-        return self.arrival(source, stop.place, departure, factor)
+    def drive_to(self, truck: Truck, source: int, stop: Stop, ready: float) -> Drive:
+        factor = self.factor(stop)
+        if self._plain and stop.kind == "delivery":  # a full load, whose length is known
+            end = ready + factor * (stop.job.length / self._speed)
+            return Drive(ready, end, stop.place, end - ready, end, 0.0, factor)
+        return self.drive(truck, source, stop.place, ready, factor)
+
+    def service(self, truck: Truck, stop: Stop, drive: Drive) -> tuple[float, float, float]:
+        """The start of a service, the end of breaks that follow, and the driving since a break."""
+        if not self._defers:
+            return max(drive.free, stop.earliest), 0.0, 0.0
+        before = (
+            (drive.driven, drive.arrival) if drive.driving else (truck.driven, truck.busy_until)
+        )
+        return self._service(truck.id, drive.free, *before, stop.id, stop.earliest, stop.handling)
+
+    def after_break(self, truck: Truck, time: float) -> float:
+        """The end of the fixed break that is under way at a time, or else that time."""
+        return self._after_break(truck.id, time) if self.has_breaks else time
+
+    @cached_property
+    def _drive(self) -> Any:
+        return self._writer.bind(_drive, 0, 0.0, 0.0, 0.0, 0, 0, 1.0)
+
+    @cached_property
+    def _service(self) -> Any:
+        return self._writer.bind(_service, 0, 0.0, 0.0, 0.0, 0, 0.0, 0.0)
+
+    @cached_property
+    def _after_break(self) -> Any:
+        return self._writer.bind(_after_break, 0, 0.0)
 
 
 def _draws(streams: Streams, cv: float) -> Iterator[float]:
     random = streams["travel/moves"]
     while True:
         yield from draw_factors(random, cv, (256,)).tolist()
+
+
+# These take and return plain numbers, which are much quicker to pass than named tuples.
+
+
+@kernel
+def _drive(
+    board: Board,
+    vehicle: int,
+    ready: float,
+    driven: float,
+    busy_until: float,
+    source: int,
+    target: int,
+    factor: float,
+) -> tuple[float, float, float, float, float]:
+    driver = Driver(vehicle, ready, driven, busy_until)
+    drive = time_drive(board.conditions, driver, factor * travel_time(board, source, target))
+    return drive.start, drive.end, drive.length, drive.after.time, drive.after.driven
+
+
+@kernel
+def _service(
+    board: Board,
+    vehicle: int,
+    ready: float,
+    driven: float,
+    busy_until: float,
+    stop: int,
+    earliest: float,
+    length: float,
+) -> tuple[float, float, float]:
+    driver = Driver(vehicle, ready, driven, busy_until)
+    service = time_service(board.conditions, driver, stop, earliest, length)
+    return service.start, service.after.time, service.after.driven
+
+
+@kernel
+def _after_break(board: Board, vehicle: int, time: float) -> float:
+    return after_break(board.conditions, vehicle, time)  # type: ignore[arg-type]

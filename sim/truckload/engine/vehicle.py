@@ -1,20 +1,22 @@
 """What a truckload policy sees of one vehicle."""
 
 from ...kernels import kernel
-from ..model import Job
+from ..model import Job, Stop
 from .board import NONE, Board
-from .movement import Movement
-from .schedules import outset, schedule_end, setting_off
+from .events import Engine
+from .schedules import outset, schedule_end
+from .shifts import setting_off
 from .truck import Truck
 
 
 class Vehicle:
     """A read-only view of one vehicle, always up to date."""
 
-    __slots__ = ("_movement", "_truck", "_writer")
+    __slots__ = ("_movement", "_plans", "_truck", "_writer")
 
-    def __init__(self, movement: Movement, truck: Truck) -> None:
-        self._movement, self._writer, self._truck = movement, movement.writer, truck
+    def __init__(self, engine: Engine, truck: Truck) -> None:
+        self._movement, self._writer, self._truck = engine.movement, engine.writer, truck
+        self._plans = engine.plans
 
     def __repr__(self) -> str:
         return f"Vehicle({self.id})"
@@ -25,8 +27,24 @@ class Vehicle:
 
     @property
     def schedule(self) -> tuple[Job, ...]:
-        """Its jobs in order, without the one that is locked or on board."""
-        return tuple(self._truck.schedule)
+        """Its jobs in the order of their pickups, without those that are locked or on board."""
+        return tuple(self._plans.jobs(self._truck))
+
+    @property
+    def stops(self) -> tuple[Stop, ...]:
+        """Its pickups and deliveries in order, without the stop or full load that is locked."""
+        return tuple(self._plans.stops(self._truck))
+
+    @property
+    def load(self) -> float:
+        """The size of all that is on board when it starts on its `stops`."""
+        return self._plans.load(self._truck)
+
+    @property
+    def capacity(self) -> float:
+        """In the dimension of `Job.size`. It is 1 where a vehicle carries one load at a time."""
+        capacities = self._movement.rules.capacities
+        return capacities[self._truck.id][0] if capacities else 1.0
 
     @property
     def locked(self) -> bool:
@@ -69,8 +87,9 @@ class Vehicle:
         """Where it can start on a job after its schedule."""
         if self._movement.rules.calendars:
             return _next_start(self._writer.board(), self._truck.id, True)[0]
-        schedule = self._truck.schedule
-        return schedule[-1].destination if schedule else self.place
+        if not (schedule := self._truck.schedule):
+            return self.place
+        return int(schedule[-1].place if self._truck.shares else schedule[-1].destination)
 
     @property
     def end_time(self) -> float:

@@ -1,8 +1,8 @@
 """One replication's problem as data: rules, space and jobs."""
 
 from .features import FEATURES, unsupported
-from .hours import ALWAYS, DAY, HOUR, HOURS, Calendar, Shift, after_driving
-from .jobs import Job, Stop, make_jobs, unpack
+from .hours import ALWAYS, DAY, HOUR, HOURS, NEVER, Calendar, Shift, after_driving
+from .jobs import Job, Stop, make_jobs, stops_of, unpack
 from .matrix import Matrix, MatrixSpace, matrix_layout
 from .rules import Rules, has_kinds
 from .space import (

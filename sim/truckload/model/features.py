@@ -11,7 +11,7 @@ FEATURES = {
     "speed_by_hour": "speeds by hour",
     "random_travel": "random travel times",
     "shifts": "shifts",
-    "kinds": "kinds of vehicle",
+    "kinds": "kinds or sizes of vehicle",
     "rosters": "working days, dated or split shifts, and breaks",
     "vehicle_speeds": "speeds by vehicle",
     "driving_limit": "breaks after so much driving",
@@ -20,6 +20,7 @@ FEATURES = {
     "capacity": "capacities",
     "two_windows": "a window at each end of a job",
     "hard_windows": "hard windows",
+    "return_by": "a return to the depot",
 }
 
 

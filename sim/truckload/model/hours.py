@@ -1,7 +1,7 @@
 """The time of day: congestion and shifts. Times are minutes, and 0 is a midnight."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -10,6 +10,7 @@ from ...arrays import Floats
 
 HOUR, HOURS = 60.0, 24
 DAY = HOUR * HOURS
+NEVER = 1e9  # a time after the end of any run, with which sums stay finite
 
 
 class Calendar(NamedTuple):
@@ -21,6 +22,26 @@ class Calendar(NamedTuple):
     windows: tuple[tuple[float, float], ...]  # start and end of each shift, in order and apart
     period: float = 0.0  # with 0, nothing repeats
     breaks: tuple[tuple[float, float], ...] = ()  # each within a window, with which it repeats
+
+    def break_calendar(self) -> "Calendar":
+        """A calendar whose windows are the breaks."""
+        repeating = [span for span in self.windows if span[1] > self.windows[-1][1] - self.period]
+        again = [
+            (start + self.period, end + self.period)
+            for start, end in self.breaks
+            if repeating and start >= repeating[0][0]
+        ]
+        return Calendar((*self.breaks, *again), self.period if again else 0.0)
+
+    def until(self, time: float) -> Iterator[tuple[float, float]]:
+        """The windows that start before a time."""
+        last = self.windows[-1][1] if self.windows else 0.0
+        windows = list(self.windows)
+        while windows and windows[0][0] < time:
+            yield from (window for window in windows if window[0] < time)
+            repeating = (window for window in windows if window[1] > last - self.period)
+            windows = [(start + self.period, end + self.period) for start, end in repeating]
+            last += self.period
 
 
 ALWAYS = Calendar(((-math.inf, math.inf),))

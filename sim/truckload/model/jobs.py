@@ -49,6 +49,21 @@ class Stop(NamedTuple):
     kind: Literal["pickup", "delivery"]
     place: int
 
+    @property
+    def earliest(self) -> float:
+        """Service starts no sooner."""
+        return self.job.earliest_pickup if self.kind == "pickup" else self.job.earliest_delivery
+
+    @property
+    def handling(self) -> float:
+        return self.job.loading if self.kind == "pickup" else self.job.handling - self.job.loading
+
+
+def stops_of(job: Job, jobs: int) -> tuple[Stop, Stop]:
+    """The pickup and the delivery of one of so many jobs."""
+    pickup = Stop(job.id, job, "pickup", job.origin)
+    return pickup, Stop(jobs + job.id, job, "delivery", job.destination)
+
 
 JOB = np.dtype(list(Job.__annotations__.items()), align=True)
 _JOB_BYTES = Struct("".join(JOB[name].char for name in Job._fields))

@@ -41,6 +41,10 @@ class Rules:
     dimensions: tuple[str, ...] = ("",)  # "" is that of `size`, and "kg" that of `size_kg`
     two_windows: bool = False  # jobs may have `pickup_due`, `earliest_delivery` and `max_ride`
     hard_windows: bool = False  # no plan may be late; what fits nowhere is rejected
+    # The rules of benchmarks for pickup and delivery, in which vehicles have no shifts.
+    return_by: float = math.inf  # if finite, vehicles end at their base; later is overtime
+    vehicle_cost: float = 0.0  # of leaving the base at all
+    together: bool = False  # vehicles act only when all jobs of an instant are announced
 
     def __post_init__(self) -> None:
         check_between(self, 0, _MOST_CV, "travel_cv")
@@ -68,6 +72,19 @@ class Rules:
         distinct = {shift: shift.calendar for shift in set(self.shifts)}
         return self.rosters or tuple(distinct[shift] for shift in self.shifts)
 
+    @cached_property
+    def has_breaks(self) -> bool:
+        return self.max_driving < math.inf or any(roster.breaks for roster in self.rosters)
+
+    @property
+    def has_overtime(self) -> bool:
+        return bool(self.calendars) or self.return_by < math.inf
+
+    @property
+    def uncertain(self) -> bool:
+        """Whether a schedule can come out otherwise than it was planned."""
+        return bool(self.travel_cv or self.cancellation)
+
     @property
     def features(self) -> frozenset[str]:
         """The features that these rules switch on."""
@@ -77,7 +94,7 @@ class Rules:
             "speed_by_hour": self.speed_by_hour,
             "random_travel": self.travel_cv,
             "shifts": self.calendars,
-            "kinds": self.kinds,
+            "kinds": self.kinds or len(set(self.capacities)) > 1,
             "rosters": self.rosters,
             "vehicle_speeds": self.speed_factors,
             "driving_limit": self.max_driving < math.inf,
@@ -86,6 +103,7 @@ class Rules:
             "capacity": self.capacities,
             "two_windows": self.two_windows,
             "hard_windows": self.hard_windows,
+            "return_by": self.return_by < math.inf,
         }
         return frozenset(name for name, value in present.items() if value)
 

@@ -57,6 +57,18 @@ class World:
         return np.searchsorted(self.rules.kind_names, self.rules.kinds)
 
     @property
+    def job_sizes(self) -> Floats:
+        """A row per job, with a column for each dimension."""
+        return self.jobs["size"][:, None] if self.sizes is None else self.sizes
+
+    @property
+    def whole_moves(self) -> bool:
+        """Whether a loaded row of `moves` lasts from pickup to delivery, and not just the drive."""
+        return not (self.rules.capacities or self.rules.has_breaks)
+
+    @property
     def even_speed(self) -> bool:
         """Whether every drive takes its distance divided by `space.speed`."""
-        return self.space.even_speed and not (self.rules.speed_by_hour or self.rules.travel_cv)
+        rules = self.rules
+        uneven = rules.speed_by_hour or rules.travel_cv or rules.speed_factors
+        return self.space.even_speed and not uneven

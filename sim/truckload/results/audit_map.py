@@ -1,12 +1,13 @@
 """Distances and times, computed again so that the audit does not depend on the engine."""
 
 import math
+from bisect import bisect_left
 from functools import cached_property
 
 import numpy as np
 
 from ...auditing import Row
-from ..model import MatrixSpace, RoadSpace, World
+from ..model import Calendar, MatrixSpace, RoadSpace, World
 
 Point = tuple[float, float]
 Spot = Point | str  # in a matrix, the name of a site
@@ -17,6 +18,8 @@ class AuditMap:
         self._space, self._rules = world.space, world.rules
         self._matrix = world.space.matrix if isinstance(world.space, MatrixSpace) else None
         names = [] if world.space.names is None else world.space.names.tolist()
+        self._site_hours = world.site_hours
+        self._laid_out: dict[Calendar, tuple[float, list[tuple[float, float]]]] = {}
         self._sites = {name: site for site, name in enumerate(names)}
 
     def spot(self, row: Row, name: str) -> Spot:
@@ -54,14 +57,25 @@ class AuditMap:
 
     def off_shift(self, vehicle: int, start: float, end: float) -> float:
         """How much of a span of time lies in none of a vehicle's shifts."""
-        if not self._rules.shifts:
+        if not self._rules.calendars:
             return 0.0
-        opens, closes = self._rules.shifts[vehicle]
-        while closes <= opens:
-            closes += 1440
-        days = range(math.floor(start / 1440) - 2, math.ceil(end / 1440) + 1)
-        within = sum(_shared(start, end, 1440 * day + opens, 1440 * day + closes) for day in days)
-        return end - start - within
+        shifts = self._windows(self._rules.calendars[vehicle], start, end)
+        return end - start - sum(_shared(start, end, *shift) for shift in shifts)
+
+    def is_open(self, job: int, kind: str, time: float) -> bool:
+        """Whether the site of a job's pickup or delivery is."""
+        if self._site_hours is None or (row := self._site_hours[job, int(kind == "delivery")]) < 0:
+            return True
+        return bool(self._windows(self._rules.opening_hours[row], time - 1e-6, time + 1e-6))
+
+    def _windows(self, calendar: Calendar, start: float, end: float) -> list[tuple[float, float]]:
+        """Those that meet a span of time."""
+        horizon, windows = self._laid_out.get(calendar, (-math.inf, []))
+        if end > horizon:
+            horizon, windows = 2 * end + 1, list(calendar.until(2 * end + 1))
+            self._laid_out[calendar] = horizon, windows
+        first = bisect_left(windows, start, key=lambda window: window[1])
+        return windows[first : bisect_left(windows, end, key=lambda window: window[0])]
 
     def _straight(self, a: Point, b: Point) -> float:
         if not self._space.radius:

@@ -5,14 +5,29 @@ from functools import cached_property
 
 import numpy as np
 
-from ...arrays import Floats, Ints, Table, ratio
+from ...arrays import Bools, Floats, Ints, Records, Table, ratio
 from ..engine import Log, columns_of
-from ..model import World
+from ..model import Rules, World
 from .audit import audit
-from .legs import Legs, outside_shifts, place_columns
+from .effort import direct_effort, effort_of
+from .legs import Legs, place_columns
+from .stops import stops_table
 
 # The backlog of overdue jobs per vehicle above which its steady growth counts as saturation.
 _SERIOUS_BACKLOG = 5
+_ROUNDING = 1e-9  # no job is late by this alone
+
+
+def lateness_of(rules: Rules, jobs: Records, pickups: Records, deliveries: Records) -> Floats:
+    """That at the pickup and that at the delivery together, from the log's records of the stops."""
+    at_pickup = pickups["start"] - jobs["due"] if rules.deadline == "pickup" else -np.inf
+    at_delivery = deliveries["end"] - jobs["due"] if rules.deadline == "delivery" else -np.inf
+    if rules.two_windows:
+        too_long = deliveries["start"] - pickups["end"] - jobs["max_ride"]
+        at_pickup = np.maximum(at_pickup, pickups["start"] - jobs["pickup_due"])
+        at_delivery = np.maximum(at_delivery, too_long)
+    first, second = (np.where(late > _ROUNDING, late, 0.0) for late in (at_pickup, at_delivery))
+    return first + second
 
 
 class Outcome:
@@ -26,21 +41,23 @@ class Outcome:
         self.world, self._log, self._last_empty_times = world, log, last_empty_times
         jobs, count = world.jobs, len(world.jobs)
         self._pickups, self._deliveries = log.stops.reshape(2, -1)
-        self.vehicle: Ints = self._pickups["vehicle"]
+        self.vehicle: Ints = self._deliveries["vehicle"]
         self.pickup: Floats = self._pickups["start"]
         self.delivery: Floats = self._deliveries["end"]
         self.empty_time: Floats = self._pickups["empty_time"]
+        self.ride: Floats = self._deliveries["start"] - self._pickups["end"]
 
-        self.rejected = np.zeros(count, dtype=bool)
-        self.rejected[list(log.rejected)] = True
+        self.rejected, self.cancelled = np.zeros((2, count), dtype=bool)
+        self.rejected[list(log.rejected)] = self.cancelled[list(log.cancelled)] = True
         self.measured = jobs["announced"] >= world.warmup
         self.delivered = self.vehicle >= 0
         self._judged = self.pickup if world.rules.deadline == "pickup" else self.delivery
-        late = self._judged - jobs["due"]
-        self.lateness = np.where(late > 1e-9, late, 0.0)  # not late by rounding alone
+        self.lateness = lateness_of(world.rules, jobs, self._pickups, self._deliveries)
         self.penalty = self.lateness * jobs["delay_cost"]
-        self.empty_distance, self._last_empty_distances = self._empty_distances()
-        self.overtime, self._last_overtimes = self._overtimes()
+        self.effort = direct_effort(world, log, last_empty_times) or effort_of(
+            world, log, self._legs
+        )
+        self.empty_distance, self.overtime = self.effort.empty_distance, self.effort.overtime
         self.cost = world.rules.empty_cost * self.empty_time + self.penalty
         self.cost += world.rules.overtime_cost * self.overtime
         self.cost[self.rejected] = jobs["rejection_cost"][self.rejected]
@@ -50,43 +67,20 @@ class Outcome:
     def _legs(self) -> Legs:
         return Legs.of(self.world, self._log)
 
-    def _empty_distances(self) -> tuple[Floats, Floats]:
-        """Before each job, and after each vehicle's last."""
-        world = self.world
-        if world.even_speed:
-            return self.empty_time * world.space.speed, self._last_empty_times * world.space.speed
-        legs = self._legs
-        return legs.by_job(legs.space.distances(legs.source, legs.target), world)
-
-    def _overtimes(self) -> tuple[Floats, Floats]:
-        """Of each job with the empty moves before it, and of those after each vehicle's last."""
-        world = self.world
-        if not world.rules.calendars:
-            return np.zeros(len(world.jobs)), np.zeros(len(world.starts))
-        legs, done = self._legs, self.delivered
-        jobs, last = legs.by_job(outside_shifts(world, legs.vehicle, legs.start, legs.end), world)
-        arrivals = self._pickups["arrival"][done]
-        jobs[done] += outside_shifts(world, self.vehicle[done], arrivals, self.delivery[done])
-        return jobs, last
-
     def _metrics(self) -> dict[str, float]:
         world, rules, length = self.world, self.world.rules, self.world.jobs["length"]
         done, refused = self.measured & self.delivered, self.measured & self.rejected
-        announced, delivered, rejected = (int(m.sum()) for m in (self.measured, done, refused))
-        last_empty = self._last_empty_times.sum()
+        announced, delivered, rejected = map(np.count_nonzero, (self.measured, done, refused))
+        cancelled, effort = np.count_nonzero(self.measured & self.cancelled), self.effort
+        last_empty, last_overtime = self._last_empty_times.sum(), effort.last_overtime.sum()
         empty_time = self.empty_time[done].sum() + last_empty
-        # Distances are in units of `speed`, so at an even speed they are the times.
-        speed, empty = world.space.speed, empty_time
-        loaded = loaded_time = length[done].sum() / speed
-        if not world.even_speed:
-            empty = (self.empty_distance[done].sum() + self._last_empty_distances.sum()) / speed
-            loaded_time = (self.delivery - self.pickup - world.jobs["handling"])[done].sum()
-        last_overtime = self._last_overtimes.sum()
-        cost = self.cost[self.measured].sum() + rules.empty_cost * last_empty
+        empty = self.empty_distance[done].sum() + effort.last_empty_distance.sum()
+        loaded, loaded_time = effort.loaded_distance[done].sum(), effort.loaded_time[done].sum()
+        cost = self.cost[done | refused].sum() + rules.empty_cost * last_empty
         cost += rules.overtime_cost * last_overtime
         metrics = {
             "cost_per_job": ratio(cost, delivered + rejected),
-            "empty_per_job": ratio(empty * speed, delivered),
+            "empty_per_job": ratio(empty, delivered),
             "empty_time_per_job": ratio(empty_time, delivered),
             "lateness_per_job": ratio(self.lateness[done].sum(), delivered),
             "weighted_lateness_per_job": ratio((self.lateness * length)[done].sum(), delivered),
@@ -97,18 +91,36 @@ class Outcome:
             "announced": float(announced),
             "delivered": float(delivered),
             "rejected": float(rejected),
-            "open": float(announced - delivered - rejected),
+            "open": float(announced - delivered - rejected - cancelled),
             "saturated": float(self._log.stopped_early or self._backlog_grows()),
         }
+        if not world.terminals:
+            total = cost + rules.empty_cost * loaded_time
+            metrics["total_cost_per_job"] = ratio(total, delivered + rejected)
+            metrics |= self._sharing_metrics(done, empty_time + loaded_time)
+        if rules.cancellation:
+            metrics["cancelled"] = float(cancelled)
         if rules.rejection:
             metrics["rejected_length"] = ratio(length[refused].sum(), rejected)
-        if rules.calendars:
+        if rules.has_overtime:
             overtime = self.overtime[done].sum() + last_overtime
             metrics["overtime_per_job"] = ratio(overtime, delivered)
         if self._log.payments:
             metrics["price_per_job"] = ratio(self.vehicles["income"].sum(), delivered)
             metrics["profit_per_vehicle"] = float(self.vehicles["profit"].mean())
         return metrics
+
+    def _sharing_metrics(self, done: Bools, driving: float) -> dict[str, float]:
+        jobs, delivered = self.world.jobs, np.count_nonzero(done)
+        direct = jobs["duration"] - jobs["handling"]
+        rides = done & (direct > _ROUNDING)
+        return {
+            "driving_per_job": ratio(driving, delivered),
+            "shared_pct": 100 * ratio(np.count_nonzero(self.effort.shared & done), delivered),
+            "occupancy": ratio(self.effort.load_time[done].sum(), driving),
+            "wait_per_job": ratio((self.pickup - jobs["earliest_pickup"])[done].sum(), delivered),
+            "ride_factor": ratio((self.ride[rides] / direct[rides]).sum(), np.count_nonzero(rides)),
+        }
 
     def _backlog_grows(self) -> bool:
         """Whether more jobs are overdue after each quarter of the run, and many in the end."""
@@ -117,13 +129,15 @@ class Outcome:
         if np.count_nonzero(late) <= serious or not self.measured.any():
             return False
         times = np.linspace(self.world.warmup, jobs["announced"][-1], 5)[1:, None]
-        overdue = ((jobs["due"][late] < times) & (times < self._judged[late])).sum(axis=1)
+        served = self._judged[late]
+        overdue = ((served - self.lateness[late] < times) & (times < served)).sum(axis=1)
         return bool(overdue[-1] > serious and (np.diff(overdue) > 0).all())
 
     @cached_property
     def _payments(self) -> tuple[Ints, Ints, Floats]:
         jobs, vehicles, amounts = columns_of(self._log.payments, 3)
-        return jobs.astype(np.int64), vehicles.astype(np.int64), amounts
+        kept = ~self.cancelled[jobs.astype(np.int64)]  # what was paid for the others is given back
+        return jobs[kept].astype(np.int64), vehicles[kept].astype(np.int64), amounts[kept]
 
     @cached_property
     def vehicles(self) -> Table:
@@ -138,8 +152,8 @@ class Outcome:
         income = np.bincount(payees, amounts * self.measured[paid_jobs], count).astype(float)
         empty_time = total(self.empty_time) + self._last_empty_times
         cost = world.rules.empty_cost * empty_time + total(self.penalty)
-        cost += world.rules.loaded_cost * total(self.delivery - self.pickup)
-        overtime = total(self.overtime) + self._last_overtimes
+        cost += world.rules.loaded_cost * total(self.effort.occupied)
+        overtime = total(self.overtime) + self.effort.last_overtime
         cost += world.rules.overtime_cost * overtime
         table: Table = {"vehicle": np.arange(count)}
         if world.vehicle_labels is not None:
@@ -149,17 +163,18 @@ class Outcome:
         return table | {
             "jobs": np.bincount(self.vehicle[done], minlength=count),
             "late_jobs": np.bincount(self.vehicle[done & (self.lateness > 0)], minlength=count),
-            "loaded_distance": total(world.jobs["length"]),
-            "empty_distance": total(self.empty_distance) + self._last_empty_distances,
-            **({"overtime": overtime} if world.rules.calendars else {}),
+            "loaded_distance": total(self.effort.loaded_distance),
+            "empty_distance": total(self.empty_distance) + self.effort.last_empty_distance,
+            **({"overtime": overtime} if world.rules.has_overtime else {}),
             "income": income,
             "cost": cost,
             "profit": income - cost,
         }
 
     def tables(self) -> dict[str, Table]:
-        moves = self._legs.table(self.world)
-        return {"jobs": self._jobs(), "vehicles": self.vehicles, "moves": moves}
+        stops, rows = stops_table(self.world, self._log, self._legs)
+        moves = self._legs.table(self.world, self._log, rows)
+        return {"jobs": self._jobs(), "vehicles": self.vehicles, "moves": moves, "stops": stops}
 
     def audit(self) -> None:
         audit(self.world, self.tables(), self.metrics)
@@ -190,7 +205,13 @@ class Outcome:
             "price": price,
             "measured": self.measured,
         }
+        if rules.capacities:
+            for dimension, sizes in zip(rules.dimensions, self.world.job_sizes.T, strict=False):
+                table[f"size_{dimension}" if dimension else "size"] = sizes
+            table |= {"ride_time": self.ride, "shared": self.effort.shared}
+        if rules.cancellation:
+            table["cancelled"] = self.cancelled
         if rules.calendars:
-            departure = np.where(self.delivered, self._pickups["set_off"], math.nan)
+            departure = np.where(np.isnan(self.pickup), math.nan, self._pickups["set_off"])
             table |= {"departure_time": departure, "overtime": self.overtime}
         return table

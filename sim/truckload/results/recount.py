@@ -15,13 +15,19 @@ _ROUNDING = 1e-9  # lateness below this is none
 
 @dataclass
 class Effort:
-    """What a job took with the empty moves before it, or the moves after a vehicle's last job."""
+    """What a job took with the moves to its stops, or the moves after a vehicle's last job."""
 
     empty_time: float = 0.0
     empty_distance: float = 0.0
     overtime: float = 0.0
     length: float = 0.0
+    direct: float = 0.0  # the time of the drive from origin to destination, with no congestion
     loaded_drive: float = 0.0  # a time
+    loaded_distance: float = 0.0
+    load_time: float = 0.0  # the time of driving, weighted by the load
+    occupied: float = 0.0  # the time with a load on board or being handled
+    ride: float = 0.0  # from the end of loading to the start of unloading
+    shared: bool = False
 
 
 def close(a: float, b: float) -> bool:
@@ -68,11 +74,24 @@ def _job(world: World, job: Row, effort: Effort) -> Row:
     if job["rejected"]:
         cost = terms["rejection_cost"]
     elif job["vehicle"] is not None:
-        lateness = job[f"{world.rules.deadline}_time"] - job["due"]
-        lateness = lateness if lateness > _ROUNDING else 0.0
+        lateness = _lateness(world, job, effort.ride)
+        kept = not lateness or not world.rules.hard_windows or world.rules.uncertain
+        require(kept or lateness < 1e-6, f"job {job['job']} keeps its hard windows")
         cost = _running_cost(world, vars(effort)) + terms["delay_cost"] * lateness
     measured = job["announced"] >= world.warmup
     return vars(effort) | {"lateness": lateness, "cost": cost, "measured": measured}
+
+
+def _lateness(world: World, job: Row, ride: float) -> float:
+    """That at the pickup and that at the delivery, together."""
+    terms = world.jobs[job["job"]]
+    late = {
+        "pickup": job["pickup_time"] - terms["pickup_due"],
+        "delivery": ride - terms["max_ride"],
+    }
+    end = world.rules.deadline
+    late[end] = max(late[end], job[f"{end}_time"] - job["due"])
+    return float(sum(time for time in late.values() if time > _ROUNDING))
 
 
 def _running_cost(world: World, effort: Row) -> float:
@@ -83,11 +102,10 @@ def _running_cost(world: World, effort: Row) -> float:
 def _vehicle(world: World, jobs: list[Row], last: Effort, income: float) -> Row:
     effort = {name: _total(jobs, name) + value for name, value in vars(last).items()}
     cost = _running_cost(world, effort) + _penalties(world, jobs)
-    cost += world.rules.loaded_cost * _time_loaded(jobs)
+    cost += world.rules.loaded_cost * effort["occupied"]
     return effort | {
         "jobs": len(jobs),
         "late_jobs": sum(job["lateness"] > 0 for job in jobs),
-        "loaded_distance": effort["length"],
         "cost": cost,
         "profit": income - cost,
     }
@@ -96,22 +114,33 @@ def _vehicle(world: World, jobs: list[Row], last: Effort, income: float) -> Row:
 def _run(world: World, jobs: list[Row], vehicles: list[Row]) -> Row:
     done = [job for job in jobs if job["vehicle"] is not None]
     refused = [job for job in jobs if job["rejected"]]
+    cancelled = sum(job.get("cancelled", False) for job in jobs)
     closed, driving = len(done) + len(refused), _total(done, "loaded_drive")
     effort = {name: _total(vehicles, name) for name in vars(Effort())}
     cost = _running_cost(world, effort) + _penalties(world, done) + _total(refused, "cost")
     weighted_lateness = sum(job["lateness"] * job["length"] for job in done)
+    all_driving, loaded = driving + effort["empty_time"], effort["loaded_distance"]
+    waits = sum(job["pickup_time"] - job["earliest_pickup"] for job in done)
+    factors = [job["ride"] / direct for job in done if (direct := _direct(world, job)) > _ROUNDING]
     return {
         "announced": len(jobs),
         "delivered": len(done),
         "rejected": len(refused),
-        "open": len(jobs) - closed,
+        "cancelled": cancelled,
+        "open": len(jobs) - closed - cancelled,
+        "total_cost_per_job": _per(cost + world.rules.empty_cost * driving, closed),
+        "driving_per_job": _per(all_driving, len(done)),
+        "shared_pct": _per(100 * _total(done, "shared"), len(done)),
+        "occupancy": _per(effort["load_time"], all_driving),
+        "wait_per_job": _per(waits, len(done)),
+        "ride_factor": _per(math.fsum(factors), len(factors)),
         "cost_per_job": _per(cost, closed),
         "empty_per_job": _per(effort["empty_distance"], len(done)),
         "empty_time_per_job": _per(effort["empty_time"], len(done)),
         "overtime_per_job": _per(effort["overtime"], len(done)),
         "lateness_per_job": _per(_total(done, "lateness"), len(done)),
         "weighted_lateness_per_job": _per(weighted_lateness, len(done)),
-        "loaded_pct": _per(100 * effort["length"], effort["length"] + effort["empty_distance"]),
+        "loaded_pct": _per(100 * loaded, loaded + effort["empty_distance"]),
         "on_time_pct": _on_time_pct(done),
         "extra_cost_pct": _per(100 * cost, world.rules.empty_cost * driving),
         "rejected_pct": _per(100 * len(refused), closed),
@@ -121,6 +150,14 @@ def _run(world: World, jobs: list[Row], vehicles: list[Row]) -> Row:
         "terminal_time_per_job": _per(_time_loaded(done) - driving, len(done)),
         "on_time_daily_sd_pct": _daily_deviation(world, done),
     }
+
+
+def _direct(world: World, job: Row) -> float:
+    """The direct drive. With speeds by hour, it is that planned from the earliest pickup."""
+    terms = world.jobs[job["job"]]
+    return float(
+        terms["duration"] - terms["handling"] if world.rules.speed_by_hour else job["direct"]
+    )
 
 
 def _daily_deviation(world: World, jobs: list[Row]) -> float:

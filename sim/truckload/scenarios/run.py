@@ -9,10 +9,11 @@ from typing import Any
 import numpy as np
 
 from ...dynamism import dynamism_pct
+from ...errors import InputError
 from ...stepping import Run, follow_policy
 from ...streams import Streams
 from ..engine import POLICY_METHODS, Engine, Fleet, draw_factors
-from ..model import World
+from ..model import World, unsupported
 from ..results import Accrual, Outcome, TerminalOutcome
 
 
@@ -30,6 +31,10 @@ class TruckloadRun(Run):
         if world.rules.travel_cv and world.travel_factors is None:
             factors = draw_factors(streams["travel"], world.rules.travel_cv, (len(world.jobs), 2))
             world = replace(world, travel_factors=factors)
+        if getattr(policy, "plans_stops", False) and not world.rules.capacities:
+            world = _one_load_at_a_time(world)
+        if reason := unsupported(policy, world.rules.features):
+            raise InputError(f"the policy cannot run on these jobs: {reason}")
         self._world, self._foresight = world, foresight
         shown = _announced_earlier(world, math.inf if _has_hindsight(policy) else foresight)
         self._engine = Engine(shown, streams, self.kinds_of(policy) if kinds is None else kinds)
@@ -73,6 +78,12 @@ class TruckloadRun(Run):
 
 def run_world(world: World, policy: Any, streams: Streams, foresight: float = 0.0) -> Outcome:
     return follow_policy(TruckloadRun(world, policy, streams, foresight))
+
+
+def _one_load_at_a_time(world: World) -> World:
+    """The same world with a capacity, for a policy that needs one to plan."""
+    rules = replace(world.rules, capacities=((1.0,),) * len(world.starts), dimensions=("",))
+    return replace(world, rules=rules, sizes=np.ones((len(world.jobs), 1)))
 
 
 def _has_hindsight(policy: Any) -> bool:

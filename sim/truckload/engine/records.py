@@ -1,0 +1,166 @@
+"""The kernels that announce a job or lock a stop. They alone see the jobs to come, and the log."""
+
+from typing import Any
+
+from numba import types
+from numba.experimental import structref
+
+from ...arrays import Ints, Records
+from ...kernels import inline, kernel
+from .board import NONE, Board, advance, travel_time
+from .conditions import Conditions
+from .progress import Progress, moved_on
+from .schedules import carry, lateness_at, outset, standing, time_stop
+from .shifts import setting_off
+
+
+@structref.register
+class _StateType(types.StructRef):  # type: ignore[misc]
+    pass
+
+
+class State(structref.StructRefProxy):  # type: ignore[misc]
+    """The board with what no policy may see, as one argument, which is quicker to pass."""
+
+    board: Board
+    all_jobs: Records
+    all_places: Records
+    stops: Records
+    locked: Ints  # one number: of the times that a vehicle has locked a stop or a full load
+
+
+structref.define_proxy(State, _StateType, list(State.__annotations__))
+
+
+@kernel
+def new_state(board: Board, jobs: Records, places: Records, stops: Records, locked: Ints) -> State:
+    return State(board, jobs, places, stops, locked)
+
+
+@kernel
+def announce(state: State, job: int) -> None:
+    """Show a job and its places on the board, and advance to its time."""
+    board = state.board
+    board.jobs[job] = row = state.all_jobs[job]
+    board.places[row.origin] = state.all_places[row.origin]
+    board.places[row.destination] = state.all_places[row.destination]
+    advance(board, row.announced)
+
+
+@kernel
+def lock(state: State, vehicle: int, now: float, empty_time: float) -> float:
+    """Take the first stop or full load from a schedule, and record it as it is planned.
+
+    Return the time at which it ends.
+    """
+    board = state.board
+    row = board.vehicles[vehicle]
+    entry, row.time = row.first, max(now, row.time)
+    end = _plan(state, board.conditions, vehicle, entry)
+    state.stops[entry].empty_time += empty_time
+    state.locked[0] += 1
+    row.first, row.target = board.successors[entry], NONE
+    board.revisions[vehicle] += 1
+    return end
+
+
+@inline
+def _plan(state: State, conditions: Conditions | None, vehicle: int, entry: int) -> float:
+    if conditions is not None:
+        return _plan_on_duty(state, conditions, vehicle, entry)
+    board = state.board
+    row, job = board.vehicles[vehicle], board.jobs[entry]
+    arrival = row.time + travel_time(board, row.place, job.origin)
+    start = max(arrival, job.earliest_pickup)
+    loaded, end = start + job.loading, start + job.duration
+    unloads = end - (job.handling - job.loading)
+    _record(state, vehicle, entry, (row.time, arrival, start, loaded), True)
+    _record(state, vehicle, len(board.jobs) + entry, (loaded, unloads, unloads, end), False)
+    row.place, row.time = job.destination, end
+    return float(end)
+
+
+@kernel
+def _plan_on_duty(state: State, conditions: Conditions, vehicle: int, entry: int) -> float:
+    board = state.board
+    count, at, end = len(board.jobs), outset(board, vehicle), 0.0
+    row = board.vehicles[vehicle]
+    for stop in range(entry, entry + 1 if row.shares else 2 * count, count):
+        drive, service = time_stop(board, conditions, at, stop)
+        times, end = (drive.start, drive.end, service.start, service.end), service.end
+        _record(state, vehicle, stop, times, row.on_board == 0)
+        row.on_board += 1 if stop < count else -1
+        at = moved_on(stop_place(board, stop), service.after, 0.0, at.stop)
+    if row.shares:
+        carry(conditions, at, entry, entry % count)
+        for dimension in range(conditions.loads.shape[1]):
+            load = conditions.loads[entry, dimension] if row.on_board else 0.0
+            conditions.loads[at.stop, dimension] = load
+    _expect(row, at)
+    return end
+
+
+@inline
+def _record(
+    state: State, vehicle: int, stop: int, times: tuple[float, float, float, float], empty: bool
+) -> None:
+    record = state.stops[stop]
+    record.vehicle, record.number = vehicle, state.locked[0]
+    record.departure, record.arrival, record.start, record.end = times
+    record.set_off, record.driving = record.departure, record.arrival - record.departure
+    record.empty_time = record.driving if empty else 0.0
+
+
+@inline
+def _expect(row: Records, at: Progress) -> None:
+    row.place, row.time, row.driven, row.busy_until = at.place, at.time, at.driven, at.busy_until
+
+
+@inline
+def stop_place(board: Board, stop: int) -> int:
+    """Where a stop is made."""
+    if stop < len(board.jobs):
+        return int(board.jobs[stop].origin)
+    return int(board.jobs[stop - len(board.jobs)].destination)
+
+
+@kernel
+def begin_loading(board: Board, vehicle: int, job: int, whole: bool, now: float) -> None:
+    """Correct the plan for a locked pickup, or with `whole` for a full load."""
+    _begin_loading(board, board.conditions, vehicle, job, whole, now)
+    board.revisions[vehicle] += 1
+
+
+@inline
+def _begin_loading(
+    board: Board, conditions: Conditions | None, vehicle: int, job: int, whole: bool, now: float
+) -> None:
+    row, count = board.vehicles[vehicle], len(board.jobs)
+    if conditions is None:
+        row.time = now + board.jobs[job].duration
+    else:
+        at = standing(board, vehicle, board.jobs[job].origin, now)
+        for stop in range(job, 2 * count if whole else job + 1, count):
+            service = time_stop(board, conditions, at, stop)[1]
+            at = moved_on(stop_place(board, stop), service.after, 0.0, at.stop)
+        _expect(row, at)
+
+
+@kernel
+def excuse_lateness(board: Board) -> None:
+    """Under hard windows, let each schedule be as late as it has become by no fault of its plan."""
+    conditions: Any = board.conditions
+    count = len(board.jobs)
+    for vehicle, row in enumerate(board.vehicles):
+        at, entry = outset(board, vehicle), row.first
+        while entry != NONE:
+            for stop in range(entry, entry + 1 if row.shares else 2 * count, count):
+                if stop < count:
+                    at = setting_off(board, conditions, at, stop)
+                service = time_stop(board, conditions, at, stop)[1]
+                lateness = lateness_at(conditions, board.jobs[stop % count], stop, service)
+                if lateness > conditions.excused[stop]:
+                    conditions.excused[stop] = lateness
+                    board.revisions[vehicle] += 1
+                at = moved_on(stop_place(board, stop), service.after, 0.0, at.stop)
+            entry = board.successors[entry]
