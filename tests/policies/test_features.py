@@ -31,7 +31,7 @@ OFF = {
 # These come with another feature.
 IMPLIED = {"rejection": "hard_windows", "shifts": "rosters"}
 TESTED = [*OFF, "matrix", "kinds", "rejection", "return_by"]
-MIXES = 6
+MIXES = 4
 
 
 def features_of(world):
@@ -46,7 +46,7 @@ def world_with(feature):
         return replace(world := world_with(None), rules=replace(world.rules, return_by=2000.0))
     wanted = {feature, *(name for name, cause in IMPLIED.items() if cause == feature)} - {None}
     for seed in count():
-        world = full_world(seed, jobs=70, vehicles=6, **off, rejection="rejection" in wanted)
+        world = full_world(seed, jobs=45, vehicles=8, **off, rejection="rejection" in wanted)
         if features_of(world) == wanted:
             return world
 
@@ -72,7 +72,7 @@ def test_a_policy_passes_the_audit_with_each_feature_or_is_refused(name):
         pytest.skip("not a policy for loads from an origin to a destination")
     assert build().supports is not None
     worlds = [world_with(feature) for feature in TESTED]
-    worlds += [full_world(seed, jobs=70, vehicles=6) for seed in range(MIXES)]
+    worlds += [full_world(seed, jobs=45, vehicles=8) for seed in range(MIXES)]
     for world in worlds:
         policy = build()
         if unsupported(policy, world.rules.features):

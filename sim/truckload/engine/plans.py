@@ -1,6 +1,7 @@
 """Changes to schedules, each checked before anything changes."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from typing import cast
 
 from ...errors import RuleError
 from ..model import Job, Stop, has_kinds, stops_of
@@ -132,8 +133,8 @@ class Plans:
                 for job in self.jobs(truck):
                     self.holders[job.id] = truck
             else:
-                for job in entries:
-                    self.assign(job, truck, None)  # type: ignore[arg-type]
+                for job in cast("Sequence[Job]", entries):
+                    self.assign(job, truck, None)
 
     def expanded(self, entries: Iterable[Job | Stop]) -> list[Stop]:
         return [

@@ -1,6 +1,7 @@
 """The engine's log as each vehicle's drives in order, with the stops that they lead to."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -47,7 +48,7 @@ class Legs:
             (reached.astype(np.int64), places[made]),
         )
         order = np.lexsort((np.concatenate([locked, stops["number"]]), np.concatenate(parts[0])))
-        columns = [np.concatenate(part)[order] for part in parts]
+        columns: list[Any] = [np.concatenate(part)[order] for part in parts]
         vehicle, stop, target = columns[0], columns[1], columns[-1]
 
         first = np.diff(vehicle, prepend=NONE) != 0
@@ -59,7 +60,8 @@ class Legs:
         job = np.where(next_stop < len(jobs), next_stop, next_stop - len(jobs))
         on_board = _sums_before(vehicle, _changes(stop, np.ones(len(jobs)))).astype(np.int64)
         points = np.concatenate([world.space.points, np.reshape(log.turns[::-1], (-1, 3))])
-        return cls(replace(world.space, points=points), *columns, source, next_stop, job, on_board)
+        columns += source, next_stop, job, on_board
+        return cls(replace(world.space, points=points), *columns)
 
     def loads(self, sizes: Floats) -> tuple[Floats, Floats]:
         """The load on each leg, and after its stop."""

@@ -18,6 +18,10 @@ _SERIOUS_BACKLOG = 5
 _ROUNDING = 1e-9  # no job is late by this alone
 
 
+def _count(chosen: Bools) -> int:
+    return int(np.count_nonzero(chosen))
+
+
 def lateness_of(rules: Rules, jobs: Records, pickups: Records, deliveries: Records) -> Floats:
     """That at the pickup and that at the delivery together, from the log's records of the stops."""
     at_pickup = pickups["start"] - jobs["due"] if rules.deadline == "pickup" else -np.inf
@@ -70,8 +74,8 @@ class Outcome:
     def _metrics(self) -> dict[str, float]:
         world, rules, length = self.world, self.world.rules, self.world.jobs["length"]
         done, refused = self.measured & self.delivered, self.measured & self.rejected
-        announced, delivered, rejected = map(np.count_nonzero, (self.measured, done, refused))
-        cancelled, effort = np.count_nonzero(self.measured & self.cancelled), self.effort
+        announced, delivered, rejected = map(_count, (self.measured, done, refused))
+        cancelled, effort = _count(self.measured & self.cancelled), self.effort
         last_empty, last_overtime = self._last_empty_times.sum(), effort.last_overtime.sum()
         empty_time = self.empty_time[done].sum() + last_empty
         empty = self.empty_distance[done].sum() + effort.last_empty_distance.sum()
@@ -111,22 +115,22 @@ class Outcome:
         return metrics
 
     def _sharing_metrics(self, done: Bools, driving: float) -> dict[str, float]:
-        jobs, delivered = self.world.jobs, np.count_nonzero(done)
+        jobs, delivered = self.world.jobs, _count(done)
         direct = jobs["duration"] - jobs["handling"]
         rides = done & (direct > _ROUNDING)
         return {
             "driving_per_job": ratio(driving, delivered),
-            "shared_pct": 100 * ratio(np.count_nonzero(self.effort.shared & done), delivered),
+            "shared_pct": 100 * ratio(_count(self.effort.shared & done), delivered),
             "occupancy": ratio(self.effort.load_time[done].sum(), driving),
             "wait_per_job": ratio((self.pickup - jobs["earliest_pickup"])[done].sum(), delivered),
-            "ride_factor": ratio((self.ride[rides] / direct[rides]).sum(), np.count_nonzero(rides)),
+            "ride_factor": ratio((self.ride[rides] / direct[rides]).sum(), _count(rides)),
         }
 
     def _backlog_grows(self) -> bool:
         """Whether more jobs are overdue after each quarter of the run, and many in the end."""
         jobs, late = self.world.jobs, self.lateness > 0
         serious = _SERIOUS_BACKLOG * len(self.world.starts)
-        if np.count_nonzero(late) <= serious or not self.measured.any():
+        if _count(late) <= serious or not self.measured.any():
             return False
         times = np.linspace(self.world.warmup, jobs["announced"][-1], 5)[1:, None]
         served = self._judged[late]
