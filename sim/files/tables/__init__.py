@@ -11,7 +11,7 @@ from ...lazy_imports import on_demand
 
 if TYPE_CHECKING:
     from .bad_rows import BadRows, counted, listed
-    from .cells import column_key, lookup, text_array
+    from .cells import column_key, lookup, text_array, title_words
     from .clock import Clock
     from .columns import Columns
     from .dialect import DAY_MIN, KM, DateOrder, Dialect, DistanceUnit, PointOrder, TimeUnit
@@ -29,8 +29,9 @@ if TYPE_CHECKING:
         read_points,
     )
     from .sheet import Sheet
+    from .stamps import Stamp
     from .time_kinds import SPAN, half_kind, holds_dates, mostly, time_kind, within_days
-    from .times import Stamp, read_dates, read_durations, read_times
+    from .times import read_dates, read_durations, read_times
     from .zones import clock_changes
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -28,7 +28,7 @@ class BadRows:
 
     def summary(self, verdict: str = "cannot be used") -> str:
         causes = "".join(f"\n  {cause}" for cause in self.causes[:_CAUSES_SHOWN])
-        more = "\n  and more for other causes" * (len(self.causes) > _CAUSES_SHOWN)
+        more = "\n  and more for other causes" if len(self.causes) > _CAUSES_SHOWN else ""
         return f"{self.count:,} of {counted(len(self.good), 'row')} {verdict}:{causes}{more}"
 
     def add(self, wrong: Bools, describe: Callable[[int], str]) -> None:
@@ -41,11 +41,12 @@ class BadRows:
 
 
 def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'s' * (count != 1)}"
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
 def listed(lines: Ints) -> str:
     """The first few of some line numbers."""
     shown = ", ".join(map(str, lines[:_LINES_SHOWN]))
-    more = f" and {len(lines) - _LINES_SHOWN:,} more" * (len(lines) > _LINES_SHOWN)
-    return f"line{'s' * (len(lines) > 1)} {shown}{more}"
+    if len(lines) > _LINES_SHOWN:
+        return f"lines {shown} and {len(lines) - _LINES_SHOWN:,} more"
+    return f"lines {shown}" if len(lines) > 1 else f"line {shown}"

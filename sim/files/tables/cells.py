@@ -31,6 +31,12 @@ def column_key(title: str) -> str:
     return re.sub(r"[\W_]+", "", clean(title).casefold())
 
 
+def title_words(title: str) -> str:
+    """In lower case, with a space between them: `pickupTime_UTC2` is `pickup time utc 2`."""
+    parted = re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", title)
+    return re.sub(r"[\W_]+", " ", parted.casefold()).strip()
+
+
 def as_text(cells: "pl.Series") -> "pl.Series":
     """A column of any type as clean text, in which an empty cell is ""."""
     import polars as pl
@@ -41,7 +47,9 @@ def as_text(cells: "pl.Series") -> "pl.Series":
         seconds = cells.dt.total_seconds()
         parts = seconds // 3600, seconds // 60 % 60, seconds % 60
         cells = pl.select(pl.format("{}:{}:{}", *(p.cast(str).str.zfill(2) for p in parts)))[:, 0]
-    elif cells.dtype.is_nested() or cells.dtype in (pl.Binary, pl.Object):
+    elif cells.dtype == pl.Binary:
+        cells = pl.Series([(c or b"").decode(errors="replace") for c in cells], dtype=pl.String)
+    elif cells.dtype.is_nested() or cells.dtype == pl.Object:
         cells = pl.Series([None if c is None else str(c) for c in cells.to_list()], dtype=pl.String)
     texts = cells.cast(pl.String).fill_null("").str.strip_chars()
     odd = (texts.str.len_bytes() != texts.str.len_chars()) | texts.str.starts_with('="')

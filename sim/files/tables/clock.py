@@ -25,16 +25,19 @@ class Clock(NamedTuple):
             return f"{self.zero + minute / self.unit_min:,.10g}"
         return f"{minute // 60:02.0f}:{minute % 60 // 1:02.0f}"
 
-    def minute(self, time: str | float, order: DateOrder | None) -> float | None:
-        """A time that a user gives: a date, a time of the first day, or a number as in the file."""
+    def minute(self, time: str | float, order: DateOrder | None) -> tuple[float, bool] | None:
+        """A time that a user gives: a date, a time of the first day, or a number as in the file.
+
+        Also whether it is by the wall clock, which may have changed since minute 0.
+        """
         if not isinstance(time, str):
-            return (time - self.zero) * (self.unit_min or 1.0)
+            return (time - self.zero) * (self.unit_min or 1.0), False
         if match := _TIME_OF_DAY.fullmatch(time):
-            return 60 * int(match[1]) + int(match[2]) + int(match[3] or 0) / 60
+            return 60 * int(match[1]) + int(match[2]) + int(match[3] or 0) / 60, True
         moment = moment_of(time, order or "dmy")
         if self.day is None or moment is None or (YEAR_LAST.fullmatch(time) and not order):
             return None
         minute = (moment.replace(tzinfo=None) - EPOCH - timedelta(self.day)).total_seconds() / 60
         if (ahead := moment.utcoffset()) is None or self.ahead_min is None:
-            return minute
-        return minute + self.ahead_min - ahead.total_seconds() / 60
+            return minute, True
+        return minute + self.ahead_min - ahead.total_seconds() / 60, False

@@ -15,7 +15,7 @@ from .sheet import Sheet
 _SEPARATORS = ",;\t|"
 # So many columns past the header's last are read, to tell a row that has too many values.
 _SPARE = 3
-_LONGEST_LINE = 100_000
+_LONGEST_LINE = 1_000_000
 _MOST_LINES_A_ROW = 100
 _NO_TABLE = re.compile(rb'\s*(\{\s*"|\[\s*[\[{]|<(\?xml|!doctype|html))', re.IGNORECASE)
 
@@ -47,7 +47,7 @@ def read_delimited(file: InputFile, data: bytes, known: Known, count_bad_rows: b
         lambda _: "a quotation mark is opened and not closed on this line",
     )
     for column in reversed(range(width, width + _SPARE)):
-        count = f"{column + 1}{' or more' * (column == width + _SPARE - 1)}"
+        count = f"{column + 1} or more" if column == width + _SPARE - 1 else column + 1
         problem = f"the row has {count} values but the header has {width}"
         problem += f"; quote values that contain {separator!r}"
         if sheet.cells(column).null_count() < len(sheet):

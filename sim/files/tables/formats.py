@@ -1,7 +1,9 @@
 """The one way in for a table: delimited text, a workbook or Parquet, packed or not."""
 
+import base64
 import csv
 import io
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import cache
@@ -20,6 +22,7 @@ from .dialect import Dialect
 from .header import Known, check_rows, find_start
 from .sheet import Sheet
 from .workbook import read_workbook
+from .zones import offsets_at
 
 if TYPE_CHECKING:
     import polars as pl
@@ -57,7 +60,7 @@ def _read_parquet(file: InputFile, data: bytes) -> Sheet:
     """Only the columns that are asked for are unpacked. Lines count as if it were saved as CSV."""
     import polars as pl
 
-    table, sizes = pl.scan_parquet(io.BytesIO(data)), []
+    table, sizes = _scan_parquet(data), []
     titles, count = table.collect_schema().names(), table.select(pl.len()).collect().item()
     check_rows(file, count)
     if not count:
@@ -75,6 +78,26 @@ def _read_parquet(file: InputFile, data: bytes) -> Sheet:
         return found
 
     return Sheet(file, [clean(title) for title in titles], 1, np.arange(2, count + 2), cells)
+
+
+def _scan_parquet(data: bytes) -> "pl.LazyFrame":
+    """polars fails on a zone such as +05:30, so those columns are turned into text first."""
+    import polars as pl
+
+    schema = base64.b64decode(pl.read_parquet_metadata(io.BytesIO(data)).get("ARROW:schema", ""))
+    if not re.search(rb"[+-]\d\d:?[1-5]\d", schema):
+        return pl.scan_parquet(io.BytesIO(data))
+    import pyarrow as pa
+    from pyarrow import parquet
+
+    table, as_text = parquet.read_table(io.BytesIO(data)), []
+    for number, field in enumerate(table.schema):
+        if re.match("[+-]", zone := getattr(field.type, "tz", None) or ""):
+            utc = table[number].cast(pa.timestamp(field.type.unit))
+            table = table.set_column(number, field.name, utc)
+            ahead = pl.duration(microseconds=int(offsets_at(zone, np.zeros(1))[0]))
+            as_text.append((pl.nth(number) + ahead).dt.strftime(f"%F %T%.f{zone}"))
+    return pl.DataFrame(table).lazy().with_columns(as_text)
 
 
 @contextmanager
@@ -105,7 +128,9 @@ class _Shipped(Sheet):
     def cell(self, row: int, column: int) -> str:
         return self._rows[row][column]
 
-    def numbers(self, column: int, optional: bool = False, small: bool = False) -> Floats:
+    def numbers(
+        self, column: int, optional: bool = False, small: bool = False, unlimited: bool = False
+    ) -> Floats:
         return np.array(self.texts(column), dtype=float)
 
     def _series(self, column: int) -> "pl.Series":

@@ -32,6 +32,7 @@ class Start(NamedTuple):
     width: int
     row: int
     is_header: bool
+    above: str = ""  # the text before it
 
 
 def find_start(rows: Sequence[Sequence[str]], known: Known) -> Start:
@@ -46,11 +47,11 @@ def find_start(rows: Sequence[Sequence[str]], known: Known) -> Start:
         for count, header, cells in zip(titles, headers, filled, strict=True)
     ]
     best, widest = max(scores, default=(0, 0))
-    if best:
-        return Start(best, widest, scores.index((best, widest)), True)
     for row, cells in enumerate(filled):
-        if len(cells) > widest / 2 or (len(cells) > 1 and not any(headers[row:])):
-            return Start(0, widest, row, headers[row])
+        wide = len(cells) > widest / 2 or (len(cells) > 1 and not any(headers[row:]))
+        if scores[row] == (best, widest) if best else wide:
+            above = " ".join(cell for earlier in filled[:row] for cell in earlier)
+            return Start(best, widest, row, headers[row], above)
     return Start(0, 0, 0, False)
 
 
@@ -71,9 +72,10 @@ def sheet_of(file: InputFile, frame: "pl.DataFrame", start: Start, width: int) -
     """
     first = start.row + 1
     titles = [clean(cell or "") for cell in frame.row(0)]
-    repeats = _rows_of(frame, titles) if start.is_header else np.empty(0, np.int64)
+    repeats = 1 + _rows_of(frame.slice(1), titles) if start.is_header else np.empty(0, np.int64)
     kept: Bools = np.ones(len(frame), dtype=bool)
     kept[repeats] = kept[_rows_of(frame, [""] * frame.width)] = False
+    kept[0] &= not start.is_header
     if not len(rows := np.flatnonzero(kept)):
         raise file.error("there are no rows below the header", first)
     unbroken = rows[-1] - rows[0] + 1 == len(rows)
@@ -81,9 +83,10 @@ def sheet_of(file: InputFile, frame: "pl.DataFrame", start: Start, width: int) -
     titles = [(start.is_header and titles[n]) or f"column {n + 1}" for n in range(width)]
     sheet = Sheet(file, titles, first if start.is_header else None, rows + first, frame.to_series)
     if start.row:
+        sheet.above = start.above
         sheet.notes.append(f"passed over {counted(start.row, 'line')} above the table")
-    if len(repeats) > 1:
-        sheet.notes.append(f"passed over {counted(len(repeats) - 1, 'repeat')} of the header")
+    if len(repeats):
+        sheet.notes.append(f"passed over {counted(len(repeats), 'repeat')} of the header")
     return sheet
 
 
@@ -91,6 +94,8 @@ def _rows_of(frame: "pl.DataFrame", cells: list[str]) -> Ints:
     """The rows that hold just these cells. Few are left to compare after the first column."""
     rows = np.arange(len(frame))
     for column, cell in zip(frame.iter_columns(), cells, strict=True):
+        if not len(rows):
+            break
         candidates = column if len(rows) == len(frame) else column.gather(rows)
         rows = rows[(as_text(candidates) == cell).to_numpy()]
     return rows

@@ -24,6 +24,16 @@ CLOCK = (
 )
 # A date, and a time with dots: 13.03.2025 07.59
 DOTTED_MOMENT = r"^(\w+[-/.]\w+[-/.]\d+,?[ T]\d\d?)\.([0-5]\d)(?:\.([0-5]\d))?"
+# A zone's name that follows its offset says nothing more: +0100 (Central European Time)
+_AFTER_OFFSET = re.compile(r"(:\d\d\S* ?(?:GMT|UTC)?[+-]\d\d:?\d\d) ?(\(.*\)|\[.*\]|[A-Z]{3,5})$")
+_MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
+_WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*,? )?"
+# A day and a month with no year, and what may follow them.
+NO_YEAR = (
+    rf"(?i)^{_WEEKDAY}(?:(?<named>\d\d?\.?[ -]?{_MONTH}|{_MONTH}[ -]\d\d?)"
+    r"(?<time>,? \d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?)?"
+    r"|(?<days>\d\d?(?<mark>[/.-])\d\d?)\.?(?<clock> \d\d?:\d\d(?::\d\d)?(?: ?[ap]m)?))$"
+)
 EPOCH = datetime(1970, 1, 1)
 
 
@@ -85,11 +95,14 @@ def parse_moments(texts: "pl.Series", order: DateOrder) -> Moments:
 
 def moment_of(text: str, order: DateOrder) -> datetime | None:
     """A text that has a year, a month and a day."""
+    text = _AFTER_OFFSET.sub(r"\1", text)
+    # dateutil reads GMT+1 as POSIX does, as an hour behind.
+    text = re.sub(r"(?i)\s*(?:GMT|UTC)\s*([+-])(\d\d?)(?::?(\d\d))?\b", _plain_offset, text)
     if match := re.match(DOTTED_MOMENT, text):  # ISO's reader would take 07.59 for 07:00
         text = f"{match[1]}:{match[2]}:{match[3] or '00'}{text[match.end() :]}"
     if match := YEAR_LAST.fullmatch(text):
         parts = dict(zip(order, match.group(1, 3, 4), strict=True))
-        year = "20" * (len(parts["y"]) == 2) + parts["y"]
+        year = f"20{parts['y']}" if len(parts["y"]) == 2 else parts["y"]
         text = f"{year}-{parts['m']:0>2}-{parts['d']:0>2}{match[5]}"
     try:
         return datetime.fromisoformat(text)
@@ -111,6 +124,10 @@ def moment_of(text: str, order: DateOrder) -> datetime | None:
             return one if one == other and abs(one.utcoffset() or timedelta()).days < 1 else None
     except (ValueError, ArithmeticError, Warning):
         return None
+
+
+def _plain_offset(match: re.Match[str]) -> str:
+    return f" {match[1]}{int(match[2]):02}:{match[3] or '00'}"
 
 
 def _day_first(text: str, order: DateOrder) -> bool:

@@ -1,5 +1,6 @@
 """Columns of places: two coordinates, or a point in one cell."""
 
+import re
 from collections.abc import Callable
 from typing import NamedTuple
 
@@ -13,11 +14,12 @@ from .sheet import Sheet
 
 EARTH_RADIUS_KM = 6371.0088
 FAR_KM = 50.0  # no place nearer than this to the middle of the others is an outlier
+_UNITS = {unit: unit for unit in KM} | {"metres": "m", "meters": "m", "miles": "mi", "feet": "ft"}
 AXES = {
     "lat": ("lat", "latitude"),
     "lon": ("lon", "lng", "long", "longitude"),
-    "x": ("x", "easting"),
-    "y": ("y", "northing"),
+    "x": ("x", "easting", *(f"x_{unit}" for unit in _UNITS), "easting_m"),
+    "y": ("y", "northing", *(f"y_{unit}" for unit in _UNITS), "northing_m"),
 }
 
 _VALUE = r"[-+]?\d+(?:\.\d+)?(?:[eE][-+]?\d+)?"
@@ -121,8 +123,8 @@ def _checked(
     if geographic or (zero.any() and _typical(abs(x) + abs(y)) > _GRID_OFFSET):
         sheet.reject(zero, columns[1], "and the place is 0,0, which stands for none")
     if not geographic:
-        unit = table.dialect.distance_unit
-        sheet.note(f"x and y are read as {unit} (scenario.distance_unit)")
+        unit = _titled_unit(sheet, columns) or table.dialect.distance_unit
+        sheet.note(f"x and y are read as {unit} (their titles, or scenario.distance_unit)")
         for values, column in zip((x, y), columns, strict=True):
             sheet.reject(abs(values) > _MOST_KM / KM[unit], column, "which is too large")
         return Places(x * KM[unit], y * KM[unit], False)
@@ -136,6 +138,14 @@ def _checked(
     for values, column, limit in zip((x, y), columns, (180, 90), strict=True):
         sheet.reject(abs(values) > limit, column, f"but must be from -{limit} to {limit}")
     return places
+
+
+def _titled_unit(sheet: Sheet, columns: list[int]) -> str | None:
+    """The unit in which the titles of coordinates end, as in `x_m` or `Easting (ft)`."""
+    words = {re.split(r"[\W_]+", sheet.titles[it].lower().strip("()[] "))[-1] for it in columns}
+    if len(units := {_UNITS[word] for word in words if word in _UNITS}) > 1:
+        raise sheet.file.error("x and y must have the same unit", sheet.header_line)
+    return units.pop() if units else None
 
 
 def _typical(values: Floats) -> float:

@@ -16,6 +16,7 @@ from .numbers import NUMBER, decimal_mark, parse_numbers
 if TYPE_CHECKING:
     import polars as pl
 
+_UNLIMITED = r"(?i)^(\+?inf(inity|inite)?|∞|unlimited|no limit|no route|unreachable|x)$"
 _TOTALS = r"(?i)^[\W_]*(totals?|sub[\W_]*total|grand[\W_]*total|sum)[\W_]*$"
 
 
@@ -29,6 +30,7 @@ class Sheet:
     lines: Ints
     cells: Callable[[int], "pl.Series"]  # a column as it is stored: text, or typed
     separator: str = ""
+    above: str = ""  # the text above the header, such as a title
     decimal: str | None = None
     bad: BadRows | None = None  # with none, the first bad row is an error
     notes: list[str] = field(default_factory=list)  # what was assumed or passed over
@@ -111,10 +113,13 @@ class Sheet:
             self._samples[column] = spread(texts.filter(~is_missing(texts)))
         return self._samples[column]
 
-    def numbers(self, column: int, optional: bool = False, small: bool = False) -> Floats:
+    def numbers(
+        self, column: int, optional: bool = False, small: bool = False, unlimited: bool = False
+    ) -> Floats:
         """A column's finite numbers, and NaN for the rest, which are rejected.
 
-        If `optional`, a value may be missing. `small` numbers have no thousands.
+        If `optional`, a value may be missing. `small` numbers have no thousands. If
+        `unlimited`, an infinite value counts as missing.
         """
         cells, mark = self.cells(column), None
         if not cells.dtype.is_numeric():
@@ -124,6 +129,8 @@ class Sheet:
         if (unread := ~np.isfinite(values)).any():
             values[unread] = np.nan
             missing = self.missing(column, unread)
+            if unlimited:
+                missing |= self.matches(column, unread, _UNLIMITED)
             self.reject(missing & (not optional), column, "but must be a number")
             marked = self.matches(column, unread, NUMBER) & self.matches(column, unread, "[.,]")
             if mark is None and marked.any():

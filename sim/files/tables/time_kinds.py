@@ -5,9 +5,10 @@ from typing import TYPE_CHECKING, Literal
 
 from .cells import spread
 from .dialect import DAY_MIN, MINUTES, TimeUnit
-from .moments import CLOCK, DOTTED_MOMENT, YEAR_LAST, moment_of
+from .moments import CLOCK, DOTTED_MOMENT, NO_YEAR, YEAR_LAST, moment_of
 from .numbers import NUMBER
 from .sheet import Sheet
+from .zones import NAMED_ZONE
 
 if TYPE_CHECKING:
     import polars as pl
@@ -36,7 +37,7 @@ _UNIT_WORDS: dict[TimeUnit, str] = {
 
 def time_kind(sheet: Sheet, column: int, unit: TimeUnit | None = None) -> Kind | None:
     """What most of a column's cells are. None if they are no times."""
-    texts = spread(sheet.sample(column), 40)
+    texts = spread(sheet.sample(column), 40).str.replace(NAMED_ZONE, "$1")
     if mostly(texts, NUMBER) and not any(YEAR_LAST.match(text) for text in texts):
         if without_colon(sheet, column, unit):
             return "clock"
@@ -45,6 +46,8 @@ def time_kind(sheet: Sheet, column: int, unit: TimeUnit | None = None) -> Kind |
         return "moment" if len(texts[0]) > 8 else "date"
     if any(mostly(texts, pattern) for pattern in (CLOCK, WITH_H, HOUR_ALONE, SPAN)):
         return "clock"
+    if mostly(texts, NO_YEAR):
+        return "moment" if mostly(texts, ":") else "date"
     if not any(moment_of(text, order) for text in texts for order in ("dmy", "mdy")):
         return "moment" if texts.str.contains(r"\d{4}.* \d\d?:\d\d").any() else None
     timed = sheet.sample(column).str.contains(rf":|{BARE_CLOCK}|{DOTTED_MOMENT}|(?i)\d ?[ap]m$")

@@ -1,6 +1,10 @@
-"""A sheet of a workbook, as text. fastexcel reads xlsx, and also xls, xlsb and ods."""
+"""A sheet of a workbook, as text. calamine reads xlsx, and also xls, xlsb and ods."""
 
-from typing import TYPE_CHECKING
+import io
+import re
+import zipfile
+from datetime import timedelta
+from typing import TYPE_CHECKING, Any
 
 from ...errors import suggestion
 from ..input_file import InputFile
@@ -8,71 +12,75 @@ from .header import HEADER_WITHIN, Known, Start, check_rows, find_start, sheet_o
 from .sheet import Sheet
 
 if TYPE_CHECKING:
-    import fastexcel
-    import polars as pl
-
-_MOMENT = r"^\d{4}-\d\d-\d\d \d\d:\d\d:\d\d"
+    from python_calamine import CalamineSheet, CalamineWorkbook
 
 
 def read_workbook(file: InputFile, data: bytes, known: Known, name: str | None) -> Sheet:
-    """The sheet of this name or, with none, the one that has most known titles."""
-    import fastexcel
+    """The sheet of this name or, with none, the one on show that has most known titles."""
     import polars as pl
+    from python_calamine import CalamineError, CalamineWorkbook
 
     try:
-        book = fastexcel.read_excel(data)
-        name, start = _choose(file, book, known, name)
-        texts = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="string")
-        check_rows(file, texts.height)
-        numbers = book.load_sheet(name, header_row=None, skip_rows=0, dtypes="float").to_polars()
-        columns = map(_as_shown, texts.to_polars(), numbers)
-        frame = pl.DataFrame(list(columns)).slice(start.row)
-    except fastexcel.FastExcelError as error:
+        book = CalamineWorkbook.from_filelike(io.BytesIO(data))
+        page, start = _choose(file, book, known, name)
+        check_rows(file, page.height)
+        rows = page.to_python(skip_empty_area=False)
+    except CalamineError as error:
         raise file.error(f"the workbook cannot be read: {str(error).splitlines()[0]}") from None
+    # Cells that are merged down a column give each of their rows the value.
+    for (top, left), (bottom, _) in page.merged_cell_ranges or ():
+        if start.row < top < len(rows) and left < len(rows[top]):
+            for row in rows[top + 1 : bottom + 1]:
+                row[left] = rows[top][left]
+    columns = zip(*rows[start.row :], strict=True)
+    frame = pl.DataFrame({str(n): list(map(_as_shown, it)) for n, it in enumerate(columns)})
     sheet = sheet_of(file, frame, start, frame.width)
     if len(book.sheet_names) > 1:
-        sheet.notes.append(f"read the sheet {name} (scenario.sheet)")
+        sheet.notes.append(f"read the sheet {page.name} (scenario.sheet)")
+    if page.merged_cell_ranges is None and _merges_rows(data):
+        problem = "cells that are merged over several rows count only for the first"
+        sheet.warnings.append(f"sheet {page.name}: {problem}; unmerge them, or save it as xlsx")
     return sheet
 
 
 def _choose(
-    file: InputFile, book: "fastexcel.ExcelReader", known: Known, name: str | None
-) -> tuple[str, Start]:
-    names = [own for own in book.sheet_names if name is None or own.casefold() == name.casefold()]
-    if name is not None and not names:
+    file: InputFile, book: "CalamineWorkbook", known: Known, name: str | None
+) -> tuple["CalamineSheet", Start]:
+    from python_calamine import SheetTypeEnum, SheetVisibleEnum
+
+    pages = [it for it in book.sheets_metadata if it.typ == SheetTypeEnum.WorkSheet]
+    if name is None:
+        names = [it.name for it in pages if it.visible == SheetVisibleEnum.Visible]
+    elif not (names := [it.name for it in pages if it.name.casefold() == name.casefold()]):
         hint = suggestion(name, book.sheet_names)
         raise file.error(f"there is no sheet {name}, as scenario.sheet says. {hint}")
-    starts = {}
-    for own in names:
-        top = book.load_sheet(
-            own, header_row=None, skip_rows=0, n_rows=HEADER_WITHIN, dtypes="string"
-        )
-        if (start := find_start(top.to_polars().fill_null("").rows(), known)).width:
-            starts[own] = start
-    if not starts:
+    found = []
+    for page in map(book.get_sheet_by_name, names):
+        top = page.to_python(skip_empty_area=False, nrows=HEADER_WITHIN)
+        if (start := find_start([list(map(_as_shown, row)) for row in top], known)).width:
+            found.append((page, start))
+    if not found:
         raise file.error(f"the {'workbook' if name is None else 'sheet'} is empty")
-    most = max(start.known_titles for start in starts.values())
-    best = [own for own, start in starts.items() if start.known_titles == most]
+    most = max(start.known_titles for _, start in found)
+    best = [(page, start) for page, start in found if start.known_titles == most]
     if len(best) > 1:
-        problem = f"the table may be on any of the sheets {', '.join(best)}"
+        problem = f"the table may be on any of the sheets {', '.join(it.name for it, _ in best)}"
         raise file.error(f"{problem}; save one alone, or name that of a log with scenario.sheet")
-    return best[0], starts[best[0]]
+    return best[0]
 
 
-def _as_shown(texts: "pl.Series", numbers: "pl.Series") -> "pl.Series":
-    """Numbers with all their digits, and dates and times of day without the half that they lack."""
-    import polars as pl
+def _as_shown(value: Any) -> str:
+    if type(value) is timedelta:
+        minutes, seconds = divmod(round(abs(value.total_seconds())), 60)
+        sign = "-" if value < timedelta() else ""
+        return f"{sign}{minutes // 60:02}:{minutes % 60:02}:{seconds:02}"
+    return str(value).removesuffix(".0") if type(value) is float else str(value)
 
-    cut = (texts.cast(pl.Float64, strict=False) != numbers).fill_null(False)
-    texts = numbers.cast(pl.String).zip_with(cut, texts)
-    dated = texts.str.contains(_MOMENT).fill_null(False)
-    if not len(moments := texts.filter(dated)):
-        return texts
-    # A time of day or a duration is stored as a moment in the first days of the calendar.
-    if (moments < "1900-02").all():
-        days = texts.str.slice(8, 2).cast(pl.Int64, strict=False) * (texts >= "1900")
-        hours = 24 * days + texts.str.slice(11, 2).cast(pl.Int64, strict=False)
-        return (hours.cast(pl.String) + texts.str.slice(13)).zip_with(dated, texts)
-    if moments.str.ends_with(" 00:00:00").all():
-        return texts.str.strip_suffix(" 00:00:00")
-    return texts
+
+def _merges_rows(data: bytes) -> bool:
+    """Of an ods file, whose merged cells calamine does not give."""
+    if not zipfile.is_zipfile(stream := io.BytesIO(data)):
+        return False
+    with zipfile.ZipFile(stream) as archive:
+        content = archive.read("content.xml") if "content.xml" in archive.namelist() else b""
+    return re.search(rb'number-rows-spanned="(?!1")', content) is not None

@@ -9,6 +9,24 @@ from ...errors import FieldError
 
 HOUR_US = 3600e6
 
+# A time of day, and then a zone's name.
+NAMED_ZONE = (
+    r"(\d:\d\d(?:[.,]\d+)?(?: ?[AaPp][Mm])?) ?"
+    r"[(\[]?([A-Z][a-z]+/[\w/-]+|[A-Z]{1,4}T|MES?Z|MSK)\b[)\]]?"
+)
+# The names of winter time, which people also write in summer, and where they do.
+WINTER_NAMES = {
+    **{"CET": "Europe/Paris", "MEZ": "Europe/Berlin", "EET": "Europe/Athens"},
+    **{"EST": "America/New_York", "MST": "America/Denver", "PST": "America/Los_Angeles"},
+}
+_ABBREVIATIONS = {
+    **{"GMT": "+0", "WET": "+0", "WEST": "+1", "BST": "+1", "CET": "+1", "CEST": "+2"},
+    **{"MEZ": "+1", "MESZ": "+2", "EET": "+2", "EEST": "+3", "MSK": "+3", "SAST": "+2"},
+    **{"EST": "-5", "EDT": "-4", "CDT": "-5", "MST": "-7", "MDT": "-6", "PST": "-8", "PDT": "-7"},
+    **{"HKT": "+8", "SGT": "+8", "JST": "+9", "KST": "+9", "AEST": "+10", "AEDT": "+11"},
+    **{"NZST": "+12", "NZDT": "+13", "ET": "America/New_York", "CT": "America/Chicago"},
+    **{"MT": "America/Denver", "PT": "America/Los_Angeles"},
+}
 _FIXED = re.compile(r"(?i)(?:UTC|GMT)? ?([+-])(\d\d?)(?::?([0-5]\d))?")
 
 
@@ -53,3 +71,15 @@ def clock_changes(zone: str, first: float, last: float) -> list[tuple[float, flo
         offsets = offsets_at(zone, moments)
         changes.append((float(moments[np.argmax(offsets != offsets[0])]), float(offsets[-1])))
     return changes
+
+
+def zone_of(name: str) -> str | None:
+    """The zone that a name after a time stands for. None if it has several meanings, as IST has."""
+    import polars as pl
+
+    try:
+        if "/" in name:
+            offsets_at(name, np.zeros(1))
+    except pl.exceptions.PolarsError:
+        return None
+    return name if "/" in name else _ABBREVIATIONS.get(name)

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Bools, Floats, Ints
-from ..tables import DAY_MIN, EARTH_RADIUS_KM, FAR_KM, far_limit
+from ..tables import DAY_MIN, EARTH_RADIUS_KM, FAR_KM, far_limit, lengths_km
 from .ends import Ends
 from .schedule import Schedule
 
@@ -99,4 +99,24 @@ def _places(ends: Ends, some: Ints) -> dict[str, Bools]:
             swapped[rows[10 * away(own_y[rows], own_x[rows]) < own[rows]]] = True
     problem = "a place whose latitude and longitude seem swapped (see scenario.columns)"
     far = farther > far_limit(farther[some], FAR_KM)
-    return {problem: swapped, "a place far from all the others": far}
+    found = {problem: swapped, "a place far from all the others": far}
+    if ends.geographic:
+        for axis, name in enumerate(("longitude", "latitude")):
+            found[f"a {name} that seems to have the wrong sign"] = _lost_sign(
+                ends.routes, axis, some
+            )
+    return found
+
+
+def _lost_sign(routes: list[Floats], axis: int, some: Ints) -> Bools:
+    """Trips far longer than most, which would not be with one coordinate's sign changed."""
+    wrong: Bools = routes[axis] * routes[axis + 2] < 0
+    if wrong.any():
+        x, y, to_x, to_y = (own[some] for own in routes)
+        usual = max(float(np.median(lengths_km(x, y, to_x, to_y, True))), FAR_KM)
+        x, y, to_x, to_y = (own[wrong] for own in routes)
+        mended = (
+            lengths_km(x, -y, to_x, to_y, True) if axis else lengths_km(-x, y, to_x, to_y, True)
+        )
+        wrong[wrong] = lengths_km(x, y, to_x, to_y, True) > 10 * np.maximum(mended, usual)
+    return wrong

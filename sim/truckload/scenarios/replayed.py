@@ -17,6 +17,7 @@ OnBadRows = Literal["stop", "skip"]
 Outliers = Literal["warn", "keep", "skip"]
 
 _TITLES_IN_SHORT = 8
+_FIRST_REAL_DAY = 1461  # days that are numbered, or have no year, are put before 1974
 
 
 class Choice(NamedTuple):
@@ -48,16 +49,19 @@ class Replayed:
     @classmethod
     def of(cls, file: InputFile, log: TripLog, choice: Choice) -> "Replayed":
         bad, left_out, warnings = log.bad.copy(), [], list(log.warnings)
-        start, end = _minute(log, choice, "start", -math.inf), _minute(log, choice, "end", math.inf)
         local = log.announced if log.drift is None else log.announced + log.drift
-        within = (start <= local) & (local < end)
+        start, start_is_local = _minute(log, choice, "start", -math.inf)
+        end, end_is_local = _minute(log, choice, "end", math.inf)
+        within = start <= (local if start_is_local else log.announced)
+        within &= (local if end_is_local else log.announced) < end
         _reject_misfits(bad, log, choice, within)
         if (skipped := bad.count) == len(bad.good):
             raise file.error(bad.summary())
         if skipped and choice.bad_rows == "stop":
             advice = "Mend them, or leave them out with scenario.bad_rows=skip."
             raise file.error(f"{bad.summary()}\n{advice}")
-        left_out += [bad.summary("are bad, and skipped")] * bool(skipped)
+        if skipped:
+            left_out.append(bad.summary("are bad, and skipped"))
         if not (kept := bad.good & within).any():
             first, last = (log.clock.show(of(local[bad.good])) for of in (np.min, np.max))
             problem = f"leaves no trip: those of {file.path} are announced from {first} to {last}"
@@ -79,8 +83,9 @@ class Replayed:
         rows = log.in_order(np.flatnonzero(kept))
         midnight = local[rows[0]] // DAY_MIN * DAY_MIN
         zero = midnight if choice.start is not None or log.clock.day is not None else 0.0
-        begin = (midnight if choice.start is None else start) - zero
-        zero -= 0.0 if log.drift is None else log.drift[rows[0]]
+        drift = 0.0 if log.drift is None else log.drift[rows[0]]
+        start += 0.0 if start_is_local else drift
+        begin, zero = (midnight if choice.start is None else start) - zero, zero - drift
         sites = None if log.sites is None else np.unique(log.sites[rows])
         return cls(file.path, log, rows, zero, begin, sites, skipped, left_out, warnings)
 
@@ -97,9 +102,11 @@ class Replayed:
 
     @property
     def first_day(self) -> int | None:
-        """That of the run's minute 0, counted from 1970. Days that are merely numbered are none."""
+        """That of the run's minute 0, counted from 1970. None without dates and their year."""
         day = self.log.clock.day
-        return None if day is None or day < 366 else int(day + round(self.zero / DAY_MIN))
+        return (
+            None if day is None or day < _FIRST_REAL_DAY else int(day + round(self.zero / DAY_MIN))
+        )
 
     @cached_property
     def changes(self) -> tuple[tuple[float, float], ...] | None:
@@ -166,11 +173,14 @@ class Replayed:
         ]
         shown = log.ignored if whole else log.ignored[:_TITLES_IN_SHORT]
         more = len(log.ignored) - len(shown)
-        ignored = ", ".join(shown) + f" and {more} more" * (more > 0)
-        columns = [f"Columns used: {', '.join(used)}."] * bool(used)
-        columns += [f"Columns ignored: {ignored or 'none'}."] * bool(ignored or whole)
-        lines += [" ".join(columns)] * bool(columns)
-        lines += [f"In reading it, {'; '.join(log.notes)}."] * bool(log.notes)
+        ignored = f"{', '.join(shown)} and {more} more" if more else ", ".join(shown)
+        columns = [f"Columns used: {', '.join(used)}."] if used else []
+        if ignored or whole:
+            columns.append(f"Columns ignored: {ignored or 'none'}.")
+        if columns:
+            lines.append(" ".join(columns))
+        if log.notes:
+            lines.append(f"In reading it, {'; '.join(log.notes)}.")
         return lines + self.left_out
 
 
@@ -198,9 +208,9 @@ def _reject_misfits(bad: BadRows, log: TripLog, choice: Choice, within: Bools) -
         bad.add(fits_no_vehicle(sizes, needed, choice.capacities, choice.kinds) & within, describe)
 
 
-def _minute(log: TripLog, choice: Choice, key: str, unset: float) -> float:
+def _minute(log: TripLog, choice: Choice, key: str, unset: float) -> tuple[float, bool]:
     if (time := getattr(choice, key)) is None:
-        return unset
+        return unset, True
     if (minute := log.clock.minute(time, choice.date_order)) is None:
         form = "08:00, as the log has no dates" if log.clock.day is None else "2025-03-03T08:00"
         raise FieldError(key, f"must be a time such as {form}, not {time!r}")

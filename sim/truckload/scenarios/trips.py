@@ -94,7 +94,7 @@ class Trips(TripScenario):
         part, roster = self._part, self._roster
         if roster.by_day and part.first_day is None:
             first = f"the first date of {roster.path}" if roster.dates else "a Monday"
-            return f"{part.path}: its times have no dates, so its first day is taken as {first}."
+            return f"{part.path}: its times have no dates or no year, so its first day is taken as {first}."
         if not rules.rosters or any(calendar.period for calendar in rules.rosters):
             return None
         end = max(calendar.windows[-1][1] for calendar in rules.rosters)

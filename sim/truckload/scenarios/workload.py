@@ -53,8 +53,8 @@ class Workload(NamedTuple):
             return f"{problem} columns as origin_lon, origin_lat and so on in scenario.columns"
         if not (driving > 3 * allowed > 0 or (plane and km > _FARTHEST_KM)):
             return None
-        advice = ["scenario.distance_unit (km, m, mi or ft)"] * plane
-        advice += ["scenario.time_unit"] * bool(log.clock.unit_min)
+        advice = ["scenario.distance_unit (km, m, mi or ft)"] if plane else []
+        advice += ["scenario.time_unit"] if log.clock.unit_min else []
         advice += ["scenario.speed_kmh" if straight else "the units of scenario.matrix"]
         problem = f"the median trip is {km:,.1f} km and takes {driving:,.0f} minutes"
         return f"{problem}, where {allowed:,.0f} are allowed. Check {', '.join(advice)}"
