@@ -148,7 +148,7 @@ def test_a_faulty_file_is_refused_with_its_cause(texts, message):
     [
         ({"matrix": long("from,to,time_min,distance_km", 1, 1000)}, "typical drive has a speed"),
         ({"matrix": OSRM, "sites": "name,lon,lat\nB,5.1,52\nA,5,52\nC,5.4,52.1\n"}, "lines 2, 3"),
-        ({"fleet": FLEET.replace("shift_start,shift_end", "von,bis")}, "no shift is read"),
+        ({"fleet": FLEET.replace("shift_start,shift_end", "von,bis")}, "which is not used"),
         ({"fleet": FLEET.replace("06:00,14:00", "9:00,5:00")}, "the next morning"),
         ({"fleet": FLEET.replace("site", "Hof")}, "scenario.columns={base:Hof}"),
         ({"matrix": LONG.replace("B,A,20", "B,A,9999")}, "9,999 minutes from B to A"),

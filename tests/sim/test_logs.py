@@ -228,11 +228,10 @@ def test_the_account_says_what_was_read_and_assumed():
     "log",
     [
         "titles.csv",
-        rewritten('Nr;Rein, "roh";Frist: $;Wo\'s (a);Ziel', "{n};{a};{d};{y},{x};{v},{u}"),
-        rewritten("t0,t1,a_lat,a_lon,b_lat,b_lon,fare", "{a},{d},{y},{x},{v},{u},7.25"),
-        rewritten("t0,t1,lat1,lat2,lon1,lon2", "{a},{d},{y},{v},{x},{u}"),
-        rewritten("t0,t1,ziel_lat,ziel_lon,hof_lat,hof_lon", "{a},{d},{v},{u},{y},{x}"),
-        rewritten("", "7.5,{a} UTC,{x},{y},{u},{v},1"),
+        rewritten('Nr;Eingang, "roh";Frist: $;Wo\'s (von);Ziel', "{n};{a};{d};{y},{x};{v},{u}"),
+        rewritten("call t,due t,a_lat,a_lon,b_lat,b_lon,fare", "{a},{d},{y},{x},{v},{u},7.25"),
+        rewritten("call t,due t,lat1,lat2,lon1,lon2", "{a},{d},{y},{v},{x},{u}"),
+        rewritten("call t,due t,ziel_lat,ziel_lon,hof_lat,hof_lon", "{a},{d},{v},{u},{y},{x}"),
     ],
 )
 def test_the_proposed_columns_can_be_pasted(log):

@@ -136,7 +136,7 @@ def test_a_missing_capacity_is_noted_and_can_be_given(read):
         (HEAD + SECTIONS + MATRIX, "5 6 0", "5 nan 0", "line 16: a distance is 'nan'"),
         (CSV, "3,25.5", "Total,25.5", "line 4: CUST NO. is 'Total', so this is not a customer"),
         (CSV, "50,90", "250,290", "line 4: READY TIME is '250', which is after the depot closes"),
-        (CSV, "DUE DATE", "UNTIL", "line 1: there is no column DUE DATE"),
+        (CSV, "DUE DATE", "UNTIL", "line 1: there is no column for due"),
         (CSV, "1,0,0,0,0,200,0,30\n", "", "line 2: DEMAND is '10', but the depot's must be 0"),
         (CSV, "90,10,", "90,10,40", "line 4: CAPACITY is '40', but all vehicles"),
         ("Route #1: 1 2", "", "", "this is a solution"),

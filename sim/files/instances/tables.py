@@ -6,19 +6,20 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
+from ...errors import FieldError, suggestion
 from ..input_file import InputFile
 from ..tables import (
     AXES,
     FAR_KM,
+    Columns,
     Dialect,
+    Hint,
     Sheet,
     Stamp,
-    column_key,
     far_limit,
     lengths_km,
     listed,
     read_durations,
-    read_sheet,
     read_times,
     time_kind,
 )
@@ -36,11 +37,14 @@ _TITLES = {
     "service": ("SERVICE TIME", "service", "service duration", "service min"),
 }
 _RELEASE = ("release time", "release", "call time", "announced")
-_KNOWN = {
-    column_key(title)
-    for titles in (_ID, _RELEASE, *_TITLES.values(), *AXES.values())
-    for title in titles
+_COLUMNS = _TITLES | {
+    **{axis: AXES[axis] for axis in ("lat", "lon")},
+    **{"id": _ID, "release": _RELEASE, "capacity": ("capacity", "vehicle capacity")},
 }
+_HINTS = (
+    Hint("release", "release|announc|call|request"),
+    Hint("", r"pick ?up|deliver|skill|priorit|penalty|prize|weight|volume|window|\btw\b"),
+)
 _STARTS_A_NUMBER = re.compile(r"[-+.]?\d")
 
 
@@ -81,28 +85,39 @@ def read_solomon(file: InputFile, text: str) -> Source:
         name: Column.read(sheet, number, signed=name in ("x", "y"))
         for number, name in enumerate(_TITLES, start=1)
     }
-    return _source(sheet, columns, capacity)
+    return _source(sheet, 0, columns, capacity)
 
 
 def read_table(file: InputFile, dialect: Dialect) -> Source:
-    sheet = read_sheet(file, _KNOWN.__contains__, dialect)
-    if not _KNOWN & {column_key(title) for title in sheet.titles}:
+    for name, _ in dialect.columns:
+        if name not in _COLUMNS:
+            raise FieldError(
+                "columns", f"has no standard name {name}. {suggestion(name, _COLUMNS)}"
+            )
+    table = Columns(file, _COLUMNS, dialect)
+    sheet, found = table.sheet, {name for name in _COLUMNS if table.find(name) is not None}
+    if not found:
         layouts = f"Solomon's text, VRPLIB, or a table with the columns {', '.join(_TITLES)}"
         raise file.error(
             f"this is none of the layouts of an instance: {layouts}", sheet.header_line
         )
+    if table.bad.count:
+        raise file.error(table.bad.summary())
+    sheet.bad = None
     check_size(file, len(sheet), int(sheet.lines[-1]))
     capacity = None
-    if (number := sheet.find("capacity", "vehicle capacity")) is not None:
+    if (number := table.use("capacity")) is not None:
         stated = Column(sheet.numbers(number, optional=True), sheet, number)
         stated.refuse(stated.values <= 0, "but must be greater than 0")
         capacity = next((float(value) for value in stated.values if value > 0), None)
         differs = abs(stated.values - (capacity or 0)) > 0
         stated.refuse(differs, "but all vehicles have the capacity of the first row")
-    geographic = sheet.find(*_TITLES["x"]) is None and sheet.find(*AXES["lat"]) is not None
-    titles = _TITLES | ({"x": AXES["lon"], "y": AXES["lat"]} if geographic else {})
-    numbers = {name: sheet.need(*own) for name, own in titles.items()}
-    if (number := sheet.find(*_RELEASE)) is not None:
+    geographic = "x" not in found and "lat" in found
+    names = {name: name for name in _TITLES} | ({"x": "lon", "y": "lat"} if geographic else {})
+    if lacking := [name for name in names.values() if table.use(name) is None]:
+        raise table.not_found(lacking)
+    numbers = {name: table.taken[own] for name, own in names.items()}
+    if (number := table.use("release")) is not None:
         numbers["release"] = number
     columns = _times(sheet, numbers, dialect) | (_degrees(sheet, numbers) if geographic else {})
     for name in (name for name in numbers if name not in columns):
@@ -112,11 +127,12 @@ def read_table(file: InputFile, dialect: Dialect) -> Source:
         x, y = columns["x"].values, columns["y"].values
         matrix = lengths_km(x[:, None], y[:, None], x, y, geographic=True)
         sheet.note("distances are km along great circles, and scenario.speed is km per minute")
-    source = _source(sheet, columns, capacity, matrix)
-    if ignored := [title for n, title in enumerate(sheet.titles) if n not in sheet.used]:
+    source = _source(sheet, table.use("id"), columns, capacity, matrix)
+    if ignored := [title for n, title in enumerate(sheet.titles) if n in table.unused]:
         sheet.note(f"not used: {', '.join(ignored)}")
     notes = (f"{note[0].upper()}{note[1:]}." for note in sheet.notes)
-    warnings = _far_places(sheet, columns, geographic)
+    table.warn_of_unused(_HINTS)
+    warnings = *_far_places(sheet, columns, geographic), *sheet.warnings
     return replace(source, notes=(*source.notes, *notes), warnings=warnings)
 
 
@@ -155,11 +171,18 @@ def _far_places(sheet: Sheet, columns: dict[str, Column], geographic: bool) -> t
 
 
 def _source(
-    sheet: Sheet, columns: dict[str, Column], capacity: float | None, matrix: Floats | None = None
+    sheet: Sheet,
+    number: int | None,
+    columns: dict[str, Column],
+    capacity: float | None,
+    matrix: Floats | None = None,
 ) -> Source:
-    """The depot is the first row or, if that has a demand, the only row that has none."""
+    """The depot is the first row or, if that has a demand, the only row that has none.
+
+    `number` is that of the column of names.
+    """
     ids = [str(row) for row in range(len(sheet))]
-    if (number := sheet.find(*_ID)) is not None:
+    if number is not None:
         sheet.reject_totals(number, "so this is not a customer")
         ids, first_rows = sheet.texts(number), dict[str, int]()
         for row, label in enumerate(ids):

@@ -5,7 +5,7 @@ import numpy as np
 from ...arrays import Floats, Ints
 from ..input_file import InputFile
 from ..tables import Columns, Dialect, lookup
-from ..trips import DISTANCES_KM, EDGES, TIMES_MIN, Sites, find_drives, read_measure
+from ..trips import DISTANCES_KM, EDGES, MATRIX_HINTS, TIMES_MIN, Sites, find_drives, read_measure
 from .arcs import Arcs, Nodes
 
 _FORWARD, _BOTH, _BACKWARD, _UNKNOWN = 1, 0, -1, 2
@@ -38,7 +38,8 @@ def read_edges(file: InputFile, sites: Sites | None, dialect: Dialect) -> tuple[
     if table.unused:
         ignored = ", ".join(table.sheet.titles[column] for column in table.unused)
         notes.append(f"columns ignored: {ignored[:200]}")
-    warnings = [f"{file.path}: {it}." for it in _unlikely_units(minutes, km, straight)]
+    _, warnings = table.account(MATRIX_HINTS)
+    warnings += [f"{file.path}: {it}." for it in _unlikely_units(minutes, km, straight)]
     forward, backward = directions != _BACKWARD, directions != _FORWARD
     pairs = (tails, heads), (heads, tails), (minutes, minutes), (km, km)
     columns = (np.concatenate([along[forward], against[backward]]) for along, against in pairs)
@@ -48,7 +49,7 @@ def read_edges(file: InputFile, sites: Sites | None, dialect: Dialect) -> tuple[
 
 def _measure(table: Columns, name: str) -> Floats:
     column, scale = table.taken[name], (TIMES_MIN | DISTANCES_KM)[name]
-    values = read_measure(table, column, scale, name in TIMES_MIN)
+    values = read_measure(table.sheet, column, scale, name in TIMES_MIN)
     table.sheet.reject(np.isnan(values), column, "but must be a number")
     return values
 

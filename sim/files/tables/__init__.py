@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING
 from ...lazy_imports import on_demand
 
 if TYPE_CHECKING:
-    from .bad_rows import BadRows, counted, listed
-    from .cells import column_key, lookup, text_array, title_words
+    from .bad_rows import BadRows, counted, listed, some
+    from .cells import as_text, column_key, lookup, text_array, title_words
     from .clock import Clock
-    from .columns import Columns
+    from .columns import Columns, Hint
     from .dialect import DAY_MIN, KM, DateOrder, Dialect, DistanceUnit, PointOrder, TimeUnit
     from .formats import read_sheet
     from .places import (

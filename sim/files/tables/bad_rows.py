@@ -44,6 +44,12 @@ def counted(count: int, noun: str) -> str:
     return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
 
 
+def some(texts: list[str], count: int = 0) -> str:
+    """The first three of some texts, or of so many that begin with these."""
+    more = max(count, len(texts)) - 3
+    return f"{', '.join(texts[:3])} and {more:,} more" if more > 0 else ", ".join(texts)
+
+
 def listed(lines: Ints) -> str:
     """The first few of some line numbers."""
     shown = ", ".join(map(str, lines[:_LINES_SHOWN]))

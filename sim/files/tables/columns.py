@@ -3,14 +3,25 @@
 import re
 import shlex
 from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
 from ...errors import InputError, suggestion
 from ..input_file import InputFile
-from .cells import column_key
+from .cells import column_key, title_words
 from .dialect import Dialect
 from .formats import read_sheet
+from .sheet import Sheet
 
+_MOST_LISTED = 60
 _BARE = re.compile(r"(?!(?:null|true|false|inf|nan)$)[a-z_]\w*", re.ASCII | re.IGNORECASE)
+
+
+class Hint(NamedTuple):
+    """A sign that a column bears on the result: words in its title, values that fit, or both."""
+
+    name: str  # the standard name under which it could be read, if there is one
+    words: str  # a pattern for `title_words`
+    fits: Callable[[Sheet, int], bool] | None = None
 
 
 class Columns:
@@ -31,6 +42,8 @@ class Columns:
         self.bad = self.sheet.bad
         self.taken: dict[str, int] = {}
         self._keys = [column_key(title) for title in self.sheet.titles]
+        ignored = set(map(column_key, dialect.ignore))
+        self._ignored = {column for column, key in enumerate(self._keys) if key in ignored}
 
     def find(
         self,
@@ -49,13 +62,22 @@ class Columns:
         claimed -= {column for column, key in enumerate(self._keys) if key == column_key(name)}
         for title in self.titles[name] if titles is None else titles:
             if (key := column_key(title)) in self._keys:
-                if self._keys.count(key) > 1:
-                    problem = f"two columns are called {self.sheet.titles[self._keys.index(key)]}"
-                    raise self.sheet.file.error(problem, self.sheet.header_line)
                 column = self._keys.index(key)
-                if column not in claimed and fits(column):
+                if column in claimed or column in self._ignored or not fits(column):
+                    continue
+                if self._keys.count(key) == 1:
                     return column
+                if name:
+                    problem = f"two columns are called {self.sheet.titles[column]}"
+                    advice = f"give the position of one, as in {self.proposal({name: column})}"
+                    raise self.sheet.file.error(f"{problem}; {advice}", self.sheet.header_line)
         return None
+
+    def titled(self, words: str) -> list[int]:
+        """The free columns with this pattern in their `title_words`."""
+        titles = self.sheet.titles
+        free = (column for column in self.unused if column not in self._ignored)
+        return [column for column in free if re.search(words, title_words(titles[column]))]
 
     def take(self, name: str, column: int | None) -> int | None:
         """Put a column to use under a name."""
@@ -76,19 +98,37 @@ class Columns:
 
     @property
     def unused(self) -> list[int]:
-        return [column for column in range(len(self._keys)) if column not in self.taken.values()]
+        return sorted(set(range(len(self._keys))) - set(self.taken.values()))
 
     def refuse_bad_rows(self) -> None:
         if self.bad.count:
             raise self.sheet.file.error(self.bad.summary())
 
-    def account(self) -> tuple[list[str], list[str]]:
+    def account(self, hints: Sequence[Hint]) -> tuple[list[str], list[str]]:
         """The notes and the warnings, as sentences that begin with the file's path."""
         sheet = self.sheet
+        self.warn_of_unused(hints)
         ignored = ", ".join(sheet.titles[column] for column in self.unused)[:200]
-        notes = sheet.notes + [f"columns ignored: {ignored}"] * bool(ignored)
+        notes = [*sheet.notes, f"columns ignored: {ignored}"] if ignored else sheet.notes
         warnings = [f"{sheet.file.path}, {warning}." for warning in sheet.warnings]
-        return [f"{sheet.file.path}: {'; '.join(notes)}."] * bool(notes), warnings
+        return [f"{sheet.file.path}: {'; '.join(notes)}."] if notes else [], warnings
+
+    def warn_of_unused(self, hints: Sequence[Hint]) -> None:
+        """Each column is judged by the first hint that suits it. A name set to null settles it."""
+        sheet = self.sheet
+        for name, words, fits in hints:
+            for column in self.titled(words):
+                if column in sheet.warned or (fits and not fits(sheet, column)):
+                    continue
+                sheet.warned.add(column)
+                if self.chosen.get(name, "") is None or not len(sheet.sample(column)):
+                    continue
+                advice = shlex.quote(f"scenario.ignore=[{_quoted(sheet.titles[column])}]")
+                advice = f"If it may be left out, set {advice}"
+                if name and name not in self.taken:
+                    advice = f"If it is {name}, set {self.proposal({name: column})}. {advice}"
+                row = int((sheet.names(column) != "").arg_max() or 0)
+                sheet.warn(column, f"which is not used. {advice}", row)
 
     def proposal(self, more: Mapping[str, int], blanks: Sequence[str] = ()) -> str:
         """`scenario.columns` with these columns added, as it is typed in a shell."""
@@ -102,13 +142,33 @@ class Columns:
         pairs = ",".join(f"{name}:{value}" for name, value in values.items())
         return shlex.quote(f"scenario.columns={{{pairs}}}")
 
-    def not_found(self, names: Sequence[str], advice: str) -> InputError:
-        if self.sheet.header_line is None:
-            problem = "the file has no header, so scenario.columns must give the position, from 1, "
-            return self.sheet.file.error(f"{problem}of {', '.join(names)}.{advice}")
-        among = ", ".join(self.sheet.titles)[:500]
-        problem = f"there is no column for {', '.join(names)} among {among}."
-        return self.sheet.file.error(f"{problem}{advice}", self.sheet.header_line)
+    def not_found(
+        self,
+        names: Sequence[str],
+        advice: str = "",
+        proposed: Mapping[str, int] | None = None,
+        instead: Mapping[str, str] | None = None,
+    ) -> InputError:
+        """Lists the file's columns, and ends in overrides to paste: keys, `instead` of a column."""
+        sheet, proposed, instead = self.sheet, proposed or {}, instead or {}
+        problem = f"there is no column for {', '.join(names)}."
+        if sheet.header_line is None:
+            problem = "the file has no header, so scenario.columns must give the position of "
+            problem += f"{', '.join(names)}."
+        lines = [f"{problem}{advice} Its columns are:"]
+        for column, title in enumerate(sheet.titles[:_MOST_LISTED]):
+            sample = ", ".join(repr(text[:30]) for text in sheet.sample(column).head(2))
+            lines.append(f"  {column + 1:>2} {title}: {sample or 'empty'}")
+        if len(sheet.titles) > _MOST_LISTED:
+            lines.append(f"  and {len(sheet.titles) - _MOST_LISTED:,} more")
+        blanks = [
+            it for it in names if not any(own.startswith(it) for own in (*proposed, *instead))
+        ]
+        overrides = [self.proposal(proposed, blanks)] if proposed or blanks else []
+        overrides += [key for name, key in instead.items() if name in names]
+        fill = ", with a title or position for each TITLE" if blanks else ""
+        lines += [f"Check this and add it{fill}:", f"  {' '.join(overrides)}"]
+        return sheet.file.error("\n".join(lines), sheet.header_line)
 
     def _chosen(self, name: str, strict: bool = True) -> int | None:
         if (title := self.chosen[name]) is None or name not in self.titles:
@@ -126,7 +186,7 @@ class Columns:
         if key in self._keys:
             problem = f"two columns are called {title}; give the position of one, from 1"
         elif title.isdecimal() or self.sheet.header_line is None:
-            problem += "The file has no header. " * (self.sheet.header_line is None)
+            problem += "The file has no header. " if self.sheet.header_line is None else ""
             problem += f"Positions run from 1 to {len(titles)}."
         else:
             problem += suggestion(title, titles)

@@ -1,5 +1,6 @@
 """What a user can say about how a file is written."""
 
+from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
 
 DateOrder = Literal["dmy", "mdy", "ymd"]
@@ -26,6 +27,7 @@ class Dialect(NamedTuple):
     """The `scenario.*` keys of the same names. What is None is told from the file."""
 
     columns: tuple[tuple[str, str | None], ...] = ()
+    ignore: tuple[str, ...] = ()
     encoding: str | None = None
     decimal: str | None = None  # the mark itself
     date_order: DateOrder | None = None
@@ -35,3 +37,8 @@ class Dialect(NamedTuple):
     sheet: str | None = None
     time_zone: str | None = None
     log_time_zone: str | None = None
+
+    @staticmethod
+    def of(columns: Mapping[str, str | None] | None, ignore: Iterable[str]) -> "Dialect":
+        titles = {name: None if it is None else str(it) for name, it in (columns or {}).items()}
+        return Dialect(tuple(sorted(titles.items())), tuple(map(str, ignore)))

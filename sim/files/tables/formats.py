@@ -61,7 +61,7 @@ def _read_parquet(file: InputFile, data: bytes) -> Sheet:
     import polars as pl
 
     table, sizes = _scan_parquet(data), []
-    titles, count = table.collect_schema().names(), table.select(pl.len()).collect().item()
+    schema, count = table.collect_schema(), table.select(pl.len()).collect().item()
     check_rows(file, count)
     if not count:
         raise file.error("it has no rows")
@@ -77,7 +77,9 @@ def _read_parquet(file: InputFile, data: bytes) -> Sheet:
             raise file.error("it cannot be read as a table: its columns differ in length")
         return found
 
-    return Sheet(file, [clean(title) for title in titles], 1, np.arange(2, count + 2), cells)
+    typed = (n for n, kind in enumerate(schema.dtypes()) if kind.is_numeric() or kind.is_temporal())
+    titles = [clean(title) for title in schema.names()]
+    return Sheet(file, titles, 1, np.arange(2, count + 2), cells, typed=frozenset(typed))
 
 
 def _scan_parquet(data: bytes) -> "pl.LazyFrame":

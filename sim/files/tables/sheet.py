@@ -35,7 +35,9 @@ class Sheet:
     bad: BadRows | None = None  # with none, the first bad row is an error
     notes: list[str] = field(default_factory=list)  # what was assumed or passed over
     warnings: list[str] = field(default_factory=list)  # each begins with its line
+    warned: set[int] = field(default_factory=set)  # the columns that need no further warning
     used: set[int] = field(default_factory=set)  # the columns that decide the decimal mark
+    typed: frozenset[int] = frozenset()  # those that are known to hold no text
     _samples: dict[int, "pl.Series"] = field(default_factory=dict)
     _texts: dict[int, "pl.Series"] = field(default_factory=dict)
 
@@ -60,6 +62,7 @@ class Sheet:
     def warn(self, column: int, problem: str, row: int = 0) -> None:
         """The problem goes on from "TITLE is VALUE,"."""
         warning = f"line {self.lines[row]}: {self.describe(row, column)}, {problem}"
+        self.warned.add(column)
         if warning not in self.warnings:
             self.warnings.append(warning)
 

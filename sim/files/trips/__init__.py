@@ -7,9 +7,10 @@ from ...lazy_imports import on_demand
 if TYPE_CHECKING:
     from .duties import Duty
     from .fleet import FleetFile, FleetVehicle, read_fleet
+    from .hints import MATRIX_HINTS
     from .kinds import kinds_of
     from .log import TripLog, read_trips
-    from .matrix import find_drives, read_measure
+    from .measures import find_drives, read_measure
     from .named_places import read_named_places
     from .schedule import Wanted
     from .sites import Sites, read_sites

@@ -34,18 +34,12 @@ def find_ends(table: Columns, sites: Sites | None) -> list[str]:
     needed = {end: _find_end(table, end, sites) for end in ENDS}
     lacking = [end for end in ENDS if needed[end] == [end]]
     # A log of deliveries has the customer's coordinates alone, and names the kitchen or the store.
-    bare = [[table.find("", AXES[axis]) for axis in pair] for pair in (("lon", "lat"), "xy")]
-    if (
-        lacking
-        and sites
-        and not sites.drives
-        and (pair := bare[not sites.geographic]).count(None) == 0
-    ):
+    axes = ("lon", "lat") if sites and sites.geographic else ("x", "y")
+    pair = [table.find("", AXES[axis]) for axis in axes]
+    if lacking and sites and not sites.drives and None not in pair:
         named = [column for column in naming_columns(table, sites) if column not in pair]
         if len(lacking) == 1 or len(named) == 1:
-            for axis, column in zip(
-                ("lon", "lat") if sites.geographic else "xy", pair, strict=True
-            ):
+            for axis, column in zip(axes, pair, strict=True):
                 table.take(f"{lacking[-1]}_{axis}", column)
             if len(lacking) == 2:
                 table.take("origin", named[0])

@@ -10,11 +10,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ..input_file import InputFile
-from ..tables import DAY_MIN, KM, Clock, Columns, Dialect, Sheet, counted, listed, time_kind
+from ..tables import DAY_MIN, KM, Clock, Columns, Dialect, Hint, Sheet, counted, listed
 from .duties import SHIFT, Duty, read_duties
 from .ends import naming_columns
-from .hours import holds_spans
-from .kinds import kinds_of
+from .hints import FLEET_HINTS
+from .kinds import kinds_of, read_kinds
 from .named_places import read_named_places
 from .sites import Sites, read_place
 from .titles import FLEET
@@ -57,16 +57,13 @@ def _read(table: Columns, sites: Sites | None) -> FleetFile:
     values: dict[str, list[Any]] = {}  # by standard name, each row's value or None
     if (label := table.use("vehicle")) is not None:
         sheet.reject_totals(label, "which looks like a spreadsheet's sum and no vehicle")
-    if (column := table.use("vehicle_kind")) is not None:
-        values["vehicle_kind"] = [kinds_of(text) or None for text in sheet.names(column)]
+    if (kinds := read_kinds(table, "vehicle_kind", "vehicle_skills")) is not None:
+        values["vehicle_kind"] = [kinds_of(text) or None for text in kinds]
     duties = read_duties(table)
     values |= _numbers(table)
     values["base"], geographic = _bases(table, sites)
     if not table.taken:
-        guess = table.proposal({}, ["vehicle", "base", *SHIFT[:2]])
-        advice = f" Name what it has, as in {guess}."
-        raise table.not_found(["id", "site", *SHIFT[:2], "kind"], advice)
-    _warn_if_no_shift(table)
+        raise table.not_found(["vehicle", "base", *SHIFT[:2]], " Name those that it has.")
     ids = [None] * len(sheet) if label is None else sheet.texts(label)
     groups: dict[str | int, list[int]] = {}
     for row in _vehicle_rows(table, ids):
@@ -74,10 +71,10 @@ def _read(table: Columns, sites: Sites | None) -> FleetFile:
     vehicles = []
     for rows in groups.values():
         own = {name: _agreed(table, rows, name, column) for name, column in values.items()}
-        count, base, kinds = (own.pop(name, None) for name in ("count", "base", "vehicle_kind"))
+        count, base, has = (own.pop(name, None) for name in ("count", "base", "vehicle_kind"))
         numbers = {name: value for name, value in own.items() if value is not None}
         name, worked = ids[rows[0]], _own_duties(table, rows, duties)
-        vehicle = FleetVehicle(int(sheet.lines[rows[0]]), name, base, kinds, numbers, worked)
+        vehicle = FleetVehicle(int(sheet.lines[rows[0]]), name, base, has, numbers, worked)
         if count in (None, 1):
             vehicles.append(vehicle)
         else:
@@ -90,7 +87,13 @@ def _read(table: Columns, sites: Sites | None) -> FleetFile:
         sheet.note(f"its shifts are {_tally(shifts)}")
     if "vehicle_kind" in values:
         sheet.note(f"its kinds are {_tally('+'.join(it.kinds or ['none']) for it in vehicles)}")
-    return FleetFile(vehicles, geographic, "vehicle_kind" in values, *table.account())
+    hints = [*FLEET_HINTS]
+    if sites:
+        named = naming_columns(table, sites)
+        hints.append(Hint("base", "", lambda _, column: column in named))
+    if table.taken.keys() & set(SHIFT):  # such as the name of the shift
+        hints = [hint for hint in hints if hint.name != "shift_start" or hint.fits]
+    return FleetFile(vehicles, geographic, "vehicle_kind" in values, *table.account(hints))
 
 
 def _vehicle_rows(table: Columns, ids: list[Any]) -> list[int]:
@@ -159,9 +162,6 @@ def _bases(table: Columns, sites: Sites | None) -> tuple[list[Any], bool]:
         table.take("base", named)
         return [name or None for name in sheet.texts(named)], False
     sheet.note("it has no bases, so all vehicles are based amid the origins")
-    if sites and "base" not in table.chosen and (columns := naming_columns(table, sites)):
-        advice = f"If that is the base, set {table.proposal({'base': columns[0]})}"
-        sheet.warn(columns[0], f"which names a site. {advice}")
     return [None] * len(sheet), False
 
 
@@ -182,24 +182,12 @@ def _numbers(table: Columns) -> dict[str, list[float | None]]:
             found[name.replace("mph", "kmh")] = speeds
     for name in table.dimensions("capacity"):
         if (column := table.use(name)) is not None:
-            found[name] = sheet.numbers(column, optional=True)
+            found[name] = sheet.numbers(column, optional=True, unlimited=True)
             sheet.reject(found[name] < 0, column, "but must be 0 or more")
     return {
         name: [None if math.isnan(value) else value for value in column.tolist()]
         for name, column in found.items()
     }
-
-
-def _warn_if_no_shift(table: Columns) -> None:
-    sheet = table.sheet
-    if table.taken.keys() & set(SHIFT) or "shift" in table.chosen:
-        return
-    for column in table.unused:
-        if time_kind(sheet, column) == "clock" or "shift" in sheet.titles[column].casefold():
-            spans = holds_spans(sheet, column)
-            guess = table.proposal({"shift": column}) if spans else table.proposal({}, SHIFT[:2])
-            sheet.warn(column, f"but no shift is read; name its hours with {guess}")
-            return
 
 
 def _hours(duty: Duty) -> str:

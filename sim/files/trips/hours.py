@@ -18,8 +18,7 @@ def find_hours(table: Columns, names: tuple[str, str, str]) -> list[int]:
     """The columns of the start and the end, the one that has both, or none."""
     found = [table.use(name) for name in names[:2]]
     if len(columns := [column for column in found if column is not None]) == 1:
-        lacking = [names[found.index(None)]]
-        raise table.not_found(lacking, f" Name it with {table.proposal({}, lacking)}.")
+        raise table.not_found([names[found.index(None)]])
     if columns:
         return columns
     both = table.find(names[2], fits=lambda column: holds_spans(table.sheet, column))

@@ -1,14 +1,31 @@
 """The kinds that a vehicle has, or that a job needs."""
 
 import re
+from typing import TYPE_CHECKING
+
+from ..tables import Columns
+
+if TYPE_CHECKING:
+    import polars as pl
 
 # The comma in 7,5t is a decimal mark.
 _BETWEEN = re.compile(r"[+;|]|(?<!\d),|,(?!\d+ ?[^\W\d])")
 
 
+def read_kinds(table: Columns, *names: str) -> "pl.Series | None":
+    """Each row's text, from those of these columns that the table has."""
+    columns = [column for name in names if (column := table.use(name)) is not None]
+    texts = [table.sheet.names(column) for column in columns]
+    return (
+        (texts[0] + "+" + texts[1]).str.strip_chars("+")
+        if len(texts) > 1
+        else next(iter(texts), None)
+    )
+
+
 def kinds_of(text: str) -> tuple[str, ...]:
     """From such as `reefer+lift`, `reefer, lift` or `["reefer", "lift"]`, in a fixed order."""
-    if text[:1] + text[-1:] in ("[]", "{}"):
-        text = re.sub("[\"']", "", text[1:-1])
+    if text.endswith(("]", "}")):
+        text = re.sub(r"""[][{}"']""", "", text)
     kinds = {part.strip().casefold(): part.strip() for part in _BETWEEN.split(text)}
     return tuple(kinds[key] for key in sorted(kinds) if key)

@@ -14,6 +14,7 @@ from ..tables import (
     Clock,
     Columns,
     Dialect,
+    Hint,
     column_key,
     counted,
     lookup,
@@ -21,6 +22,8 @@ from ..tables import (
     text_array,
 )
 from .ends import find_ends, read_ends
+from .hints import KIND_HINT, LOG_HINTS, SIZE_HINT
+from .kinds import read_kinds
 from .named_places import read_named_places
 from .outliers import Outliers, find_outliers
 from .proposal import columns_not_found
@@ -110,7 +113,7 @@ def _read(table: Columns, sites: Sites | None, wanted: Wanted) -> TripLog:
     labels = table.use("id")
     for name in _DURATIONS:
         _find_duration(table, name)
-    kinds = _kinds(table) if wanted.kinds or table.chosen.get("kind") else None
+    kinds = _kinds(table, wanted)
     sizes = _sizes(table, wanted.dimensions)
     if needed := needed + find_ends(table, sites):
         raise columns_not_found(table, needed, sites)
@@ -137,8 +140,20 @@ def _read(table: Columns, sites: Sites | None, wanted: Wanted) -> TripLog:
         ignored=[sheet.titles[column] for column in table.unused],
         outliers=outliers,
         notes=sheet.notes,
-        warnings=table.account()[1],
+        warnings=table.account(_hints(table, wanted))[1],
     )
+
+
+def _hints(table: Columns, wanted: Wanted) -> list[Hint]:
+    """A log often has a time or an amount in several forms, of which one is enough."""
+    known = {*table.taken, *([] if wanted.due else ["due"])}
+    known |= {"handling_min"} if any(it.endswith(("load_min", "_s")) for it in known) else set()
+    for hint in LOG_HINTS:
+        if hint.name in known and hint.words:
+            table.sheet.warned.update(table.titled(hint.words))
+    hints = [hint for hint in LOG_HINTS if hint.name not in known]
+    hints += [KIND_HINT] if wanted.kinds else []
+    return [*hints, SIZE_HINT] if wanted.dimensions else hints
 
 
 def _find_duration(table: Columns, name: str) -> None:
@@ -206,10 +221,12 @@ def _kept(table: Columns, name: str) -> NDArray[Any]:
     return text_array(texts)
 
 
-def _kinds(table: Columns) -> tuple[list[str], Ints] | None:
-    if (column := table.use("kind")) is None:
+def _kinds(table: Columns, wanted: Wanted) -> tuple[list[str], Ints] | None:
+    asked = {"kind": wanted.kinds, "skills": wanted.skills}
+    texts = read_kinds(table, *(name for name in asked if asked[name] or table.chosen.get(name)))
+    if texts is None:
         return None
-    names = sorted((texts := table.sheet.names(column)).unique())
+    names = sorted(texts.unique())
     return names, lookup(texts, {name: number for number, name in enumerate(names)}, 0)
 
 

@@ -1,114 +1,84 @@
-"""Guesses, from what they hold, the columns that a log has under titles of its own."""
+"""Proposes the columns that a log has under titles of its own, where their values also fit."""
 
 import re
-from itertools import combinations
-
-import numpy as np
 
 from ...errors import InputError
-from ..tables import Columns, holds_points, time_kind
+from ..tables import Columns, holds_points, time_kind, title_words
 from .ends import naming_columns
 from .sites import Sites
 from .titles import ENDS
 
-_SOUNDS_LIKE_TIME = re.compile("time|min|sec|zeit|hour|due|dead|call|when|^t_?.?$", re.IGNORECASE)
-# When a trip did end is no deadline.
-_ACTUAL = re.compile("drop|end|stop|arriv|delivered|finish|actual|pick", re.IGNORECASE)
-_LATITUDE, _LONGITUDE = re.compile("lat|breit", re.I), re.compile("lo?ng|lon|länge", re.I)
-_DESTINATION = re.compile("dest|drop|deliv|ziel|nach|recipient|customer|^(to|end)[^a-z]", re.I)
+_TIMES = {
+    "announced": r"announc|creat|request|order|book|call|receiv|placed|eingang|erstell|bestell",
+    "due": r"\bdue|deadline|promis|latest|frist|fällig|faellig",
+}
+_DATE = r"\b(date|day|datum|tag)\b"
+_END_WORDS = {
+    "origin": r"\b(orig\w*|pick\w*|from|start\w*|source|src|von|abhol\w*|a|o|1)\b",
+    "destination": r"\b(dest\w*|drop\w*|deliv\w*|to|end\w*|target|dst|ziel\w*|nach|b|d|2)\b",
+}
+_AXES = (
+    {"lat": (r"lat(itude)?\b|breite", 90), "lon": (r"(lon|lng|long|longitude)\b|länge", 180)},
+    {"x": (r"\b(x|easting)\b", 1e12), "y": (r"\b(y|northing)\b", 1e12)},
+)
 
 
 def columns_not_found(table: Columns, needed: list[str], sites: Sites | None) -> InputError:
     """One message for all that is needed, with overrides to paste."""
-    guessed = _times(table, needed)
-    guessed |= _places(table, needed, sites, [c for c in table.unused if c not in guessed.values()])
-    unknown = [name for name in needed if not any(own.startswith(name) for own in guessed)]
-    blanks = [name for name in unknown if name != "due"]
-    overrides = [table.proposal(guessed, blanks)] * bool(guessed or blanks)
-    overrides += ["scenario.window_min=60"] * ("due" in unknown)
+    proposed = _times(table, needed) | _places(table, needed, sites)
+    lacking = {end for end in ENDS if end in needed and not any(end in it for it in proposed)}
     advice = ""
-    if guessed:
-        shown = (f"{name} ({table.sheet.describe(0, column)})" for name, column in guessed.items())
-        advice += f" Check these guesses: {', '.join(shown)}."
     if "due" in needed:
         advice += " With no deadlines, scenario.window_min allows every trip so many minutes."
-    if set(blanks) & set(ENDS) and sites and sites.drives:
+    if lacking and sites and sites.drives:
         advice += " With a matrix, each end of a trip is the name of a site."
-    elif set(blanks) & set(ENDS):
+    elif lacking:
+        advice += " By their titles, no column holds places." if len(lacking) == 2 else ""
         advice += " A place is origin_lat and origin_lon, origin_x and origin_y, or origin alone:"
         advice += " a point, or a name in the file scenario.sites."
-    fill = ", with a title or position for each TITLE" * bool(blanks)
-    return table.not_found(needed, f"{advice} Add{fill}:\n  {' '.join(overrides)}")
+    instead = {} if "due" in proposed else {"due": "scenario.window_min=60"}
+    return table.not_found(needed, advice, proposed, instead)
 
 
 def _times(table: Columns, needed: list[str]) -> dict[str, int]:
-    sheet, guessed = table.sheet, {}
-    kinds = {column: time_kind(sheet, column, table.dialect.time_unit) for column in table.unused}
-    columns = [column for column, kind in kinds.items() if kind == "moment"]
-    columns = columns or [column for column, kind in kinds.items() if kind == "clock"]
-    dates = [column for column, kind in kinds.items() if kind == "date"]
-    if "announced" in needed and columns and dates and kinds[columns[0]] == "clock":
-        guessed["date"] = dates[0]
-    columns = columns or dates
-    columns = columns or [
-        column
-        for column, kind in kinds.items()
-        if kind == "number" and _SOUNDS_LIKE_TIME.search(sheet.titles[column])
-    ]
-    if "announced" in needed and columns:
-        guessed["announced"] = columns.pop(0)
-    columns = [column for column in columns if not _ACTUAL.search(sheet.titles[column])]
-    if "due" in needed and columns:
-        guessed["due"] = columns[-1]
-    return guessed
+    kinds = {it: time_kind(table.sheet, it, table.dialect.time_unit) for it in table.unused}
+    proposed: dict[str, int] = {}
+    for name in (name for name in _TIMES if name in needed):
+        titled = [it for it in table.titled(_TIMES[name]) if it not in proposed.values()]
+        if len(timed := [it for it in titled if kinds[it] in ("moment", "clock")]) == 1:
+            proposed[name] = timed[0]
+    dates = [column for column in table.titled(_DATE) if kinds[column] == "date"]
+    if kinds.get(proposed.get("announced", -1)) == "clock" and len(dates) == 1:
+        proposed["date"] = dates[0]
+    return proposed
 
 
-def _places(
-    table: Columns, needed: list[str], sites: Sites | None, free: list[int]
-) -> dict[str, int]:
-    ends = [end for end in ENDS if end in needed]
-    named = naming_columns(table, sites) if sites else []
-    whole = [column for column in free if column in named or holds_points(table.sheet, column)]
-    if len(whole) >= len(ends) or len(ends) < 2:
-        whole = whole[-len(ends) :]
-        return dict(zip(ends, sorted(whole, key=lambda it: _is_end(table, it)), strict=False))
-    return {} if sites and sites.drives else _coordinates(table, free)
+def _places(table: Columns, needed: list[str], sites: Sites | None) -> dict[str, int]:
+    named, proposed = naming_columns(table, sites) if sites else [], {}
+    for end in (end for end in ENDS if end in needed):
+        titled = table.titled(_END_WORDS[end])
+        if len(whole := [it for it in titled if it in named or holds_points(table.sheet, it)]) == 1:
+            proposed[end] = whole[0]
+    if proposed or not set(ENDS) <= set(needed) or (sites and sites.drives):
+        return proposed if len(set(proposed.values())) == len(proposed) else {}
+    for axes in _AXES:
+        pairs = {axis: _two_ends(table, *axes[axis]) for axis in axes}
+        if all(pairs.values()):
+            return {f"{end}_{axis}": pairs[axis][n] for n, end in enumerate(ENDS) for axis in axes}
+    return {}
 
 
-def _is_end(table: Columns, column: int) -> bool:
-    return bool(_DESTINATION.search(table.sheet.titles[column]))
+def _two_ends(table: Columns, pattern: str, limit: float) -> list[int]:
+    """The origin's and the destination's column of one axis, if just two have such a title."""
+    sheet, columns = table.sheet, []
+    for column in table.titled(pattern):
+        values = sheet.sample(column).str.replace(",", ".").cast(float, strict=False)
+        if 2 * (values.abs() <= limit).sum() > len(values):
+            columns.append(column)
 
+    def position(column: int) -> int:
+        words = title_words(sheet.titles[column])
+        origin, destination = (bool(re.search(_END_WORDS[end], words)) for end in ENDS)
+        return destination - origin
 
-def _coordinates(table: Columns, free: list[int]) -> dict[str, int]:
-    """Two pairs of neighbouring columns of numbers, as x, y, x, y or as x, x, y, y."""
-    sheet, middle, digits = table.sheet, {}, {}
-    for column in free:
-        texts = sheet.sample(column).str.replace(",", ".")
-        if len(values := texts.cast(float, strict=False).drop_nulls().drop_nans()):
-            middle[column] = float(np.median(values.to_numpy()))
-            digits[column] = texts.str.contains(r"\.\d\d").any()
-    pairs = [(column, column + 1) for column in middle if column + 1 in middle]
-    fours = [(*one, *other) for one, other in combinations(pairs, 2) if one[1] < other[0]]
-    titled = [four for four in fours if all(_LATITUDE.search(sheet.titles[n]) for n in four[:2])]
-    titled += [four for four in fours if all(_LATITUDE.search(sheet.titles[n]) for n in four[2:])]
-    fours = [(a, c, b, d) for a, b, c, d in titled] or fours
-    if not fours:
-        return {}
-
-    def unlikeness(four: tuple[int, ...]) -> tuple[int, float]:
-        a, b, c, d = (middle[column] for column in four)
-        gap = abs(a - c) / (abs(a) + abs(c) + 1) + abs(b - d) / (abs(b) + abs(d) + 1)
-        return -sum(digits[column] for column in four), gap
-
-    four = min(fours, key=unlikeness)
-    if _is_end(table, four[0]) and not _is_end(table, four[2]):
-        four = four[2:] + four[:2]
-    first, second = (abs(middle[column]) for column in four[:2])
-    title = sheet.titles[four[0]]
-    if _LATITUDE.search(title) or _LONGITUDE.search(title):
-        axes = ("lat", "lon") if _LATITUDE.search(title) else ("lon", "lat")
-    elif max(first, second) > 180 or not digits[four[0]] or re.search(r"(?i)(\b|_)x|x$", title):
-        axes = ("x", "y")
-    else:  # most roads lie near the 40th parallel
-        axes = ("lat", "lon") if abs(first - 40) < abs(second - 40) else ("lon", "lat")
-    return dict(zip((f"{end}_{axis}" for end in ENDS for axis in axes), four, strict=True))
+    return sorted(columns, key=position) if len(columns) == 2 else []

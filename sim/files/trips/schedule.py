@@ -8,6 +8,7 @@ import numpy as np
 from ...arrays import Bools, Floats
 from ..tables import (
     DAY_MIN,
+    SPAN,
     Clock,
     Columns,
     Stamp,
@@ -36,7 +37,9 @@ class Wanted(NamedTuple):
 
     due: bool = True  # false if `scenario.window_min` replaces the log's own
     max_wait: bool = False  # every trip has a latest pickup, and so needs no due time
-    kinds: bool = False
+    due_at_pickup: bool = False
+    kinds: bool = False  # there is a fleet file
+    skills: bool = False  # and it gives kinds
     dimensions: tuple[str, ...] = ()  # in which vehicles have a capacity
     keep: tuple[str, ...] = ()
 
@@ -58,6 +61,13 @@ def find_schedule(table: Columns, wanted: Wanted) -> list[str]:
     for name in _DATES:
         if name not in unwanted:
             _find_time(table, name)
+    ends = {"earliest_pickup": "latest_pickup", "announced": "latest_pickup"}
+    ends["due"] = "earliest_pickup" if wanted.due_at_pickup else "earliest_delivery"
+    for name, other in ends.items():  # a window in one cell also gives its other end
+        free = name in table.taken and other not in table.taken | table.chosen
+        if free and mostly(table.sheet.sample(table.taken[name]), SPAN, 1):
+            table.take(other, table.taken[name])
+            table.take(_DATES[other], table.taken.get(_DATES[name]))
     if "announced" in table.taken and "date" not in table.chosen and not _dated(table):
         _warn_if_undated(table, table.taken["announced"])
     _warn_if_split(table)
@@ -123,7 +133,8 @@ def _warn_if_undated(table: Columns, first: int) -> None:
         if not dates or sheet.sample(column).n_unique() < 2:
             continue
         if of_day or (own == "date" and _start_anew(table, first, column)):
-            advice = table.proposal({"date": column}) + " and scenario.time_unit" * (not of_day)
+            advice = table.proposal({"date": column})
+            advice += "" if of_day else " and scenario.time_unit"
             sheet.warn(column, f"but the times have no date. If that is theirs, set {advice}")
             return
 

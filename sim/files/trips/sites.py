@@ -20,7 +20,9 @@ from ..tables import (
     holds_points,
     read_axes,
     read_points,
+    some,
 )
+from .hints import SITE_HINTS
 from .hours import find_hours, read_hours
 from .street_map import StreetMap
 from .titles import SITES
@@ -28,6 +30,7 @@ from .titles import SITES
 _LONG_MIN = 600.0  # no shorter drive draws a warning
 _SAME_PLACE_MIN, _SAME_PLACE_KM = 10.0, 2.0
 _MOST_COMPARED = 1000
+_MOVED_M = 1000.0
 
 
 class Drives(NamedTuple):
@@ -36,6 +39,10 @@ class Drives(NamedTuple):
     path: str
     minutes: Floats
     km: Floats | None
+    moved_m: Floats | None = None  # how far a service moved each site to reach a road
+    estimated: Bools | None = (
+        None  # the pairs for which it found no route, and took a straight line
+    )
 
 
 @dataclass(frozen=True)
@@ -58,11 +65,11 @@ class Sites:
 
     def title_for(self, used: set[str]) -> str:
         """The column with most of these names."""
-        keys = set(map(_plain, used))
+        keys = set(map(plain_name, used))
 
         def matches(title: str) -> tuple[int, int]:
             names = self.names[title]
-            return len(keys.intersection(map(_plain, names))), len(used.intersection(names))
+            return len(keys.intersection(map(plain_name, names))), len(used.intersection(names))
 
         return max(self.names, key=matches)
 
@@ -79,8 +86,8 @@ class Sites:
         rows.pop("", None)
         meant: dict[str, list[int]] = {}
         for name, row in rows.items():
-            meant.setdefault(_plain(name), []).append(row)
-        others = {name: meant.get(_plain(name), []) for name in used}
+            meant.setdefault(plain_name(name), []).append(row)
+        others = {name: meant.get(plain_name(name), []) for name in used}
         return {name: found[0] for name, found in others.items() if len(found) == 1} | rows
 
     def find(self, names: NDArray[np.str_]) -> tuple[Ints, str]:
@@ -96,17 +103,31 @@ class Sites:
     def between(self, rows: Ints) -> tuple[NDArray[np.str_], Floats, Floats | None]:
         """The names, minutes and km of these sites alone, all of whose pairs must be given."""
         assert self.drives is not None
-        path, minutes, km = self.drives
+        path, minutes, km = self.drives[:3]
         names, pairs = np.array(next(iter(self.names.values())))[rows], np.ix_(rows, rows)
         minutes, km = minutes[pairs], None if km is None else km[pairs]
         for what, table in (("time", minutes), ("distance", minutes if km is None else km)):
             np.fill_diagonal(table, 0.0)
-            if len(lacking := np.argwhere(~np.isfinite(table))):
-                shown = ", ".join(f"from {names[a]} to {names[b]}" for a, b in lacking[:3])
-                more = f" and for {len(lacking) - 3:,} more pairs" * (len(lacking) > 3)
+            if (table < 0).any():
+                raise InputError(f"{path}: it has a negative {what} {_pairs(names, table < 0)}.")
+            if (lacking := ~np.isfinite(table)).any():
                 problem = "A vehicle may drive from any site in use to any other, in each direction"
-                raise InputError(f"{path}: there is no {what} {shown}{more}. {problem}.")
+                raise InputError(f"{path}: there is no {what} {_pairs(names, lacking)}. {problem}.")
         return names, minutes, km
+
+    def service_warnings(self, rows: Ints) -> list[str]:
+        """What the service that made the matrix says is wrong with these sites."""
+        assert self.drives is not None
+        path, _, _, moved, estimated = self.drives
+        names, problems = np.array(next(iter(self.names.values())))[rows], []
+        if moved is not None and (far := moved[rows] > _MOVED_M).any():
+            pairs = zip(names[far], moved[rows][far] / 1000, strict=True)
+            shown = some([f"{name} by {km:,.3g} km" for name, km in pairs])
+            problems.append(f"to reach a road, the service moved {shown}. Check the coordinates")
+        if estimated is not None and (guessed := estimated[np.ix_(rows, rows)]).any():
+            problem = "so the service gave an estimate along a straight line"
+            problems.append(f"there is no route {_pairs(names, guessed)}, {problem}")
+        return [f"{path}: {problem}." for problem in problems]
 
     def odd_drives(self, rows: Ints) -> str | None:
         """A warning about drives between these sites that look like stand-ins for "no route"."""
@@ -122,13 +143,17 @@ class Sites:
         unlike |= False if km is None else km[tuple(none.T)] > _SAME_PLACE_KM
         if not len(odd := np.vstack([np.argwhere(far), none[unlike]])):
             return None
-        shown = (f"{minutes[a, b]:,g} minutes from {names[a]} to {names[b]}" for a, b in odd[:3])
-        more = f", and {len(odd) - 3:,} more such" * (len(odd) > 3)
+        shown = [f"{minutes[a, b]:,g} minutes from {names[a]} to {names[b]}" for a, b in odd[:3]]
         advice = "Mend what stands for an unknown time, or set scenario.outliers=keep"
-        return f"{self.drives.path}: it has {', '.join(shown)}{more}. {advice}."
+        return f"{self.drives.path}: it has {some(shown, len(odd))}. {advice}."
 
 
-def _plain(name: str) -> str:
+def _pairs(names: NDArray[np.str_], which: Bools) -> str:
+    pairs = np.argwhere(which)
+    return some([f"from {names[a]} to {names[b]}" for a, b in pairs[:3]], len(pairs))
+
+
+def plain_name(name: str) -> str:
     """Without what spreadsheets and scripts change: letter case, spacing, 007 to 7, 7 to 7.0."""
     number = re.fullmatch(r"0*(\d+)(?:\.0+)?", name)
     return number[1] if number else " ".join(name.casefold().split())
@@ -140,9 +165,7 @@ def read_sites(file: InputFile, dialect: Dialect, with_places: bool) -> Sites:
     sheet, named = table.sheet, table.use("site")
     if (places := read_place(table, "", "point")) is None:
         if with_places:
-            guess = table.proposal({}, ["lat", "lon"])
-            advice = f" Name them with {guess}, or name x and y in the same way."
-            raise table.not_found(["lat", "lon"], advice)
+            raise table.not_found(["lat", "lon"], " Or name x and y in the same way.")
         places = Places(np.full(len(sheet), np.nan), np.full(len(sheet), np.nan), False)
     points = np.column_stack([places.x, places.y])
     points[~table.bad.good] = np.nan
@@ -154,8 +177,9 @@ def read_sites(file: InputFile, dialect: Dialect, with_places: bool) -> Sites:
     if not columns:
         raise table.not_found(["site"], " It holds the name of each place.")
     names = {sheet.titles[column]: sheet.texts(column) for column in columns}
+    table.warn_of_unused(SITE_HINTS)
     table.taken |= {f"site {column}": column for column in table.unused}
-    found = Sites(file.path, sheet.lines, names, points, places.geographic, *table.account())
+    found = Sites(file.path, sheet.lines, names, points, places.geographic, *table.account(()))
     return found if np.isnan(hours).all() else replace(found, hours=hours)
 
 
@@ -163,7 +187,7 @@ def read_place(table: Columns, prefix: str, point: str, optional: bool = False) 
     """From two columns of coordinates or from one of points, if the table has either."""
     names = [] if table.chosen.get(point) else find_axes(table, prefix)
     if missing := [name for name in names if table.use(name) is None]:
-        raise table.not_found(missing, f" Name it with {table.proposal({}, missing)}.")
+        raise table.not_found(missing)
     if names:
         return read_axes(table, names, optional)
     column = table.find(point)

@@ -26,6 +26,7 @@ _KIND: tuple[str, ...] = (
     "equipment_type",
 )
 _KIND += "trailer_type", "body_type"
+_SKILLS = "skills", "skill", "required_skills", "capabilities"
 _WHEN = "time at datetime date_time timestamp ts on"
 
 
@@ -68,10 +69,11 @@ LOG: Titles = {
         *_joined(_DRIVEN, f"{_WHEN} date"),
         *_joined("time timestamp datetime depart departure date"),
     ),
-    "earliest_pickup": _EARLIEST,
+    "earliest_pickup": (*_EARLIEST, "pickup_window", "pickup_slot"),
     "due": _times(
         "due deadline promised deliver_by due_by latest_delivery delivery_deadline delivery_due "
-        "delivery_window_end promised_delivery latest_arrival latest_dropoff",
+        "delivery_window_end promised_delivery latest_arrival latest_dropoff "
+        "delivery_window delivery_slot",
         "committed_completion",
     ),
     "latest_pickup": _times(
@@ -98,6 +100,7 @@ LOG: Titles = {
     "load_min": _durations("load loading pickup_service"),
     "unload_min": _durations("unload unloading delivery_service dropoff_service"),
     "kind": _KIND,
+    "skills": _SKILLS,
     **{end: (*_joined(words, _NAME), *_joined(words, _POINT)) for end, words in ENDS.items()},
     **{
         f"{end}_{axis}": (*_joined(words, _PLACE, " ".join(axes)), *_joined(" ".join(axes), words))
@@ -116,7 +119,7 @@ SITES: Titles = {
 # A matrix's measures by standard name, each with its size in minutes or km.
 TIMES_MIN = {"time_min": 1.0, "time_s": 1 / 60, "time_h": 60.0}
 DISTANCES_KM = {f"distance_{unit}": size for unit, size in KM.items()}
-_UNIT_WORDS = {
+UNIT_WORDS = {
     "time_min": "min mins minutes",
     "time_s": "s sec secs seconds",
     "time_h": "h hrs hours",
@@ -137,7 +140,7 @@ MATRIX: Titles = {
             *_joined(_MEASURES[name.partition("_")[0]], words),
             *(word for word in words.split() if len(word) > 1),
         )
-        for name, words in _UNIT_WORDS.items()
+        for name, words in UNIT_WORDS.items()
     },
 }
 EDGES: Titles = MATRIX | {
@@ -167,6 +170,7 @@ FLEET: Titles = {
     "speed_mph": _joined("_ avg average", "speed_mph"),
     "speed_factor": ("speed_factor",),
     "vehicle_kind": (*_KIND, "type"),
+    "vehicle_skills": _SKILLS,
     "count": _joined("count vehicle_count num_vehicles num_available"),
 }
 

@@ -48,6 +48,8 @@ class Solomon(SteppedScenario):
     instance_seed: int | None = None
     sheet: str | None = None  # of a workbook
     date_order: DateOrder | None = None
+    columns: dict[str, str | None] | None = None  # of a table, by standard name
+    ignore: tuple[str, ...] = ()  # titles of columns that are not to be read
 
     def __post_init__(self) -> None:
         check_between(self, 0, 1, "advance_share", "request_probability")
@@ -74,7 +76,9 @@ class Solomon(SteppedScenario):
     @property
     def _source(self) -> Source:
         if self.instance:
-            return read_source(self.instance, Dialect(sheet=self.sheet, date_order=self.date_order))
+            dialect = Dialect.of(self.columns, self.ignore)
+            dialect = dialect._replace(sheet=self.sheet, date_order=self.date_order)
+            return read_source(self.instance, dialect)
         return _generate(self.layout, self.customers, self.instance_seed)
 
     @property

@@ -189,12 +189,13 @@ def _reject_misfits(bad: BadRows, log: TripLog, choice: Choice, within: Bools) -
     needed = None
     if log.kinds:
         names, numbers = log.kinds
+        title = " with ".join(log.used[name] for name in ("kind", "skills") if name in log.used)
         own = sorted({"", *choice.kinds})
         served = [any(has_kinds(kinds, need) for kinds in own) for need in choice.needed_kinds]
         has = ", ".join(own[1:])[:100] or "no kind at all"
         problem = f"and the fleet has no such vehicle (it has {has})"
         lacking = ~np.array(served)[numbers] & within
-        bad.add(lacking, lambda row: f"{log.used['kind']} is {names[numbers[row]]!r}, {problem}")
+        bad.add(lacking, lambda row: f"{title} is {names[numbers[row]]!r}, {problem}")
         needed = np.array(choice.needed_kinds)[numbers]
     if choice.capacities:
         sizes = filled_sizes(log.sizes, choice.dimensions, len(log.lines))

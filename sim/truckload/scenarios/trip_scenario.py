@@ -99,6 +99,7 @@ class TripScenario(TruckloadScenario):
     metrics_by: str | None = None  # such a column, or `hour`
     # How the files are written.
     columns: dict[str, str | None] | None = None
+    ignore: tuple[str, ...] = ()  # titles of columns, in any of them, that are not to be read
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     distance_unit: DistanceUnit = "km"  # of x and y
@@ -324,13 +325,14 @@ class TripScenario(TruckloadScenario):
 
     def _matrix(self, sites: Sites, used: Ints) -> Matrix:
         names, minutes, km = sites.between(used)
+        if self.matrix:
+            for warning in sites.service_warnings(used):
+                self.matrix.warn(warning)
         return Matrix(names, minutes, minutes * self.speed_kmh / 60 if km is None else km)
 
     @property
     def _dialect(self) -> Dialect:
-        titles = (self.columns or {}).items()
-        return Dialect(
-            columns=tuple(sorted((name, None if it is None else str(it)) for name, it in titles)),
+        return Dialect.of(self.columns, self.ignore)._replace(
             encoding=self.encoding,
             decimal={"point": ".", "comma": ",", None: None}[self.decimal],
             distance_unit=self.distance_unit,

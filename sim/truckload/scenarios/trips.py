@@ -94,7 +94,7 @@ class Trips(TripScenario):
         part, roster = self._part, self._roster
         if roster.by_day and part.first_day is None:
             first = f"the first date of {roster.path}" if roster.dates else "a Monday"
-            return f"{part.path}: its times have no dates or no year, so its first day is taken as {first}."
+            return f"{part.path}: it has no dates or no year, so its first day is taken as {first}."
         if not rules.rosters or any(calendar.period for calendar in rules.rosters):
             return None
         end = max(calendar.windows[-1][1] for calendar in rules.rosters)
@@ -151,7 +151,9 @@ class Trips(TripScenario):
         wanted = Wanted(
             due=self.window_min is None,
             max_wait=self.max_wait_min is not None,
+            due_at_pickup=self.deadline == "pickup",
             kinds=self.fleet is not None,
+            skills=any(roster.kinds),
             dimensions=tuple(capacities),
             keep=self._kept,
         )
