@@ -23,7 +23,16 @@ if TYPE_CHECKING:
     )
     from .pages import format_table, plot_effects, plot_intervals, plot_savings
     from .question import Question
-    from .statistics import StatisticsWarning, anova, best, compare, effects, summarize, warmup
+    from .statistics import (
+        StatisticsWarning,
+        anova,
+        best,
+        compare,
+        effects,
+        possible_gain,
+        summarize,
+        warmup,
+    )
     from .store import StoreError, StoreWarning, load, provenance
 else:
     __getattr__, __dir__ = on_demand(__name__)
@@ -41,6 +50,7 @@ __all__ = [
     "plot_effects",
     "plot_intervals",
     "plot_savings",
+    "possible_gain",
     "provenance",
     "summarize",
     "warmup",

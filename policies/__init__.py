@@ -6,12 +6,12 @@ from ..sim import on_demand
 
 if TYPE_CHECKING:
     from .external import External
+    from .hindsight import Hindsight
     from .routing import (
         Anticipate,
         Consensus,
         DispatchAll,
         DispatchDue,
-        Hindsight,
         Partial,
         Planner,
         Reactive,

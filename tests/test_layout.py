@@ -25,7 +25,7 @@ LAYERS = {
         "design",
     ],
     "analysis": ["published", "pages", "statistics", "store"],
-    "policies": ["truckload routing"],
+    "policies": ["hindsight external", "truckload routing"],
     "policies/truckload": ["auctions reoptimisation hierarchical", "values"],
     "sim": ["truckload routing", "files"],
     "sim/truckload": ["scenarios", "results", "engine", "model"],

@@ -18,6 +18,7 @@ from .page import Page
 from .study import Study
 from .summary_table import Overview, legend, study_of
 from .trade_off import trade_off_figures
+from .yardsticks import Hindsight, add_decision_times
 
 # Beyond these a figure no longer reads, and the tables must do.
 _MOST_GRID_CELLS = 1500
@@ -73,7 +74,10 @@ class Report:
 
     @cached_property
     def findings(self) -> list[str]:
-        found = findings.on_policies(self.study)
+        hindsight = self._hindsight
+        rivals = hindsight.rivals if hindsight else self.study
+        found = findings.on_policies(rivals) if rivals.baseline or not hindsight else []
+        found += hindsight.findings() if hindsight else []
         for one in self._scenarios:
             if one.sound and one.variance is not None:
                 found += findings.on_factors(one.sound, one.variance, one.where)
@@ -162,9 +166,16 @@ class Report:
         self._name_presets(page)
         if study.baseline:
             self._compare(page)
+            if self._hindsight:
+                self._hindsight.add_to(page)
+            add_decision_times(page, study)
         for one in self._scenarios:
             self._explain(page, one)
         self._list_cells(page)
+
+    @cached_property
+    def _hindsight(self) -> Hindsight | None:
+        return Hindsight.of(self.study)
 
     @cached_property
     def _scenarios(self) -> list[_Scenario]:

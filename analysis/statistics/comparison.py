@@ -191,7 +191,7 @@ def paired(sample: Sample, pairs: Mapping[str, str], confidence: float = 0.95) -
     difference, base_mean = mean_of(excess), mean_of(base)
     error, t = np.sqrt(covariance(excess, excess) / n), quantile(n, confidence)
     p_value = 2 * stdtr(n - 1.0, -np.where(difference == 0, 0.0, np.abs(difference) / error))
-    low, high = _fieller(-excess, base * np.sign(base_mean)[:, None], t**2 / n)
+    low, high = fieller(-excess, base * np.sign(base_mean)[:, None], t**2 / n)
     # Of two unbounded pieces, the one without the estimate may be the one that holds zero.
     torn = (p_value >= 1 - confidence) & ((low > 0) | (high < 0)) & np.isinf(high - low)
     percent = np.where(base_mean == 0, np.nan, 100.0)
@@ -212,7 +212,7 @@ def paired(sample: Sample, pairs: Mapping[str, str], confidence: float = 0.95) -
     return pl.DataFrame(columns).fill_nan(None)
 
 
-def _fieller(top: Floats, bottom: Floats, reach: Floats) -> tuple[Floats, Floats]:
+def fieller(top: Floats, bottom: Floats, reach: Floats) -> tuple[Floats, Floats]:
     """The ratios r for which a t-test accepts that top − r × bottom has mean zero.
 
     Fieller, "Some problems in interval estimation". `reach` is t² / n. With r = estimate + x, they

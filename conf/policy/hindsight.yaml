@@ -1,2 +1,2 @@
-# Plan all waves with hindsight of the day's requests
+# Plan all loads or waves with every job known: a yardstick, and a heuristic
 _target_: deadhead.policies.Hindsight

@@ -10,6 +10,6 @@ if TYPE_CHECKING:
     from .consensus import Consensus
     from .dispatch import Planner
     from .partial import Partial
-    from .waves import DispatchAll, DispatchDue, Hindsight
+    from .waves import DispatchAll, DispatchDue, Searching
 else:
     __getattr__, __dir__ = on_demand(__name__)

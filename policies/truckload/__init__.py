@@ -22,9 +22,11 @@ if TYPE_CHECKING:
         ReservePriceShipper,
         Shipper,
     )
+    from .fleet_measures import job_count
     from .hierarchical import LocalControl, SerialScheduling
     from .local_rules import Append, Insert
-    from .reoptimisation import Lookahead, Optun, Reoptimise, Resequence
+    from .reoptimisation import Lookahead, Optun, Reoptimise, Resequence, plan_full_loads
+    from .support import PRICED_BY_SERVE
     from .trained import LARGEST_FEATURE, Actions, Mask, TrainedPolicy
 else:
     __getattr__, __dir__ = on_demand(__name__)

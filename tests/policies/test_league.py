@@ -30,7 +30,7 @@ def test_the_league_has_every_truckload_policy():
         except InputError:
             return False
 
-    assert sorted(POLICIES) == sorted(filter(fits, Catalog().files("policy")))
+    assert sorted([*POLICIES, "hindsight"]) == sorted(filter(fits, Catalog().files("policy")))
 
 
 @pytest.mark.parametrize("scenario", SCENARIOS)

@@ -73,7 +73,7 @@ class Reoptimise(Policy):
         if full and _insert_ahead(fleet, self._vehicles, job, current):
             pending.remove(job)
             problem, current = self._pose(fleet, self._vehicles, pending)
-        _adopt(fleet, problem, current, self._solve(problem, current).plan, pending)
+        adopt(fleet, problem, current, self._solve(problem, current).plan, pending)
 
     def metrics(self) -> dict[str, float]:
         return {
@@ -125,7 +125,7 @@ class Resequence(Reoptimise):
             if added < least - TOLERANCE:
                 least, best = added, (problem, current, plan)
         assert best is not None
-        _adopt(fleet, *best, [job])
+        adopt(fleet, *best, [job])
 
 
 def _insert_ahead(fleet: Fleet, vehicles: Ints, job: Job, current: Ints) -> bool:
@@ -140,7 +140,7 @@ def _insert_ahead(fleet: Fleet, vehicles: Ints, job: Job, current: Ints) -> bool
     return ahead
 
 
-def _adopt(
+def adopt(
     fleet: Fleet, problem: Problem, current: Ints, plan: Ints, pending: Sequence[Job]
 ) -> None:
     """Change the schedules from where the plan departs from the current one; reject the rest."""

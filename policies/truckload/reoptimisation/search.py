@@ -17,7 +17,7 @@ from .problem import END, Problem, Solution
 from .stops import OUT
 
 # A search ends after `effort` rounds per job without a better plan, or `effort` times this in all.
-_LIMIT = 100
+ROUNDS_PER_EFFORT = 100
 _BEARABLE = 20  # overdue jobs times their number per vehicle; more lower the limit in proportion
 _TEMPERATURE = 0.07  # as a share of the mean cost of an arc
 _CANDIDATES = 5  # a forced swap gives a job the nearest of this many random predecessors
@@ -40,7 +40,7 @@ def search(problem: Problem, plan: Ints, effort: int, seed: int) -> Solution:
     # A few jobs have few orders, so need fewer rounds each.
     patience = effort * min(jobs, jobs * (len(plan) - 1) // 4)
     temperature = _TEMPERATURE * _mean_arc_cost(problem)
-    rounds, last_gain, limit = 0, 0, effort * _LIMIT / _congestion(problem)
+    rounds, last_gain, limit = 0, 0, effort * ROUNDS_PER_EFFORT / _congestion(problem)
     while rounds < min(last_gain + patience, limit):
         rounds += 1
         _ruin(problem, trial, random)
