@@ -20,6 +20,7 @@ LAYERS = {
         "environment",
         "episodes",
         "searching",
+        "packing",
         "execution",
         "tracking",
         "design",

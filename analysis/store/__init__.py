@@ -13,6 +13,7 @@ if TYPE_CHECKING:
         under_successors,
         with_directions,
         with_failures,
+        with_later_paths,
     )
     from .merging import merge_sweep
     from .mlflow_runs import (

@@ -31,7 +31,7 @@ def load(
         sweep = Store(store).existing(name)
         rows, record = sweep.read(), sweep.record()
         outdated, failed, directions = record.superseded(), sweep.failures(), sweep.directions()
-    rows = with_directions(_with_later_paths(rows, record), directions)
+    rows = with_directions(with_later_paths(rows, record), directions)
     if not superseded:
         kept = rows.filter(~pl.col(CELL).is_in(outdated)) if outdated else rows
         if count := rows.height - kept.height:
@@ -129,7 +129,7 @@ def _warnings(
     return found
 
 
-def _with_later_paths(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
+def with_later_paths(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
     """An input that has moved is shown under its latest path, so that it is not a factor."""
     paths: dict[str, dict[str, str]] = {}
     for key, cell in record.cells.items():

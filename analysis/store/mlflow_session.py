@@ -20,10 +20,12 @@ QUIET = {
     "MLFLOW_ENABLE_ARTIFACTS_PROGRESS_BAR": "false",
 }
 # MLflow's own retries would create a run twice, and try a wrong address for minutes.
-_NO_RETRIES = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0"}
+# What it logs in the background is lost when the process ends, and its errors with it.
+_DIRECT = {"MLFLOW_HTTP_REQUEST_MAX_RETRIES": "0", "MLFLOW_ENABLE_ASYNC_LOGGING": "false"}
 _PAUSES_S = 0.1, 0.3, 1, 2, 4, 8, 15
 _PASSING = re.compile(
-    r"too many (429|5\d\d) error|error code (429|50[234])\b|\b(429|50[234]) (Client|Server) Error"
+    r"too many (408|429|5\d\d) error|error code (408|429|50[234])\b"
+    r"|\b(408|429|50[234]) (Client|Server) Error"
     r"|REQUEST_LIMIT_EXCEEDED|RESOURCE_EXHAUSTED|TEMPORARILY_UNAVAILABLE|Connection aborted"
     r"|Failed to download artifacts"  # all that the client says, whatever the cause
 )
@@ -34,6 +36,11 @@ _LASTING = {
     ),
     r"code 403\b|403 Client Error|PERMISSION_DENIED": (
         "the server denies this login permission (403). Ask for access, or choose another name="
+    ),
+    r"out-of-date database schema|Can't locate revision": (
+        "its database was made by another version of MLflow. If that is newer, upgrade mlflow; if "
+        "it is older, run: mlflow db upgrade DATABASE_URI. In a store you can instead delete "
+        "mlflow.db and artifacts/, which deadhead ui rebuilds from the rows"
     ),
     r"No module named '([\w.]+)'": r"the driver \1 is not installed. Install it beside deadhead",
     r"Can't load plugin: sqlalchemy.dialects:(\S+)": r"there is no database driver called \1",
@@ -70,7 +77,7 @@ def redacted(text: str, uri: str) -> str:
 @contextmanager
 def session(uri: str) -> Iterator[Any]:
     """MLflow's client. The caller's environment is as it was afterwards."""
-    with environment(QUIET | _NO_RETRIES):
+    with environment(QUIET | _DIRECT):
         from mlflow import MlflowClient
 
         yield MlflowClient(tracking_uri=uri)

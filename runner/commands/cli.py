@@ -1,8 +1,8 @@
 """The command line. A command imports what it needs when it runs, so that help is instant."""
 
 import argparse
+import io
 import os
-import signal
 import sys
 import warnings
 from collections.abc import Callable, Sequence
@@ -11,7 +11,7 @@ from importlib.metadata import version
 from ...sim import InputError
 from ..signals import sigterm_interrupts
 
-FAILED, BAD_INPUT, INTERRUPTED = 1, 2, 130
+FAILED, BAD_INPUT, INTERRUPTED, PIPE_CLOSED = 1, 2, 130, 141
 
 _RUN_EXAMPLES = """examples:
   deadhead run
@@ -38,6 +38,9 @@ _HYDRAS_FLAGS = {
 
 def main(arguments: Sequence[str] | None = None) -> int:
     options = _parse(list(sys.argv[1:] if arguments is None else arguments))
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper) and stream.errors == "strict":
+            stream.reconfigure(errors="replace")  # its encoding may lack signs such as →
     with warnings.catch_warnings(), sigterm_interrupts():
         warnings.showwarning = lambda message, *_, **__: print(
             f"warning: {message}", file=sys.stderr
@@ -48,7 +51,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             return INTERRUPTED
         except BrokenPipeError:  # the reader, such as `head`, has seen enough
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            return 128 + signal.SIGPIPE
+            return PIPE_CLOSED
         except ValueError as error:
             from ...analysis import StoreError
 
@@ -136,6 +139,18 @@ def _remove(options: argparse.Namespace) -> int:
     return remove(options.name, options.store, options.yes)
 
 
+def _pack(options: argparse.Namespace) -> int:
+    from .packs import pack
+
+    return pack(options.name, options.file, options.store)
+
+
+def _rerun(options: argparse.Namespace) -> int:
+    from .packs import rerun
+
+    return rerun(options.file, options.into, options.overrides, options.yes)
+
+
 def _parse(arguments: list[str]) -> argparse.Namespace:
     parser = argparse.ArgumentParser(
         prog="deadhead",
@@ -197,6 +212,16 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
     remove = add("remove", _remove, "delete a sweep from a store and its MLflow database")
     remove.add_argument("name", help="the sweep")
     remove.add_argument("-y", "--yes", action="store_true", help="do not ask")
+    pack = add("pack", _pack, "write a sweep with its inputs and your code as one archive")
+    pack.add_argument("name", help="the sweep")
+    pack.add_argument("file", help="a zip archive")
+    rerun = add("rerun", _rerun, "run a packed sweep in a new folder, and compare the rows")
+    rerun.add_argument("file", help="what pack has written")
+    rerun.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="runner.* and tracking.*")
+    rerun.add_argument("--into", metavar="DIR", help="an empty folder (default: a new one here)")
+    rerun.add_argument(
+        "-y", "--yes", action="store_true", help="do not ask before running its code"
+    )
 
     for command in (run, search, trace):
         command.add_argument("overrides", nargs="*", metavar="KEY=VALUE", help="Hydra overrides")
@@ -204,7 +229,7 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         command.add_argument("--config-dir", "-cd", metavar="DIR", help="a folder of your own YAML")
     for command in (run, search, reproduce):
         command.add_argument("--store", metavar="DIR", help="the same as store=DIR")
-    for command in (listing, report, ui, export, remove):
+    for command in (listing, report, ui, export, remove, pack):
         command.add_argument("--store", default="results", metavar="DIR", help="default: results")
 
     # Overrides may stand on either side of a flag, which argparse does not allow for.

@@ -14,7 +14,7 @@ from ...analysis.store import REPORT, Store, StoredSweep, with_directions, write
 from ...sim import InputError, suggestion
 from ..console import out
 from ..design import Catalog, Tracking, read_settings
-from ..tracking import catch_up
+from ..tracking import catch_up, is_tracked
 from .run import MOST_METRICS, print_answer, print_overview
 
 
@@ -29,7 +29,7 @@ def report(
 ) -> int:
     tracking = read_settings(Tracking, {"tracking.uri": [tracking_uri]}, "tracking.")
     sweep = write_report(name, store, metric, minimize, baseline, output)
-    if sweep.store.writable:
+    if sweep.store.writable and (tracking.uri or is_tracked(sweep)):
         catch_up(sweep, tracking)
     return 0
 

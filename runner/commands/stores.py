@@ -57,7 +57,7 @@ def remove(name: str, store: str, agreed: bool) -> int:
     sweep = Store(store).existing(name)
     count = sweep.read(lambda rows: rows.select(CELL, REPLICATION).unique()).height
     what = f"{name}, with {plural(count, 'replication')}, from {store}"
-    if not (agreed or _agrees(f"Remove {what}? This cannot be undone. [y/N] ")):
+    if not (agreed or agrees(f"Remove {what}? This cannot be undone. [y/N] ")):
         err.print("Nothing was removed. To remove without being asked, add --yes.")
         return 1
     with sweep.locked(err.print):
@@ -70,7 +70,7 @@ def remove(name: str, store: str, agreed: bool) -> int:
     return 0
 
 
-def _agrees(question: str) -> bool:
+def agrees(question: str) -> bool:
     try:
         return input(question).strip().lower() in ("y", "yes")
     except (EOFError, OSError):

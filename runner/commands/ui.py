@@ -10,8 +10,10 @@ import time
 from contextlib import suppress
 from http.client import HTTPConnection, HTTPException
 
+import psutil
+
 from ...analysis import StoreError
-from ...analysis.store import Store
+from ...analysis.store import Store, lasting_cause
 from ...sim import InputError
 from ..console import command, err, out
 from ..design import Tracking
@@ -26,6 +28,7 @@ from ..tracking import (
 )
 
 _HOST = "127.0.0.1"
+_PATIENCE_S = 2
 
 
 def serve(folder: str, port: int) -> int:
@@ -49,9 +52,9 @@ def serve(folder: str, port: int) -> int:
         "port": port,
         "workers": 1,
     }
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
-    signal.signal(signal.SIGHUP, signal.default_int_handler)
-    with tempfile.TemporaryFile("w+") as log:
+    if hasattr(signal, "SIGHUP"):
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
+    with tempfile.TemporaryFile("w+", encoding="utf-8", errors="replace") as log:
         server = subprocess.Popen(
             [sys.executable, "-P", "-m", "mlflow", "server"]
             + [f"--{name}={value}" for name, value in arguments.items()],
@@ -74,12 +77,29 @@ def serve(folder: str, port: int) -> int:
                     catch_up(store.sweep(name), Tracking())
                 server.wait()
         finally:
-            with suppress(ProcessLookupError):
-                os.killpg(server.pid, signal.SIGTERM)
-            server.wait()
+            _stop(server)
         log.seek(0)
-        err.print(f"The MLflow server stopped:\n{log.read()[-2000:]}")
+        said = log.read()
+    err.print(f"The MLflow server stopped: {lasting_cause(said) or said[-2000:]}")
     return 1
+
+
+def _stop(server: "subprocess.Popen[bytes]") -> None:
+    """With its workers, which would wait without limit for a request that is not yet whole."""
+    if not hasattr(os, "killpg"):
+        with suppress(psutil.Error):
+            for process in psutil.Process(server.pid).children(recursive=True):
+                process.kill()
+        server.kill()
+    else:
+        try:
+            with suppress(ProcessLookupError, subprocess.TimeoutExpired):
+                os.killpg(server.pid, signal.SIGTERM)
+                server.wait(_PATIENCE_S)
+        finally:  # also after a second Ctrl+C
+            with suppress(ProcessLookupError, PermissionError):
+                os.killpg(server.pid, signal.SIGKILL)
+    server.wait()
 
 
 def _check_port(port: int) -> None:

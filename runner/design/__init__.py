@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 from ...sim import on_demand
 
 if TYPE_CHECKING:
-    from .catalog import TARGET, Catalog
+    from .catalog import TARGET, Catalog, dotted
     from .cell import Batch, Cell, Result, Spec, scalar
     from .design import Design, Expansion, Request, make_design, single_cell
     from .experiment import axes_of, varying_keys
@@ -22,10 +22,10 @@ if TYPE_CHECKING:
     )
     from .package_code import module_digest, modules_behind, package_digest
     from .replication import Replication
-    from .resolver import Passed, Resolver
+    from .resolver import Passed, Resolver, is_data
     from .restoration import StoredCell, StoredRow, place_of
     from .schema import REQUIRED
-    from .settings import Runner, Settings, Tracking, read_settings
+    from .settings import Runner, Settings, Tracking, read_settings, setting_defaults
     from .user_code import Code, FileCode, NotebookCode
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -46,6 +46,7 @@ class Design:
     names: dict[str, str]  # see Resolver
     question: dict[str, Any] = field(default_factory=dict)  # see analysis.statistics.Answer
     counts: dict[str, int] = field(default_factory=dict)  # replications by cell, if they differ
+    command: str = "run"
     remarks: list[str] = field(default_factory=list)  # on what was asked for; they are not stored
 
     def payload_bytes(self) -> int:
@@ -155,6 +156,7 @@ class Request:
             passed=names,
             names=self._resolver.names,
             question=settings.question(list(headline), varying_keys(self.parts)) if asks else {},
+            command="search" if searching else "run",
             remarks=remarks,
         )
 

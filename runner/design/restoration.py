@@ -51,11 +51,7 @@ class StoredCell:
 
     def restore(self, resolver: Resolver, measure: Any = ()) -> Cell:
         """The working folder must be its `folder`."""
-        try:
-            chosen = _choices_for(self.record.config, self._names(resolver), resolver)
-        except InputError as error:
-            advice = "Classes that were passed to sweep() must be passed to replay() too."
-            raise InputError(f"{error}\n{advice}") from None
+        chosen = _choices_for(self.record.config, self._names(resolver), resolver)
         stored = [name.removeprefix(MEASURE) for name in sorted(self.record.measures)]
         found = [name for name in stored if not measure and _can_load(name, resolver)]
         return (
@@ -128,7 +124,11 @@ class StoredRow:
         passed = by_name(policies, "policies") | by_name(scenarios, "scenarios")
         with chdir(self.cell.folder()):
             catalog = Catalog(given or self.cell.run.get("config_dir"))
-            return self.cell.restore(Resolver(catalog, passed), measure)
+            try:
+                return self.cell.restore(Resolver(catalog, passed), measure)
+            except InputError as error:
+                advice = "Classes that were passed to sweep() must be passed to replay() too."
+                raise InputError(f"{error}\n{advice}") from None
 
     def differences(self, metrics: dict[str, float]) -> list[str]:
         """A sweep's other policies may have metrics that this one lacks."""

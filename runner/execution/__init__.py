@@ -6,6 +6,7 @@ from ...sim import on_demand
 
 if TYPE_CHECKING:
     from .joining import within_job
+    from .provenance import versions
     from .state import SweepState
     from .sweep import SweepResult, run_sweep
     from .watch import COMPILING, on_compilation

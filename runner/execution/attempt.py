@@ -12,7 +12,7 @@ from pathlib import Path
 from typing import Any
 
 from ...sim import InputWarning
-from ..design import Cell, Result, files_read
+from ..design import Cell, Code, Result, files_read
 from .watch import Watch
 
 _RESERVED = "scenario", "policy", "replication", "seed", "cell", "cpu_s", "failed_replications"
@@ -33,8 +33,8 @@ class _Collector:
 
 
 _collector = _Collector()
-# By the digest of a user's code. It may read a file once in a process, and use it in many cells.
-_read_by: dict[str, set[Path]] = defaultdict(set)
+# By code and working folder. Code may read a file once in a process, and use it in many cells.
+_read_by: dict[tuple[Code, Path], set[Path]] = defaultdict(set)
 
 
 def attempt(cell: Cell, index: int, replication: int, watch: Watch) -> Result:
@@ -52,11 +52,11 @@ def attempt(cell: Cell, index: int, replication: int, watch: Watch) -> Result:
         raise KeyboardInterrupt from None
     except BaseException:  # a policy's sys.exit() and the time limit too
         return Result(index, replication, watch.cpu_s, {}, traceback.format_exc(), watch.wall_s)
-    digests = [code.digest for code in cell.own_codes]
+    keys = [(code, Path.cwd()) for code in cell.own_codes]
     if read:
-        for digest in digests:
-            _read_by[digest] |= cell.uncovered(read)
-    files = frozenset(path for digest in digests for path in _read_by[digest])
+        for key in keys:
+            _read_by[key] |= cell.uncovered(read)
+    files = frozenset(path for key in keys for path in _read_by[key])
     hidden = sorted(one.timing.keys() & one.metrics.keys())
     said += [f"the metric {it} replaces a timing column, so is loaded as one" for it in hidden]
     metrics = one.timing | one.metrics

@@ -1,5 +1,6 @@
 """A Ray to run tasks on: a private one that stays on this machine, or a cluster."""
 
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator
@@ -62,7 +63,8 @@ def ray_session(runner: Runner, payload_bytes: int = 0) -> Iterator[None]:
 @contextmanager
 def _short_temporary_folder() -> Iterator[Path]:
     parent = tempfile.gettempdir()
-    parent = parent if len(parent) <= _LONGEST_TEMP_PATH else "/tmp"
+    if len(parent) > _LONGEST_TEMP_PATH and os.name == "posix" and os.access("/tmp", os.W_OK):
+        parent = "/tmp"
     folder = tempfile.mkdtemp(prefix="ray-", dir=parent)
     try:
         yield Path(folder)

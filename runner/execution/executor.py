@@ -16,7 +16,27 @@ from .worker import run_batch
 # One task waits for each that runs, so that no worker idles.
 _TASKS_PER_CPU = 2
 _POLL_S = 0.5
-_DEMAND_EVERY_S = 5.0
+_DEMAND_EVERY_S, _HALVE_EVERY_S = 5.0, 30.0
+
+
+class CpuRequest:
+    """How many CPUs an autoscaler is asked for.
+
+    Ray's second autoscaler ignores a request that is larger than the cluster can ever be, and does
+    not say how large that is. So while no node arrives, what is asked beyond the present is halved.
+    """
+
+    def __init__(self) -> None:
+        self._cpus, self._since = -1, 0.0
+
+    def size(self, wanted: int, cpus: int, now: float) -> int:
+        if cpus != self._cpus:
+            self._cpus, self._since = cpus, now
+        if wanted <= cpus:
+            return wanted
+        # After the smallest step it starts again, as nodes may only have been hard to get.
+        halvings = int((now - self._since) / _HALVE_EVERY_S) % (wanted - cpus).bit_length()
+        return cpus + ((wanted - cpus) >> halvings)
 
 
 class RayExecutor:
@@ -27,7 +47,7 @@ class RayExecutor:
         # The tasks of a host that has vanished stay out for a while after its CPUs have gone.
         self._most_cpus = 1
         self._polled_at = self._asked_at = -_DEMAND_EVERY_S
-        self._asked = 0
+        self._asked, self._request = 0, CpuRequest()
 
     def run(self, backlog: Backlog) -> Iterator[list[Result]]:
         """Yield results as they come, and an empty list now and then while none do."""
@@ -66,7 +86,8 @@ class RayExecutor:
         backlog.size_for(self.cpus)
         if self._runner.address and now - self._asked_at >= _DEMAND_EVERY_S:
             self._asked_at = now
-            self._ask_for(min(backlog.demand(), self._runner.autoscale_cpus))
+            wanted = min(backlog.demand(), self._runner.autoscale_cpus)
+            self._ask_for(self._request.size(wanted, self.cpus, now))
 
     def _ask_for(self, cpus: int) -> None:
         """An autoscaler would otherwise see only the few tasks that wait."""

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from ...sim import warn
 from ..console import err
 from ..design import Cell, Result, Runner
 from .attempt import attempt
 from .backlog import Backlog
-from .watch import COMPILING, Watch, on_compilation
+from .watch import COMPILING, Watch, can_interrupt, on_compilation
 
 
 class InlineExecutor:
@@ -14,6 +15,10 @@ class InlineExecutor:
 
     def __init__(self, cells: list[Cell], runner: Runner) -> None:
         self._cells, self._time_limit_s = cells, runner.time_limit_s
+        if runner.time_limit_s and not can_interrupt():
+            warn(
+                "runner.time_limit_s has no effect inline, on Windows or in a thread; Ray keeps it"
+            )
 
     def run(self, backlog: Backlog) -> Iterator[list[Result]]:
         with on_compilation(lambda: err.print(COMPILING)):

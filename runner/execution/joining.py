@@ -12,8 +12,9 @@ from typing import Any
 
 import psutil
 
-from ...sim import PACKAGE, InputError
+from ...sim import PACKAGE, InputError, warn
 from ..design import Design
+from .local_ray import has_token
 
 # `ray job submit` sets it for the command that it runs.
 _JOB = "RAY_JOB_CONFIG_JSON_ENV_VAR"
@@ -63,6 +64,19 @@ def join(ray: Any, address: str, folder: Path) -> None:
         ray.init(address, runtime_env={"py_modules": modules}, logging_level=logging.ERROR)
     except (OSError, RuntimeError, ValueError, ray.exceptions.RayError) as error:
         raise InputError(f"runner.address: cannot join {address}: {error}") from None
+    if has_token() and (reason := why_open(ray.__version__, os.environ.get("RAY_AUTH_MODE"))):
+        risk = "anyone who can reach its ports can run code on it"
+        warn(f"a token is set, but the cluster at {address} does not ask for it: {risk}. {reason}.")
+
+
+def why_open(ray_version: str, mode: str | None) -> str | None:
+    """Of a cluster that has been joined: a driver that sends a token cannot join an open one."""
+    version = tuple(map(int, ray_version.split(".")[:2]))
+    if version < (2, 52):
+        return f"Ray {ray_version} has no tokens; they came with 2.52"
+    if (mode or ("token" if version >= (2, 61) else "")).lower() == "token":
+        return None
+    return "Set RAY_AUTH_MODE=token for every `ray start`, and for this command"
 
 
 def _check(address: str) -> None:
@@ -84,7 +98,7 @@ def _check(address: str) -> None:
 
 def _has_node(port: int) -> bool:
     for process in psutil.process_iter(["name", "cmdline"]):
-        if process.info["name"] == "raylet":
+        if process.info["name"] in ("raylet", "raylet.exe"):
             heads = [it for it in process.info["cmdline"] or () if it.startswith("--gcs-address=")]
             if all(it.endswith(f":{port}") for it in heads) and _shares_network(process.pid):
                 return True

@@ -31,7 +31,7 @@ def usable_cpus() -> int:
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
         try:
-            text = " ".join(Path("/sys/fs/cgroup", name).read_text() for name in files)
+            text = " ".join(Path("/sys/fs/cgroup", name).read_text("ascii") for name in files)
             quota, period = map(int, text.split())
         except (OSError, ValueError):
             continue
@@ -45,7 +45,7 @@ def start(ray: Any, cpus: int, folder: Path, payload_bytes: int) -> None:
     # At Ray's default priority the workers starve on a busy machine.
     os.environ.setdefault("RAY_worker_niceness", "0")
     os.environ.setdefault("RAY_worker_register_timeout_seconds", str(_PATIENCE_S))
-    if not _has_token():
+    if not has_token():  # Ray would write one to the home folder
         os.environ["RAY_AUTH_TOKEN"] = _own_token()
     with ExitStack() as patches:
         try:
@@ -86,8 +86,7 @@ def replace_attribute(stack: ExitStack, owner: object, name: str, value: object)
     setattr(owner, name, value)
 
 
-def _has_token() -> bool:
-    """Without one, Ray would write a file to the home folder."""
+def has_token() -> bool:
     given = {"RAY_AUTH_TOKEN", "RAY_AUTH_TOKEN_PATH"} & os.environ.keys()
     return bool(given) or os.access(os.path.expanduser("~/.ray/auth_token"), os.R_OK)  # noqa: PTH111
 
@@ -104,7 +103,7 @@ def _patiently(get_node: Callable[..., Any], folder: Path, *arguments: Any) -> A
         try:
             return get_node(*arguments)
         except RuntimeError:
-            if not any(process.name() == "raylet" for process in _started(folder)):
+            if not any(process.name().startswith("raylet") for process in _started(folder)):
                 raise TimeoutError("its node ended during the start") from None
             if time.monotonic() > deadline:
                 raise TimeoutError(f"its node did not answer in {_PATIENCE_S} s") from None

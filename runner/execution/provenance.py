@@ -40,9 +40,7 @@ class Provenance:
             words += ["--config-dir", folder]
         self._name, self._changed = unique_name(), True
         self._run = {
-            "command": shlex.join(
-                ["deadhead", "search" if design.counts else "run", *map(str, words)]
-            ),
+            "command": shlex.join(["deadhead", design.command, *words]),
             "time": datetime.now(UTC).isoformat(timespec="seconds"),
             "versions": versions(),
             "code": package_digest(),

@@ -57,7 +57,7 @@ def run_sweep(
         with state.open():
             tracker = stack.enter_context(Tracker(state.sweep, settings.tracking))
             todo = state.missing()
-            if not design.counts:  # a search tells its own progress
+            if design.command != "search":  # which tells its own progress
                 _introduce(design, state, todo)
             if todo:
                 tracker.start()  # it imports MLflow while Ray starts

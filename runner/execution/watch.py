@@ -2,6 +2,7 @@
 
 import faulthandler
 import signal
+import threading
 import time
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, contextmanager
@@ -38,6 +39,11 @@ def on_compilation(tell: Callable[[], object]) -> AbstractContextManager[object]
     return event.install_listener("numba:compile", _Notice(tell))
 
 
+def can_interrupt() -> bool:
+    """Windows has no alarm signal, and only the main thread gets signals."""
+    return hasattr(signal, "SIGALRM") and threading.current_thread() is threading.main_thread()
+
+
 class Watch(event.Listener):  # type: ignore[misc]
     """A stopwatch that stands still while kernels are compiled or loaded."""
 
@@ -45,11 +51,12 @@ class Watch(event.Listener):  # type: ignore[misc]
         self._may_exit = may_exit
         self.cpu_s, self.wall_s, self.loaded_kernels = 0.0, 0.0, False
         self._limit_s = self._left_s = limit_s
+        self._alarm = bool(limit_s) and can_interrupt()
         self._depth = 0
 
     @contextmanager
     def running(self) -> Iterator[None]:
-        before = signal.signal(signal.SIGALRM, self._expire) if self._limit_s else None
+        before = signal.signal(signal.SIGALRM, self._expire) if self._alarm else None
         with event.install_listener("numba:compiler_lock", self):
             self._resume()
             try:
@@ -74,14 +81,17 @@ class Watch(event.Listener):  # type: ignore[misc]
         if self._left_s is not None:
             if self._may_exit:
                 faulthandler.dump_traceback_later(self._left_s + _GRACE_S, exit=True, file=2)
-            signal.setitimer(signal.ITIMER_REAL, self._left_s)
+            if self._alarm:
+                signal.setitimer(signal.ITIMER_REAL, self._left_s)
         self._cpu_since, self._wall_since = time.process_time(), time.monotonic()
 
     def _pause(self) -> None:
         self.cpu_s += time.process_time() - self._cpu_since
         self.wall_s += time.monotonic() - self._wall_since
-        if self._left_s is not None:
-            self._left_s = max(1e-3, signal.setitimer(signal.ITIMER_REAL, 0)[0])
+        if self._limit_s is not None:
+            self._left_s = max(1e-3, self._limit_s - self.wall_s)
+            if self._alarm:
+                signal.setitimer(signal.ITIMER_REAL, 0)
             if self._may_exit:
                 faulthandler.cancel_dump_traceback_later()
 

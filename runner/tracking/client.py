@@ -51,8 +51,8 @@ class ClientExperiment:
                     made.artifact_uri,
                 )
             self._store(run, update.files)
-            if ROWS_FILE in update.files:
-                retried(self._client.set_terminated, run.id)
+            if update.status:
+                retried(self._client.set_terminated, run.id, update.status)
             metrics = [
                 Metric(point.key, point.value, point.timestamp or run.start_time, point.step)
                 for point in update.points
@@ -98,4 +98,4 @@ def _plain(run: Any) -> Run:
     info, data = run.info, run.data
     active = info.lifecycle_stage == "active"
     logged = dict(data.tags), dict(data.params), dict(data.metrics)
-    return Run(info.run_id, info.start_time, info.artifact_uri, active, *logged)
+    return Run(info.run_id, info.start_time, info.artifact_uri, active, info.status, *logged)

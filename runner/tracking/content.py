@@ -28,11 +28,13 @@ from ...analysis.store import (
     SweepRecord,
     arranged,
     current,
+    under_successors,
     with_failures,
 )
 from .runs import NAME_TAG, Point
 
-SAVING, VERDICT_TAG = "saving_pct", "verdict"
+SAVING, GAIN, VERDICT_TAG = "saving_pct", "gain_pct", "verdict"
+_ENDS = "", "_low", "_high"
 
 # Further replications are in the run's artifact only; MLflow writes steps slowly.
 _MOST_STEPS = 100
@@ -93,6 +95,8 @@ class Layout:
     def _sources(self, cell: CellRecord) -> str:
         """The rows of an older cell lack the keys that came later, so its settings go along."""
         described: dict[str, Any] = {"sources": cell.inputs | {VERSION: cell.version}}
+        if files := cell.files():  # they may have moved since the rows were written
+            described["files"] = {key: cell.config[key] for key in files}
         older = cell.version != self._record.sources.get(VERSION)
         whole = described | {"config": cell.config} if older else described
         texts = map(json.dumps, [whole, described, {}])
@@ -104,15 +108,16 @@ def points(rows: pl.DataFrame, first: list[str]) -> list[Point]:
     found, count = [], rows.height
     # The UI's comparison starts with the metric that was logged first.
     metrics = sorted(metric_columns(rows.columns), key=lambda name: name not in first)
-    numbers = rows[REPLICATION].to_numpy()
+    numbers, keys = rows[REPLICATION].to_numpy(), _distinct_keys(metrics)
     for metric, column in zip(metrics, rows[metrics].to_numpy().T if metrics else (), strict=True):
+        name = keys[metric]
         values = column[known := np.isfinite(column)]
         if n := len(values):
-            found.append(Point(safe_key(metric), float(values.mean()), count))
+            found.append(Point(name, float(values.mean()), count))
         if n > 1:
             margin = stdtrit(n - 1, 0.975) * values.std(ddof=1) / math.sqrt(n)
-            found.append(Point(safe_key(f"half_width/{metric}"), float(margin), count))
-        key, steps = safe_key(f"rep/{metric}"), numbers[known][:_MOST_STEPS].tolist()
+            found.append(Point(safe_key(f"half_width/{name}"), float(margin), count))
+        key, steps = safe_key(f"rep/{name}"), numbers[known][:_MOST_STEPS].tolist()
         found += [Point(key, *step) for step in zip(values.tolist(), steps, strict=False)]
     return [*found, Point("replications", float(count), count)]
 
@@ -124,7 +129,8 @@ def outcomes(
     from ...analysis.pages import study_of
 
     configs = config_frame({key: cell.config for key, cell in record.cells.items()})
-    rows = with_failures(current(rows, record).join(configs, on=CELL), failed)
+    rows = under_successors(current(rows, record), record)
+    rows = with_failures(rows.join(configs, on=CELL), failed)
     if rows.is_empty() or "counts" in record.question:  # a search's cells allow no such tests
         return {}
     study = study_of(arranged(rows, record.cells), record.headline[0], record.baseline, minimize)
@@ -133,9 +139,17 @@ def outcomes(
     guess = f", if {study.better} is better" if study.sample.direction is None else ""
     near = pl.when("saving_near_overload").then(pl.lit(", near overload")).otherwise(pl.lit(""))
     table = study.table.select(CELL, "saving", "low", "high", pl.col("verdict") + guess + near)
-    names = SAVING, f"{SAVING}_low", f"{SAVING}_high"
+    # Where more is better, the report calls it a gain.
+    titles = [SAVING] if study.better == "lower" else [SAVING, GAIN]
     return {
-        key: ({name: _plain(it) for name, it in zip(names, saving, strict=True)}, verdict or "")
+        key: (
+            {
+                title + end: _plain(it)
+                for title in titles
+                for end, it in zip(_ENDS, saving, strict=True)
+            },
+            verdict or "",
+        )
         for key, *saving, verdict in table.iter_rows()
     }
 
@@ -148,10 +162,21 @@ def ranges(numbers: list[int]) -> str:
 
 def safe_key(name: str) -> str:
     """MLflow takes few characters in a key, and none that could be part of a relative path."""
-    if name.replace("/", "_").isidentifier() and name[-1] != "/" and len(name) <= 250:
-        return name
     parts = re.sub(r"[^\w\-. /]", "_", name)[:250].split("/")
     return "/".join(re.sub(r"^\.|^$", "_", part) for part in parts)
+
+
+def _distinct_keys(metrics: list[str]) -> dict[str, str]:
+    """A metric whose key is taken, by us or by another metric, gets a `_` more."""
+    taken = {"replications", *(it + end for it in (SAVING, GAIN) for end in _ENDS)}
+    keys = {}
+    for metric in sorted(metrics, key=lambda name: (safe_key(name) != name, name)):
+        key = safe_key(metric)[:_LONGEST_NAME]
+        while key in taken:
+            key += "_"
+        keys[metric] = key
+        taken.add(key)
+    return keys
 
 
 def _plain(value: float | None) -> float:

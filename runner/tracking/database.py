@@ -18,7 +18,7 @@ from pathlib import Path
 import filelock
 import polars as pl
 
-from ...analysis.store import CELL_TAG, ROWS_FILE, write_atomically
+from ...analysis.store import CELL_TAG, ROWS_FILE, StoredSweep, write_atomically
 from ...sim import cache_root
 from .runs import EXPERIMENT_KIND, NAME_TAG, Run, Update
 
@@ -45,9 +45,9 @@ _TABLES = {
 _NEW_EXPERIMENT = "INSERT INTO experiments VALUES (NULL, ?, ?, 'active', ?, ?, 'default')"
 _NEW_RUN = """INSERT INTO runs
     VALUES (?, '', 'UNKNOWN', '', '', 'unknown', 'RUNNING', ?, NULL, '', 'active', ?, ?, NULL)"""
-_LATEST = """INSERT INTO latest_metrics VALUES (?1, ?2, ?3, ?5, ?6, ?4)
-    ON CONFLICT (key, run_uuid) DO UPDATE SET value = ?2, timestamp = ?3, step = ?5, is_nan = ?6
-    WHERE (?5, ?3, ?2) > (step, timestamp, value)"""
+_LATEST = """REPLACE INTO latest_metrics SELECT ?1, ?2, ?3, ?5, ?6, ?4 WHERE NOT EXISTS (
+    SELECT 1 FROM latest_metrics
+    WHERE key = ?1 AND run_uuid = ?4 AND (step, timestamp, value) >= (?5, ?3, ?2))"""
 
 
 class DatabaseExperiment:
@@ -76,13 +76,13 @@ class DatabaseExperiment:
 
     def runs(self) -> list[Run]:
         with _transaction() as database:
-            query = """SELECT run_uuid, start_time, artifact_uri, lifecycle_stage = 'active'
+            query = """SELECT run_uuid, start_time, artifact_uri, lifecycle_stage = 'active', status
                 FROM runs WHERE experiment_id = ? ORDER BY start_time"""
             runs = {row[0]: Run(*row) for row in database.execute(query, [self.id])}
             for part, table, column in (
                 ("tags", "tags", "value"),
                 ("params", "params", "value"),
-                ("metrics", "latest_metrics", "iif(is_nan, NULL, value)"),
+                ("metrics", "latest_metrics", "CASE WHEN is_nan THEN NULL ELSE value END"),
             ):
                 query = f"""SELECT run_uuid, key, {column} FROM {table} JOIN runs USING (run_uuid)
                     WHERE experiment_id = ?"""
@@ -109,6 +109,18 @@ class DatabaseExperiment:
     def tag(self, key: str, value: str) -> None:
         with _transaction() as database:
             database.execute("REPLACE INTO experiment_tags VALUES (?, ?, ?)", [key, value, self.id])
+
+
+def is_tracked(sweep: StoredSweep) -> bool:
+    """Whether the store's own database has an experiment for it."""
+    if not (file := sweep.store.root / DATABASE).exists():
+        return False
+    try:
+        with closing(sqlite3.connect(file, timeout=0)) as database:
+            found = database.execute("SELECT 1 FROM experiments WHERE name = ?", [sweep.name])
+            return bool(found.fetchone())
+    except sqlite3.Error:  # the tracker will wait, or say what is wrong
+        return True
 
 
 def local_folder(run: Run) -> Path:
@@ -160,9 +172,9 @@ def _write(database: sqlite3.Connection, update: Update) -> None:
         database.executemany(f"REPLACE INTO {table} VALUES (?, ?, ?)", values)
     if name := update.tags.get(NAME_TAG):
         database.execute("UPDATE runs SET name = ? WHERE run_uuid = ?", [name, run.id])
-    if ROWS_FILE in update.files:
-        query = "UPDATE runs SET status = 'FINISHED', end_time = ? WHERE run_uuid = ?"
-        database.execute(query, [_now(), run.id])
+    if update.status:
+        query = "UPDATE runs SET status = ?, end_time = ? WHERE run_uuid = ?"
+        database.execute(query, [update.status, _now(), run.id])
 
 
 @contextmanager

@@ -7,6 +7,7 @@ store may log to the same experiment: a run then holds the replications of both.
 import hashlib
 import json
 import math
+import re
 import time
 from collections.abc import Callable, Iterator
 
@@ -36,6 +37,7 @@ from .runs import NAME_TAG, VIEW, Experiment, Point, Run, Update
 _CELLS_AT_ONCE = 200
 _REPORT_TAG, _NUMBERS_TAG = "deadhead.report", "deadhead.replications"
 _NOTE_TAG, _VIEW_TAG = "mlflow.note.content", f"mlflow.sharedViewState.{VIEW}"
+_LINK = re.compile(rf"#/experiments/\w+/runs/\w+/artifacts/{re.escape(REPORT)}")
 _MARK = " (superseded)"
 
 
@@ -70,7 +72,8 @@ class Mirror:
             self._add_outcomes(updates)
             self._add_report(updates)
         pending = [item for item in updates.items() if _trimmed(item[1])]
-        pending += [(key, it) for key, run in runs.items() if (it := self._foreign(key, run))]
+        others = [(key, run) for key, run in runs.items() if key not in updates]
+        pending += [(key, it) for key, run in others if (it := self._foreign(key, run))]
         size = self._experiment.batch
         for first in range(0, len(pending), _CELLS_AT_ONCE):
             progress(len(pending) - first)
@@ -79,23 +82,28 @@ class Mirror:
             for start in range(0, len(some), size):
                 self._experiment.write([update for _, update in some[start : start + size]])
                 progress(max(0, len(pending) - first - start - size))
-        self._link_report(updates)
+        if last:
+            self._link_report(updates)
 
     def _labels(self, runs: dict[str, Run], last: bool) -> Iterator[tuple[str, Update]]:
         failed = self._sweep.failures()
         for position, (key, cell) in enumerate(self._record.cells.items()):
             run, count = runs.get(key, Run()), len(self._numbers.get(key, ()))
             # A run that the user has deleted stays so.
-            if not (count and run.active) or (count < cell.replications and not last):
+            if not ((count or key in failed) and run.active) or (
+                count < cell.replications and not last
+            ):
                 continue
             tags, params = self._layout.heading(position, key)
             tags[NAME_TAG] += _MARK if key in self._outdated else ""
             tags |= {CELL_TAG: key, SUPERSEDED_TAG: show(key in self._outdated)}
             if key in failed or FAILED_TAG in run.tags:
                 tags[FAILED_TAG] = str(failed.get(key, 0))
-            if not _covers(run, self._numbers[key]):
+            if count and not _covers(run, self._numbers[key]):
                 tags[_NUMBERS_TAG] = ""  # set with the rows
-            yield key, Update(run, tags, params)
+            status = "FAILED" if key in failed else "FINISHED"
+            changed = status != run.status or _NUMBERS_TAG in tags
+            yield key, Update(run, tags, params, status=status if changed else None)
 
     def _foreign(self, key: str, run: Run) -> Update | None:
         """Another store's run is superseded if this one has other code or files under its names."""
@@ -143,22 +151,27 @@ class Mirror:
                 if value != before and not (math.isnan(value) and math.isnan(before)):
                     update.points.append(Point(name, value, 0, now))
 
-    def _add_report(self, updates: dict[str, Update]) -> None:
+    def _with_report(self, updates: dict[str, Update]) -> Update | None:
         """The report goes with the first cell's run."""
-        report = self._sweep.folder / REPORT
-        update = next((it for key, it in updates.items() if key not in self._outdated), None)
-        if update and report.exists():
-            content = report.read_bytes()
+        shown = (update for key, update in updates.items() if key not in self._outdated)
+        return next(shown, None) if (self._sweep.folder / REPORT).exists() else None
+
+    def _add_report(self, updates: dict[str, Update]) -> None:
+        if update := self._with_report(updates):
+            content = (self._sweep.folder / REPORT).read_bytes()
             update.tags[_REPORT_TAG] = hashlib.sha256(content).hexdigest()[:16]
             if update.tags[_REPORT_TAG] != update.run.tags.get(_REPORT_TAG):
                 update.files[REPORT] = content
 
     def _link_report(self, updates: dict[str, Update]) -> None:
+        """Whatever else a user has written into the description stays."""
         experiment = self._experiment
-        for update in updates.values():
-            if REPORT in update.files and _NOTE_TAG not in experiment.tags:
-                page = f"#/experiments/{experiment.id}/runs/{update.run.id}/artifacts/{REPORT}"
-                experiment.tag(_NOTE_TAG, f"[Report]({page})")
+        if update := self._with_report(updates):
+            page = f"#/experiments/{experiment.id}/runs/{update.run.id}/artifacts/{REPORT}"
+            before = experiment.tags.get(_NOTE_TAG)
+            note = f"[Report]({page})" if before is None else _LINK.sub(page, before)
+            if note != before:
+                experiment.tag(_NOTE_TAG, note)
 
 
 def _trimmed(update: Update) -> bool:
@@ -166,7 +179,7 @@ def _trimmed(update: Update) -> bool:
     run = update.run
     update.tags = {key: it for key, it in update.tags.items() if run.tags.get(key) != it}
     update.params = {key: it for key, it in update.params.items() if key not in run.params}
-    return bool(update.tags or update.params or update.points or update.files)
+    return bool(update.tags or update.params or update.points or update.files or update.status)
 
 
 def _logged(run: Run) -> list[int]:

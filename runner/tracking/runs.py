@@ -22,6 +22,7 @@ class Run:
     start_time: int = 0
     artifact_uri: str = ""
     active: bool = True
+    status: str = "RUNNING"
     tags: dict[str, str] = field(default_factory=dict)
     params: dict[str, str] = field(default_factory=dict)
     metrics: dict[str, float] = field(default_factory=dict)
@@ -36,6 +37,7 @@ class Update:
     params: dict[str, str] = field(default_factory=dict)
     points: list[Point] = field(default_factory=list)
     files: dict[str, bytes] = field(default_factory=dict)
+    status: str | None = None  # FINISHED or FAILED, if it is to be set
 
 
 class Experiment(Protocol):

@@ -23,7 +23,7 @@ class Stamp:
         """The experiment that is up to date, if there is one."""
         if not (self._file.exists() and (self._root / DATABASE).exists()):
             return None
-        state, _, experiment = self._file.read_text().partition(" ")
+        state, _, experiment = self._file.read_text("ascii", "replace").partition(" ")
         return experiment if state == self._state else None
 
     def save(self, experiment_id: str) -> None:

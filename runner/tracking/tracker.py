@@ -62,7 +62,7 @@ class Tracker:
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
-            text=True,
+            encoding="utf-8",
             start_new_session=True,  # an interrupt is the driver's to handle
         )
         threading.Thread(target=self._listen, daemon=True).start()

@@ -42,16 +42,6 @@ class Reads(Scenario):
 """
 
 
-@pytest.fixture
-def own_imports(folder, monkeypatch):
-    monkeypatch.setattr(sys, "path", [*sys.path])
-    monkeypatch.setattr(sys, "dont_write_bytecode", False)
-    yield
-    for name, module in list(sys.modules.items()):
-        if str(vars(module).get("__file__")).startswith(str(folder)):
-            del sys.modules[name]
-
-
 def write(path, text):
     Path(path).parent.mkdir(parents=True, exist_ok=True)
     Path(path).write_text(str(text))

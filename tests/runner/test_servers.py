@@ -16,8 +16,11 @@ from commands import ROOT, TINY, MlflowServer, client_of, runs
 from polars.testing import assert_frame_equal
 
 from deadhead.analysis import StoreError, StoreWarning, load
-from deadhead.runner import sweep
+from deadhead.analysis.store import Store
+from deadhead.runner import replay, sweep
 from deadhead.runner.commands.cli import main
+from deadhead.runner.design import Tracking
+from deadhead.runner.tracking import catch_up
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -71,7 +74,7 @@ def test_a_busy_server_gets_each_run_once_and_the_environment_stays(server, caps
     def busy(number, path):
         if path.endswith("runs/create") and not next(creations):
             return 503, True  # the run is made, and the answer is lost
-        return None if number % 3 else (429, False)
+        return None if number % 3 else (408 if number % 2 else 429, False)
 
     before = dict(os.environ)
     with gateway(server, busy) as uri:
@@ -79,6 +82,8 @@ def test_a_busy_server_gets_each_run_once_and_the_environment_stays(server, caps
         assert "Logged to" in capsys.readouterr().err
         assert_frame_equal(load("busy", uri), rows)
     assert dict(os.environ) == before
+    one = replay("busy", rows.row(-1, named=True), server.uri)
+    assert one.metrics["cost_per_job"] == rows["cost_per_job"][-1]
     assert len(runs(server.uri, "busy")) == 2
 
 
@@ -160,6 +165,6 @@ def test_a_backlog_that_is_being_logged_holds_up_no_other_command(folder, capsys
     sweep(*KEYS, "name=large", "tracking.enabled=false")
     with filelock.FileLock("results/sweeps/large/.mlflow.lock"):  # as its tracker does
         sweep(*KEYS, "name=other")
-        assert main(["report", "large"]) == 0
+        assert catch_up(Store("results").sweep("large"), Tracking()) is None
     assert "Another process is logging large to MLflow." in capsys.readouterr().err
     assert [len(runs(folder / "results", name)) for name in ("large", "other")] == [0, 2]

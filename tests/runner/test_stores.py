@@ -37,6 +37,7 @@ def test_provenance_is_in_the_store_mlflow_and_the_report_without_a_credential(f
     assert "scenario.jobs=30" in run["command"]
     assert (run["git_commit"], run["versions"]["polars"]) == (commit, pl.__version__)
     assert list(run["inputs"]) == [f"{OWN}:Turns"]
+    sweep(*keys[:-1], "tracking.enabled=true")
     assert main(["report", "demo"]) == 0
     (logged,) = runs(folder / "results", "demo")
     assert logged.data.tags["mlflow.source.git.commit"] == commit

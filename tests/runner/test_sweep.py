@@ -16,6 +16,7 @@ from deadhead.analysis import StoreWarning, load, summarize
 from deadhead.runner import SweepError, simulate, sweep
 from deadhead.runner.commands.cli import main
 from deadhead.runner.execution.backlog import Backlog
+from deadhead.sim import InputWarning
 
 pytestmark = pytest.mark.usefixtures("local_ray", "folder")
 
@@ -96,6 +97,28 @@ def test_a_class_from_a_notebook_and_one_from_a_package_run_beside_the_packaged_
         ("Fixed", 2),
         ("Turns", None),
     ]
+
+
+def test_a_users_enum_and_a_helper_on_an_added_path_reach_the_workers_and_a_warning_returns():
+    Path("lib").mkdir()
+    Path("modes.py").write_text(
+        f"""{OWN.read_text()}
+import enum, sys
+sys.path.insert(0, "lib")
+from factor import K
+Mode = enum.Enum("Mode", "near far")
+@dataclass
+class Moded(Turns):
+    mode: Mode = Mode.near
+    def metrics(self):
+        return {{"k": K * (self.mode is Mode.far), "cost_per_job": 0.0}}
+"""
+    )
+    for value in (1, 2):
+        Path("lib/factor.py").write_text(f"K = {value}")
+        with pytest.warns(InputWarning, match="Moded gives cost_per_job"):
+            rows = sweep(*BASE, "policy=modes.py:Moded", "policy.mode=near,far", "replications=1")
+        assert rows["k"].to_list() == [0, value]
 
 
 def test_the_example_experiment_runs(capsys):
