@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from ..lazy_imports import on_demand
 
 if TYPE_CHECKING:
+    from .dijkstra import Dijkstra
     from .graph import Graph, simple_graph
     from .network import MAX_NODES, Streets, index_streets
     from .router import Router, fastest_time, first_step, least_time, new_router, no_streets

@@ -1,0 +1,2 @@
+# Accept every service call that fits
+_target_: deadhead.policies.AcceptGreedy
