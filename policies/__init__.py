@@ -8,6 +8,8 @@ if TYPE_CHECKING:
     from .external import External
     from .hindsight import Hindsight
     from .routing import (
+        AcceptGreedy,
+        AcceptPriced,
         Anticipate,
         Consensus,
         DispatchAll,
@@ -50,6 +52,8 @@ else:
     __getattr__, __dir__ = on_demand(__name__)
 
 __all__ = [
+    "AcceptGreedy",
+    "AcceptPriced",
     "AgentEnd",
     "AgentInsert",
     "AgentTsp",

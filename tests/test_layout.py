@@ -30,7 +30,7 @@ LAYERS = {
     "policies/truckload": ["auctions reoptimisation hierarchical", "values"],
     "sim": ["truckload routing", "files"],
     "sim/truckload": ["scenarios", "results", "engine", "model"],
-    "sim/routing": ["scenarios", "waves", "results", "engine", "solver", "model"],
+    "sim/routing": ["scenarios", "waves calls", "results", "engine", "solver", "model"],
 }
 FILES = sorted(
     path.relative_to(ROOT)

@@ -5,6 +5,8 @@ from typing import TYPE_CHECKING
 from ...sim import on_demand
 
 if TYPE_CHECKING:
+    from .accept_greedy import AcceptGreedy
+    from .accept_priced import AcceptPriced
     from .anticipate import Anticipate
     from .baselines import Reactive, Static
     from .consensus import Consensus

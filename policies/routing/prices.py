@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...sim import Floats, Ints, Records, inline, kernel
+from ...sim.routing import tour_time
 from ...sim.streets import Router, fastest_time, least_time
 
 _LEAST_PRICE = 1e-3  # in calls a minute
@@ -25,55 +26,67 @@ class Future(NamedTuple):
     shares: Floats  # by sample, how much of the rest of the day passes before it comes
     service: Floats
     weights: Floats  # by sample, the expected calls for which it stands
-    drives: Floats  # by row, direction (there, back) and node; row 0 is the depot's
+    home: Floats  # by node, the drive to the depot
+    drives: Floats  # by real call, direction (from it, to it) and node; NaN until they are needed
+    depot: int
+    day_min: float
     smoothing: float
     detour_weight: float
 
 
 @kernel
-def measure_drives(router: Router, future: Future, row: int, node: int) -> None:
-    for place, other in enumerate(future.nodes):
-        future.drives[row, 0, place] = fastest_time(router, node, other)
-        future.drives[row, 1, place] = fastest_time(router, other, node)
+def time_needed(
+    router: Router, calls: Records, future: Future, start: int, route: Ints, now: float
+) -> Floats:
+    """For each sample, the minutes that it would add to a route.
 
-
-class Tour(NamedTuple):
-    start: int
-    calls: Ints
-    rows: Ints  # of `Future.drives`, for each of the calls
-    duration: float
-    depot: int
-    time_left: float  # of the day
-
-
-@kernel
-def time_needed(router: Router, calls: Records, future: Future, tour: Tour) -> Floats:
-    """For each sample, the minutes that it would add to a tour.
-
-    The tour will grow until it fills the day, so its legs are spread over the time that is left.
+    The route will grow until it fills the day, so its legs are spread over the time that is left.
     """
     needed, detours = np.empty(len(future.places)), np.full(len(future.nodes), math.inf)
-    sample, ahead = len(needed) - 1, 0.0
-    after, target = future.drives[0, 1], tour.depot
-    for leg in range(len(tour.calls), -1, -1):
+    duration, left = tour_time(router, calls, start, route, future.depot), future.day_min - now
+    sample, ahead, after, target = len(needed) - 1, 0.0, future.home, future.depot
+    for leg in range(len(route), -1, -1):
         if leg:
-            stop, drives = calls[tour.calls[leg - 1]], future.drives[tour.rows[leg - 1]]
+            stop = calls[route[leg - 1]]
+            drives = _drives(router, future, route[leg - 1], stop.node)
             direct = fastest_time(router, stop.node, target)
             for place in range(len(detours)):
                 detours[place] = min(detours[place], drives[0, place] + after[place] - direct)
-            ahead += direct + stop.service
-            after, target = drives[1], stop.node
+            ahead, after, target = ahead + direct + stop.service, drives[1], stop.node
         else:  # the start moves all the time, so its drives are only estimated
-            direct = least_time(router, tour.start, target)
+            direct = least_time(router, start, target)
             for place, node in enumerate(future.nodes):
-                detour = least_time(router, tour.start, node) + after[place] - direct
+                detour = least_time(router, start, node) + after[place] - direct
                 detours[place] = min(detours[place], max(0.0, detour))
-        while sample >= 0 and (not leg or future.shares[sample] >= 1 - ahead / tour.duration):
+        while sample >= 0 and (not leg or future.shares[sample] >= 1 - ahead / duration):
             place, service = future.places[sample], future.service[sample]
             needed[sample] = service + future.detour_weight * detours[place]
-            if (1 - future.shares[sample]) * tour.time_left < service + future.drives[0, 1, place]:
+            if (1 - future.shares[sample]) * left < service + future.home[place]:
                 needed[sample] = math.inf
             sample -= 1
+    return needed
+
+
+@inline
+def _drives(router: Router, future: Future, call: int, node: int) -> Floats:
+    drives = future.drives[call]
+    if math.isnan(drives[0, 0]):
+        for place, other in enumerate(future.nodes):
+            drives[0, place] = fastest_time(router, node, other)
+            drives[1, place] = fastest_time(router, other, node)
+    return drives
+
+
+@kernel
+def times_needed(
+    router: Router, calls: Records, future: Future, vehicles: Records, routes: Ints, now: float
+) -> Floats:
+    """A row for each vehicle."""
+    needed = np.empty((len(vehicles), len(future.places)))
+    for number, vehicle in enumerate(vehicles):
+        route = routes[number, : vehicle.stops].copy()
+        for sample, time in enumerate(time_needed(router, calls, future, vehicle.node, route, now)):
+            needed[number, sample] = time
     return needed
 
 
@@ -82,15 +95,6 @@ def _odds(future: Future, price: float, needed: float) -> float:
     """Of a vehicle's taking a call, against its rejection."""
     surplus = (1 - price * needed) / future.smoothing
     return math.exp(surplus) if surplus > _NEGLIGIBLE else 0.0
-
-
-@kernel
-def all_odds(future: Future, prices: Floats, needed: Floats) -> Floats:
-    odds = np.empty(needed.shape)
-    for vehicle in range(len(prices)):
-        for sample in range(needed.shape[1]):
-            odds[vehicle, sample] = _odds(future, prices[vehicle], needed[vehicle, sample])
-    return odds
 
 
 @kernel
@@ -104,36 +108,42 @@ def worth(
     """
     value = 0.0
     for _ in range(steps if spare > 0 else 0):
-        value = used = slope = 0.0
-        for sample in range(len(needed)):
-            if odds := _odds(future, price, needed[sample]):
-                weight, share = future.weights[sample], odds / (odds + others[sample])
-                value += weight * future.smoothing * math.log1p(odds / others[sample])
-                used += weight * share * needed[sample]
-                slope += weight * share * (1 - share) * needed[sample] ** 2 / future.smoothing
-        value += price * spare
+        surplus, used, slope = _take(future, needed, others, price)
         change = math.log(used / spare) * used / slope if slope > 0 else -price
-        better = max(_LEAST_PRICE, price + min(max(change, -0.3 * price), 0.3 * price))
-        value, price = value + (better - price) * (spare - used) / 2, better
+        change = max(min(change, 0.3 * price), -0.3 * price, _LEAST_PRICE - price)
+        value = surplus + price * spare + change * (spare - used) / 2
+        price += change
     return value, price
+
+
+@kernel
+def _take(future: Future, needed: Floats, others: Floats, price: float) -> tuple[float, ...]:
+    """A vehicle's surplus at a price, the time that it uses, and how fast that falls with price."""
+    surplus = used = slope = 0.0
+    for sample in range(len(needed)):
+        odds = _odds(future, price, needed[sample])
+        if odds > 0:
+            weight, share = future.weights[sample], odds / (odds + others[sample])
+            surplus += weight * math.log1p(odds / others[sample])
+            used += weight * share * needed[sample]
+            slope += weight * share * (1 - share) * needed[sample] ** 2
+    return surplus * future.smoothing, used, slope / future.smoothing
 
 
 @kernel
 def update_prices(future: Future, prices: Floats, needed: Floats, spare: Floats) -> Floats:
     """Take a step for each vehicle in turn. Return, by vehicle, the `others` of `worth`."""
-    odds = all_odds(future, prices, needed)
-    total, others = np.ones(needed.shape[1]), np.empty(needed.shape)
-    for vehicle in range(len(prices)):
-        if spare[vehicle] <= 0:
-            odds[vehicle] = 0.0
-        total += odds[vehicle]
-    for vehicle in range(len(prices)):
-        own, rest = odds[vehicle], others[vehicle]
+    total, others = np.ones(needed.shape[1]), np.zeros(needed.shape)
+    working = [vehicle for vehicle in range(len(prices)) if spare[vehicle] > 0]
+    for vehicle in working:  # its row holds its own odds until its turn comes
         for sample in range(len(total)):
-            rest[sample] = max(1.0, total[sample] - own[sample])
-        if spare[vehicle] > 0:
-            price = worth(future, needed[vehicle], rest, spare[vehicle], prices[vehicle], 1)[1]
-            prices[vehicle] = price
-            for sample in range(len(total)):
-                total[sample] = rest[sample] + _odds(future, price, needed[vehicle, sample])
+            others[vehicle, sample] = _odds(future, prices[vehicle], needed[vehicle, sample])
+            total[sample] += others[vehicle, sample]
+    for vehicle in working:
+        own, rest = needed[vehicle], others[vehicle]
+        for sample in range(len(total)):
+            rest[sample] = max(1.0, total[sample] - rest[sample])
+        prices[vehicle] = worth(future, own, rest, spare[vehicle], prices[vehicle], 1)[1]
+        for sample in range(len(total)):
+            total[sample] = rest[sample] + _odds(future, prices[vehicle], own[sample])
     return others

@@ -8,7 +8,6 @@ from .network import Streets
 class Dijkstra:
     def __init__(self, streets: Streets) -> None:
         self._streets, graph = streets, streets.graph
-        self._nodes = {name: node for node, name in enumerate(graph.names.tolist())}
         self._by_time, self._by_length = graph.sparse(graph.minutes), graph.sparse(graph.km)
         self._drives: dict[tuple[str, str], tuple[float, float]] = {}
 
@@ -17,7 +16,8 @@ class Dijkstra:
         if source == target:
             return 0.0, 0.0
         if (source, target) not in self._drives:
-            self._drives[source, target] = self._search(self._nodes[source], self._nodes[target])
+            nodes = self._streets.graph.nodes
+            self._drives[source, target] = self._search(nodes[source], nodes[target])
         return self._drives[source, target]
 
     def _search(self, source: int, target: int) -> tuple[float, float]:
@@ -27,6 +27,8 @@ class Dijkstra:
         graph, limit = self._streets.graph, 1.001 * float(self._streets.times(source, target))
         minutes = dijkstra(self._by_time, indices=source, limit=limit)
         on_fastest = minutes[graph.tails] + graph.minutes == minutes[graph.heads]
-        self._by_length.data = np.where(on_fastest & (minutes[graph.heads] <= limit), graph.km, np.inf)
+        self._by_length.data = np.where(
+            on_fastest & (minutes[graph.heads] <= limit), graph.km, np.inf
+        )
         km = dijkstra(self._by_length, indices=source, limit=graph.km.sum() + 1)
         return float(minutes[target]), float(km[target])

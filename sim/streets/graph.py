@@ -1,6 +1,7 @@
 """A street network as nodes and one-way arcs."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -25,6 +26,11 @@ class Graph:
     heads: Ints
     minutes: Floats
     km: Floats
+
+    @cached_property
+    def nodes(self) -> dict[str, int]:
+        """Each node's number, by its name."""
+        return {name: node for node, name in enumerate(self.names.tolist())}
 
     def sparse(self, weights: Floats) -> Any:
         """The arcs as SciPy's graph routines take them. An arc of no weight stays an arc."""

@@ -24,7 +24,9 @@ _ANYWHERE, _EARLY, _LATE = range(3)
 def clusters_of(graph: Graph) -> Ints:
     """By node: 1 in the early cluster, 2 in the late one, and otherwise 0."""
     x, y = graph.points.T
-    near = [lengths_km(x, y, *np.array(centre), graph.geographic) < _RADIUS_KM for centre in _CENTRES]
+    near = [
+        lengths_km(x, y, *np.array(centre), graph.geographic) < _RADIUS_KM for centre in _CENTRES
+    ]
     return np.select(near, [_EARLY, _LATE], _ANYWHERE)
 
 
@@ -73,7 +75,9 @@ class CallDemand:
         if self.pattern == "CTI":
             shares[_LATE] = sizes[_LATE] / (sizes[_EARLY] + sizes[_LATE]) / 2
         elif self.pattern == "CTD":
-            shares[_LATE] = np.interp(minutes, [0, self.day_min], [_LATE_AT_START, _LATE_AT_END]) / 2
+            shares[_LATE] = (
+                np.interp(minutes, [0, self.day_min], [_LATE_AT_START, _LATE_AT_END]) / 2
+            )
         if self.pattern != "UTI":
             shares[_EARLY] = 0.5 - shares[_LATE]
         shares[_ANYWHERE] = 1 - shares.sum(axis=0)

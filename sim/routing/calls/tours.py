@@ -85,7 +85,7 @@ def _improve(times: Floats, order: Ints, first: int) -> bool:
 
 @inline
 def _move(order: Ints, first: int, last: int, gap: int, backward: bool) -> None:
-    """Put a segment behind the position `gap`. Reversing two neighbours and then both swaps them."""
+    """Put a segment behind position `gap`. Reversing two stretches, and then both, swaps them."""
     if not backward:
         _reverse(order, first, last)
     if gap < first:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from ...lazy_imports import on_demand
 
 if TYPE_CHECKING:
+    from .service_calls import ServiceCalls
     from .solomon import Solomon
     from .waves import Waves
 else:

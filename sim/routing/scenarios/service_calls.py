@@ -77,7 +77,9 @@ class ServiceCalls(SteppedScenario):
     def _defaults(self) -> dict[str, Any]:
         if self.instance is None:
             if self.first_routes:
-                raise FieldError("first_routes", "visit the calls of scenario.instance, so set that")
+                raise FieldError(
+                    "first_routes", "visit the calls of scenario.instance, so set that"
+                )
             return _GENERATED
         if self.static_calls is not None:
             raise FieldError("static_calls", "is for drawn days, but scenario.instance is set")
@@ -142,7 +144,9 @@ class ServiceCalls(SteppedScenario):
         if self.depot is not None:
             if (node := streets.graph.nodes.get(str(self.depot))) is None:
                 hint = suggestion(str(self.depot), streets.graph.names[:3].tolist())
-                raise FieldError("depot", f"is {self.depot}, which is no node that was kept. {hint}")
+                raise FieldError(
+                    "depot", f"is {self.depot}, which is no node that was kept. {hint}"
+                )
             return node
         if is_arc_list(self.streets) and count == _VIENNA_NODES:
             return _VIENNA_DEPOT
@@ -177,7 +181,9 @@ class ServiceCalls(SteppedScenario):
             return self._given_routes(self.first_routes, static)
         routes = plan_first_routes(self._streets, static, depot, self.vehicles, self.day_min)
         if routes is None:
-            problem = f"no routes were found on which they serve the {len(static)} calls of minute 0"
+            problem = (
+                f"no routes were found on which they serve the {len(static)} calls of minute 0"
+            )
             advice = "Add vehicles, or give scenario.first_routes"
             raise FieldError("vehicles", f"is {self.vehicles}, and {problem} in time. {advice}")
         return routes + [np.empty(0, np.int64)] * (self.vehicles - len(routes))
@@ -196,9 +202,14 @@ class ServiceCalls(SteppedScenario):
         if left.any():
             node = self._streets.graph.names[static["node"][left][0]]
             raise file.error(f"no route visits the call of minute 0 at node {node}")
-        routes, depot = [stops[given.vehicles == n] for n in range(self.vehicles)], self._demand.depot
+        routes, depot = (
+            [stops[given.vehicles == n] for n in range(self.vehicles)],
+            self._demand.depot,
+        )
         for number, route in enumerate(routes, 1):
             back = tour_time(self._streets.router, static, depot, route, depot)
             if back > self.day_min + TOLERANCE:
-                raise file.error(f"vehicle {number} would be back at {back:g}, after {self.day_min:g}")
+                raise file.error(
+                    f"vehicle {number} would be back at {back:g}, after {self.day_min:g}"
+                )
         return routes
