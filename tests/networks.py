@@ -1,8 +1,11 @@
 """Made-up street networks."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from deadhead.sim.streets import simple_graph
+from deadhead.sim.streets import index_streets, simple_graph
+from deadhead.sim.truckload.model import make_jobs, street_layout
 
 
 def town(side, seed):
@@ -23,3 +26,17 @@ def town(side, seed):
         np.char.add("n", nodes.astype(str)), points, False, tails, heads, minutes, km
     )
     return whole.among(whole.largest_part())
+
+
+def on_streets(world):
+    """The same world in a town whose drives take up to an hour or so."""
+    graph = town(7, seed=0)
+    streets = index_streets(replace(graph, minutes=32 * graph.minutes))
+    old, count = world.jobs, len(graph.names)
+    routes = 5 * np.column_stack([old["origin"], old["destination"]]) % count
+    layout = street_layout(streets, routes, routes, routes, 5 * world.starts % count)
+    same = "announced earliest_pickup due handling delay_cost rejection_cost size loading"
+    same += " pickup_due earliest_delivery"
+    kinds = np.array(world.rules.kind_names)[old["kind"]]
+    jobs = make_jobs(layout, world.rules, **{name: old[name] for name in same.split()}, kinds=kinds)
+    return replace(world, space=layout.space, jobs=jobs, starts=layout.bases, sample=layout.sample)

@@ -3,7 +3,7 @@
 # A vehicle is like any other, and a drive is planned to take the same time at any hour. Where
 # there is a capacity, a policy for full loads carries one load at a time.
 UNIFORM_FLEET = frozenset(
-    {"rejection", "diversion", "terminals", "matrix", "random_travel", "capacity"}
+    {"rejection", "diversion", "terminals", "matrix", "streets", "random_travel", "capacity"}
 )
 # What `serve` prices, so a policy that takes all its costs from there supports it.
 PRICED_BY_SERVE = UNIFORM_FLEET | {

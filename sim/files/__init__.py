@@ -28,6 +28,7 @@ if TYPE_CHECKING:
         FleetFile,
         FleetVehicle,
         Sites,
+        Snapped,
         StreetMap,
         TripLog,
         Wanted,

@@ -49,6 +49,14 @@ class Streets:
         nodes, numbers = _routes(self.router, sources, targets).reshape(-1, 2).T
         return nodes, numbers
 
+    def nearest(self, centres: Ints) -> Ints:
+        """For each node, the number among the centres of that with the quickest round trip."""
+        from scipy.sparse.csgraph import dijkstra
+
+        arcs = self.graph.sparse(self.graph.minutes)
+        there, back = (dijkstra(it, indices=centres) for it in (arcs, arcs.T.tocsr()))
+        return (there + back).argmin(axis=0)
+
     def renumbered(self, order: Ints) -> "Streets":
         """The same network, whose node `n` is this one's `order[n]`. The labels are shared."""
         index, arcs = self.index, self.index.arcs.copy()

@@ -6,6 +6,7 @@ from itertools import count
 
 import pytest
 from fleets import full_world
+from networks import on_streets
 from release import presets
 from worlds import run
 
@@ -30,7 +31,7 @@ OFF = {
 }
 # These come with another feature.
 IMPLIED = {"rejection": "hard_windows", "shifts": "rosters"}
-TESTED = [*OFF, "matrix", "kinds", "rejection", "return_by"]
+TESTED = [*OFF, "matrix", "streets", "kinds", "rejection", "return_by"]
 MIXES = 4
 
 
@@ -44,6 +45,8 @@ def world_with(feature):
     off = {key: value for name in OFF.keys() - {feature} for key, value in OFF[name].items()}
     if feature == "return_by":
         return replace(world := world_with(None), rules=replace(world.rules, return_by=2000.0))
+    if feature == "streets":
+        return on_streets(world_with("diversion"))
     wanted = {feature, *(name for name, cause in IMPLIED.items() if cause == feature)} - {None}
     for seed in count():
         world = full_world(seed, jobs=45, vehicles=8, **off, rejection="rejection" in wanted)
@@ -73,6 +76,7 @@ def test_a_policy_passes_the_audit_with_each_feature_or_is_refused(name):
     assert build().supports is not None
     worlds = [world_with(feature) for feature in TESTED]
     worlds += [full_world(seed, jobs=45, vehicles=8) for seed in range(MIXES)]
+    worlds.append(on_streets(worlds[-1]))
     for world in worlds:
         policy = build()
         if unsupported(policy, world.rules.features):

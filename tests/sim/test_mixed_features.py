@@ -7,6 +7,7 @@ import pytest
 from fleets import full_world
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from networks import on_streets
 from worlds import run
 
 from deadhead.sim import RuleError
@@ -42,6 +43,12 @@ class Shuffles(Policy):
 @given(st.integers(0, 10**6))
 def test_any_decisions_pass_the_audit(seed):
     outcome = run(full_world(seed, hard_windows=False), Shuffles())
+    assert (outcome.delivered | outcome.cancelled).all()
+
+
+@given(st.integers(0, 10**6))
+def test_any_decisions_pass_the_audit_on_streets(seed):
+    outcome = run(on_streets(full_world(seed, hard_windows=False)), Shuffles())
     assert (outcome.delivered | outcome.cancelled).all()
 
 

@@ -41,7 +41,8 @@ def read_streets(
     dialect = dialect._replace(sheet=None, date_order=None, time_unit=None, time_zone=None)
     key = "streets", sites and (sites.path, sites.digest), dialect
     network = file.parsed(key, lambda: _read(file, sites, dialect))
-    return file.parsed((key, snap_m), lambda: _named(file, network, snap_m))
+    whole = key, file.path, file.digest, snap_m
+    return file.parsed(whole, lambda: replace(_named(file, network, snap_m), key=whole))
 
 
 def _read(file: InputFile, places: InputFile | None, dialect: Dialect) -> _Network:

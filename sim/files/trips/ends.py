@@ -18,6 +18,7 @@ from ..tables import (
     read_points,
 )
 from .sites import Sites
+from .snapping import snap_ends
 from .titles import ENDS
 
 
@@ -27,6 +28,7 @@ class Ends(NamedTuple):
     sites: Ints | None  # with a matrix, rows of origin and destination
     site_title: str | None  # of the column of the sites file that has the log's names
     named: dict[str, Ints]  # for each end that is a site, its rows in the sites file
+    nodes: Ints | None  # with streets, rows of origin and destination
 
 
 def find_ends(table: Columns, sites: Sites | None) -> list[str]:
@@ -58,6 +60,10 @@ def _names_sites(table: Columns, column: int, sites: Sites) -> bool:
     return any(2 * int(texts.is_in(names).sum()) > len(texts) for names in sites.names.values())
 
 
+def _only_numbers(sites: Sites) -> bool:
+    return any(names[0].isdecimal() for names in sites.names.values())
+
+
 def _find_end(table: Columns, end: str, sites: Sites | None) -> list[str]:
     def fits(column: int) -> bool:
         return _names_sites(table, column, sites) if sites else False
@@ -67,6 +73,9 @@ def _find_end(table: Columns, end: str, sites: Sites | None) -> list[str]:
         column = table.find(end)
     elif any(table.chosen.get(name) for name in axes):
         column = None
+    elif axes and sites and sites.streets and _only_numbers(sites):
+        # A zone's number would pass for a node's, so only the standard title comes before these.
+        column = table.find(end, [end], fits)
     elif (column := table.find(end, fits=fits)) is None and not axes:
         if not (sites and sites.drives):
             column = table.find(end, fits=lambda column: holds_points(table.sheet, column))
@@ -111,7 +120,7 @@ def read_ends(table: Columns, sites: Sites | None) -> Ends:
             found[end] = lookup(sheet.text(column), rows, -1)
             _reject_unknown(sheet, column, found[end] < 0, sites, title)
             x, y = (axis[found[end]] for axis in sites.points.T)
-            if not sites.drives:
+            if not (sites.drives or sites.streets):
                 sheet.reject(np.isnan(x), column, f"which has no place in {sites.path}")
             places[end] = Places(x, y, sites.geographic)
     origins, destinations = (places[end] for end in ENDS)
@@ -119,4 +128,5 @@ def read_ends(table: Columns, sites: Sites | None) -> Ends:
         problem = "origins and destinations must both have lat and lon, or both x and y"
         raise sheet.file.error(problem, sheet.header_line)
     pairs = np.column_stack(list(found.values())) if sites and sites.drives else None
-    return Ends([*origins[:2], *destinations[:2]], origins.geographic, pairs, title, found)
+    nodes = snap_ends(table, sites.streets, places, found) if sites and sites.streets else None
+    return Ends([*origins[:2], *destinations[:2]], origins.geographic, pairs, title, found, nodes)

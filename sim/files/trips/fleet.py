@@ -15,7 +15,6 @@ from .duties import SHIFT, Duty, read_duties
 from .ends import naming_columns
 from .hints import FLEET_HINTS
 from .kinds import kinds_of, read_kinds
-from .named_places import read_named_places
 from .sites import Sites, read_place
 from .titles import FLEET
 
@@ -43,12 +42,10 @@ class FleetFile:
     warnings: list[str]
 
 
-def read_fleet(
-    file: InputFile, sites: InputFile | None, matrix: InputFile | None, dialect: Dialect
-) -> FleetFile:
+def read_fleet(file: InputFile, places: Sites | None, dialect: Dialect) -> FleetFile:
     """Where sites are known, a base's name comes before its coordinates."""
-    places, dialect = read_named_places(sites, matrix, dialect), dialect._replace(sheet=None)
-    key = "fleet", dialect, *(other and other.digest for other in (sites, matrix))
+    dialect = dialect._replace(sheet=None)
+    key = "fleet", dialect, places and places.key
     return file.parsed(key, lambda: _read(Columns(file, FLEET, dialect), places))
 
 

@@ -24,7 +24,6 @@ from ..tables import (
 from .ends import find_ends, read_ends
 from .hints import KIND_HINT, LOG_HINTS, SIZE_HINT
 from .kinds import read_kinds
-from .named_places import read_named_places
 from .outliers import Outliers, find_outliers
 from .proposal import columns_not_found
 from .schedule import Wanted, durations, find_schedule, read_schedule
@@ -52,6 +51,7 @@ class TripLog:
     routes: list[Floats]  # origin x, origin y, destination x, destination y
     geographic: bool  # x and y are longitude and latitude
     sites: Ints | None  # with a matrix, rows of origin and destination
+    nodes: Ints | None  # with streets, likewise
     site_title: str | None  # of the column of the sites file that has the log's names
     named: dict[str, Ints]  # for each end that is a site, its rows in the sites file
     kinds: tuple[list[str], Ints] | None  # the different ones, and each row's among them
@@ -75,6 +75,7 @@ class TripLog:
         rows = rows[np.argsort(self.announced[rows], kind="stable")]
         earliest = None if self.earliest_pickup is self.announced else self.earliest_pickup
         ends = self.routes[::-1] if self.sites is None else self.sites.T
+        ends = ends if self.nodes is None else self.nodes.T
         keys = self.due, earliest, *ends, *self.durations.values(), self.ids
         # Each key sorts only the stretches of rows that all keys before it leave tied.
         places, groups = np.arange(len(rows)), self.announced[rows]
@@ -96,14 +97,11 @@ class TripLog:
 
 def read_trips(
     file: InputFile,
-    sites: InputFile | None,
-    matrix: InputFile | None,
+    places: Sites | None,
     dialect: Dialect,
     wanted: Wanted,
 ) -> TripLog:
-    places = read_named_places(sites, matrix, dialect)
-    others = tuple(other and (other.path, other.digest) for other in (sites, matrix))
-    key = "trips", others, dialect, wanted
+    key = "trips", places and places.key, dialect, wanted
     return file.parsed(key, lambda: _read(Columns(file, LOG, dialect), places, wanted))
 
 

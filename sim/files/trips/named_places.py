@@ -1,5 +1,7 @@
 """All that a scenario's files say of named places."""
 
+from dataclasses import replace
+
 from ..input_file import InputFile
 from ..tables import Dialect
 from .matrix import read_matrix
@@ -16,7 +18,8 @@ def read_named_places(
 
     def read() -> Sites | None:
         found = read_sites(sites, dialect, with_places=not matrix) if sites else None
-        return read_matrix(matrix, found, dialect) if matrix else found
+        found = read_matrix(matrix, found, dialect) if matrix else found
+        return found and replace(found, key=(key, matrix and (matrix.path, matrix.digest)))
 
     key = "sites", sites and (sites.path, sites.digest), dialect
     return holder.parsed((*key, not matrix), read) if (holder := matrix or sites) else None

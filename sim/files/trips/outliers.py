@@ -38,7 +38,7 @@ def find_outliers(
         return []
     announced, due = schedule.announced, schedule.due
     with np.errstate(all="ignore"):  # bad rows hold anything
-        problems = _places(ends, some) if ends.sites is None else {}
+        problems = _places(ends, some) if ends.sites is None and ends.nodes is None else {}
         away = abs(announced - np.median(announced[some]))
         problems["a time far from all the others"] = away > far_limit(away[some], _FAR_MIN)
         if schedule.clock.zero < 0 and schedule.clock.unit_min:
@@ -71,6 +71,7 @@ def _copies(ids: NDArray[Any], announced: Floats, ends: Ends, good: Bools) -> Bo
     import polars as pl
 
     columns = [good, announced, *(ends.routes if ends.sites is None else ends.sites.T)]
+    columns += [] if ends.nodes is None else [*ends.nodes.T]
     rows = pl.DataFrame(columns).with_columns(id=pl.Series(ids.astype(str)))
     copy = ~pl.struct(pl.all()).is_first_distinct() & (pl.col("id") != "")
     return rows.select(copy).to_series().to_numpy()

@@ -1,8 +1,9 @@
 """A file of named places."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -58,6 +59,7 @@ class Sites:
     warnings: list[str]
     drives: Drives | None = None
     streets: StreetMap | None = None
+    key: Hashable = None  # differs between readings that may differ
     hours: Floats | None = None  # rows of when each opens and closes; NaN where it is always open
 
     def where(self, title: str) -> str:
@@ -96,7 +98,7 @@ class Sites:
         used = set(distinct.tolist())
         rows = self.rows(title := self.title_for(used), used)
         found = np.array([rows.get(name, -1) for name in distinct.tolist()], dtype=np.int64)
-        if not self.drives:
+        if not (self.drives or self.streets):
             found[np.isnan(self.points[found, 0])] = -1
         return found[inverse].reshape(names.shape), self.where(title)
 
@@ -153,6 +155,7 @@ def _pairs(names: NDArray[np.str_], which: Bools) -> str:
     return some([f"from {names[a]} to {names[b]}" for a, b in pairs[:3]], len(pairs))
 
 
+@lru_cache(maxsize=2**16)
 def plain_name(name: str) -> str:
     """Without what spreadsheets and scripts change: letter case, spacing, 007 to 7, 7 to 7.0."""
     number = re.fullmatch(r"0*(\d+)(?:\.0+)?", name)

@@ -27,10 +27,13 @@ class StreetMap:
 
     def snap(self, points: Floats, sites: Ints | None = None) -> Snapped:
         """The nearest nodes. If the points are those of sites, a site that is a node stays."""
-        nodes = np.full(len(points), -1) if sites is None else self.site_nodes[sites]
+        nodes = np.full(len(points), -1)
+        if sites is not None:
+            nodes[sites >= 0] = self.site_nodes[sites[sites >= 0]]
         metres = np.where(nodes < 0, np.inf, 0.0)
-        tree, numbers = self._tree
-        if len(numbers) and (wanted := (nodes < 0) & np.isfinite(points).all(axis=1)).any():
+        wanted = (nodes < 0) & np.isfinite(points).all(axis=1)
+        if wanted.any() and len(self._tree[1]):
+            tree, numbers = self._tree
             nodes[wanted] = numbers[tree.query(self._embedded(points[wanted]))[1]]
             graph = self.streets.graph
             (x, y), (to_x, to_y) = points[wanted].T, graph.points[nodes[wanted]].T

@@ -24,9 +24,7 @@ _ANYWHERE, _EARLY, _LATE = range(3)
 def clusters_of(graph: Graph) -> Ints:
     """By node: 1 in the early cluster, 2 in the late one, and otherwise 0."""
     x, y = graph.points.T
-    near = [
-        lengths_km(x, y, *np.array(centre), graph.geographic) < _RADIUS_KM for centre in _CENTRES
-    ]
+    near = [lengths_km(x, y, a, b, graph.geographic) < _RADIUS_KM for a, b in np.array(_CENTRES)]
     return np.select(near, [_EARLY, _LATE], _ANYWHERE)
 
 

@@ -121,9 +121,7 @@ class ServiceCalls(SteppedScenario):
 
     @cached_property
     def _sites(self) -> Sites:
-        titles = (self.columns or {}).items()
-        columns = tuple(sorted((name, None if it is None else str(it)) for name, it in titles))
-        dialect = Dialect(columns, distance_unit=self.distance_unit)
+        dialect = Dialect.of(self.columns, ())._replace(distance_unit=self.distance_unit)
         return read_streets(self.streets, self.sites, dialect, snap_m=0.0)
 
     @property

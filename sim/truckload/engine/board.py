@@ -13,6 +13,7 @@ from numba.experimental import structref
 
 from ...arrays import Floats, Ints, Records
 from ...kernels import inline, kernel
+from ...streets import Router, fastest_time, first_step, least_time, no_streets
 from .conditions import Conditions, after_driving, driven, shift_at
 
 NONE = -1
@@ -56,13 +57,15 @@ class Board(structref.StructRefProxy):  # type: ignore[misc]
     on_roads: bool
     road_times: Floats  # by source and target, on a road network or a matrix
     next_places: Ints  # likewise, the first place that the shortest path leads to; or empty
+    on_streets: bool  # then it is also on roads, but has no tables of them
+    # Only a board with conditions has a router, so a plain fleet compiles no code for streets.
+    streets: Router | None
     conditions: Conditions | None
 
 
 structref.define_proxy(Board, _BoardType, list(Board.__annotations__))
 
 
-@kernel
 def new_board(
     state: tuple[Records, Ints, Records, Ints, Records],
     pace: float,
@@ -70,8 +73,24 @@ def new_board(
     empty_cost: float,
     conditions: Conditions | None,
 ) -> Board:
-    no_roads = False, np.empty((0, 0)), np.empty((0, 0), np.int64)
-    return Board(*state, pace, radius, empty_cost, 0.0, *no_roads, conditions)
+    streets = None if conditions is None else no_streets()
+    return _new_board(state, (pace, radius, empty_cost), streets, conditions)
+
+
+@kernel
+def _new_board(
+    state: tuple[Records, ...],
+    constants: tuple[float, ...],
+    streets: Router | None,
+    conditions: Conditions | None,
+) -> Board:
+    no_roads = False, np.empty((0, 0)), np.empty((0, 0), np.int64), False
+    return Board(*state, *constants, 0.0, *no_roads, streets, conditions)
+
+
+@kernel
+def lay_streets(board: Board, streets: Router) -> None:
+    board.on_roads, board.on_streets, board.streets = True, True, streets
 
 
 @kernel
@@ -83,7 +102,7 @@ def lay_roads(board: Board, times: Floats, next_places: Ints) -> None:
 def with_waiting_cost(board: Board, cost: float) -> Board:
     """A view of the same state in which schedules also pay for waiting."""
     state = board.jobs, board.successors, board.vehicles, board.revisions, board.places
-    roads = board.on_roads, board.road_times, board.next_places
+    roads = board.on_roads, board.road_times, board.next_places, board.on_streets, board.streets
     return Board(*state, board.pace, board.radius, board.empty_cost, cost, *roads, board.conditions)
 
 
@@ -91,12 +110,32 @@ def with_waiting_cost(board: Board, cost: float) -> Board:
 def travel_time(board: Board, source: int, target: int) -> float:
     """The time to drive from one place to another, at the day's mean speed."""
     if board.on_roads:
-        return board.road_times[source, target]
+        return _road_time(board, board.streets, source, target)
     a, b = board.places[source], board.places[target]
     distance = math.sqrt((a.x - b.x) ** 2 + (a.y - b.y) ** 2 + (a.z - b.z) ** 2)
     if board.radius:
         distance = 2 * board.radius * math.asin(min(1.0, distance / (2 * board.radius)))
     return distance * board.pace
+
+
+@inline
+def least_travel_time(board: Board, source: int, target: int) -> float:
+    """A lower bound on `travel_time`. On streets it is found much sooner; elsewhere it is exact."""
+    return _least_travel_time(board, board.streets, source, target)
+
+
+@inline
+def _road_time(board: Board, streets: Router | None, source: int, target: int) -> float:
+    if streets is not None and board.on_streets:
+        return fastest_time(streets, source, target) * board.pace
+    return board.road_times[source, target]
+
+
+@inline
+def _least_travel_time(board: Board, streets: Router | None, source: int, target: int) -> float:
+    if streets is not None and board.on_streets:
+        return least_time(streets, source, target) * board.pace
+    return travel_time(board, source, target)
 
 
 @inline
@@ -140,10 +179,29 @@ def _follow(board: Board, vehicle: Records, now: float) -> None:
     elif not board.on_roads:
         whole = driven(board.conditions, vehicle.time, vehicle.arrives)
         _drive(board, vehicle, driven(board.conditions, vehicle.time, now) / whole)
+    elif board.on_streets:
+        _drive_to_node(board.streets, board.conditions, vehicle, now)
     elif len(board.next_places):
         _drive_on(board, vehicle, now)
     else:
         vehicle.place, vehicle.time = vehicle.target, vehicle.arrives
+
+
+@kernel
+def _drive_to_node(
+    streets: Router | None, conditions: Conditions | None, vehicle: Records, now: float
+) -> None:
+    """Move a vehicle to the next node of its route. Its speed follows from when it arrives."""
+    if streets is None:
+        return
+    while vehicle.time < now and vehicle.place != vehicle.target:
+        step = first_step(streets, vehicle.place, vehicle.target)
+        if step.time == step.route_time:
+            vehicle.time = vehicle.arrives
+        else:
+            drive = driven(conditions, vehicle.time, vehicle.arrives) * step.time / step.route_time
+            vehicle.time = after_driving(conditions, vehicle.time, drive)
+        vehicle.place = step.node
 
 
 @inline

@@ -15,6 +15,7 @@ class Drives:
     ) -> None:
         self._clock, self._writer, self._travel, self._log = clock, writer, travel, log
         self._turns_anywhere, self._rules = world.space.turns_anywhere, world.rules
+        self._turns_on_the_way = world.space.turns_anywhere or world.space.turns_at_nodes
 
     def ready(self, truck: Truck) -> float:
         """The soonest that a vehicle can set off."""
@@ -41,7 +42,8 @@ class Drives:
             factor = travel.factor(stop)
             divertible = divertible and not self.meets_break(truck, target, factor)
             drive = self.preview(truck, target, factor)
-            drive.source = writer.places[writer.place[truck.id]].item()
+            drive.origin = writer.place[truck.id]
+            drive.source = writer.places[drive.origin].item()
             planned = drive if divertible else self.preview(truck, target)
             writer.set_off(truck.id, target, self._clock.now)
         truck.drive = drive
@@ -62,7 +64,7 @@ class Drives:
     def cannot_turn(self, truck: Truck) -> bool:
         """Whether a vehicle is between two places, and it is not known when it can turn."""
         assert truck.drive is not None
-        known = not self._travel.random or self._turns_anywhere
+        known = not self._travel.random or self._turns_on_the_way
         return not known and truck.drive.departure < self._clock.now
 
     def lock(self, truck: Truck) -> float:
@@ -80,8 +82,8 @@ class Drives:
         if truck.locked or drive.arrival <= self._clock.now or self.cannot_turn(truck):
             self.end(truck)
             return
-        if self._turns_anywhere and self._travel.random:  # it stops where it truly is
-            writer.retrace(truck.id, drive.source, drive.departure, drive.arrival, drive.target)
+        if self._turns_on_the_way and self._travel.random:  # it stops where it truly is
+            writer.retrace(truck.id, drive)
         writer.board()
         place, time = writer.place[truck.id], writer.time[truck.id]
         reached = place

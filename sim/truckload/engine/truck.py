@@ -33,7 +33,8 @@ class Drive:
     free: float  # the end of the breaks that fell due on the way; otherwise the arrival
     driven: float = 0.0  # at its end, since the last break
     factor: float = 1.0  # of the planned travel time
-    source: tuple[float, ...] = ()  # the record of the place, kept where the factor is random
+    origin: int = NONE  # the place where it began, and
+    source: tuple[float, ...] = ()  # its record, both kept where the factor is random
     homeward: bool = False  # to the base, after a shift
 
 

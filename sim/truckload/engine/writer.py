@@ -11,14 +11,25 @@ import numpy as np
 from ...arrays import Records
 from ...clock import Clock
 from ...kernels import kernel, specialised
-from ..model import Job, MatrixSpace, RoadSpace, Space, World
-from .board import NONE, PLACE, VEHICLE, Board, advance, lay_roads, new_board, travel_time
+from ..model import Job, MatrixSpace, RoadSpace, Space, StreetSpace, World
+from .board import (
+    NONE,
+    PLACE,
+    VEHICLE,
+    Board,
+    advance,
+    lay_roads,
+    lay_streets,
+    new_board,
+    travel_time,
+)
 from .conditions import after_driving, conditions_of, mean_speed_factor, speed_of
 from .log import Log
 from .progress import driver_of
 from .records import announce, begin_loading, excuse_lateness, lock, new_state
 from .schedules import outset
 from .timing import driven_at
+from .truck import Drive
 
 
 class BoardWriter:
@@ -42,6 +53,8 @@ class BoardWriter:
             lay_roads(self._board, space.shortest / speed, space.next_places.copy())
         elif isinstance(space, MatrixSpace):
             lay_roads(self._board, space.matrix.times / factor, np.empty((0, 0), np.int64))
+        elif isinstance(space, StreetSpace):
+            lay_streets(self._board, space.streets.router)
         self._clock, self.as_of = clock, 0.0
         self._excuses = rules.hard_windows and rules.uncertain
 
@@ -133,13 +146,13 @@ class BoardWriter:
         """Take back the locked pickup of a vehicle that shares."""
         _unload(self._board, vehicle, job)
 
-    def retrace(
-        self, vehicle: int, source: tuple[float, ...], departed: float, arrives: float, target: int
-    ) -> None:
-        """Replace the plan of a move that is under way by its true course from a point."""
-        self.places[self._spot[vehicle]] = source
-        self.expect(vehicle, self._spot[vehicle], departed)
-        self._arrives[vehicle], self._target[vehicle], self.as_of = arrives, target, math.nan
+    def retrace(self, vehicle: int, drive: Drive) -> None:
+        """Replace the plan of a drive that is under way by its true course."""
+        if drive.origin == self._spot[vehicle]:  # which has moved on with the vehicle
+            self.places[drive.origin] = drive.source
+        self.expect(vehicle, drive.origin, drive.departure)
+        self._arrives[vehicle], self._target[vehicle] = drive.arrival, drive.target
+        self.as_of = math.nan
 
 
 def _bound(function: Callable[..., Any], first: object, *example: object) -> Any:

@@ -17,4 +17,5 @@ from .space import (
     node_layout,
     open_layout,
 )
+from .streets import StreetSpace, street_layout
 from .world import Terminals, World

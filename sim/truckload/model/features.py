@@ -8,6 +8,7 @@ FEATURES = {
     "diversion": "diversion",
     "terminals": "queues at terminals",
     "matrix": "a matrix of road times",
+    "streets": "a street network",
     "speed_by_hour": "speeds by hour",
     "random_travel": "random travel times",
     "shifts": "shifts",

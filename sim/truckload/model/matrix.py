@@ -9,7 +9,7 @@ from ...arrays import Floats, Ints
 from ...errors import InputError
 from .space import Layout, Space, embed
 
-_ZONES = 8
+ZONES = 8
 
 
 @dataclass(frozen=True)
@@ -66,8 +66,8 @@ def matrix_layout(
     chosen to suit the first. `coordinates` has a row per site, only to draw it, and may hold NaN.
     """
     count = len(matrix.names)
-    centres = _central(matrix.times, typical.ravel(), _ZONES)
-    (depot,) = _central(matrix.times, typical[:, 0], 1)
+    centres = central(matrix.times, typical.ravel(), ZONES)
+    (depot,) = central(matrix.times, typical[:, 0], 1)
     sites = np.concatenate([centres, np.setdiff1d(np.arange(count), centres)])  # by place
     places = np.argsort(sites)  # by site
     pairs = np.ix_(sites, sites)
@@ -86,7 +86,7 @@ def matrix_layout(
     return Layout(space, int(places[depot]), places[sample], places[routes], placed_bases)
 
 
-def _central(times: Floats, visits: Ints, count: int) -> Ints:
+def central(times: Floats, visits: Ints, count: int) -> Ints:
     """Up to so many visited sites, each the one that most shortens the round trips to the rest."""
     sites, weights = np.unique(visits, return_counts=True)
     between = times[np.ix_(sites, sites)].astype(float)

@@ -23,6 +23,7 @@ class Space(ABC):
 
     even_speed: ClassVar[bool] = True  # every drive takes its distance divided by `speed`
     turns_anywhere: ClassVar[bool] = False  # if not, a vehicle can turn only at a place
+    turns_at_nodes: ClassVar[bool] = False  # the places that a drive passes are known
 
     points: Floats  # a row (x, y, z) per place; z is 0 on a plane
     zones: Ints

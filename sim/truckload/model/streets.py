@@ -17,6 +17,7 @@ class StreetSpace(Space):
     """Vehicles take the fastest route, and can turn at its next node. Places are node numbers."""
 
     even_speed = False
+    turns_at_nodes = True
 
     streets: Streets
 
@@ -41,7 +42,9 @@ def street_layout(
     graph = streets.graph
     radius = EARTH_RADIUS_KM if graph.geographic else 0.0
     points = embed(graph.points, radius)
-    space = StreetSpace(points, zones, len(centres), count, 1.0, radius, graph.names, streets=streets)
+    space = StreetSpace(
+        points, zones, len(centres), count, 1.0, radius, graph.names, streets=streets
+    )
     placed_bases = None if bases is None else places[bases]
     return Layout(space, int(places[depot]), places[sample], places[routes], placed_bases)
 

@@ -7,16 +7,20 @@ from functools import cached_property
 import numpy as np
 
 from ...auditing import Row
-from ..model import Calendar, MatrixSpace, RoadSpace, World
+from ...streets import Dijkstra
+from ..model import Calendar, MatrixSpace, RoadSpace, StreetSpace, World
 
 Point = tuple[float, float]
-Spot = Point | str  # in a matrix, the name of a site
+Spot = Point | str  # on roads, the name of a site or node
 
 
 class AuditMap:
     def __init__(self, world: World) -> None:
         self._space, self._rules = world.space, world.rules
         self._matrix = world.space.matrix if isinstance(world.space, MatrixSpace) else None
+        self._streets = (
+            Dijkstra(world.space.streets) if isinstance(world.space, StreetSpace) else None
+        )
         names = [] if world.space.names is None else world.space.names.tolist()
         self._site_hours = world.site_hours
         self._laid_out: dict[Calendar, tuple[float, list[tuple[float, float]]]] = {}
@@ -38,12 +42,16 @@ class AuditMap:
 
     def distance(self, a: Spot, b: Spot) -> float:
         if isinstance(a, str) or isinstance(b, str):
+            if self._streets:
+                return self._streets.drive(str(a), str(b))[1]
             assert self._matrix
             return float(self._matrix.distances[self._sites[a], self._sites[b]])
         return self._by_road[a, b] if isinstance(self._space, RoadSpace) else self._straight(a, b)
 
     def drive(self, a: Spot, b: Spot) -> float:
         """The time that it takes with no congestion."""
+        if self._streets:
+            return self._streets.drive(str(a), str(b))[0]
         if self._matrix:
             return float(self._matrix.times[self._sites[a], self._sites[b]])
         return self.distance(a, b) / self._space.speed

@@ -10,7 +10,17 @@ from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints
 from ...errors import FieldError, InputError
-from ...files import FAR_KM, FleetFile, FleetVehicle, InputFile, Sites, kinds_of, lengths_km, listed
+from ...files import (
+    FAR_KM,
+    FleetFile,
+    FleetVehicle,
+    InputFile,
+    Sites,
+    Snapped,
+    kinds_of,
+    lengths_km,
+    listed,
+)
 from ..model import Calendar, Layout, Shift
 from .base import MAX_VEHICLES
 from .calendars import LocalTime, calendar_of, daily_shift
@@ -122,7 +132,9 @@ class Roster:
         return starts
 
     def bases(self, sites: Sites | None, geographic: bool) -> NDArray[Any] | None:
-        """Of the vehicles that have one: rows of x and y or, with a matrix, its sites."""
+        """Of the vehicles that have one: rows of x and y or, on roads, their sites or nodes."""
+        if sites and sites.streets and (snapped := self.snapped(sites)):
+            return snapped.nodes
         if not len(self._based):
             return None
         given = np.array([self.vehicles[number].base for number in self._based])
@@ -134,10 +146,7 @@ class Roster:
             problem = "it names its bases, so set scenario.sites or scenario.matrix"
             raise InputError(f"{self.path}: {problem}")
         else:
-            rows, where = sites.find(given)
-            if (rows < 0).any():
-                problem = f"the base is {str(given[rows < 0][0])!r}, which is no site in {where}"
-                raise InputError(f"{self.path}, {self._lines(self._based[rows < 0])}: {problem}")
+            rows = self._rows(sites, given)
             if sites.drives:
                 return rows
             points, own = sites.points[rows], sites.geographic
@@ -145,6 +154,30 @@ class Roster:
             problem = "bases and trips must both have lat and lon, or both x and y"
             raise InputError(f"{self.path}: {problem}")
         return points
+
+    def snapped(self, sites: Sites) -> Snapped | None:
+        """The nodes of the bases, if the sites have streets."""
+        if not len(self._based) or (streets := sites.streets) is None:
+            return None
+        given = np.array([self.vehicles[number].base for number in self._based])
+        if given.ndim == 1:
+            rows = self._rows(sites, given)
+            snapped = streets.snap(sites.points[rows], rows)
+        elif mismatch := streets.mismatch(self._geographic):
+            raise InputError(f"{self.path}: its bases {mismatch}")
+        else:
+            snapped = streets.snap(given)
+        if (far := streets.too_far(snapped)).any():
+            problem = f"the base {streets.describe(snapped.metres[far][0])}"
+            raise InputError(f"{self.path}, {self._lines(self._based[far])}: {problem}")
+        return snapped
+
+    def _rows(self, sites: Sites, names: NDArray[np.str_]) -> Ints:
+        rows, where = sites.find(names)
+        if (rows < 0).any():
+            problem = f"the base is {str(names[rows < 0][0])!r}, which is no site in {where}"
+            raise InputError(f"{self.path}, {self._lines(self._based[rows < 0])}: {problem}")
+        return rows
 
     def far_bases(self, bases: Floats, origins: Floats, geographic: bool) -> str | None:
         """A warning, if a base is ten times as far from the middle as any of these origins."""

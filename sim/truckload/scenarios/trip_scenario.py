@@ -27,8 +27,10 @@ from ...files import (
     InputFile,
     PointOrder,
     Sites,
+    how_far_moved,
     read_fleet,
     read_named_places,
+    read_streets,
 )
 from ...scenario import OpenDefault
 from ...streams import Streams
@@ -44,6 +46,7 @@ from ..model import (
     matrix_layout,
     nearest,
     open_layout,
+    street_layout,
 )
 from .base import MAX_VEHICLES, SAMPLE_SIZE, TruckloadScenario
 from .calendars import LocalTime, calendar_of
@@ -66,7 +69,8 @@ class TripScenario(TruckloadScenario):
     """Your own demand on the truckload engine: a frozen dataclass with a `trips` method.
 
     Its fields become `scenario.*` keys, beside the fleet and cost keys here. Vehicles drive
-    straight lines, great circles or the roads of a matrix. Times are minutes, and distances km.
+    straight lines, great circles, the roads of a matrix or streets. Times are minutes, and
+    distances km.
     """
 
     headline: ClassVar[tuple[str, ...]] = ("cost_per_job", "loaded_pct", "on_time_pct", "delivered")
@@ -82,6 +86,8 @@ class TripScenario(TruckloadScenario):
     period_days: float = 1.0  # between the updates of a learning policy
     warmup_days: float = 0.0  # trips announced in them are served, but not measured
     matrix: InputFile | None = None  # road times between named sites
+    streets: InputFile | None = None  # GraphML, an extract of OpenStreetMap or a table of edges
+    snap_m: float = 500.0  # the farthest that a place may move to the nearest node of the streets
     speed_by_hour: tuple[float, ...] | None = None  # 24 factors of the speed, from midnight on
     travel_cv: float = 0.0  # of true travel times round the planned ones
     fleet: InputFile | None = None  # a row for each vehicle: its base, shift and kind
@@ -115,7 +121,7 @@ class TripScenario(TruckloadScenario):
         check_between(self, 0, 100_000, "warmup_days")
         check_positive(self, "speed_kmh", "capacity", "max_driving_min", "break_min")
         check_not_negative(self, "handling_min", "window_min", "empty_cost", "delay_cost")
-        check_not_negative(self, "max_wait_min", "rejection_cost")
+        check_not_negative(self, "max_wait_min", "rejection_cost", "snap_m")
         check_between(self, 1, 1000, "max_ride_factor")
         if self.max_driving_min is not None and self.break_min is None:
             raise FieldError("max_driving_min", "needs scenario.break_min, such as 45")
@@ -123,7 +129,7 @@ class TripScenario(TruckloadScenario):
             object.__setattr__(self, "vehicles", int(self._roster.size))
         if self._rules().capacities and type(self).headline is TripScenario.headline:
             object.__setattr__(self, "headline", _SHARING_HEADLINE)
-        if (file := self.matrix or self.sites) and self._sites:
+        if (file := self.streets or self.matrix or self.sites) and self._sites:
             for warning in self._sites.warnings:
                 file.warn(warning)
         if self.fleet:
@@ -147,12 +153,12 @@ class TripScenario(TruckloadScenario):
 
     @property
     def features(self) -> frozenset[str]:
-        return super().features | ({"matrix"} if self.matrix else set())
+        return super().features | {name for name in ("matrix", "streets") if getattr(self, name)}
 
     @property
     def _on_roads(self) -> bool:
         """Whether travel times are given, and do not follow from `speed_kmh`."""
-        return self.matrix is not None
+        return self.matrix is not None or self.streets is not None
 
     @property
     def _local_time(self) -> LocalTime:
@@ -223,6 +229,8 @@ class TripScenario(TruckloadScenario):
         notes = [*(self._sites.notes if self._sites else ()), *self._roster.notes]
         if self._sites and (drives := self._sites.drives) and drives.km is None:
             notes.append(f"{drives.path} has no distances: they follow from scenario.speed_kmh.")
+        if self._sites and self._sites.streets and (bases := self._roster.snapped(self._sites)):
+            notes.append(f"{self._roster.path}: its bases {how_far_moved(bases.metres)}.")
         return notes
 
     def world(self, streams: Streams) -> World:
@@ -309,6 +317,8 @@ class TripScenario(TruckloadScenario):
     def _layout(self, trips: TripTable, typical: NDArray[Any], sample: NDArray[Any]) -> Layout:
         radius, sites = EARTH_RADIUS_KM if trips.geographic else 0.0, self._sites
         bases = self._roster.bases(sites, trips.geographic)
+        if sites and sites.streets:
+            return street_layout(sites.streets.streets, typical, sample, trips.routes, bases)
         if sites is None or sites.drives is None:
             centres = _centres(typical.reshape(-1, 2), radius, _ZONE_SPLITS)
             depot, speed = _centres(typical[:, :2], radius, 0), self.speed_kmh / 60
@@ -340,15 +350,23 @@ class TripScenario(TruckloadScenario):
         )
 
     @cached_property
+    def _places(self) -> Sites | None:
+        if self.streets is None:
+            return read_named_places(self.sites, self.matrix, self._dialect)
+        if self.matrix:
+            raise FieldError("streets", "gives the road times, so scenario.matrix must not be set")
+        return read_streets(self.streets, self.sites, self._dialect, self.snap_m)
+
+    @property
     def _sites(self) -> Sites | None:
-        return read_named_places(self.sites, self.matrix, self._dialect)
+        return self._places
 
     @cached_property
     def _roster(self) -> Roster:
         if self.fleet is None:
             return Roster(self.vehicles)
         size = None if isinstance(self.vehicles, OpenDefault) else self.vehicles
-        fleet = read_fleet(self.fleet, self.sites, self.matrix, self._dialect)
+        fleet = read_fleet(self.fleet, self._places, self._dialect)
         return Roster.of(self.fleet, fleet, size)
 
     @property

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Bools, Floats, Ints
 from ...errors import InputError, suggestion
-from ...files import Sites
+from ...files import Sites, StreetMap
 from .base import MAX_JOBS
 
 NAMED = "origin", "destination"
@@ -48,7 +48,7 @@ class TripTable:
     earliest_pickup: Floats
     due: Floats  # infinite where only the pickup has a limit
     handling: Floats
-    # Rows of origin x, origin y, destination x and destination y or, with a matrix, of two sites.
+    # Rows of origin x, origin y, destination x and destination y or of two sites or nodes.
     routes: NDArray[Any]
     geographic: bool  # x and y are longitude and latitude
     kinds: NDArray[np.str_] | None
@@ -78,6 +78,8 @@ class TripTable:
         if (cancelled := columns.if_any("cancelled")) is not None:
             columns.refuse(cancelled < announced, "cancelled", "which is before its announcement")
         routes, geographic, rows = _routes(columns, source, sites)
+        if sites and sites.streets:
+            routes = _nodes(routes, geographic, rows, source, sites.streets)
         trips = cls(
             ids=columns.given("id").astype(str) if "id" in columns else None,
             announced=announced,
@@ -175,6 +177,19 @@ def _routes(
     if sites and any(name in columns for name in SITE_OF):
         return routes, geographic, columns.sites(SITE_OF, sites)
     return routes, geographic, None
+
+
+def _nodes(
+    routes: Floats, geographic: bool, sites: Ints | None, source: str, streets: StreetMap
+) -> Ints:
+    if mismatch := streets.mismatch(geographic):
+        raise InputError(f"{source}: its places {mismatch}")
+    snapped = streets.snap(routes.reshape(-1, 2), None if sites is None else sites.ravel())
+    if (far := streets.too_far(snapped)).any():
+        trip, end = divmod(int(far.argmax()), 2)
+        problem = streets.describe(snapped.metres[far][0])
+        raise InputError(f"{source}: the {NAMED[end]} of trip {trip} {problem}")
+    return snapped.nodes.reshape(-1, 2)
 
 
 class _Columns:

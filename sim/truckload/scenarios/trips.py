@@ -20,7 +20,6 @@ from ...files import (
     Wanted,
     counted,
     lengths_km,
-    read_named_places,
     read_trips,
 )
 from ...streams import Streams
@@ -79,7 +78,7 @@ class Trips(TripScenario):
         if sites and part.sites is not None:
             odd = sites.odd_drives(part.sites if bases is None else np.union1d(part.sites, bases))
             warnings.append(None if self.outliers == "keep" else odd)
-        elif bases is not None:
+        elif bases is not None and part.log.nodes is None:
             origins = np.column_stack([part.column(axis, some) for axis in part.log.routes[:2]])
             warnings.append(self._roster.far_bases(bases, origins, part.log.geographic))
         if unlikely := self._workload(some).warning(part.log):
@@ -157,7 +156,7 @@ class Trips(TripScenario):
             dimensions=tuple(capacities),
             keep=self._kept,
         )
-        log = read_trips(self.file, self.sites, self.matrix, self._dialect, wanted)
+        log = read_trips(self.file, self._places, self._dialect, wanted)
         capacities = {name: own for name, own in capacities.items() if name in ("", *log.sizes)}
         choice = Choice(
             *(self.bad_rows, self.outliers, self.start, self.end, self.date_order),
@@ -171,10 +170,7 @@ class Trips(TripScenario):
     @cached_property
     def _sites(self) -> Sites | None:
         """Under the names that the log uses, if its file has several."""
-        sites, title = (
-            read_named_places(self.sites, self.matrix, self._dialect),
-            self._part.log.site_title,
-        )
+        sites, title = self._places, self._part.log.site_title
         return replace(sites, names={title: sites.names[title]}) if sites and title else sites
 
     @property
@@ -194,7 +190,16 @@ class Trips(TripScenario):
 
     def _workload(self, rows: slice = slice(None)) -> Workload:
         part, log = self._part, self._part.log
-        if log.sites is None:
+        if log.nodes is not None and self._places and self._places.streets:
+            streets, (origins, destinations) = (
+                self._places.streets.streets,
+                log.nodes[part.rows[rows]].T,
+            )
+            km, driving = (
+                streets.distances(origins, destinations),
+                streets.times(origins, destinations),
+            )
+        elif log.sites is None:
             x, y, to_x, to_y = (part.column(axis, rows) for axis in log.routes)
             km = lengths_km(x, y, to_x, to_y, log.geographic)
             driving = 60 * km / self.speed_kmh
@@ -227,6 +232,7 @@ class Trips(TripScenario):
         lines += self._workload().account(self.rules, self.demand_scale, vehicles)
         if whole:
             speed = "the matrix's times" if self.matrix else f"{self.speed_kmh:g} km/h"
+            speed = "the streets' times" if self.streets else speed
             handling = f"{self.handling_min:g} minutes of handling where the log gives none"
             lines.append(f"Assumed: {speed}, and {handling}.")
         if self.warmup_days:
@@ -255,10 +261,10 @@ class Trips(TripScenario):
         table |= {name: part.column(own, rows) for name, own in others.items()}
         if log.kinds:
             table["kind"] = np.array(log.kinds[0])[log.kinds[1][chosen]]
-        if self._sites and log.sites is not None:
+        if self._sites and self._on_roads and len(log.named) == len(NAMED):
             (names,) = self._sites.names.values()
-            return table | dict(zip(NAMED, np.array(names)[log.sites[chosen].T], strict=True))
-        if self._sites and self._sites.hours is not None and log.named:
+            return table | {end: np.array(names)[own[chosen]] for end, own in log.named.items()}
+        if self._sites and (self.streets or self._sites.hours is not None) and log.named:
             (names,) = self._sites.names.values()
             table |= {f"{end}_site": np.array(names)[own[chosen]] for end, own in log.named.items()}
         axes = zip(SPHERE if log.geographic else PLANE, log.routes, strict=True)
@@ -268,6 +274,8 @@ class Trips(TripScenario):
         part = self._part
         if part.log.sites is not None:
             return part.log.sites[part.rows]
+        if part.log.nodes is not None:
+            return part.log.nodes[part.rows]
         return np.column_stack([part.column(axis) for axis in part.log.routes])
 
     def _draw(self, random: np.random.Generator) -> tuple[Ints, Floats]:

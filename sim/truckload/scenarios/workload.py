@@ -46,7 +46,7 @@ class Workload(NamedTuple):
     def warning(self, log: TripLog) -> str | None:
         """Whether the typical trip makes sense only in another unit."""
         km, driving, allowed = (np.median(it) for it in (self.km, self.driving, self.allowed))
-        straight = log.sites is None
+        straight = log.sites is None and log.nodes is None
         plane = straight and not log.geographic
         if plane and 0 < km < _NEAREST_KM and _like_degrees(log):
             problem = f"the median trip is {1000 * km:.0f} m. If x and y are degrees, name their"
