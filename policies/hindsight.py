@@ -7,7 +7,7 @@ from ..sim.routing import Wave
 from ..sim.routing.solver import Routes, shortest_routes
 from ..sim.truckload import Fleet, Job
 from .routing import Searching
-from .truckload import PRICED_BY_SERVE, job_count, plan_full_loads
+from .truckload import PRICED_BY_SERVE, plan_full_loads
 
 _JOBS_PER_BUDGET = 1000
 
@@ -27,11 +27,10 @@ class Hindsight(Searching):
 
     def start(self, fleet: Fleet) -> None:
         self._jobs: list[Job] = []
-        self._count = job_count(fleet.board)
 
     def on_job(self, fleet: Fleet, job: Job) -> None:
         self._jobs.append(job)
-        if len(self._jobs) == self._count:
+        if not fleet.announcing:
             plan_full_loads(fleet, self._jobs, self.iterations / _JOBS_PER_BUDGET)
 
     def dispatch(self, wave: Wave) -> Routes:

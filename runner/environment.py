@@ -91,7 +91,7 @@ class DispatchEnv(gymnasium.Env[Any, Any]):
     def _begin(self, replication: int) -> None:
         self.close()
         self.run, self._replication = Episode(self._cell, replication, {"job"}), replication
-        self._actions = Actions(self.run.fleet)
+        self._actions = self.run.policy._actions = Actions(self.run.fleet)
         if (event := next(self.run)).kind == "end":
             raise InputError(f"replication {replication} has no job; make the run longer")
         self._offer(event)

@@ -60,6 +60,7 @@ class Episode:
             self._run = run = self._scenario.new_run(self.policy, self._streams, self._kinds)
             stack.callback(run.close)
             self.fleet, self._handlers = run.fleet, run.handlers()
+            run.new_cost()  # from now on it keeps account
             next(run.points)
             self._handlers["start"](run.fleet, None)
             self._resources = stack.pop_all()

@@ -3,8 +3,9 @@
 from typing import Any
 
 from ...sim import RuleError
-from ...sim.truckload import Fleet, Job, Vehicle
-from .messages import Dialogue, Message
+from ...sim.truckload import Fleet, Job, Stop, Vehicle
+from .messages import Dialogue, Message, shown
+from .process import ProgramError
 
 # Named here, so that the protocol does not change with the classes.
 _JOB_FIELDS = (
@@ -28,12 +29,13 @@ _JOB_FIELDS = (
     "max_ride",
 )
 _RULES = "deadline", "empty_cost", "loaded_cost", "overtime_cost", "kind_names"
-_VEHICLE_FIELDS = "id", "place", "time", "end_place", "end_time", "locked", "on_shift"
+_FIXED_FIELDS = "id", "base", "kind", "capacity"
+_VEHICLE_FIELDS = "id", "place", "time", "end_place", "end_time", "locked", "on_shift", "load"
 
 
 class Loads(Dialogue):
     problem = "loads"
-    decisions = "assign", "withdraw", "reject", "move", "hold", "set_timer"
+    decisions = "assign", "insert", "replan", "withdraw", "reject", "move", "hold", "set_timer"
     questions = "travel_time", "cost", "can_serve", "coordinates"
 
     def __init__(self, fleet: Fleet) -> None:
@@ -45,12 +47,14 @@ class Loads(Dialogue):
         message: Message = {"now": fleet.now}
         if kind == "start":
             message["seed"] = int(fleet.random.integers(2**31))
-            message["rules"] = {name: getattr(fleet.rules, name) for name in _RULES}
+            message["rules"] = _fields(fleet.rules, _RULES)
             message["features"] = sorted(fleet.rules.features)
             message["zones"] = fleet.zones
+            message["fleet"] = [_fields(vehicle, _FIXED_FIELDS) for vehicle in fleet.vehicles]
         elif kind in ("job", "cancel"):
             self._jobs[subject.id] = subject
-            message["job"] = {name: getattr(subject, name) for name in _JOB_FIELDS}
+            message["job"] = _fields(subject, _JOB_FIELDS)
+            message["announcing"] = fleet.announcing
         elif kind in ("free", "idle"):
             message["vehicle"] = subject.id
         elif kind == "timer":
@@ -59,6 +63,15 @@ class Loads(Dialogue):
 
     def assign(self, job: int, vehicle: int, position: int | None = None) -> None:
         self._fleet.assign(self._job(job), self._vehicle(vehicle), position)
+
+    def insert(self, job: int, vehicle: int, pickup_at: int, delivery_at: int) -> None:
+        self._fleet.insert(self._job(job), self._vehicle(vehicle), pickup_at, delivery_at)
+
+    def replan(self, vehicles: list[int], schedules: list[list[Any]]) -> None:
+        if not len(set(vehicles)) == len(vehicles) == len(schedules):
+            raise RuleError("replan needs distinct vehicles, and a schedule for each")
+        plans = [list(map(self._entry, schedule)) for schedule in schedules]
+        self._fleet.replan(dict(zip(map(self._vehicle, vehicles), plans, strict=True)))
 
     def withdraw(self, job: int) -> None:
         self._fleet.withdraw(self._job(job))
@@ -78,8 +91,8 @@ class Loads(Dialogue):
     def travel_time(self, source: int, target: int, departure: float | None = None) -> float:
         return self._fleet.travel_time(source, target, departure)
 
-    def cost(self, vehicle: int, jobs: list[int]) -> float:
-        return self._fleet.cost(self._vehicle(vehicle), map(self._job, jobs))
+    def cost(self, vehicle: int, schedule: list[Any]) -> float:
+        return self._fleet.cost(self._vehicle(vehicle), map(self._entry, schedule))
 
     def can_serve(self, vehicle: int, job: int) -> bool:
         return self._fleet.can_serve(self._vehicle(vehicle), self._job(job))
@@ -88,8 +101,18 @@ class Loads(Dialogue):
         return self._fleet.coordinates(place)
 
     def _state(self, vehicle: Vehicle) -> Message:
-        state = {name: getattr(vehicle, name) for name in _VEHICLE_FIELDS}
-        return state | {"schedule": [job.id for job in vehicle.schedule]}
+        stops = [{"job": it.job.id, "kind": it.kind, "place": it.place} for it in vehicle.stops]
+        schedule = [job.id for job in vehicle.schedule]
+        return _fields(vehicle, _VEHICLE_FIELDS) | {"schedule": schedule, "stops": stops}
+
+    def _entry(self, entry: Any) -> Job | Stop:
+        """A part of a schedule: a job's id for a full load, or a stop as the events have it."""
+        if type(entry) is int:
+            return self._job(entry)
+        is_stop = isinstance(entry, dict) and entry.get("kind") in ("pickup", "delivery")
+        if not (is_stop and type(entry.get("job")) is int):
+            raise ProgramError(f"{shown(entry)} is neither a job's id nor a stop with job and kind")
+        return self._fleet.stops_of(self._job(entry["job"]))[entry["kind"] == "delivery"]
 
     def _job(self, number: int) -> Job:
         if number not in self._jobs:
@@ -101,3 +124,7 @@ class Loads(Dialogue):
         if not 0 <= number < len(vehicles):
             raise RuleError(f"the vehicles are numbered 0 to {len(vehicles) - 1}, not {number}")
         return vehicles[number]
+
+
+def _fields(subject: object, names: tuple[str, ...]) -> Message:
+    return {name: getattr(subject, name) for name in names}

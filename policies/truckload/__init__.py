@@ -22,7 +22,6 @@ if TYPE_CHECKING:
         ReservePriceShipper,
         Shipper,
     )
-    from .fleet_measures import job_count
     from .hierarchical import LocalControl, SerialScheduling
     from .local_rules import Append, Insert
     from .reoptimisation import Lookahead, Optun, Reoptimise, Resequence, plan_full_loads

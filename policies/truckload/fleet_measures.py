@@ -39,12 +39,6 @@ def mean_time_to_go(board: Board, now: float) -> float:
 
 
 @kernel
-def job_count(board: Board) -> int:
-    """Of the whole run, which only hindsight may ask."""
-    return len(board.jobs)
-
-
-@kernel
 def is_plain(board: Board) -> bool:
     """Whether all vehicles are alike at all hours, and no detour is a short cut."""
     return board.conditions is None

@@ -11,7 +11,7 @@ from ...sim import Ints, RuleError, inline, kernel, specialised
 from ...sim.truckload import Board, Fleet, Job, Policy, schedule_end, travel_time
 from .fleet_measures import schedule_size
 from .insertion import cheapest_position
-from .support import PRICED_BY_SERVE
+from .support import WITH_HARD_WINDOWS
 
 JOB_FEATURES, VEHICLE_FEATURES = 8, 6
 LARGEST_FEATURE = 1e9
@@ -30,6 +30,7 @@ class Actions:
         self._fleet, vehicles = fleet, len(fleet.vehicles)
         self.count = vehicles + int(fleet.rules.rejection)
         self.size = JOB_FEATURES + VEHICLE_FEATURES * vehicles
+        self.replaced = 0  # actions that the mask ruled out
         self._positions = np.zeros(vehicles, np.int64)
         self._describe = specialised(
             _describe, fleet.board, 0, 0.0, *self._blank(), self._positions
@@ -52,6 +53,7 @@ class Actions:
             )
         if self._mask[number.item()]:
             return number.item()
+        self.replaced += 1
         added = self._observation[JOB_FEATURES::VEHICLE_FEATURES]
         costs = np.append(added, self._job.rejection_cost)[: self.count]
         return int(np.where(self._mask, costs, np.inf).argmin())
@@ -70,9 +72,8 @@ class Actions:
 class TrainedPolicy(Policy):
     """An agent from `make_env` as a policy. Only `act` is required."""
 
-    supports = PRICED_BY_SERVE
+    supports = WITH_HARD_WINDOWS
     _actions: Actions | None = None
-    _replaced = 0
 
     @abstractmethod
     def act(self, observation: Any, mask: Mask) -> int:
@@ -87,12 +88,10 @@ class TrainedPolicy(Policy):
         default, mask = actions.offer(job)
         observation = self.observe(fleet, job)
         chosen = self.act(default if observation is None else observation, mask)
-        action = actions.allowed(chosen)
-        self._replaced += int(action != chosen)
-        actions.take(action)
+        actions.take(actions.allowed(chosen))
 
     def metrics(self) -> dict[str, float]:
-        return {"replaced_actions": self._replaced}
+        return {"replaced_actions": self._actions.replaced if self._actions else 0}
 
 
 @kernel

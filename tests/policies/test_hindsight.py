@@ -24,13 +24,10 @@ class Optimum(Policy):
 
     hindsight = True
 
-    def __init__(self, count):
-        self.count = count
-
     def on_job(self, fleet, job):
-        if job.id == self.count - 1:
-            vehicles, jobs = np.arange(len(fleet.vehicles)), np.arange(self.count)
-            problem, plan = pose(fleet.board, 0.0, vehicles, jobs, self.count)
+        if not fleet.announcing:
+            vehicles, jobs = np.arange(len(fleet.vehicles)), np.arange(job.id + 1)
+            problem, plan = pose(fleet.board, 0.0, vehicles, jobs, len(jobs))
             self.solution = solve_mip(problem, search(problem, plan, 0, 0).plan, 10**6)
             for open_job in fleet.unassigned:
                 fleet.reject(open_job)
@@ -82,7 +79,7 @@ def test_hindsight_keeps_the_vehicle_for_a_job_that_is_yet_to_come():
 @pytest.mark.parametrize("replication", range(4))
 def test_hindsight_finds_the_optimum_of_the_mip_in_a_small_run(replication):
     scenario = UnitSquare(vehicles=2, jobs=8, traffic_intensity=0.8)
-    scenario.run(exact := Optimum(8), streams := Streams(0, replication))
+    scenario.run(exact := Optimum(), streams := Streams(0, replication))
     outcome = scenario.run(Hindsight(), streams)
     outcome.audit()
     assert not exact.solution.at_limit

@@ -2,7 +2,7 @@
 
 from .board import NONE, Board, arrival_time, least_travel_time, travel_time, with_waiting_cost
 from .calendar import LAST_MOMENT
-from .conditions import Conditions, conditions_of, group_of, overtimes
+from .conditions import Conditions, conditions_of, group_of, overtime, overtimes
 from .events import Engine
 from .fleet import Fleet
 from .log import DRIVE_WIDTH, Log, columns_of

@@ -78,7 +78,12 @@ class Engine:
                 yield from self._decide(point, vehicles)
         self.log.stopped_early |= bool(open_jobs)
         movement.finish()
-        clock.clear()
+        self.close()
+
+    def close(self) -> None:
+        """Break the circles of references, so that the run's arrays are freed with the engine."""
+        self.clock.clear()
+        vars(self.movement.cycle).pop("on_end", None)
 
     def set_timer(self, time: float, token: object) -> None:
         if "timer" not in self._kinds:

@@ -11,7 +11,7 @@ from functools import cached_property
 
 from ...clock import Clock
 from ...kernels import kernel
-from ..model import NEVER, Job, World
+from ..model import NEVER, Job, Stop, World
 from .board import NONE, Board
 from .calendar import LAST_MOMENT
 from .cycle import Cycle
@@ -44,6 +44,7 @@ class Movement:
         self.open: dict[int, Job] = {}  # accepted and not yet delivered
         self.changed: dict[Truck, None] = {}  # by the decision under way; an ordered set
         self.stops_made = 0
+        self.finished: list[Job | Stop] | None = None  # where set, each is added when it ends
         self._reports_free = False
 
     def begin(self, reports_free: bool) -> None:
@@ -66,7 +67,6 @@ class Movement:
                 self._interrupt(truck)
             elif self.rules.return_by < math.inf and self._away_from_base(truck):
                 self._return_in_time(truck)
-        del self.cycle.on_end  # with no circle of references left, the arrays are freed at once
 
     def is_retired(self, truck: Truck) -> bool:
         """Whether a vehicle's last shift is over."""
@@ -203,6 +203,8 @@ class Movement:
         elif entry.kind == "delivery":
             del self.open[entry.job.id]
         self.stops_made += 1
+        if self.finished is not None:
+            self.finished.append(entry)
         if truck.free > self._clock.now:
             self._schedule(truck, truck.free, self._free)
             return None

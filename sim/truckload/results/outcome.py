@@ -2,6 +2,7 @@
 
 import math
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
@@ -30,8 +31,13 @@ def lateness_of(rules: Rules, jobs: Records, pickups: Records, deliveries: Recor
         too_long = deliveries["start"] - pickups["end"] - jobs["max_ride"]
         at_pickup = np.maximum(at_pickup, pickups["start"] - jobs["pickup_due"])
         at_delivery = np.maximum(at_delivery, too_long)
-    first, second = (np.where(late > _ROUNDING, late, 0.0) for late in (at_pickup, at_delivery))
-    return first + second
+    first = np.where(at_pickup > _ROUNDING, at_pickup, 0.0)
+    return first + np.where(at_delivery > _ROUNDING, at_delivery, 0.0)
+
+
+def running_cost(rules: Rules, driving: Floats | float, overtime: Floats | float) -> Any:
+    """The cost of so much time of driving, and of so much overtime."""
+    return rules.empty_cost * driving + rules.overtime_cost * overtime
 
 
 class Outcome:
@@ -62,8 +68,7 @@ class Outcome:
             world, log, self._legs
         )
         self.empty_distance, self.overtime = self.effort.empty_distance, self.effort.overtime
-        self.cost = world.rules.empty_cost * self.empty_time + self.penalty
-        self.cost += world.rules.overtime_cost * self.overtime
+        self.cost = running_cost(world.rules, self.empty_time, self.overtime) + self.penalty
         self.cost[self.rejected] = jobs["rejection_cost"][self.rejected]
         self.metrics = self._metrics()
 
@@ -80,8 +85,7 @@ class Outcome:
         empty_time = self.empty_time[done].sum() + last_empty
         empty = self.empty_distance[done].sum() + effort.last_empty_distance.sum()
         loaded, loaded_time = effort.loaded_distance[done].sum(), effort.loaded_time[done].sum()
-        cost = self.cost[done | refused].sum() + rules.empty_cost * last_empty
-        cost += rules.overtime_cost * last_overtime
+        cost = self.cost[done | refused].sum() + running_cost(rules, last_empty, last_overtime)
         metrics = {
             "cost_per_job": ratio(cost, delivered + rejected),
             "empty_per_job": ratio(empty, delivered),
@@ -99,7 +103,7 @@ class Outcome:
             "saturated": float(self._log.stopped_early or self._backlog_grows()),
         }
         if not world.terminals:
-            total = cost + rules.empty_cost * loaded_time
+            total = cost + running_cost(rules, loaded_time, 0.0)
             metrics["total_cost_per_job"] = ratio(total, delivered + rejected)
             metrics |= self._sharing_metrics(done, empty_time + loaded_time)
         if rules.cancellation:

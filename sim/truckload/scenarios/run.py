@@ -31,12 +31,17 @@ class TruckloadRun(Run):
         if world.rules.travel_cv and world.travel_factors is None:
             factors = draw_factors(streams["travel"], world.rules.travel_cv, (len(world.jobs), 2))
             world = replace(world, travel_factors=factors)
+        self._has_capacity = bool(world.rules.capacities)
         if getattr(policy, "plans_stops", False) and not world.rules.capacities:
             world = _one_load_at_a_time(world)
         if reason := unsupported(policy, world.rules.features):
             raise InputError(f"the policy cannot run on these jobs: {reason}")
         self._world, self._foresight = world, foresight
-        shown = _announced_earlier(world, math.inf if _has_hindsight(policy) else foresight)
+        if getattr(policy, "hindsight", False):
+            shown = _announced_earlier(world, math.inf)
+            shown = replace(shown, rules=replace(shown.rules, together=True))
+        else:
+            shown = _announced_earlier(world, foresight)
         self._engine = Engine(shown, streams, self.kinds_of(policy) if kinds is None else kinds)
         self.policy, self.fleet = policy, Fleet(self._engine)
         self.points = self._engine.run(self.fleet.vehicles)
@@ -61,11 +66,11 @@ class TruckloadRun(Run):
 
     def close(self) -> None:
         super().close()
-        self._engine.clock.clear()  # with no cycle of references left, the arrays are freed at once
+        self._engine.close()
 
     @cached_property
     def _accrual(self) -> Accrual:
-        return Accrual(self._world, self._engine)
+        return Accrual(self._world, self._engine, self._has_capacity)
 
     def _dynamism_pct(self, outcome: Outcome) -> float:
         """The horizon runs from the first measured job's announcement to the last deadline."""
@@ -84,10 +89,6 @@ def _one_load_at_a_time(world: World) -> World:
     """The same world with a capacity, for a policy that needs one to plan."""
     rules = replace(world.rules, capacities=((1.0,),) * len(world.starts), dimensions=("",))
     return replace(world, rules=rules, sizes=np.ones((len(world.jobs), 1)))
-
-
-def _has_hindsight(policy: Any) -> bool:
-    return getattr(policy, "hindsight", False) is True
 
 
 def _announced_earlier(world: World, foresight: float) -> World:
