@@ -23,7 +23,7 @@ if TYPE_CHECKING:
     from .hooks import hook, placeholder
     from .kernels import inline, kernel, not_inlined, specialised
     from .scenario import OpenDefault, Outcome, Scenario
-    from .sources import INIT_FILE, PACKAGE, home, reach, syntax_digest
+    from .sources import INIT_FILE, PACKAGE, home, imported_file, imports, reach, syntax_digest
     from .stepping import Run, SteppedScenario, final_outcome, resources_of
     from .streams import Streams
 else:

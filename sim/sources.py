@@ -41,7 +41,7 @@ def home(where: Path, name: str) -> Path:
         return where.with_suffix(".py")
     for offered in imports(where / INIT_FILE):
         if offered.name == name:
-            return home(_target(where / INIT_FILE, offered.module), name)
+            return home(imported_file(where / INIT_FILE, offered.module), name)
     return where / f"{name}.py"
 
 
@@ -91,9 +91,9 @@ def _is_text(line: ast.stmt) -> bool:
 
 @cache
 def _needs(file: Path) -> set[Path]:
-    return {home(_target(file, module), name) for module, name in imports(file)}
+    return {home(imported_file(file, module), name) for module, name in imports(file)}
 
 
-def _target(file: Path, module: str) -> Path:
+def imported_file(file: Path, module: str) -> Path:
     name = module.lstrip(".")
     return file.parents[len(module) - len(name) - 1].joinpath(*name.split("."))

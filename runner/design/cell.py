@@ -4,7 +4,7 @@ import copy
 import json
 import pickle
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum
 from functools import cached_property
 from importlib import import_module
@@ -57,6 +57,7 @@ class Spec:
     name: str
     code: Code
     values: dict[str, Any]
+    tables: str = ""  # if set, it stands for the digests of its class's modules; see tables_read
 
     def build(self) -> Any:
         return self.code.load()(**map_leaves(self.values, _fresh))
@@ -76,7 +77,7 @@ class Spec:
             name: value.relabelled(f"{key}.{name}", labels) if isinstance(value, Spec) else value
             for name, value in self.values.items()
         }
-        return Spec(labels.get(key) or self.name, self.code, values)
+        return replace(self, name=labels.get(key) or self.name, values=values)
 
     def walk(self, key: str) -> Iterator[tuple[str, Any]]:
         """Itself and every value within it, under dotted keys."""
@@ -95,6 +96,11 @@ class Spec:
     @cached_property
     def files(self) -> list[InputFile | InputPath]:
         return leaves([value for _, value in self.walk("")], InputFile | InputPath)
+
+    @cached_property
+    def modules(self) -> list[str]:
+        """The digests of our own code behind it."""
+        return sorted(it for name, it in self.sources.items() if name.startswith(MODULE))
 
     @cached_property
     def sources(self) -> dict[str, str]:
@@ -130,7 +136,8 @@ class Cell:
     def id(self) -> str:
         """It depends neither on where inputs and code are, nor on code of ours that is unused."""
         inputs = {key: scalar(by_content(it)) for key, it in self._walk() if type(it) not in _PLAIN}
-        ours = {name: it for name, it in self.sources.items() if name.startswith(MODULE)}
+        ours = [self.scenario.tables or self.scenario.modules, self.policy.modules]
+        ours += sorted(module_digest(it) for code in self.measures for it in code.modules)
         classes = [_identity(spec.code) for spec in self.specs().values()]
         parts = [self.config | inputs, ours, classes, sorted(map(_identity, self.measures))]
         return digest([json.dumps(parts, sort_keys=True).encode()])

@@ -25,6 +25,7 @@ from .overrides import Level, Levels, Template, UnknownKeyError, fill, no_keys, 
 from .resolver import Passed, Resolver, UnfilledError, by_name
 from .schema import REQUIRED, convert
 from .settings import Settings, read_settings, setting_defaults
+from .tables_read import tables_digest
 
 DEFAULT_EXPERIMENT = "first_look"
 DEFAULT_SCENARIO = "regions"
@@ -279,7 +280,9 @@ class Expansion:
                 return self._resolve(group, default, self._filled(chosen | {key: template}))
             used = {key: value for key, value in dotted(overrides).items() if key in has}
             named = {group: name} if isinstance(name, str) else {}
-            spec = _completed(spec, built) if group == "scenario" else spec
+            if group == "scenario":
+                spec = _completed(spec, built)
+                spec = _with_tables(spec, built) if self._resolver.stored else spec
             self._resolved[memo] = spec, built, named | used
         return self._resolved[memo]
 
@@ -322,3 +325,13 @@ def _completed(spec: Spec, scenario: object) -> Spec:
     """The spec with the defaults that the scenario derives from its other keys."""
     unset = [key for key, value in spec.values.items() if value is None]
     return replace(spec, values=spec.values | {key: getattr(scenario, key, None) for key in unset})
+
+
+def _with_tables(spec: Spec, scenario: Any) -> Spec:
+    """Only for a class of ours, as a user's subclass may read more."""
+    if spec.code.digest or "_tables_read" not in vars(type(scenario)):
+        return spec
+    if (tables := scenario._tables_read()) is None:
+        return spec
+    (module,) = spec.code.modules
+    return replace(spec, tables=tables_digest(module, tables, [it.path for it in spec.files]))

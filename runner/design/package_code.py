@@ -1,6 +1,6 @@
 """Digests of deadhead's own code. They ignore comments, docstrings and layout."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cache
 from pathlib import Path
 
@@ -15,7 +15,7 @@ _COMPUTING = "sim", "policies"
 def package_digest() -> str:
     """The version of all that computes results."""
     files = (path for folder in _COMPUTING for path in (PACKAGE / folder).rglob("*.py"))
-    return digest(map(_meaning, sorted(files)))
+    return files_digest(files)
 
 
 @cache
@@ -23,7 +23,11 @@ def module_digest(module: str) -> str:
     """Of a file, given by its path in the package, and of all that it imports."""
     if not (PACKAGE / module).is_file():
         return ""
-    return digest(map(_meaning, sorted(reach([PACKAGE / module]))))
+    return files_digest(reach([PACKAGE / module]))
+
+
+def files_digest(files: Iterable[Path]) -> str:
+    return digest(map(_meaning, sorted(files)))
 
 
 def modules_behind(module: str, name: str | None = None) -> frozenset[str]:

@@ -52,7 +52,7 @@ class Resolver:
         self.passed = passed or {}
         self.unused = dict(self.passed)
         self.notes: dict[str, None] = {}
-        self._stored, self._codes = stored, dict[Any, Code]()
+        self.stored, self._codes = stored, dict[Any, Code]()
         self._inputs: dict[tuple[str, Any], Any] = {}
 
     def resolve(self, key: str, name: Any, overrides: Given) -> tuple[Spec, Any, set[str]]:
@@ -100,7 +100,7 @@ class Resolver:
         if (thing := located(thing) if isinstance(thing, str) else thing) in self._codes:
             return self._codes[thing]
         with _as_input_error(key, getattr(thing, "__name__", thing)):
-            code = (locate if isinstance(thing, str) else code_of)(thing, self._stored)
+            code = (locate if isinstance(thing, str) else code_of)(thing, self.stored)
         # Lambdas have one name, and so have the classes that one function makes.
         taken = [it for it in self._codes.values() if it.reference.split("#")[0] == code.reference]
         if isinstance(code, NotebookCode) and any(it.digest != code.digest for it in taken):

@@ -71,6 +71,15 @@ def test_a_users_policy_on_a_log_is_replayed_and_kept_though_its_scenario_has_ne
     assert load("own")["cost_per_job"].equals(before["cost_per_job"])
 
 
+CHANGED_READER = """
+def read_trips(*arguments):
+    from .log import read_trips as read
+    log = read(*arguments)
+    log.routes[0][0] = 1.5
+    return log
+"""
+
+
 class Copy:
     """A copy of the package to edit. Its kernels are those of the checkout."""
 
@@ -83,9 +92,9 @@ class Copy:
         with Path("copy/deadhead", file).open("a") as stream:
             stream.write(text)
 
-    def run(self, *keys):
+    def run(self, *keys, scenario=TINY):
         main = "import sys; from deadhead.runner.commands.cli import main; sys.exit(main())"
-        command = [sys.executable, "-c", main, "run", *TINY, "name=demo", *INLINE, *keys]
+        command = [sys.executable, "-c", main, "run", *scenario, "name=demo", *INLINE, *keys]
         environment = os.environ | {"PYTHONPATH": "copy"}
         return subprocess.run(command, env=environment, capture_output=True, text=True).stderr
 
@@ -107,3 +116,14 @@ def test_only_a_change_in_code_that_a_cell_uses_recomputes_it():
     with pytest.warns(StoreWarning, match="2 versions"):
         rows = load("demo")
     assert rows.filter(pl.col("replication") < 4, policy="my_my")["delivered"].to_list() == [0] * 4
+
+
+def test_a_change_in_a_reader_recomputes_a_cell_only_if_its_table_is_read_differently():
+    keys = "scenario=trips", f"scenario.file={ROOT}/examples/trips.csv", "policy=append"
+    sweep(*keys, "name=demo", "replications=1", *INLINE)
+    copy = Copy()
+    copy.append("sim/files/tables/delimited.py", "UNUSED = 1\n")
+    assert "1 stored, 0 to compute" in copy.run(*keys, "replications=1", scenario=())
+    copy.append("sim/files/trips/__init__.py", CHANGED_READER)
+    said = copy.run(*keys, "replications=1", scenario=())
+    assert "0 stored, 1 to compute" in said

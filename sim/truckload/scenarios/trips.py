@@ -173,6 +173,10 @@ class Trips(TripScenario):
         sites, title = self._places, self._part.log.site_title
         return replace(sites, names={title: sites.names[title]}) if sites and title else sites
 
+    def _tables_read(self) -> object:
+        """All that a run gets from a `read_` function. It stands for their code in a cell's id."""
+        return None if self.streets else (self._part, self._places, self._roster)
+
     @property
     def _warmup(self) -> float:
         return self._part.start + super()._warmup if self.warmup_days else 0.0
