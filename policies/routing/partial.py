@@ -50,7 +50,7 @@ class Partial(Planner):
         chances = fleet.call_chances(horizon)
         if self.forecast == "printed":
             possible = chances > 0
-            so_far = called_by(fleet.instance, fleet.now)[possible]
+            so_far = called_by(fleet.instance, fleet.now + fleet.foresight)[possible]
             chances[possible] *= (1 - fleet.request_probability * so_far) / (1 - so_far)
         return chances
 

@@ -58,6 +58,17 @@ def test_foresight_leaves_the_jobs_and_what_is_measured_as_they_are():
     assert known[:-1] == pytest.approx((plain.jobs["announced"] - 200).clip(0).to_list())
 
 
+def test_with_a_whole_day_of_foresight_all_customers_of_a_tour_are_known_at_the_start():
+    keys = "scenario=solomon", "scenario.customers=20"
+    plain, early = (simulate(*keys, f"scenario.foresight={time}") for time in (0, 10_000))
+    early.audit()
+    assert early.jobs["announced"].equals(plain.jobs["announced"])
+    assert early.metrics["dynamism_pct"] == 0 < plain.metrics["dynamism_pct"]
+    with episode(*keys, "scenario.foresight=10000") as steps:
+        assert steps.fleet.customers("confirmed") == plain.jobs["customer"].to_list()
+        assert not steps.fleet.call_chances().any()
+
+
 def test_a_negative_foresight_is_refused():
     with pytest.raises(InputError, match=r"scenario\.foresight must be 0 or more"):
         simulate(*SHORT, "scenario.foresight=-1")

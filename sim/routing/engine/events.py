@@ -81,7 +81,7 @@ class Engine:
         The subject is a customer, one of `vehicles`, a timer's token or None.
         """
         for customer in self.day.callers:
-            time = float(self.day.announced[customer])
+            time = float(self.day.known[customer])
             if self.hindsight or time <= self.clock.now:
                 self._confirm(customer)
             else:

@@ -101,6 +101,11 @@ class Fleet:
         """The chance, as of the day's start, that a customer not known in advance calls."""
         return self._engine.day.request_probability
 
+    @property
+    def foresight(self) -> float:
+        """How long before a call the policy learns of it."""
+        return self._engine.day.foresight
+
     @cached_property
     def random(self) -> np.random.Generator:
         """The policy's own random numbers; drawing them does not change the requests."""
@@ -126,7 +131,7 @@ class Fleet:
         """
         silent = self.customers(State.UNCONFIRMED, State.ANTICIPATED)
         so_far, by_then = (
-            self.request_probability * called_by(self.instance, time)[silent]
+            self.request_probability * called_by(self.instance, time + self.foresight)[silent]
             for time in (self.now, self.now + max(within, 0.0))
         )
         chances = np.zeros(len(self.instance.ids))
@@ -199,7 +204,7 @@ class Fleet:
         if customer not in engine.unrouted:
             why = "on a route" if customer in engine.holders else engine.states[customer]
             raise RuleError(f"customer {customer} is {why}, so cannot be rejected")
-        if engine.day.announced[customer] < self.now and not engine.hindsight:
+        if engine.day.known[customer] < self.now and not engine.hindsight:
             raise RuleError(f"customer {customer} was accepted earlier, so cannot be rejected")
         if self.can_add_vehicle and self.fits(None, [customer]):
             raise RuleError(

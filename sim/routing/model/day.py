@@ -1,6 +1,7 @@
 """Who calls, and when: the demand model of Zou and Dessouky (2018), sections 3.1 and 4.1."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
@@ -18,6 +19,12 @@ class Day:
     request_probability: float
     advance: Bools
     announced: Floats  # infinite for those who never call
+    foresight: float = 0.0
+
+    @cached_property
+    def known(self) -> Floats:
+        """When a policy learns of each call."""
+        return np.maximum(self.announced - self.foresight, self.instance.ready[DEPOT])
 
     @property
     def callers(self) -> list[int]:

@@ -39,7 +39,7 @@ def _follow(day: Day, tour: list[Row], jobs: dict[int, Row], hindsight: bool) ->
         if move["activity"] == "driving":
             duration = instance.travel_time[place, target]
             distance += instance.distance.item(place, target)
-            called = hindsight or target == 0 or start >= day.announced[target]
+            called = hindsight or target == 0 or start >= day.announced[target] - day.foresight
             require(called, f"{vehicle} leaves for {customer} only after its request")
             require(target != 0 or move is tour[-1], f"{vehicle} makes one tour")
         else:

@@ -28,7 +28,7 @@ class Outcome:
             "extra_vehicles": float(max(used - fleet_size, 0)),
             "anticipated": float(engine.foreseen.sum()),
             "distance_per_customer": ratio(distance, served),
-            "dynamism_pct": dynamism_pct(day.announced[day.callers], *horizon),
+            "dynamism_pct": dynamism_pct(day.known[day.callers], *horizon),
         }
 
     def tables(self) -> dict[str, Table]:

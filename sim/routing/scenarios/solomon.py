@@ -1,7 +1,7 @@
 """The model of Zou and Dessouky (2018), sections 3.1 and 4.1."""
 
 from collections.abc import Set
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, ClassVar
 
@@ -48,6 +48,7 @@ class Solomon(SteppedScenario):
     instance_seed: int | None = None
     sheet: str | None = None  # of a workbook
     date_order: DateOrder | None = None
+    foresight: float = 0.0  # policies learn of calls so much earlier
     columns: dict[str, str | None] | None = None  # of a table, by standard name
     ignore: tuple[str, ...] = ()  # titles of columns that are not to be read
 
@@ -57,7 +58,7 @@ class Solomon(SteppedScenario):
         check_between(self, 1, MAX_CUSTOMERS, "customers")
         check_between(self, 1e-6, 1e6, "speed")
         check_positive(self, "capacity")
-        check_not_negative(self, "instance_seed")
+        check_not_negative(self, "instance_seed", "foresight")
         for field, default in _GENERATED.items():
             if self.instance is None and getattr(self, field) is None:
                 object.__setattr__(self, field, default)
@@ -69,6 +70,10 @@ class Solomon(SteppedScenario):
                 Solomon, field
             ):
                 raise FieldError(field, "has no effect, as the instance has release times")
+        releases, ready = self._source.releases, self._problem.ready
+        if self.foresight and releases is not None and (releases[: len(ready)] > ready).any():
+            problem = "would let customers be served before their release, as windows open earlier"
+            raise FieldError("foresight", problem)
         if (largest := self._problem.demand.max()) > self._problem.capacity:
             problem = f"must be at least the largest demand, {largest:g}, not {self.capacity}"
             raise FieldError("capacity", problem)
@@ -115,7 +120,7 @@ class Solomon(SteppedScenario):
         return draw_day(self._problem, self.advance_share, self.request_probability, streams)
 
     def new_run(self, policy: Any, streams: Streams, kinds: Set[str] | None = None) -> "TourRun":
-        day = self.day(streams)
+        day = replace(self.day(streams), foresight=self.foresight)
         return TourRun(day, policy, streams, self.vehicles, self.extra_vehicles, kinds)
 
 
