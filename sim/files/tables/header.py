@@ -68,13 +68,16 @@ def check_rows(file: InputFile, count: int) -> None:
 def sheet_of(file: InputFile, frame: "pl.DataFrame", start: Start, width: int) -> Sheet:
     """From text with a row for each line from the start on. The titles are the first `width`.
 
-    Blank rows and repeats of the header are passed over.
+    Blank rows, repeats of the header and the end of Markdown's fence are passed over.
     """
     first = start.row + 1
     titles = [clean(cell or "") for cell in frame.row(0)]
     repeats = 1 + _rows_of(frame.slice(1), titles) if start.is_header else np.empty(0, np.int64)
     kept: Bools = np.ones(len(frame), dtype=bool)
     kept[repeats] = kept[_rows_of(frame, [""] * frame.width)] = False
+    kept[_rows_of(frame.tail(2), ["```", *[""] * (frame.width - 1)]) + max(len(frame) - 2, 0)] = (
+        False
+    )
     kept[0] &= not start.is_header
     if not len(rows := np.flatnonzero(kept)):
         raise file.error("there are no rows below the header", first)

@@ -48,6 +48,7 @@ def parse_numbers(texts: "pl.Series", mark: str | None) -> "pl.Series":
     values = plain(texts)
     if values.has_nulls():
         rows = values.is_null().arg_true()
+        values = values.scatter(rows, plain(texts.gather(rows).str.normalize("NFKC")))
         rows = rows.filter(texts.gather(rows).str.contains(_GROUPED[mark or "."]))
         separators = {".": "[ '’,]", ",": "[ '’.]", None: "[ '’]"}[mark]
         values = values.scatter(rows, plain(texts.gather(rows).str.replace_all(separators, "")))

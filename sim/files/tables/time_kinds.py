@@ -25,6 +25,14 @@ BARE_CLOCK = r"^(.*\d[-/.]\d+[-/.]\d+)[ T]([0-2]\d)([0-5]\d)$"
 WITH_H, HOUR_ALONE = r"^(\d\d?)h(\d\d)$", r"(?i)^(\d\d?) ?([ap]\.?m\.?)$"
 _HOUR = r"(\d\d?:\d\d(?: ?[ap]m)?|\d\d? ?[ap]m)"
 SPAN = rf"(?i)^{_HOUR}\s*(?:-|–|to)\s*{_HOUR}$"
+WITH_UNITS = (
+    r"(?i)^(?:PT)?"
+    + "".join(
+        rf"(?:(\d+(?:[.,]\d+)?) ?(?:{words})\.? ?)?"
+        for words in ("h|hrs?|hours?", "m|mins?|minutes?", "s|secs?|seconds?")
+    )
+    + "$"
+)
 # Databases and pandas put such a date before a time of day that has none.
 ZERO_DAY = r"^(?:1899-12-3[01]|19[07]0-01-01|12/30/1899|30[./]12[./]1899|0?1/0?1/1900)[ T]"
 _MIDNIGHT = r"(?i)[ T](?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?AM)(?:Z| ?UTC|\+00:?00)?$"
@@ -69,6 +77,11 @@ def titled_unit(sheet: Sheet, column: int) -> TimeUnit | None:
         if re.search(rf"(?i)(?:^|[\W_])(?:{words})\W*$", sheet.titles[column]):
             return unit
     return None
+
+
+def has_units(sheet: Sheet, column: int) -> bool:
+    """Whether durations are written like `20 min`, `1 h 5 min` or `PT90S`."""
+    return bool(sheet.sample(column).str.contains(WITH_UNITS).any())
 
 
 def holds_dates(sheet: Sheet, column: int) -> bool:

@@ -32,6 +32,8 @@ from .stamps import (
     warn_of_lost_colons,
 )
 from .time_kinds import (
+    WITH_UNITS,
+    has_units,
     holds_dates,
     mostly,
     time_kind,
@@ -157,12 +159,22 @@ def _read_times(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> Time
 
 
 def read_durations(sheet: Sheet, column: int, unit: TimeUnit | None = None) -> Floats:
-    """Minutes, from hours:minutes, minutes or the title's unit. NaN is a missing one."""
-    if not sheet.sample(column).str.contains(":", literal=True).any():
+    """Minutes, from h:mm, `1 h 20 min`, or numbers in the title's unit. NaN is a missing one."""
+    sample = sheet.sample(column)
+    if has_units(sheet, column):
+        parts = sheet.text(column).str.replace_all(",", ".").str.extract_groups(WITH_UNITS)
+        parts = parts.struct.unnest().cast(float).to_numpy()
+        minutes = np.where(
+            np.isnan(parts).all(axis=1), np.nan, np.nan_to_num(parts) @ [60, 1, 1 / 60]
+        )
+        minutes[(sheet.text(column) == "0").to_numpy()] = 0.0
+        reject_unread(sheet, column, minutes, "but must have a unit, like the others")
+        return minutes
+    if not sample.str.contains(":", literal=True).any():
         if unit := unit or titled_unit(sheet, column):
             sheet.note(f"{sheet.titles[column]} is read as {unit}")
         return sheet.numbers(column, optional=True) * MINUTES[unit or "minutes"]
-    minutes = parse_clocks(sheet.text(column)).local / 1e6 / 60
+    minutes = parse_clocks(sheet.text(column).str.strip_prefix("0 days ")).local / 1e6 / 60
     reject_unread(sheet, column, minutes, "but must be a time such as 1:45, like the others")
     return minutes
 

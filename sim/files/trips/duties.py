@@ -1,19 +1,21 @@
 """When each row of a fleet file works: its hours, its days or its date, and its break."""
 
 import re
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Bools, Floats
 from ..tables import DAY_MIN, Columns, read_dates
-from .hours import find_hours, read_hours
+from .hours import find_hours, holds_spans, read_hours
+from .titles import WEEKDAYS
 
 SHIFT, BREAK = ("shift_start", "shift_end", "shift"), ("break_start", "break_end", "break")
-WEEKDAYS = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
 EVERY_DAY = tuple(range(7))
 
 _OFF = r"(?i)^([-–—]+|(day )?off|rest( day)?|free|holiday|vacation|leave|sick|closed)$"
+_YES, _NO = r"(?i)^(1|x|y|yes|true|✓|✔)$", r"(?i)^(0|n|no|false|)$"
 _GROUPS = {
     "daily|all( days| week)?|every ?day": "mon-sun",
     "(week|work(ing)? ?)days?": "mon-fri",
@@ -39,17 +41,33 @@ class Duty(NamedTuple):
         return self.weekdays == EVERY_DAY and self.date is None
 
 
-def read_duties(table: Columns) -> list[Duty] | None:
-    """One for each row, or None if the file says nothing of when vehicles work."""
+def read_duties(table: Columns) -> list[tuple[Duty, ...]] | None:
+    """Those of each row, or None if the file says nothing of when vehicles work."""
     sheet, columns = table.sheet, find_hours(table, SHIFT)
-    off = np.zeros(len(sheet), dtype=bool)
+    by_day = {day: it for day, name in enumerate(WEEKDAYS) if (it := table.use(name)) is not None}
+    rest = find_hours(table, BREAK)
+    if any(holds_spans(sheet, column) for column in by_day.values()):
+        if columns:
+            raise sheet.error(0, columns[0], "but the days of the week have hours of their own")
+        week = [_duties(table, [it], rest, [(day,)] * len(sheet)) for day, it in by_day.items()]
+        return list(zip(*week, strict=True))
+    duties = _duties(table, columns, rest, _ticked(table, by_day) if by_day else _weekdays(table))
+    timed = any(len(sheet.sample(column)) for column in columns)
+    return None if set(duties) == {Duty()} and not timed else [(duty,) for duty in duties]
+
+
+def _duties(
+    table: Columns, columns: list[int], rest: list[int], weekdays: list[tuple[int, ...]]
+) -> list[Duty]:
+    """A blank in a column for one day of the week is a day off."""
+    sheet, of_one_day = table.sheet, any(table.taken.get(day) in columns for day in WEEKDAYS)
+    off = np.array([not days for days in weekdays])
     for column in columns:
         off |= sheet.text(column).str.contains(_OFF).to_numpy()
     start, end = read_hours(table, columns, off)
-    rests, weekdays, dates = _breaks(table, start, end), _weekdays(table), _dates(table)
-    off |= np.array([not days for days in weekdays])
-    duties = []
-    for row, (days, date) in enumerate(zip(weekdays, dates, strict=True)):
+    off |= np.isnan(start) & of_one_day
+    rests, duties = _breaks(table, rest, start, end, not of_one_day), []
+    for row, (days, date) in enumerate(zip(weekdays, _dates(table), strict=True)):
         if off[row]:
             duties.append(Duty(0.0, 0.0, days or EVERY_DAY, date))
         elif np.isnan(start[row] + end[row]):
@@ -57,7 +75,7 @@ def read_duties(table: Columns) -> list[Duty] | None:
         else:
             duties.append(Duty(float(start[row]), float(end[row]), days, date, rests[row]))
     _check_days(table, duties, np.isnan(start) & ~off, columns)
-    return None if np.isnan(start).all() and set(duties) == {Duty()} else duties
+    return duties
 
 
 def _check_days(table: Columns, duties: list[Duty], blank: Bools, columns: list[int]) -> None:
@@ -71,18 +89,33 @@ def _check_days(table: Columns, duties: list[Duty], blank: Bools, columns: list[
         sheet.warn(columns[0], problem, int(unclear.argmax()))
 
 
-def _breaks(table: Columns, start: Floats, end: Floats) -> list[tuple[float, float] | None]:
-    columns = find_hours(table, BREAK)
+def _breaks(
+    table: Columns, columns: list[int], start: Floats, end: Floats, strict: bool
+) -> list[tuple[float, float] | None]:
+    """Unless `strict`, a shift that does not hold the row's break has none."""
     begin, finish = read_hours(table, columns)
     start, end = np.nan_to_num(start), np.nan_to_num(end, nan=DAY_MIN)
     later = np.where(begin < start, DAY_MIN, 0.0)
     begin, finish = begin + later, finish + later
-    begin[finish - begin == DAY_MIN] = np.nan  # such as 00:00 to 00:00, for none
-    if columns:
-        outside = ~np.isnan(begin) & (finish > end)
+    given = finish - begin < DAY_MIN  # 00:00 to 00:00 is none
+    if columns and strict:
+        outside = given & (finish > end)
         table.sheet.reject(outside, columns[0], "but a break must lie within its shift")
-    pairs = zip(begin.tolist(), finish.tolist(), strict=True)
-    return [pair if pair[0] < pair[1] else None for pair in pairs]
+    held = given & (finish <= end)
+    return [
+        (a, b) if it else None
+        for a, b, it in zip(begin.tolist(), finish.tolist(), held, strict=True)
+    ]
+
+
+def _ticked(table: Columns, by_day: dict[int, int]) -> list[tuple[int, ...]]:
+    """From a column for each day, with yes or no. A day that has no column is not worked."""
+    sheet, ticks = table.sheet, []
+    for column in by_day.values():
+        ticks.append(sheet.text(column).str.contains(_YES).to_numpy())
+        no = sheet.text(column).str.contains(f"{_NO}|{_OFF}").to_numpy()
+        sheet.reject(~ticks[-1] & ~no, column, "but must be yes, no, or hours such as 06:00-14:00")
+    return [tuple(compress(by_day, row)) for row in zip(*ticks, strict=True)]
 
 
 def _weekdays(table: Columns) -> list[tuple[int, ...]]:

@@ -16,7 +16,7 @@ from .ends import naming_columns
 from .hints import FLEET_HINTS
 from .kinds import kinds_of, read_kinds
 from .sites import Sites, read_place
-from .titles import FLEET
+from .titles import FLEET, WEEKDAYS
 
 _MOST_ALIKE, _MOST_SHOWN = 100_000, 6
 _SPEEDS = {"speed_factor": 1.0, "speed_kmh": 1.0, "speed_mph": KM["mi"]}
@@ -88,18 +88,21 @@ def _read(table: Columns, sites: Sites | None) -> FleetFile:
     if sites:
         named = naming_columns(table, sites)
         hints.append(Hint("base", "", lambda _, column: column in named))
-    if table.taken.keys() & set(SHIFT):  # such as the name of the shift
+    if table.taken.keys() & {*SHIFT, *WEEKDAYS}:  # such as the name of the shift
         hints = [hint for hint in hints if hint.name != "shift_start" or hint.fits]
     return FleetFile(vehicles, geographic, "vehicle_kind" in values, *table.account(hints))
 
 
 def _vehicle_rows(table: Columns, ids: list[Any]) -> list[int]:
-    """All rows but a remark below the table, which has more words than any vehicle's name."""
-    sheet, rows = table.sheet, list(range(len(table.sheet)))
-    label = table.taken.get("vehicle")
+    """All rows but those with no value, and a remark below the table, which has many words."""
+    sheet, label = table.sheet, table.taken.get("vehicle")
+    blank = np.array([(sheet.names(it) == "").to_numpy() for it in range(len(sheet.titles))])
+    rows = np.flatnonzero(~blank.all(axis=0)).tolist()
+    if label is None:
+        return rows
     others = [column for column in range(len(sheet.titles)) if column != label]
     bare = np.all([(sheet.text(column) == "").to_numpy() for column in others], axis=0)
-    if label is None or not others or bare.all():
+    if not others or bare[rows].all():
         return rows
     longest = max(len(ids[row].split()) for row in np.flatnonzero(~bare))
     while bare[rows[-1]] and len(ids[rows[-1]].split()) > longest + 1:
@@ -125,16 +128,18 @@ def _folded(value: Any) -> str:
     return re.sub(r"\s", "", str(value).casefold())
 
 
-def _own_duties(table: Columns, rows: list[int], duties: list[Duty] | None) -> tuple[Duty, ...]:
-    own: dict[Duty | None, int] = {}
+def _own_duties(
+    table: Columns, rows: list[int], duties: list[tuple[Duty, ...]] | None
+) -> tuple[Duty, ...]:
+    own: dict[tuple[Duty, ...], int] = {}
     for row in rows:
-        if own.setdefault(duties[row] if duties else None, row) != row:
+        if own.setdefault(duties[row] if duties else (), row) != row:
             problem = "like that of an earlier vehicle; the rows of one vehicle need other hours"
             raise table.sheet.error(row, table.taken["vehicle"], problem)
-    if len(own) > 1 and Duty() in own:
+    if len(own) > 1 and (Duty(),) in own:
         problem = "and this row has no hours, so the vehicle works all day whatever its others say"
-        table.sheet.warn(table.taken["vehicle"], problem, own[Duty()])
-    worked = tuple(duty for duty in own if duty is not None)
+        table.sheet.warn(table.taken["vehicle"], problem, own[(Duty(),)])
+    worked = tuple(duty for of_row in own for duty in of_row)
     return tuple(duty for duty in worked if not (duty.off and duty.daily)) or worked
 
 

@@ -17,6 +17,7 @@ from ..tables import (
     Hint,
     column_key,
     counted,
+    has_units,
     lookup,
     mostly,
     text_array,
@@ -163,7 +164,11 @@ def _find_duration(table: Columns, name: str) -> None:
         texts = sheet.sample(column)
         numbers = texts.str.replace(",", ".").cast(float, strict=False).to_numpy()
         typical = np.median(numbers[numbers > 0]) if (numbers > 0).any() else 0
-        if not (2 < typical < 60 or mostly(texts, r"^0$|^0?[0-2]:\d\d(:\d\d)?$", 0.9)):
+        if not (
+            2 < typical < 60
+            or has_units(sheet, column)
+            or mostly(texts, r"^0$|^0?[0-2]:\d\d(:\d\d)?$", 0.9)
+        ):
             advice = f"{table.proposal({name: column})} for minutes, or {seconds} for seconds"
             sheet.warn(column, f"which is not used, as its unit is not clear. Set {advice}")
             return

@@ -64,8 +64,14 @@ def _with_sites(found: Sites, sites: Sites) -> Sites:
             raise _other_count(found.path, len(names), sites)
     points = np.where(own[:, None] >= 0, sites.points[own], np.nan)
     hours = None if sites.hours is None else np.where(own[:, None] >= 0, sites.hours[own], np.nan)
+    warnings = found.warnings + sites.warnings
+    if sites.hours is not None and (own < 0).any():
+        lost = ~np.isnan(sites.hours[:, 0]) & ~np.isin(np.arange(len(sites.lines)), own)
+        if lost.any():
+            problem = f"{found.path} has no such site, so these opening hours are not used"
+            warnings.append(f"{sites.path}, {listed(sites.lines[lost])}: {problem}.")
     found = replace(found, points=points, geographic=sites.geographic, hours=hours)
-    return replace(found, notes=notes, warnings=found.warnings + sites.warnings)
+    return replace(found, notes=notes, warnings=warnings)
 
 
 def _other_count(path: str, count: int, sites: Sites) -> InputError:

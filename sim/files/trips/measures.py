@@ -7,7 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ...errors import InputError
-from ..tables import Columns, Sheet, read_durations, time_kind
+from ..tables import KM, Columns, Sheet, has_units, mostly, read_durations, time_kind
 from .titles import DISTANCES_KM, TIMES_MIN
 
 _LIKE_TIME = re.compile("time|dur|zeit|dauer|min|sec", re.IGNORECASE)
@@ -34,8 +34,12 @@ def find_drives(table: Columns) -> tuple[str, str | None]:
 
 def read_measure(sheet: Sheet, column: int, scale: float, time: bool) -> Floats:
     """Minutes or km. NaN is no route, for which a file may also have `inf` or -1."""
-    if time and sheet.sample(column).str.contains(":", literal=True).any():
+    sample = sheet.sample(column)
+    if time and (sample.str.contains(":", literal=True).any() or has_units(sheet, column)):
         return read_durations(sheet, column)
+    suffix = rf" ?({'|'.join(unit for unit in KM if KM[unit] == scale)})$"
+    if not time and mostly(sample, rf"\d{suffix}"):
+        sheet = sheet.with_column(column, sheet.text(column).str.replace(suffix, ""))
     values = sheet.numbers(column, optional=True, unlimited=True)
     values[(values == -1) | (values >= _NO_ROUTE)] = np.nan
     values = without_rounding_errors(values * scale)

@@ -59,8 +59,12 @@ def _find(sheet: Sheet, count: int | None) -> _Square | None:
     import polars as pl
 
     rows, width = len(sheet), len(sheet.titles)
+    if sheet.titles[-1] == f"column {width}" and (sheet.text(width - 1) == "").all():
+        width -= 1  # each line ends in a separator
     if sheet.header_line is not None:
-        top = ["" if re.fullmatch(r"column \d+", title) else title for title in sheet.titles]
+        top = [
+            "" if re.fullmatch(r"column \d+", title) else title for title in sheet.titles[:width]
+        ]
         for labels in range(width) if width < 20 else (0, 1, width - 1):
             if square := _named(sheet, top, labels, 0):
                 return square
@@ -84,7 +88,7 @@ def _find(sheet: Sheet, count: int | None) -> _Square | None:
 
 
 def _is_zero(cell: str | None) -> bool:
-    return re.fullmatch(r"[-0.,:]*(e\+00)?", (cell or "").strip()) is not None
+    return re.fullmatch(r"[-0.,:]*([eE][-+]?0+)?", str(cell or "").strip()) is not None
 
 
 def _named(sheet: Sheet, top: list[str], labels: int, skip: int) -> _Square | None:

@@ -148,6 +148,7 @@ EDGES: Titles = MATRIX | {
     "to": (*MATRIX["to"], *_joined("to target end", "node node_id"), "v", "head"),
     "oneway": ("oneway",),
 }
+WEEKDAYS = "monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"
 FLEET: Titles = {
     "vehicle": ("id", *_joined("vehicle truck", "_ id no name"), "name"),
     "base": _joined(
@@ -162,6 +163,7 @@ FLEET: Titles = {
     "shift_end": _joined("shift_end shift_to shift_until end to until", "_ time"),
     "shift": _joined("shift hours working_hours shift_hours"),
     "days": _joined("days day weekdays weekday working_days work_days days_of_week day_of_week"),
+    **{day: (day, day[:3], day[:4], day[:5]) for day in WEEKDAYS},
     "shift_date": _joined("date shift_date work_date"),
     "break_start": _joined("break lunch", "start from begin", "_ time"),
     "break_end": _joined("break lunch", "end to until", "_ time"),
