@@ -100,6 +100,43 @@ def test_sites_may_be_numbers_and_need_no_coordinates():
     assert next(drives(world(matrix=OSRM, sites="site\nA\nB\nC\n").space)) == pytest.approx(MINUTES)
 
 
+@pytest.mark.parametrize(
+    "matrix",
+    [
+        "0 10 50\n20 0 30\n45 35 0\n",
+        "0.0e+00,1.0e+01,5.0e+01,\n2.0e+01,0.0e+00,3.0e+01,\n4.5e+01,3.5e+01,0.0e+00,\n",
+        "[[0, 10, 50],\n [20, 0, 30],\n [45, 35, 0]]",
+        "0,1,2\n0,10,50\n20,0,30\n45,35,0\n",
+        "A,B,C\n0,10,50\n20,0,30\n45,35,0\n",
+        "0,0,10,50\n1,20,0,30\n2,45,35,0\n",
+        ",1,2,3\n1,0,10,50\n2,20,0,30\n3,45,35,0\n",
+        "Times in seconds\n,A,B,C\nA,0,600,3000\nB,1200,0,1800\nC,2700,2100,0\n",
+        ",A,B,C\nA,0,10 min,50 min\nB,20 min,0,0.5 h\nC,45 min,35 min,0\n",
+        json.dumps({"times": (60 * MINUTES).tolist()}),
+        json.dumps(
+            [
+                {"originIndex": a, "destinationIndex": b, "duration": f"{60 * minutes}s"}
+                for (a, b), minutes in np.ndenumerate(MINUTES)
+            ]
+        ),
+    ],
+)
+def test_a_matrix_as_scripts_save_it_has_the_sites_in_their_order(matrix):
+    assert next(drives(world(matrix=matrix, sites=SITES).space)) == pytest.approx(MINUTES)
+
+
+def test_the_names_of_a_square_are_never_taken_for_times_nor_times_for_names():
+    symmetric = world(matrix="0,10,50\n10,0,30\n50,30,0\n", sites=SITES)
+    assert symmetric.jobs["duration"].tolist() == [20, 60]
+    numbers = str.maketrans({"A": "10", "B": "20", "C": "50"})
+    found = world(
+        file=LOG.translate(numbers), matrix=",A,B,C\nA,0,7,8\nB,7,0,9\nC,8,9,0".translate(numbers)
+    )
+    assert found.jobs["duration"].tolist() == [17, 18]
+    with pytest.raises(InputError, match="it has 2 sites and sites has 3"):
+        world(matrix=",0,1\n0,0,10\n1,20,0\n", sites=SITES)
+
+
 def test_units_are_never_guessed_but_proposed():
     files(log=LOG, roads=long("von,nach,time,distance", 60))
     keys = "scenario=trips", "scenario.file=log", "scenario.matrix=roads", "policy=append"
@@ -122,6 +159,12 @@ def test_a_pair_may_be_missing_only_if_no_vehicle_can_need_it():
         ({"matrix": OSRM.replace("[0, 600", "[0, null"), "sites": SITES}, "no time from A to B"),
         ({"matrix": OSRM, "sites": SITES + "D,5,53\n"}, "it has 3 sites and sites has 4"),
         ({"matrix": '{"code": "NoTable", "message": "No route"}'}, "reports an error: No route"),
+        ({"matrix": "Road distances\n" + SQUARE}, "must hold times"),
+        ({"matrix": ",A,B,C\nA,0,1 m,5 m\nB,2 m,0,3 m\nC,4 m,3 m,0\n"}, "must be a number"),
+        (
+            {"matrix": OSRM.replace("[0, 600", "[0, -600"), "sites": SITES},
+            "negative time from A to B",
+        ),
         ({"matrix": '{"durations": [[0, 1]]}'}, "must be the same"),
         ({"matrix": LONG + "A,B,11,8\n"}, "line 2: time_min is '10', but another row"),
         ({"matrix": LONG.replace("A,B,10", "A,B,-10")}, "line 2: time_min is '-10'"),

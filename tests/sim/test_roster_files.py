@@ -78,6 +78,12 @@ def on(days, start, end):
         ("id,shift,date\nT,6-18,14.01.2025\nT,7-9,16.01.2025\n", on([1], 6, 18) + on([3], 7, 9)),
         ("id,shift,days\nT,6-10,Mon\nT,10-12,Mon\n", on([0, 7], 6, 12)),
         ("id,shift,days,date\nT,6-18,Mon-Tue,\nT,off,,2025-01-14\n", on([0, 7, 8], 6, 18)),
+        (
+            "id,Mon,Tue,Sat\nT,6-14,off,22:00-06:00\n",
+            on([0], 6, 14) + on([5], 22, 30) + on([7], 6, 14),
+        ),
+        ("shift,Mon,Tue,Wed\n6-14,x,,yes\n", on([0, 2, 7], 6, 14)),
+        ("start,end\n2025-01-14 22:00,2025-01-15 06:00\n", on([1], 22, 30)),
         ("id,shift\nT,6-10\nT,14-18\n", sorted(on(range(9), 6, 10) + on(range(9), 14, 18))),
     ],
 )
@@ -203,6 +209,69 @@ def test_both_windows_and_both_parts_of_handling_reach_the_jobs():
     assert found.cancellations == pytest.approx([math.nan, 2225], nan_ok=True)
     assert found.rules.features == {"two_windows", "hard_windows", "rejection", "cancellation"}
     assert found.jobs["rejection_cost"].tolist() == [10_000, 10_000]
+
+
+@pytest.mark.parametrize(
+    ("table", "text", "title"),
+    [
+        ("file", log_with("dwell_time", 10, 10), "dwell_time"),
+        ("file", log_with("load_time", 240, 4320), "load_time"),
+        ("file", log_with("status", "done", "Cancelled"), "status"),
+        ("file", log_with("cancelled", 0, 1), "cancelled"),
+        ("file", log_with("collect_by", "09:00", "14:00"), "collect_by"),
+        ("file", log_with("Fenster", "08:00-09:00", "14:00-15:00"), "Fenster"),
+        ("fleet", "id,speed\nT,30\n", "speed"),
+        ("fleet", "id,payload\nT,24000\n", "payload"),
+        ("fleet", "shift,days\n6-14,1-5\n", "days"),
+        ("fleet", "shift,Einsatz\n6-14,Mon-Fri\n", "Einsatz"),
+        ("fleet", "shift,break_start\n6-14,10:00\n", "break_start"),
+        ("fleet", "id,active\nT,no\n", "active"),
+        ("sites", SITES.replace("0\n", "0,5\n").replace("y\n", "y,service_min\n"), "service_min"),
+        ("sites", SITES.replace("0\n", "0,Mo-Fr 9-17\n").replace("y\n", "y,hours\n"), "hours"),
+    ],
+)
+def test_a_column_that_would_matter_is_named_until_it_is_ignored(table, text, title):
+    with pytest.warns(InputWarning, match=f"line 2: {title} is .*, which is not used"):
+        world(**{table: text})
+    world(**{table: text}, ignore=(title,))
+
+
+def test_columns_that_would_not_matter_draw_no_warning():
+    log = log_with("customer,weight,price,delivered_at,distance", *["a,900,12.5,16:00,31"] * 2)
+    fleet = "id,plate,driver,registered,active\nT,AB-12,Sam,2019-05-14,yes\n"
+    assert not world(log, fleet=fleet).rules.features
+
+
+@pytest.mark.parametrize(
+    "time",
+    [
+        "Mon Jan 13 2025 08:00:00 GMT+0100 (Central European Standard Time)",
+        "2025-01-13T08:00+01:00[Europe/Berlin]",
+        "13 Jan 2025 02:00 UTC-5",
+        "Jan 13 2025 8:00 AM GMT+1",
+        "Mon Jan 13 12:30:00 GMT+05:30 2025",
+        "2025-01-13 08:00 (UTC+01:00)",
+        "2025-01-13 2:00 AM EST",
+        "2025-01-13 12:30 Asia/Kolkata",
+    ],
+)
+def test_a_zone_is_read_as_people_mean_it(time):
+    log = f"announced,origin,destination\n{time},Mill,Port\n"
+    assert world(log, window_min=60, time_zone="Europe/Berlin").jobs["announced"].tolist() == [480]
+
+
+def test_a_zone_that_is_not_clear_is_asked_for_unless_a_title_gives_it():
+    log, keys = LOG.replace(":00,", ":00 IST,"), {"time_zone": "UTC+1"}
+    with pytest.raises(InputError, match=r"zone IST is not clear\. Set scenario\.log_time_zone"):
+        world(log, **keys)
+    assert world(log, log_time_zone="Asia/Kolkata", **keys).jobs["announced"][0] == 210
+    assert world(LOG.replace("announced", "announced_utc"), **keys).jobs["announced"][0] == 540
+
+
+def test_the_turn_of_a_year_needs_no_year_or_only_two_digits():
+    for first, second in (("31 Dec", "1 Jan"), ("31/12/99", "01/01/00")):
+        log = LOG.replace("2025-01-13", first).replace("2025-01-14", second)
+        assert world(log).jobs["announced"].tolist() == [480, 2220]
 
 
 def test_a_limit_on_the_pickup_needs_no_due_time():

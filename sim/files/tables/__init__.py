@@ -30,7 +30,16 @@ if TYPE_CHECKING:
     )
     from .sheet import Sheet
     from .stamps import Stamp
-    from .time_kinds import SPAN, half_kind, has_units, holds_dates, mostly, time_kind, within_days
+    from .time_kinds import (
+        SPAN,
+        ZERO_DAY,
+        half_kind,
+        has_units,
+        holds_dates,
+        mostly,
+        time_kind,
+        within_days,
+    )
     from .times import read_dates, read_durations, read_times
     from .zones import clock_changes
 else:

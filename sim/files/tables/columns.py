@@ -125,7 +125,10 @@ class Columns:
                     continue
                 advice = shlex.quote(f"scenario.ignore=[{_quoted(sheet.titles[column])}]")
                 advice = f"If it may be left out, set {advice}"
-                if name and name not in self.taken:
+                usual = any(
+                    self._keys[column] == column_key(it) for it in self.titles.get(name, ())
+                )
+                if name and name not in self.taken and not usual:
                     advice = f"If it is {name}, set {self.proposal({name: column})}. {advice}"
                 row = int((sheet.names(column) != "").arg_max() or 0)
                 sheet.warn(column, f"which is not used. {advice}", row)

@@ -52,6 +52,7 @@ def parse_clocks(texts: "pl.Series") -> Moments:
     distinct = texts.unique()
     half = pl.col("half").str.to_lowercase()
     hours = pl.when(half.is_null()).then(part("h")).otherwise(part("h") % 12 + 12 * (half == "p"))
+    hours = pl.when(((half == "a") & (part("h") > 12)).fill_null(False).not_()).then(hours)
     ahead = (60 * part("zh") + part("zm").fill_null(0)) * pl.when(sign="-").then(-1).otherwise(1)
     parts = distinct.str.extract_groups(CLOCK).struct.unnest()
     local, offsets = parts.select(
@@ -97,12 +98,13 @@ def moment_of(text: str, order: DateOrder) -> datetime | None:
     """A text that has a year, a month and a day."""
     text = _AFTER_OFFSET.sub(r"\1", text)
     # dateutil reads GMT+1 as POSIX does, as an hour behind.
-    text = re.sub(r"(?i)\s*(?:GMT|UTC)\s*([+-])(\d\d?)(?::?(\d\d))?\b", _plain_offset, text)
+    text = re.sub(r"(?i)\s*\(?(?:GMT|UTC)\s*([+-])(\d\d?)(?::?(\d\d))?\b\)?", _plain_offset, text)
     if match := re.match(DOTTED_MOMENT, text):  # ISO's reader would take 07.59 for 07:00
         text = f"{match[1]}:{match[2]}:{match[3] or '00'}{text[match.end() :]}"
     if match := YEAR_LAST.fullmatch(text):
         parts = dict(zip(order, match.group(1, 3, 4), strict=True))
-        year = f"20{parts['y']}" if len(parts["y"]) == 2 else parts["y"]
+        century = "19" if parts["y"] >= "69" else "20"
+        year = century + parts["y"] if len(parts["y"]) == 2 else parts["y"]
         text = f"{year}-{parts['m']:0>2}-{parts['d']:0>2}{match[5]}"
     try:
         return datetime.fromisoformat(text)

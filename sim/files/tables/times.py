@@ -162,11 +162,10 @@ def read_durations(sheet: Sheet, column: int, unit: TimeUnit | None = None) -> F
     """Minutes, from h:mm, `1 h 20 min`, or numbers in the title's unit. NaN is a missing one."""
     sample = sheet.sample(column)
     if has_units(sheet, column):
-        parts = sheet.text(column).str.replace_all(",", ".").str.extract_groups(WITH_UNITS)
-        parts = parts.struct.unnest().cast(float).to_numpy()
-        minutes = np.where(
-            np.isnan(parts).all(axis=1), np.nan, np.nan_to_num(parts) @ [60, 1, 1 / 60]
-        )
+        groups = sheet.text(column).str.replace_all(",", ".").str.extract_groups(WITH_UNITS)
+        parts = np.array([part.cast(float) for part in groups.struct.unnest()])
+        minutes: Floats = np.array([60, 1, 1 / 60]) @ np.nan_to_num(parts)
+        minutes[np.isnan(parts).all(axis=0)] = np.nan
         minutes[(sheet.text(column) == "0").to_numpy()] = 0.0
         reject_unread(sheet, column, minutes, "but must have a unit, like the others")
         return minutes

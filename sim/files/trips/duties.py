@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...arrays import Bools, Floats
-from ..tables import DAY_MIN, Columns, read_dates
+from ..tables import DAY_MIN, Columns, column_key, half_kind, holds_dates, read_dates, time_kind
 from .hours import find_hours, holds_spans, read_hours
 from .titles import WEEKDAYS
 
@@ -16,6 +16,7 @@ EVERY_DAY = tuple(range(7))
 
 _OFF = r"(?i)^([-–—]+|(day )?off|rest( day)?|free|holiday|vacation|leave|sick|closed)$"
 _YES, _NO = r"(?i)^(1|x|y|yes|true|✓|✔)$", r"(?i)^(0|n|no|false|)$"
+_ZEROS = r"^0[-0:. ]*$"
 _GROUPS = {
     "daily|all( days| week)?|every ?day": "mon-sun",
     "(week|work(ing)? ?)days?": "mon-fri",
@@ -43,7 +44,7 @@ class Duty(NamedTuple):
 
 def read_duties(table: Columns) -> list[tuple[Duty, ...]] | None:
     """Those of each row, or None if the file says nothing of when vehicles work."""
-    sheet, columns = table.sheet, find_hours(table, SHIFT)
+    sheet, columns = table.sheet, find_hours(table, SHIFT, needed=True)
     by_day = {day: it for day, name in enumerate(WEEKDAYS) if (it := table.use(name)) is not None}
     rest = find_hours(table, BREAK)
     if any(holds_spans(sheet, column) for column in by_day.values()):
@@ -66,27 +67,32 @@ def _duties(
         off |= sheet.text(column).str.contains(_OFF).to_numpy()
     start, end = read_hours(table, columns, off)
     off |= np.isnan(start) & of_one_day
+    dates = _dates(table, columns, end)
     rests, duties = _breaks(table, rest, start, end, not of_one_day), []
-    for row, (days, date) in enumerate(zip(weekdays, _dates(table), strict=True)):
+    for row, (days, date) in enumerate(zip(weekdays, dates, strict=True)):
         if off[row]:
             duties.append(Duty(0.0, 0.0, days or EVERY_DAY, date))
         elif np.isnan(start[row] + end[row]):
             duties.append(Duty(0.0, DAY_MIN, days, date, rests[row]))
         else:
             duties.append(Duty(float(start[row]), float(end[row]), days, date, rests[row]))
-    _check_days(table, duties, np.isnan(start) & ~off, columns)
-    return duties
-
-
-def _check_days(table: Columns, duties: list[Duty], blank: Bools, columns: list[int]) -> None:
-    sheet = table.sheet
     if "days" in table.taken:
         wrong = [it.date is not None and (it.date + 3) % 7 not in it.weekdays for it in duties]
         sheet.reject(np.array(wrong), table.taken["days"], "but its date is another day")
-    unclear = blank & np.array([not duty.daily for duty in duties])
-    if unclear.any() and not blank.all():
-        problem = "so the vehicle works all that day. Write off for a day off, or 00:00 and 24:00"
-        sheet.warn(columns[0], problem, int(unclear.argmax()))
+    if columns and (end - start < DAY_MIN).any():
+        by_day = np.array([not duty.daily for duty in duties])
+        _warn_if_day_off(table, columns, ~off & np.isnan(start), by_day)
+    return duties
+
+
+def _warn_if_day_off(table: Columns, columns: list[int], blank: Bools, by_day: Bools) -> None:
+    """Beside real shifts, `n/a`, `00:00` to `00:00` or a blank on one day may mean a day off."""
+    first, last = (table.sheet.text(column) for column in (columns[0], columns[-1]))
+    unclear = blank & (by_day | first.str.contains(r"(?i)^n").to_numpy())
+    unclear |= (first.str.contains(_ZEROS) & last.str.contains(_ZEROS)).to_numpy()
+    if unclear.any():
+        problem = "so the vehicle works all day. Write off for a day off, or 00:00 and 24:00"
+        table.sheet.warn(columns[0], problem, int(unclear.argmax()))
 
 
 def _breaks(
@@ -155,9 +161,19 @@ def _weekday(word: str) -> int | None:
     return found[0] if len(found) == 1 else None
 
 
-def _dates(table: Columns) -> list[int | None]:
-    sheet = table.sheet
-    if (column := table.use("shift_date")) is None or not len(sheet.sample(column)):
-        return [None] * len(sheet)
-    days = read_dates(sheet, column, table.dialect)
+def _dates(table: Columns, hours: list[int], end: Floats) -> list[int | None]:
+    """From a column of dates, or from a start that has its date."""
+    sheet, days = table.sheet, np.full(len(table.sheet), np.nan)
+
+    def fits(column: int) -> bool:
+        return column_key(sheet.titles[column]) != "day" or holds_dates(sheet, column)
+
+    column = table.take("shift_date", table.find("shift_date", fits=fits))
+    if column is not None and len(sheet.sample(column)):
+        days = read_dates(sheet, column, table.dialect)
+    timed = [it for it in hours if time_kind(sheet, it) == "moment"]
+    if timed and half_kind(sheet, timed[0], None) != "clock":  # which has a filler for its date
+        days, last = (read_dates(sheet, column, table.dialect) for column in (hours[0], hours[-1]))
+        wrong = abs(last - days - end // DAY_MIN) > (end == DAY_MIN)
+        sheet.reject(wrong, hours[-1], "but a shift must end within a day of its start")
     return [None if np.isnan(day) else int(day) for day in days]

@@ -61,6 +61,7 @@ def _read(table: Columns, sites: Sites | None) -> FleetFile:
     values["base"], geographic = _bases(table, sites)
     if not table.taken:
         raise table.not_found(["vehicle", "base", *SHIFT[:2]], " Name those that it has.")
+    table.refuse_bad_rows()
     ids = [None] * len(sheet) if label is None else sheet.texts(label)
     groups: dict[str | int, list[int]] = {}
     for row in _vehicle_rows(table, ids):
@@ -77,7 +78,6 @@ def _read(table: Columns, sites: Sites | None) -> FleetFile:
         else:
             names = [name and f"{name}-{number + 1}" for number in range(int(count))]
             vehicles += [vehicle._replace(id=own_name) for own_name in names]
-    table.refuse_bad_rows()
     vehicles = _working(sheet, vehicles)
     if duties is not None:
         shifts = (_hours(duty) for it in vehicles for duty in it.duties if not duty.off)
@@ -89,7 +89,7 @@ def _read(table: Columns, sites: Sites | None) -> FleetFile:
         named = naming_columns(table, sites)
         hints.append(Hint("base", "", lambda _, column: column in named))
     if table.taken.keys() & {*SHIFT, *WEEKDAYS}:  # such as the name of the shift
-        hints = [hint for hint in hints if hint.name != "shift_start" or hint.fits]
+        hints = [hint for hint in hints if hint.name != "shift" or hint.fits]
     return FleetFile(vehicles, geographic, "vehicle_kind" in values, *table.account(hints))
 
 
@@ -107,9 +107,12 @@ def _vehicle_rows(table: Columns, ids: list[Any]) -> list[int]:
     longest = max(len(ids[row].split()) for row in np.flatnonzero(~bare))
     while bare[rows[-1]] and len(ids[rows[-1]].split()) > longest + 1:
         sheet.note(f"passed over a remark on line {sheet.lines[rows.pop()]}")
-    if bare[rows].any() and table.taken.keys() & set(SHIFT):
+    numbered = sheet.text(label).str.contains(r"\d").to_numpy()
+    if not table.taken.keys() & set(SHIFT):  # then only an unusual name is suspect
+        bare &= ~numbered & numbered[~bare].all()
+    if suspects := [row for row in rows if bare[row]]:
         problem = "and the row has nothing but this name, so that vehicle works all day"
-        sheet.warn(label, f"{problem}. Give it hours, or delete the row", int(bare.argmax()))
+        sheet.warn(label, f"{problem}. Give it hours or a base, or delete the row", suspects[0])
     return rows
 
 

@@ -1,5 +1,6 @@
 """For each table, the signs that a column which is not read would bear on the result."""
 
+import re
 from collections.abc import Callable
 
 from ..tables import SPAN, Hint, Sheet, mostly, time_kind
@@ -9,6 +10,13 @@ from .hours import holds_spans
 
 def _times(sheet: Sheet, column: int) -> bool:
     return time_kind(sheet, column) is not None
+
+
+def _moments(sheet: Sheet, column: int) -> bool:
+    """Numbers count only if the title also speaks of time."""
+    if (kind := time_kind(sheet, column)) == "number":
+        return re.search("(?i)time|min|sec|latest|earliest", sheet.titles[column]) is not None
+    return kind is not None
 
 
 def _clocks(sheet: Sheet, column: int) -> bool:
@@ -38,7 +46,7 @@ def _weekdays(sheet: Sheet, column: int) -> bool:
 
 def _some_are(pattern: str) -> Callable[[Sheet, int], bool]:
     def fits(sheet: Sheet, column: int) -> bool:
-        return column not in sheet.typed and mostly(sheet.sample(column), pattern, 1e-9)
+        return column not in sheet.typed and sheet.sample(column).str.contains(pattern).any()
 
     return fits
 
@@ -47,43 +55,44 @@ def _varies(sheet: Sheet, column: int) -> bool:
     return sheet.sample(column).n_unique() > 1 or sheet.cells(column).has_nulls()
 
 
-_PICKUP, _DELIVERY = "pick ?up|collect|abhol|origin", "deliver|drop|arriv|liefer|destination"
-_OPENS, _CLOSES = (
-    "earliest|start|from|after|open|early",
-    r"latest|end|until|\bto\b|\bby\b|clos|late",
-)
+_PICKUP, _DELIVERY = "(?=.*(pick ?up|collect|abhol))", "(?=.*(deliver|drop|arriv|liefer))"
+_OPENS = r".*\b(earliest|early|start|from|after|opens?|not before|ab)\b"
+_CLOSES = r".*\b(latest|late|end|until|to|by|closes?|deadline|bis)\b"
 _WINDOW = r"window|\btw\b|slot|appointment"
-_KINDS = r"skill|capabilit|equipment|feature|reefer|refrig|hazmat|\badr\b|wheelchair|\blift\b"
+_KINDS = (
+    r"skill|capabilit|equipment|feature|reefer|refrig|temperat|hazmat|\badr\b|wheelchair|\blift\b"
+)
 _AMOUNTS = r"weight|volume|pallet|passenger|seats|quantity|\b(pax|qty|kg|ldm|m 3|tons?|tonnes)\b"
 _STOP = r"(servic|handl|dwell|stop|\b(un)?load)\w* (time|dur|min|sec)|^(service|dwell|handling)$"
+_UNFIT = r"(?i)^(0|n|no|false|off|inactive|unavailable|disabled|out.*|.*(repair|maint|shop).*)$"
 _WEEKDAY = r"\b(mon|tue|wed|thu|fri|sat|sun)((s|nes|rs|ur)?day)?\b"
 
 LOG_HINTS = (
-    Hint("latest_pickup", rf"({_PICKUP}).*(latest|deadline|until)|latest.*({_PICKUP})", _times),
-    Hint("latest_pickup", rf"(?=.*({_PICKUP}))(?=.*({_WINDOW})).*({_CLOSES})", _times),
+    Hint("latest_pickup", _PICKUP + _CLOSES, _moments),
+    Hint("earliest_pickup", _PICKUP + _OPENS, _moments),
+    Hint("earliest_delivery", _DELIVERY + _OPENS, _moments),
     Hint(
-        "earliest_delivery", rf"(?=.*({_DELIVERY}))(?=.*(earliest|{_WINDOW})).*({_OPENS})", _times
+        "earliest_pickup", rf"ready|earliest|scheduled|not before|(?=.*({_WINDOW})){_OPENS}", _times
     ),
-    Hint(
-        "earliest_pickup",
-        rf"^(?!.*({_DELIVERY}))(.*(ready|earliest|scheduled)|(?=.*({_WINDOW})).*({_OPENS}))",
-        _times,
-    ),
-    Hint("due", rf"\bdue\b|deadline|latest|(?=.*({_WINDOW})).*({_CLOSES})", _times),
+    Hint("due", rf"(?=.*({_WINDOW})){_CLOSES}", _times),
     Hint("", _WINDOW, _times),
     Hint("", "", _windows),
-    Hint("handling_min", _STOP, _durations),
-    Hint("cancelled", r"cancel|storn|withdraw|no show", _varies),
-    Hint("cancelled", "", _some_are(r"(?i)^(cancell?ed|storniert|no.?show)\b")),
-    Hint("", r"priorit|penalty|\bmax\w* (wait|ride|delay|detour)|\bvia\b|waypoint", _varies),
-    Hint("", r"time ?zone|\btz\b|utc offset", _varies),
+    Hint("cancelled", r"cancel|storn|withdraw", _moments),
+    Hint("", r"cancel|storn|withdraw|no show", _varies),
+    Hint("", "", _some_are(r"(?i)^(cancell?ed|storniert|no.?show)\b")),
+    Hint("", r"priorit|penalty|\bvia\b|waypoint", _varies),
+    Hint("", r"\bmax\w* (wait|ride|delay|detour)|time ?zone|\btz\b|utc offset"),
 )
+# A log often has these in several forms, so they count only where none is read.
+DUE_HINT = Hint("due", rf"\bdue\b|deadline|latest|{_DELIVERY}{_CLOSES}", _moments)
+HANDLING_HINT = Hint("handling_min", _STOP, _durations)
 KIND_HINT = Hint("kind", rf"{_KINDS}|requir|vehicle (type|class)")
 SIZE_HINT = Hint("size", rf"{_AMOUNTS}|demand|\bsize\b|\bparty\b|riders", _numbers)
 FLEET_HINTS = (
     Hint("break", r"break|lunch|pause|\brest\b"),
+    Hint("days", r"^days$"),
     Hint("shift", "", holds_spans),
-    Hint("shift_start", r"shift|schicht|^hours$|working hours|available (from|to|until)"),
+    Hint("shift", r"shift|schicht|^hours$|working hours|available (from|to|until)"),
     Hint("", rf"{_WEEKDAY}|days? off|holiday|weekend"),
     Hint("shift_start", "", _clocks),
     Hint("days", "", _weekdays),
@@ -99,11 +108,11 @@ FLEET_HINTS = (
     Hint("count", r"\b(count|number of|anzahl)\b", _numbers),
     Hint("", r"\b(max|maximum|limit|range|battery|cost|wage|overtime)\b", _numbers),
     Hint("", r"\b(end|return|finish) (site|depot|location|lat|lon|lng|x|y)"),
-    Hint("", r"\b(status|active|available|availability|enabled|in service)\b", _varies),
+    Hint("", r"\b(status|active|available|availability|enabled|in service)\b", _some_are(_UNFIT)),
 )
 SITE_HINTS = (
     Hint("opening_hours", "", holds_spans),
-    Hint("opens", rf"\b(open|clos|öffn)|hours|{_WINDOW}"),
+    Hint("opens", rf"\b(open|clos|öffn|ready|due|earliest|latest)|hours|{_WINDOW}"),
     Hint("", "", _clocks),
     Hint("", rf"\b(days?|closed|weekend)\b|{_WEEKDAY}"),
     Hint("", "", _weekdays),

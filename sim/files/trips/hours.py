@@ -5,21 +5,32 @@ import re
 import numpy as np
 
 from ...arrays import Bools, Floats
-from ..tables import DAY_MIN, Columns, Sheet, mostly
+from ..tables import DAY_MIN, ZERO_DAY, Columns, Sheet
 
 _TIME = r"(\d{1,2})(?:[:.h]?([0-5]\d)(?::([0-5]\d)(?:\.0+)?)?)?\s*(?:([ap])\.?m?\.?|h|hrs|uhr)?"
 _SPAN = rf"(?i)^\s*({_TIME})\s*(?:[-–—]|to|bis)\s*({_TIME})$"
-_FILLER_DATE = r"^(1899-12-3[01]|19[07]0-01-01|12/30/1899|30[./]12[./]1899|01/01/1900)[ T]"
+_DATE = r"^\d+[-/.]\w+[-/.]\d+,?[ T]"
 _NUMBER = r"^\d+([.,]\d*)?$"
 _ALWAYS = r"(?i)^(24/7|24 ?h(ours|rs)?|all day|always)$"
 
 
-def find_hours(table: Columns, names: tuple[str, str, str]) -> list[int]:
-    """The columns of the start and the end, the one that has both, or none."""
-    found = [table.use(name) for name in names[:2]]
-    if len(columns := [column for column in found if column is not None]) == 1:
+def find_hours(table: Columns, names: tuple[str, str, str], needed: bool = False) -> list[int]:
+    """The columns of the start and the end, the one that has both, or none.
+
+    Unless they are `needed`, a start with no end, or with no times of day, is left unused.
+    """
+
+    def fits(column: int) -> bool:
+        texts = table.sheet.sample(column)
+        return needed or bool(texts.str.contains(rf"(?i)^({ZERO_DAY})?{_TIME}$|{_NUMBER}").any())
+
+    found = [table.find(name, fits=fits) for name in names[:2]]
+    if found.count(None) == 1 and (needed or any(map(table.chosen.get, names[:2]))):
         raise table.not_found([names[found.index(None)]])
-    if columns:
+    columns = [column for column in found if column is not None]
+    if len(columns) == 2:
+        for name, column in zip(names, columns, strict=False):
+            table.take(name, column)
         return columns
     both = table.find(names[2], fits=lambda column: holds_spans(table.sheet, column))
     table.take(names[2], both)
@@ -27,15 +38,18 @@ def find_hours(table: Columns, names: tuple[str, str, str]) -> list[int]:
 
 
 def holds_spans(sheet: Sheet, column: int) -> bool:
-    return mostly(sheet.sample(column), _SPAN, share=1e-9)
+    return bool(sheet.sample(column).str.contains(_SPAN).any())
 
 
 def read_hours(table: Columns, columns: list[int], skip: Bools | None = None) -> Floats:
-    """The starts, in minutes after midnight, and the ends, up to a day later. NaN where blank."""
+    """The starts, in minutes after midnight, and the ends, up to a day later. NaN where blank.
+
+    A date before a time is left to the caller.
+    """
     sheet = table.sheet
     if not columns:
         return np.full((2, len(sheet)), np.nan)
-    texts = [sheet.names(column).str.replace(_FILLER_DATE, "") for column in columns]
+    texts = [sheet.names(column).str.replace(_DATE, "") for column in columns]
     texts = [own.set(own.str.contains(_ALWAYS), "") for own in texts]
     if skip is not None:
         texts = [own.scatter(np.flatnonzero(skip), "") for own in texts]

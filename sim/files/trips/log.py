@@ -23,7 +23,7 @@ from ..tables import (
     text_array,
 )
 from .ends import find_ends, read_ends
-from .hints import KIND_HINT, LOG_HINTS, SIZE_HINT
+from .hints import DUE_HINT, HANDLING_HINT, KIND_HINT, LOG_HINTS, SIZE_HINT
 from .kinds import read_kinds
 from .outliers import Outliers, find_outliers
 from .proposal import columns_not_found
@@ -144,15 +144,15 @@ def _read(table: Columns, sites: Sites | None, wanted: Wanted) -> TripLog:
 
 
 def _hints(table: Columns, wanted: Wanted) -> list[Hint]:
-    """A log often has a time or an amount in several forms, of which one is enough."""
-    known = {*table.taken, *([] if wanted.due else ["due"])}
-    known |= {"handling_min"} if any(it.endswith(("load_min", "_s")) for it in known) else set()
-    for hint in LOG_HINTS:
-        if hint.name in known and hint.words:
-            table.sheet.warned.update(table.titled(hint.words))
-    hints = [hint for hint in LOG_HINTS if hint.name not in known]
-    hints += [KIND_HINT] if wanted.kinds else []
-    return [*hints, SIZE_HINT] if wanted.dimensions else hints
+    if not wanted.due:  # the key replaces them
+        table.sheet.warned.update(set(table.titled(DUE_HINT.words)) - set(table.titled("pick")))
+    applies = {
+        DUE_HINT: "due" not in table.taken,
+        HANDLING_HINT: not any(name.startswith(("handling", "load")) for name in table.taken),
+        KIND_HINT: wanted.kinds,
+        SIZE_HINT: bool(wanted.dimensions),
+    }
+    return [*LOG_HINTS, *(hint for hint in applies if applies[hint])]
 
 
 def _find_duration(table: Columns, name: str) -> None:

@@ -35,7 +35,8 @@ def find_drives(table: Columns) -> tuple[str, str | None]:
 def read_measure(sheet: Sheet, column: int, scale: float, time: bool) -> Floats:
     """Minutes or km. NaN is no route, for which a file may also have `inf` or -1."""
     sample = sheet.sample(column)
-    if time and (sample.str.contains(":", literal=True).any() or has_units(sheet, column)):
+    worded = time and has_units(sheet, column) and not mostly(sample, r"^[\d.,]+ ?m$")  # metres
+    if worded or (time and sample.str.contains(":", literal=True).any()):
         return read_durations(sheet, column)
     suffix = rf" ?({'|'.join(unit for unit in KM if KM[unit] == scale)})$"
     if not time and mostly(sample, rf"\d{suffix}"):

@@ -71,11 +71,16 @@ def _find(sheet: Sheet, count: int | None) -> _Square | None:
         if rows == width and _NUMBER.fullmatch(sheet.cell(0, 0)):
             return _Square(top, top, list(range(width)))
         return None
+    if min(rows, width) < 2:
+        return None
     top = as_text(pl.concat([sheet.cells(column).head(1) for column in range(width)])).to_list()
     side, numbers = sheet.texts(0), [str(number) for number in range(width)]
     zero_diagonal = all(_is_zero(sheet.cells(n)[n]) for n in range(min(rows, width, 20)))
     counting = top[1:] in (numbers[:-1], numbers[1:])
-    bare = zero_diagonal and (count == width or not (counting or count == width - 1))
+    if top[0]:  # the first row and column of a symmetric table look like its names
+        bare = zero_diagonal and (count == width or not (counting or count == width - 1))
+    else:
+        bare = count == width == rows and not counting and sheet.cell(1, 1) == ""
     if not bare and (square := _named(sheet, top, 0, 1)):
         return square
     if rows == width and (zero_diagonal or width > 4):

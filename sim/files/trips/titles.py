@@ -27,7 +27,7 @@ _KIND: tuple[str, ...] = (
 )
 _KIND += "trailer_type", "body_type"
 _SKILLS = "skills", "skill", "required_skills", "capabilities"
-_WHEN = "time at datetime date_time timestamp ts on"
+_WHEN = "time at datetime date_time timestamp ts on utc local time_utc at_utc time_local"
 
 
 def _joined(*parts: str) -> tuple[str, ...]:
@@ -164,7 +164,7 @@ FLEET: Titles = {
     "shift": _joined("shift hours working_hours shift_hours"),
     "days": _joined("days day weekdays weekday working_days work_days days_of_week day_of_week"),
     **{day: (day, day[:3], day[:4], day[:5]) for day in WEEKDAYS},
-    "shift_date": _joined("date shift_date work_date"),
+    "shift_date": _joined("date shift_date work_date day"),
     "break_start": _joined("break lunch", "start from begin", "_ time"),
     "break_end": _joined("break lunch", "end to until", "_ time"),
     "break": _joined("break lunch lunch_break break_time"),

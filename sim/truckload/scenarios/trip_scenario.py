@@ -142,6 +142,9 @@ class TripScenario(TruckloadScenario):
             problems.append("speed_kmh is not used, as roads have their times. Give a speed_factor")
         if self.capacity is not None and not np.isnan(roster.column("capacity")).any():
             problems.append("each vehicle has its own capacity, so scenario.capacity is not used")
+        if (roster.column("capacity") >= 100).any() and "" not in self._needs.dimensions:
+            problem = "the trips have no size, so capacity counts loads that share a vehicle"
+            problems.append(f"{problem}. For full loads, set 'scenario.ignore=[capacity]'")
         for name in roster.capacities(None).keys() - self._rules().dimensions - {""}:
             problems.append(f"capacity_{name} is not used, as the trips have no size_{name}")
         return roster.warnings + [f"{roster.path}: {problem}." for problem in problems]
