@@ -23,11 +23,14 @@ Rows: TypeAlias = pl.DataFrame | Any  # or a frame of pandas, which we do not im
 
 _FILE = re.compile(r"[^[{].*\.[A-Za-z]\w*")
 # Of the packaged metrics, those that a good policy raises.
-_TO_MAXIMISE = re.compile("(?<![a-z])(loaded_pct|on_time_pct|profit|delivered|^customers$)")
+_TO_MAXIMISE = re.compile(
+    "(?<![a-z])(loaded_pct|on_time_pct|profit|delivered|accepted|^customers$)"
+)
 # The names that leave no doubt of which way is better.
 _PLAIN = re.compile(
     "((own|rival|relative|extra|weighted|total|mean|max)_)?"
-    "(loaded_pct|on_time_pct|profit|delivered|customers|cost|lateness|delay|wait|waiting|distance"
+    "(accepted|"
+    "loaded_pct|on_time_pct|profit|delivered|customers|cost|lateness|delay|wait|waiting|distance"
     "|empty|overtime|(empty|driving|terminal|waiting)_time|rejected|open|vehicles|saturated|cpu|decision_ms"
     r"|on_time_daily_sd)(_(per_[a-z]+|p\d+|pct|s|min|km|mean|max))?"
 )

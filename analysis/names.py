@@ -10,6 +10,8 @@ from .columns import GROUPS, short, show
 
 # A unit is in brackets. `time` and `distance` stand for the scenario's own.
 _NAMES = {
+    "accepted": "calls accepted",
+    "accepted_pct": "calls accepted [%]",
     "announced": "jobs announced",
     "anticipated": "customers anticipated",
     "cancelled": "jobs cancelled",
@@ -78,6 +80,7 @@ _NAMES = {
     "scenario.columns": "mapping of columns",
     "scenario.customers": "number of customers",
     "scenario.days": "length of a run [days]",
+    "scenario.day_min": "length of the day [min]",
     "scenario.decimal": "decimal mark",
     "scenario.delay_cost": "cost of lateness",
     "scenario.dock_distances_m": "dock distances [m]",
@@ -106,6 +109,7 @@ _NAMES = {
     "scenario.seed_table": "table of request seeds",
     "scenario.sites": "file of sites",
     "scenario.slack": "slack [time]",
+    "scenario.snap_m": "farthest move to a node [m]",
     "scenario.speed_by_hour": "speed factor by hour",
     "scenario.start": "start of the log",
     "scenario.time_window_min": "time window [min]",
@@ -138,6 +142,7 @@ _SUFFIXES = {"pct": "%", "s": "s", "km": "km", "kmh": "km/h", "mps": "m/s"}
 # A scenario's units, by a key that only it has. Tours are in the units of their instance.
 _UNITS = {
     "scenario.speed_kmh": {"time": "min", "distance": "km"},
+    "scenario.day_min": {"time": "min", "distance": "km"},
     "scenario.speed_mps": {"time": "min", "distance": "m"},
     "scenario.traffic_intensity": {"time": "crossings", "distance": "sides"},
     "scenario.request_probability": {"time": "instance units", "distance": "instance units"},
@@ -147,7 +152,8 @@ _UNITS = {
 
 def units_of(cells: pl.DataFrame) -> dict[str, str]:
     """The units of `time` and `distance`, if they are known and the same in all cells."""
-    if "scenario.empty_cost" in cells.columns or "scenario.speed" in cells.columns:  # ours do
+    ours = {"scenario.empty_cost", "scenario.speed", "scenario.first_routes"}  # each has one
+    if ours & set(cells.columns):
         for key, units in _UNITS.items():
             if key in cells.columns and not cells[key].has_nulls():
                 return units

@@ -37,7 +37,7 @@ class Caller:
     def on_job(self, *arguments: object) -> None:
         raise InputError("delegate() needs a policy: name one in the overrides, as policy=insert")
 
-    on_request = dispatch = on_job
+    on_request = on_call = dispatch = on_job
 
 
 class Episode:

@@ -37,7 +37,10 @@ const rowsOf = (columns) =>
     Object.fromEntries(Object.entries(columns).map(([name, values]) => [name, values[row]])));
 const jobs = rowsOf(data.jobs);
 const lanes = data.vehicles.map(() => []);
-for (const move of rowsOf(data.moves)) {
+const streets = data.streets;
+const arcMinutes = new Map(streets?.tails.map((tail, arc) => [`${tail} ${streets.heads[arc]}`, streets.minutes[arc]]));
+for (const [row, move] of rowsOf(data.moves).entries()) {
+  Object.assign(move, courseOf(move, streets?.routes[row]));
   const name = data.activities[move.activity];
   Object.assign(move, { name, colour: colourOf(name), job: jobs[move.job] });
   if (move.job) move.job.vehicle = move.vehicle;
@@ -49,7 +52,7 @@ for (const move of rowsOf(data.moves)) {
 }
 const moves = lanes.flat();
 const places = [
-  ...moves.flatMap((move) => [[move.from_x, move.from_y], [move.to_x, move.to_y]]),
+  ...moves.flatMap((move) => move.points),
   ...jobs.map((job) => [job.x, job.y]),
 ].filter(([x, y]) => x !== null && y !== null);
 const whole = data.end - data.start;
@@ -62,6 +65,23 @@ const state = {
   playing: false,
   pointed: undefined,
 };
+
+/** The points that a move passes, and the driving up to each, in any unit. */
+function courseOf(move, nodes) {
+  if (!(nodes?.length > 1)) return { points: [[move.from_x, move.from_y], [move.to_x, move.to_y]], driven: [0, 1] };
+  let total = 0;
+  const driven = nodes.map((node, step) => (total += arcMinutes.get(`${nodes[step - 1]} ${node}`) ?? 0));
+  return { points: nodes.map((node) => [streets.x[node], streets.y[node]]), driven };
+}
+
+/** Where a vehicle is after a share of its move, and the points from the one before on. */
+function progressOf({ points, driven }, share) {
+  const done = share * driven.at(-1);
+  const next = Math.max(1, driven.findIndex((upTo) => upTo >= done));
+  const part = (done - driven[next - 1]) / (driven[next] - driven[next - 1]) || 0;
+  const at = points[next - 1].map((value, axis) => value + part * (points[next][axis] - value));
+  return [at, ...points.slice(next - 1)];
+}
 
 function colourOf(activity) {
   return COLOURS[activity] ?? OTHER_COLOURS[data.activities.indexOf(activity) % OTHER_COLOURS.length];
@@ -103,8 +123,8 @@ function describe(job) {
   const opens = job.ready ?? job.announced ?? data.start;
   lines.push(job.due === null ? "No deadline" : `Window ${duration(opens)} to ${duration(job.due)}`);
   if (job.begun === null) return [...lines, job.rejected ? "Rejected" : "Never served"].join("\n");
-  lines.push(`${tours ? "Served from" : "Picked up at"} ${duration(job.begun)}`);
-  lines.push(`${tours ? "Done" : "Delivered"} at ${duration(job.done)}`);
+  lines.push(`${data.visits ? "Served from" : "Picked up at"} ${duration(job.begun)}`);
+  lines.push(`${data.visits ? "Done" : "Delivered"} at ${duration(job.done)}`);
   const late = job.lateness ?? (job.due === null ? 0 : job.begun - job.due);
   const by = `${late.toLocaleString("en", { maximumSignificantDigits: 4 })} ${data.unit}`.trim();
   return [...lines, late > 1e-6 ? `Late by ${by}` : "On time"].join("\n");
@@ -167,6 +187,24 @@ const bounds = [0, 1].map((axis) =>
 const sites = [...new Map(places.map((place) => [String(place), place])).values()];
 let onMap = []; // the jobs that are drawn, each with its pixel
 
+let picture;
+
+/** The streets, drawn once for each size of the map. */
+function streetPicture(side, pixel) {
+  const size = Math.ceil(side * devicePixelRatio) || 1;
+  if (picture?.width === size) return picture;
+  picture = Object.assign(document.createElement("canvas"), { width: size, height: size });
+  const context = picture.getContext("2d");
+  context.scale(size / side, size / side);
+  const at = (node) => pixel(streets.x[node], streets.y[node]);
+  for (const [arc, tail] of streets.tails.entries()) {
+    context.moveTo(...at(tail));
+    context.lineTo(...at(streets.heads[arc]));
+  }
+  paint(context, FAINT, null, streets.x.length > 3000 ? 0.7 : 1.5);
+  return picture;
+}
+
 function drawMap(current) {
   const [context, side] = pen(ui.map);
   const [[left, right], [bottom, top]] = bounds;
@@ -175,23 +213,23 @@ function drawMap(current) {
     side / 2 + (x - (left + right) / 2) * data.stretch * scale,
     side / 2 - (y - (bottom + top) / 2) * scale,
   ];
-  const ends = (move) => [pixel(move.from_x, move.from_y), pixel(move.to_x, move.to_y)];
+  const pixels = (points) => points.map((point) => pixel(...point));
   const mapped = (move) => move.from_x !== null && move.to_x !== null;
   const size = crowded ? 2.5 : 4.5;
-  if (sites.length <= 1000) for (const site of sites) circle(context, ...pixel(...site), 1.5, null, FAINT);
+  if (streets) context.drawImage(streetPicture(side, pixel), 0, 0, side, side);
+  else if (sites.length <= 1000) for (const site of sites) circle(context, ...pixel(...site), 1.5, null, FAINT);
 
   const vehicles = lanes.flatMap((lane) => {
     const count = begunBy(lane, state.time);
     const move = lane[Math.max(0, count - 1)];
     if (!move || !mapped(move)) return [];
     if (tours && state.time < lane.at(-1).end) {
-      for (const past of lane.slice(0, count).filter(mapped)) path(context, ends(past), FAINT);
+      for (const past of lane.slice(0, count).filter(mapped)) path(context, pixels(past.points), FAINT);
     }
     const busy = count > 0 && state.time < move.end;
     const share = busy ? (state.time - move.start) / (move.end - move.start) : Math.min(count, 1);
-    const [from, to] = ends(move);
-    const at = from.map((value, axis) => value + share * (to[axis] - value));
-    if (busy && !crowded) path(context, [at, to], move.colour);
+    const [at, from, to, ...rest] = pixels(progressOf(move, share));
+    if (busy && !crowded) path(context, [at, to, ...rest], move.colour, null, streets ? 2 : 1);
     return [{ move, busy, at, dx: to[0] - from[0], dy: to[1] - from[1] }];
   });
 

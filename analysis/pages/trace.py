@@ -10,6 +10,7 @@ from ..columns import show
 from ..names import title, units_of
 from ..statistics import warmup
 from .page import Page
+from .street_drawing import street_drawing
 
 Window = tuple[float | None, float | None]
 
@@ -41,13 +42,14 @@ def trace_page(
     metrics: Mapping[str, float],
     tables: Mapping[str, pl.DataFrame],
     window: Window,
+    streets: Any = None,
 ) -> str:
     page, units = Page(heading), units_of(pl.DataFrame([dict(config)]))
     jobs = tables.get("jobs", pl.DataFrame())
     if reason := why_no_replay(tables):
         page.text(reason, "warning")
     else:
-        data = _replay(tables, window) | {"unit": units.get("time", "")}
+        data = _replay(tables, window, streets) | {"unit": units.get("time", "")}
         times = f"{data['start']:,.6g} to {data['end']:,.6g} {data['unit']}".strip()
         page.text(f"Time {times}; --start and --end choose another stretch.", "aside")
         page.application("replay", data)
@@ -78,7 +80,7 @@ def why_no_replay(tables: Mapping[str, pl.DataFrame]) -> str | None:
     return None
 
 
-def _replay(tables: Mapping[str, pl.DataFrame], window: Window) -> dict[str, Any]:
+def _replay(tables: Mapping[str, pl.DataFrame], window: Window, streets: Any) -> dict[str, Any]:
     """What replay.js reads: moves and jobs by column. A move names its vehicle and job by row."""
     records, moves = tables.get("jobs", pl.DataFrame()), tables["moves"]
     moves = moves.drop_nulls(["vehicle", "start", "end"]).sort("vehicle", "start", "end")
@@ -99,11 +101,14 @@ def _replay(tables: Mapping[str, pl.DataFrame], window: Window) -> dict[str, Any
     activities = moves.get_column("activity", default=pl.Series(["busy"] * moves.height))
     activities = activities.cast(str).fill_null("busy")
     kinds = activities.unique().sort().to_list()
+    drawing = None if streets is None else street_drawing(streets, moves)
     return {
         "start": start,
         "end": end,
         "noun": key or "job",
-        "stretch": _stretch(jobs),
+        "visits": "service_start" in records.columns,
+        "stretch": drawing["stretch"] if drawing else _stretch(jobs),
+        "streets": drawing,
         "vehicles": names,
         "activities": kinds,
         "moves": _columns(moves.select(_number(moves, n) for n in ("start", "end", *_PLACES)))

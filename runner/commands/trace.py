@@ -37,7 +37,7 @@ def trace(
 
     from ...analysis.pages import trace_page, why_no_replay
 
-    page = trace_page(title, one.config, one.metrics, one.tables, window)
+    page = trace_page(title, one.config, one.metrics, one.tables, window, one.streets)
     write_atomically(Path(output), page.encode())
     reason = why_no_replay(one.tables)
     out.print(f"{reason}\nResults:" if reason else "Replay:", Path(output).resolve().as_uri())

@@ -50,6 +50,11 @@ class Replication:
         tables = self._outcome.tables() if hasattr(self._outcome, "tables") else None
         return {name: _frame(name, table) for name, table in (tables or {}).items()}
 
+    @property
+    def streets(self) -> Any:
+        """The street network that its vehicles drove on, or None."""
+        return getattr(self._outcome, "streets", None)
+
     def audit(self) -> None:
         """Recompute feasibility and cost from the records. Raises AssertionError if they fail."""
         if not self.auditable:

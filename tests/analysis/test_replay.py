@@ -3,12 +3,14 @@
 import shutil
 from pathlib import Path
 
+import numpy as np
 import polars as pl
 import pytest
 from playwright.sync_api import Error, expect, sync_playwright
 
 from deadhead.analysis.pages import trace_page
 from deadhead.runner.commands.cli import main
+from deadhead.sim.streets import index_streets, simple_graph
 
 HOSTILE = "</script><img src=x onerror=alert(1)>"
 KEYS = {"scenario.speed_kmh": 50, "scenario.empty_cost": 1}
@@ -178,3 +180,14 @@ def test_a_job_without_times_of_its_own_is_under_way_during_its_moves(page):
     show(page, {"jobs": JOBS["job", "announced"], "moves": MOVES})
     assert seek(page, 40).startswith("Jobs: 1 open, 1 under way")
     assert seek(page, 65).startswith("Jobs: 1 open, 0 under way")
+
+
+def test_a_vehicle_follows_the_streets_at_their_speeds(page):
+    """From a to c by way of b, which lies off the straight line and takes 10 of the 40 minutes."""
+    points, ring = np.array([[0.0, 0], [8, 5], [10, 0]]), np.arange(3)
+    arcs = ring, np.roll(ring, -1), np.array([10.0, 30, 1]), np.ones(3)
+    streets = index_streets(simple_graph(np.array(list("abc")), points, False, *arcs))
+    moves = MOVES[1].with_columns(from_site=pl.lit("a"), to_site=pl.lit("c"), from_x=0, to_x=10)
+    page.set_content(trace_page("", KEYS, {"cost": 1}, {"moves": moves}, (None, None), streets))
+    seek(page, 25)
+    assert vehicle_x(page) == pytest.approx(4, abs=0.2)

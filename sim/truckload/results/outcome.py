@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, Records, Table, ratio
+from ...streets import Streets
 from ..engine import Log, columns_of
-from ..model import Rules, World
+from ..model import Rules, StreetSpace, World
 from .audit import audit
 from .effort import direct_effort, effort_of
 from .legs import Legs, place_columns
@@ -183,6 +184,11 @@ class Outcome:
         stops, rows = stops_table(self.world, self._log, self._legs)
         moves = self._legs.table(self.world, self._log, rows)
         return {"jobs": self._jobs(), "vehicles": self.vehicles, "moves": moves, "stops": stops}
+
+    @property
+    def streets(self) -> Streets | None:
+        space = self.world.space
+        return space.streets if isinstance(space, StreetSpace) else None
 
     def audit(self) -> None:
         audit(self.world, self.tables(), self.metrics)
