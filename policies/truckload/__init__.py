@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     )
     from .hierarchical import LocalControl, SerialScheduling
     from .local_rules import Append, Insert
+    from .pooling import PoolBatch, PoolInsert, PoolSearch
     from .reoptimisation import Lookahead, Optun, Reoptimise, Resequence, plan_full_loads
     from .support import PRICED_BY_SERVE
     from .trained import LARGEST_FEATURE, Actions, Mask, TrainedPolicy

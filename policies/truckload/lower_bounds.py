@@ -1,7 +1,7 @@
 """The least that a drive or a job can take at any hour, for bounds on the cost of a schedule."""
 
 from ...sim import inline
-from ...sim.truckload import NONE, Board, Conditions, travel_time
+from ...sim.truckload import NEVER, NONE, Board, Conditions, travel_time
 
 
 @inline
@@ -69,5 +69,5 @@ def _home_of(conditions: Conditions | None, vehicle: int) -> int:
         return int(NONE)  # numba would give the constant a type of its own
     duty = conditions.duties[vehicle]
     calendar = conditions.calendars[duty.calendar]
-    rests = calendar.period > 0 or calendar.first < calendar.last
+    rests = calendar.period > 0 or conditions.windows[calendar.last].opens >= NEVER
     return int(duty.base) if conditions.return_to_base and rests else NONE

@@ -6,7 +6,18 @@ from ..lazy_imports import on_demand
 
 if TYPE_CHECKING:
     from .input_file import InputFile
-    from .instances import DEPOT, MAX_CUSTOMERS, SITE, Source, read_seed, read_source
+    from .instances import (
+        DEPOT,
+        MAX_CUSTOMERS,
+        NODE,
+        SITE,
+        Requests,
+        Source,
+        read_gendreau,
+        read_pdptw,
+        read_seed,
+        read_source,
+    )
     from .network import MAX_SITES, Network, read_flows, read_network
     from .streets import is_arc_list, read_calls, read_first_routes, read_streets
     from .tables import (

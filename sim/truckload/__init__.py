@@ -32,9 +32,11 @@ if TYPE_CHECKING:
     from .model import DAY, NEVER, Job, Rules, Shift, Stop, World
     from .scenarios import (
         MAX_VEHICLES,
+        Gendreau,
         Grid,
         History,
         Ols,
+        Pdptw,
         RandomNetwork,
         Regions,
         Triangle,
@@ -53,9 +55,11 @@ __all__ = [
     "Board",
     "Conditions",
     "Fleet",
+    "Gendreau",
     "Grid",
     "Job",
     "Ols",
+    "Pdptw",
     "Policy",
     "Progress",
     "RandomNetwork",

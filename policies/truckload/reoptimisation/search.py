@@ -12,6 +12,7 @@ import numpy as np
 
 from ....sim import Ints, Records, inline, kernel
 from ..insertion import TOLERANCE
+from ..random_numbers import below, uniform
 from .moves import best_swap, insert, lay_out, remove, remove_misfits, swap_tails, total_cost
 from .problem import END, Problem, Solution
 from .stops import OUT
@@ -50,7 +51,7 @@ def search(problem: Problem, plan: Ints, effort: int, seed: int) -> Solution:
         if cost < best_cost - TOLERANCE:
             best_cost, last_gain = cost, rounds
             _copy(trial, best)
-        if cost < current_cost - temperature * math.log(_uniform(random)):
+        if cost < current_cost - temperature * math.log(uniform(random)):
             current_cost = cost
             _copy(trial, current)
         else:
@@ -63,7 +64,7 @@ def search(problem: Problem, plan: Ints, effort: int, seed: int) -> Solution:
 
 @inline
 def _ruin(problem: Problem, stops: Records, random: Ints) -> None:
-    job = len(stops) - 1 if _uniform(random) < _AT_NEWEST else _any_job(problem, random)
+    job = len(stops) - 1 if uniform(random) < _AT_NEWEST else _any_job(problem, random)
     if stops[job].vehicle != OUT:
         old, new = stops[job].before, _near_predecessor(problem, stops, job, random)
         if new != OUT:
@@ -72,11 +73,11 @@ def _ruin(problem: Problem, stops: Records, random: Ints) -> None:
             for node in (old, new):
                 remove_misfits(problem, stops, node)
                 _remove_late(problem, stops, stops[node].after)
-    for _ in range(1 + _below(_MOST_STRINGS, random)):
+    for _ in range(1 + below(_MOST_STRINGS, random)):
         while job != END and stops[job].vehicle != OUT:
             following = stops[job].after
             remove(problem, stops, job)
-            job = following if _uniform(random) < _LONGER else END
+            job = following if uniform(random) < _LONGER else END
         job = _any_job(problem, random)
 
 
@@ -85,7 +86,7 @@ def _near_predecessor(problem: Problem, stops: Records, job: int, random: Ints) 
     """A node of another schedule that ends near a job's origin, or OUT."""
     least, chosen = math.inf, OUT
     for _ in range(_CANDIDATES):
-        node = _below(len(stops), random)
+        node = below(len(stops), random)
         cost, vehicle = problem.arcs[node, job].cost, stops[node].vehicle
         if cost < least and vehicle != OUT and vehicle != stops[job].vehicle:
             least, chosen = cost, node
@@ -107,7 +108,7 @@ def _remove_late(problem: Problem, stops: Records, job: int) -> None:
 def _recreate(problem: Problem, stops: Records, pool: Ints, forced: bool, random: Ints) -> None:
     """Insert the jobs that are out in random order, each unless rejecting it is cheaper."""
     for left in range(_left_out(problem, stops, pool), 0, -1):
-        index = _below(left, random)
+        index = below(left, random)
         job, pool[index] = pool[index], pool[left - 1]
         insert(problem, stops, job, math.inf if forced else problem.nodes[job].rejection_cost)
         forced = False
@@ -160,16 +161,4 @@ def _copy(source: Records, target: Records) -> None:
 
 @inline
 def _any_job(problem: Problem, random: Ints) -> int:
-    return problem.vehicles + _below(len(problem.nodes) - problem.vehicles, random)
-
-
-@inline
-def _below(count: int, random: Ints) -> int:
-    return int(_uniform(random) * count)
-
-
-@inline
-def _uniform(random: Ints) -> float:
-    """Knuth's linear congruential generator. Passing NumPy's to a kernel takes 14 µs a call."""
-    random[0] = random[0] * 6364136223846793005 + 1442695040888963407
-    return ((random[0] >> 11) & (2**53 - 1)) / 2**53
+    return problem.vehicles + below(len(problem.nodes) - problem.vehicles, random)

@@ -4,6 +4,7 @@ import re
 
 from ..input_file import InputFile
 from ..tables import Dialect
+from .pickup_delivery import layout_of
 from .source import Source
 from .tables import read_solomon, read_table
 from .vrplib import read_vrplib
@@ -34,9 +35,13 @@ def _read(file: InputFile, dialect: Dialect) -> Source:
     if file.unpacked()[1] != "text":
         return read_table(file, dialect)
     text = file.text().replace("\xa0", " ")
+    if layout := layout_of(text):
+        scenario = "gendreau" if layout == "Gendreau" else "pdptw"
+        problem = f"this is a problem with pickup and delivery, in the layout of {layout}"
+        raise file.error(f"{problem}; use scenario={scenario}")
     if _VRPLIB.search(text):
         return read_vrplib(file, text)
-    _refuse_other_problems(file, text)
+    _refuse_cordeau(file, text)
     if _SOLOMON.search(text) or _SPACED_ROW.search(text):
         return read_solomon(file, text)
     if re.match(r"\s*Route\s*#?\d+\s*:", text, re.IGNORECASE):
@@ -44,15 +49,11 @@ def _read(file: InputFile, dialect: Dialect) -> Source:
     return read_table(file, dialect)
 
 
-def _refuse_other_problems(file: InputFile, text: str) -> None:
-    """Two well-known layouts have nothing but numbers, and are told by how many a line has."""
+def _refuse_cordeau(file: InputFile, text: str) -> None:
+    """This layout has nothing but numbers, and is told by how many a line has."""
     rows = [words for line in text.split("\n", 50)[:50] if (words := line.split())]
     if len(rows) < 3 or re.search(r"[^-+.\d]", "".join(word for row in rows for word in row)):
         return
-    if len(rows[0]) == 3 and {len(row) for row in rows[1:]} == {9}:
-        problem = "pickup and delivery, in the layout of Li and Lim"
-    elif len(rows[0]) == 4 and len(rows[1]) == 2 and rows[0][0] in _CORDEAU:
+    if len(rows[0]) == 4 and len(rows[1]) == 2 and rows[0][0] in _CORDEAU:
         problem = f"{_CORDEAU[rows[0][0]]}, in the layout of Cordeau"
-    else:
-        return
-    raise file.error(f"this is a problem with {problem}, which is not part of this model")
+        raise file.error(f"this is a problem with {problem}, which is not part of this model")

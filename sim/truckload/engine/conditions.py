@@ -52,9 +52,9 @@ class Conditions(structref.StructRefProxy):  # type: ignore[misc]
     next_rest: float  # no dormant vehicle ends its shift before this
     capacities: Floats  # by vehicle and dimension; there is no dimension if there is no capacity
     sizes: Floats  # by job and dimension
+    has_rides: bool  # some jobs have a limit on their time on board
     hard_windows: bool
-    uncertain: bool  # a plan that keeps the windows can become late all the same
-    excused: Floats  # by stop: the lateness that has come about in that way
+    excused: Floats  # by stop: lateness that came of a slow drive or a cancellation
     # `visit` notes these for the later stops of the schedule that it is going through.
     loads: Floats  # after each stop, and then before each vehicle's first; by dimension
     loaded_at: Floats  # by job: when its loading ends
@@ -99,7 +99,7 @@ def conditions_of(world: World) -> Conditions | None:
         "vehicle_cost": float(rules.vehicle_cost),
         "next_rest": math.inf,
         "hard_windows": bool(rules.hard_windows),
-        "uncertain": rules.uncertain,
+        "has_rides": bool(np.isfinite(world.jobs["max_ride"]).any()),
         "excused": np.zeros(2 * len(world.jobs) if rules.hard_windows else 0),
         "loaded_at": np.zeros(len(world.jobs)),
     }
@@ -115,8 +115,9 @@ def _calendar_fields(world: World, duties: Records) -> dict[str, Any]:
     rules, distinct = world.rules, {ALWAYS: 0}
     shifts = [distinct.setdefault(own, len(distinct)) for own in rules.calendars]
     duties["calendar"] = shifts or 0
-    breaks = [distinct.setdefault(own.break_calendar(), len(distinct)) for own in list(distinct)]
-    duties["breaks"] = np.array(breaks)[duties["calendar"]]
+    pauses = {own: own.break_calendar() for own in {ALWAYS, *rules.rosters}}
+    breaks = [distinct.setdefault(pauses[own], len(distinct)) for own in rules.rosters or [ALWAYS]]
+    duties["breaks"] = breaks
     site_hours = np.empty(0, np.int64)
     if rules.opening_hours and world.site_hours is not None:
         sites = [distinct.setdefault(own, len(distinct)) for own in rules.opening_hours]

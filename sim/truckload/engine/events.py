@@ -39,6 +39,9 @@ class Engine:
         self.plans = Plans(self.movement)
         self.holders = self.plans.holders
         self.announcing = False  # further jobs come before vehicles act; see `Rules.together`
+        self._arrivals = world.jobs
+        if self.rules.together:
+            self._arrivals = world.jobs[world.jobs["announced"].argsort(kind="stable")]
         self._fruitless_calls = self._stops_made = 0
         self._busy_until = max([world.jobs["earliest_pickup"].max(initial=0), *world.period_ends])
 
@@ -58,15 +61,17 @@ class Engine:
         limit = max(MAX_BACKLOG, MAX_BACKLOG_PER_VEHICLE * len(vehicles))
         announce, plain = writer.announce, self._dwell.exact and not self.rules.uncertain
         plain = plain and not self.rules.together
-        for number, job in enumerate(unpack(self.world.jobs)):
+        for number, job in enumerate(unpack(self._arrivals)):
             while not self.announcing and (point := clock.run_until(job.announced)):
                 yield from self._decide(point, vehicles)
             if len(open_jobs) > limit and number % 50 == 0 and self._overdue() > limit:
                 self.log.stopped_early = True
                 break
-            announce(number)
+            announce(job.id)
             writer.as_of, self._fruitless_calls = clock.now, 0
-            open_jobs[number] = job = job if plain else self._announced(job)
+            if not plain:
+                job = self._announced(job, number)
+            open_jobs[job.id] = job
             yield "job", job
             if movement.changed and not self.announcing:
                 movement.settle()
@@ -91,12 +96,12 @@ class Engine:
         self._busy_until = max(self._busy_until, time)
         self.clock.schedule(time, TIMER_RANK, _due, ("timer", token))
 
-    def _announced(self, job: Job) -> Job:
+    def _announced(self, job: Job, number: int) -> Job:
         """Prepare for what may become of a job, and return it as policies will see it."""
-        world, following = self.world, job.id + 1
+        world, following = self.world, number + 1
         if self.rules.together:
             more = following < len(world.jobs)
-            self.announcing = more and world.jobs["announced"].item(following) == job.announced
+            self.announcing = more and self._arrivals["announced"].item(following) == job.announced
         if world.cancellations is not None and (time := world.cancellations.item(job.id)) < NEVER:
             self.clock.schedule(max(time, job.announced), CANCEL_RANK, self._cancel, job)
         if not self._dwell.exact:

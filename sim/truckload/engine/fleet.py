@@ -130,7 +130,13 @@ class Fleet:
         return self._plans.misfit(self._truck(vehicle), job) is None
 
     def can_reject(self, job: Job) -> bool:
-        return self.rules.rejection and self.now <= job.answer_by
+        """It can until `answer_by`, and where there is a capacity until it first has a vehicle."""
+        if not self.rules.rejection:
+            return False
+        if self.now <= job.answer_by:
+            return True
+        answered = self._plans.holders[job.id] or job.id in self._plans.released
+        return bool(self.rules.capacities) and not answered
 
     def assign(self, job: Job, vehicle: Vehicle, position: int | None = None) -> None:
         """Put a job that no vehicle has into a schedule, by default at its end."""
@@ -170,7 +176,7 @@ class Fleet:
         engine, job = self._engine, self._own(job)
         if not engine.rules.rejection:
             raise RuleError(f"job {job.id} cannot be rejected: this scenario allows no rejection")
-        if self.now > job.answer_by:
+        if not self.can_reject(job):
             raise RuleError(f"job {job.id} cannot be rejected: its response time has run out")
         if engine.holders[job.id]:
             self.withdraw(job)

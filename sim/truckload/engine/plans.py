@@ -18,6 +18,7 @@ class Plans:
         self._rules, self._jobs = world.rules, len(world.jobs)
         self._sizes = world.job_sizes.T.tolist() if world.rules.capacities else []
         self.holders: list[Truck | None] = [None] * self._jobs  # by job, once assigned
+        self.released: set[int] = set()  # the jobs that have lost a vehicle at some time
 
     def stops_of(self, job: Job) -> tuple[Stop, Stop]:
         return stops_of(job, self._jobs)
@@ -95,6 +96,7 @@ class Plans:
         if self.is_locked(job):
             raise RuleError(f"job {job.id} is locked: vehicle {truck.id} has started on it")
         self.holders[job.id] = None
+        self.released.add(job.id)
         if truck.shares:
             self._set_stops(truck, [stop for stop in truck.schedule if stop.job.id != job.id])
         elif job in truck.schedule:
@@ -125,6 +127,7 @@ class Plans:
             for job in list(self.jobs(truck)):
                 if truck.shares:
                     self.holders[job.id] = None
+                    self.released.add(job.id)
                 else:
                     self.withdraw(job)
         for truck, entries in wanted.items():

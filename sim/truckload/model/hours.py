@@ -33,6 +33,16 @@ class Calendar(NamedTuple):
         ]
         return Calendar((*self.breaks, *again), self.period if again else 0.0)
 
+    def joined(self) -> "Calendar":
+        """The same times, with no end of a shift where the next begins at once."""
+        windows = [self.windows[0]]
+        for start, end in self.windows[1:]:
+            windows.append((windows.pop()[0] if start <= windows[-1][1] else start, end))
+        start, end = windows[-1]
+        if self.period and end - start >= self.period:
+            return Calendar((*windows[:-1], (start, math.inf)))
+        return self
+
     def until(self, time: float) -> Iterator[tuple[float, float]]:
         """The windows that start before a time."""
         last = self.windows[-1][1] if self.windows else 0.0

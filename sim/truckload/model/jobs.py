@@ -112,7 +112,9 @@ def make_jobs(
         delivery = after_driving(speeds, earliest_pickup + before, driving) + after
         jobs["duration"] = np.maximum(delivery - earliest_pickup, handling)
         if rules.deadline == "delivery":
-            jobs["latest_pickup"] = after_driving(speeds, due - after, -driving) - before
+            finite = np.isfinite(due)
+            leaves = after_driving(speeds, np.where(finite, due - after, 0.0), -driving)
+            jobs["latest_pickup"] = np.where(finite, leaves - before, due)
     jobs["pickup_due"], jobs["earliest_delivery"] = pickup_due, earliest_delivery
     jobs["max_ride"] = np.inf
     if max_ride_factor is not None:

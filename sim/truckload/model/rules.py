@@ -69,8 +69,9 @@ class Rules:
     @cached_property
     def calendars(self) -> tuple[Calendar, ...]:
         """One for each vehicle, or none if all can work at any time."""
-        distinct = {shift: shift.calendar for shift in set(self.shifts)}
-        return self.rosters or tuple(distinct[shift] for shift in self.shifts)
+        distinct: dict[object, Calendar] = {shift: shift.calendar for shift in set(self.shifts)}
+        distinct |= {roster: roster.joined() for roster in set(self.rosters)}
+        return tuple(distinct[own] for own in self.rosters or self.shifts)
 
     @cached_property
     def has_breaks(self) -> bool:

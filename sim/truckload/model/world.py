@@ -27,7 +27,7 @@ class Terminals:
 class World:
     rules: Rules
     space: Space
-    jobs: Records  # of JOB, in order of announcement
+    jobs: Records  # of JOB, in order of announcement, or with `Rules.together` in any order
     starts: Ints  # each vehicle's first place, which is its base
     sample: Ints  # see Layout
     warmup: float = 0.0  # jobs announced earlier are not measured

@@ -48,7 +48,7 @@ def check_shifts(
         require(area.same(spans[-1].target, base), f"vehicle {vehicle} ends at its base")
     if spans and rules.hard_windows and not rules.uncertain:
         require(spans[-1].end <= rules.return_by + _MOMENT, f"vehicle {vehicle} is back in time")
-    if not rests:
+    if not rules.calendars:
         return
     time = 0.0
     for span in spans:

@@ -137,7 +137,7 @@ class Outcome:
         serious = _SERIOUS_BACKLOG * len(self.world.starts)
         if _count(late) <= serious or not self.measured.any():
             return False
-        times = np.linspace(self.world.warmup, jobs["announced"][-1], 5)[1:, None]
+        times = np.linspace(self.world.warmup, jobs["announced"].max(), 5)[1:, None]
         served = self._judged[late]
         overdue = ((served - self.lateness[late] < times) & (times < served)).sum(axis=1)
         return bool(overdue[-1] > serious and (np.diff(overdue) > 0).all())

@@ -6,8 +6,10 @@ from ...lazy_imports import on_demand
 
 if TYPE_CHECKING:
     from .base import MAX_VEHICLES
+    from .gendreau import Gendreau
     from .markets import History, history_of, market_of
     from .node_networks import Grid, Triangle
+    from .pdptw import Pdptw
     from .regions import Regions
     from .run import run_world
     from .trip_scenario import TripScenario

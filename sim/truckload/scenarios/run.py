@@ -77,8 +77,8 @@ class TruckloadRun(Run):
         announced, due = (self._world.jobs[name][outcome.measured] for name in ("announced", "due"))
         if not len(announced):
             return math.nan
-        end = due[np.isfinite(due)].max(initial=announced[-1])
-        return dynamism_pct(announced - self._foresight, announced[0], end)
+        end = due[np.isfinite(due)].max(initial=announced.max())
+        return dynamism_pct(announced - self._foresight, announced.min(), end)
 
 
 def run_world(world: World, policy: Any, streams: Streams, foresight: float = 0.0) -> Outcome:
