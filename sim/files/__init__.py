@@ -19,7 +19,13 @@ if TYPE_CHECKING:
         read_source,
     )
     from .network import MAX_SITES, Network, read_flows, read_network
-    from .streets import is_arc_list, read_calls, read_first_routes, read_streets
+    from .streets import (
+        is_arc_list,
+        read_calls,
+        read_first_routes,
+        read_places_beside,
+        read_streets,
+    )
     from .tables import (
         DAY_MIN,
         EARTH_RADIUS_KM,

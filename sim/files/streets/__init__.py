@@ -7,6 +7,6 @@ from ...lazy_imports import on_demand
 if TYPE_CHECKING:
     from .calls import read_calls, read_first_routes
     from .reading import read_streets
-    from .vienna import is_arc_list
+    from .vienna import is_arc_list, read_places_beside
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -17,13 +17,16 @@ def is_arc_list(file: InputFile) -> bool:
     return bool(re.match(rb"\s*\d+[ \t]*[\r\n]", file.data[:100]))
 
 
+def read_places_beside(file: InputFile) -> InputFile:
+    if not (beside := Path(file.path).with_suffix(".xy")).expanduser().is_file():
+        raise file.error(f"its nodes must be in {beside}, or in a file given as scenario.sites")
+    return InputFile.read(beside)
+
+
 def read_arc_list(file: InputFile, places: InputFile | None) -> Arcs:
     """By default, the places are in the file beside it."""
     arcs = _counted_rows(file, "from, to and metres")
-    if places is None:
-        if not (beside := Path(file.path).with_suffix(".xy")).expanduser().is_file():
-            raise file.error(f"its nodes must be in {beside}, or in a file given as scenario.sites")
-        places = InputFile.read(beside)
+    places = places or read_places_beside(file)
     nodes = _counted_rows(places, "node, latitude and longitude in radians")
     wrong = (nodes[:, 0] != np.arange(len(nodes))) | (abs(nodes[:, 1:]) > (np.pi / 2, np.pi)).any(1)
     if wrong.any():

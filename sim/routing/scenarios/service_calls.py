@@ -10,7 +10,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from ...arrays import Ints, Records
-from ...errors import FieldError, check_between, suggestion
+from ...errors import FieldError, check_between
 from ...files import (
     Dialect,
     DistanceUnit,
@@ -20,6 +20,7 @@ from ...files import (
     is_arc_list,
     read_calls,
     read_first_routes,
+    read_places_beside,
     read_streets,
 )
 from ...hooks import objection_of
@@ -52,7 +53,7 @@ class ServiceCalls(SteppedScenario):
     static_calls: int | None = None  # at minute 0 of a day that is drawn
     day_min: float = 600.0
     depot: str | int | None = None  # a node; unset, the benchmark's or one in the middle
-    sites: InputFile | None = None  # the nodes of a table of edges
+    sites: InputFile | None = None  # the nodes of a table of edges, or of the benchmark
     columns: dict[str, str | None] | None = None
     distance_unit: DistanceUnit = "km"  # of x and y
 
@@ -60,6 +61,8 @@ class ServiceCalls(SteppedScenario):
         check_between(self, 1, _MAX_VEHICLES, "vehicles")
         check_between(self, 0, _MAX_STATIC, "static_calls")
         check_between(self, 1, 100_000, "day_min")
+        if self.sites is None and is_arc_list(self.streets):  # as a key, it is stored and packed
+            object.__setattr__(self, "sites", read_places_beside(self.streets))
         for field, value in self._defaults().items():
             if getattr(self, field) is None:
                 object.__setattr__(self, field, value)
@@ -141,7 +144,7 @@ class ServiceCalls(SteppedScenario):
         count = len(streets.graph.names)
         if self.depot is not None:
             if (node := streets.graph.nodes.get(str(self.depot))) is None:
-                hint = suggestion(str(self.depot), streets.graph.names[:3].tolist())
+                hint = f"Its nodes begin with {', '.join(streets.graph.names[:3])}."
                 raise FieldError(
                     "depot", f"is {self.depot}, which is no node that was kept. {hint}"
                 )
