@@ -51,8 +51,12 @@ class Race:
     @cached_property
     def score(self) -> Floats:
         """The mean with a standard error added, against a lucky start."""
-        variance = np.nan_to_num(self._typical_variance(self._adjusted(self._aim)))
-        return self._rounded(self.mean + np.sqrt(variance / self.n))
+        return self._rounded(self.mean + self.noise / np.sqrt(self.n))
+
+    @cached_property
+    def noise(self) -> float:
+        """The aim's standard deviation in one replication, without what that adds to all."""
+        return float(np.sqrt(np.nan_to_num(self._typical_variance(self._adjusted(self._aim)))))
 
     def _rounded(self, values: Floats) -> Floats:
         return np.where(self.sound, pl.Series(values).round_sig_figs(11).to_numpy(), np.inf)

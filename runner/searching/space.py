@@ -12,6 +12,7 @@ from scipy.stats import qmc
 from ...sim import Floats
 
 Choice = dict[str, Any]  # a level of a key, or of several that are tied
+_APART = 100.0  # the distance between the settings of two designs
 
 
 class Point(NamedTuple):
@@ -37,7 +38,7 @@ class Axis:
 
 class Space:
     def __init__(self, parts: Sequence[Sequence[Axis]], seed: int) -> None:
-        self._parts, self._random = parts, np.random.default_rng(seed)
+        self._parts, self.random = parts, np.random.default_rng(seed)
         self.size = sum(math.prod(map(len, axes)) for axes in parts)
         self.dimensions = max(1, *(sum(len(axis) > 1 for axis in axes) for axes in parts))
 
@@ -58,7 +59,7 @@ class Space:
 
     def _spread_within(self, part: int, count: int) -> Iterator[Point]:
         sizes = np.array([len(axis) for axis in self._parts[part]], dtype=int)
-        sobol = qmc.Sobol(max(1, np.count_nonzero(sizes > 1)), rng=self._random)
+        sobol = qmc.Sobol(max(1, np.count_nonzero(sizes > 1)), rng=self.random)
         for shares in sobol.random_base2(math.ceil(math.log2(8 * count))):
             levels = np.zeros(len(sizes), dtype=int)
             levels[sizes > 1] = shares * sizes[sizes > 1]
@@ -69,19 +70,30 @@ class Space:
         levels = []
         for axis, level in zip(self._parts[point.part], point.levels, strict=True):
             if axis.ordered:
-                level += round(self._random.normal(0, max(0.6, radius * len(axis))))
-            elif self._random.random() < 0.5 / self.dimensions:
-                level = int(self._random.integers(len(axis)))
+                level += round(self.random.normal(0, max(0.6, radius * len(axis))))
+            elif self.random.random() < 0.5 / self.dimensions:
+                level = int(self.random.integers(len(axis)))
             levels.append(min(max(level, 0), len(axis) - 1))
         return Point(point.part, tuple(levels))
 
-    def between(self, point: Point, others: Sequence[Point]) -> Point | None:
-        """Half-way to the nearest of the others, along the ordered axes."""
-        axes = self._parts[point.part]
-        if not (others := [other for other in others if other.part == point.part]):
-            return None
-        ordered, sizes = np.array([axis.ordered for axis in axes]), np.array(list(map(len, axes)))
-        steps = np.array([other.levels for other in others]) - point.levels
-        distances: Floats = np.where(ordered, np.abs(steps) / sizes, steps != 0).sum(axis=1)
-        half = np.where(ordered, np.trunc(steps[distances.argmin()] / 2), 0).astype(int)
-        return Point(point.part, tuple((half + point.levels).tolist()))
+    def distances(self, points: Sequence[Point]) -> Floats:
+        """Between each two. An ordered axis is 1 long, and so is a change of any other level."""
+        parts = np.array([point.part for point in points])
+        squares = np.where(parts[:, None] == parts, 0.0, _APART**2)
+        for part, axes in enumerate(self._parts):
+            own = np.flatnonzero(parts == part)
+            for number, axis in enumerate(axes):
+                levels = np.array([points[n].levels[number] for n in own])
+                steps = levels[:, None] - levels
+                squares[np.ix_(own, own)] += (
+                    (steps / len(axis)) ** 2 if axis.ordered else steps != 0
+                )
+        return np.sqrt(squares)
+
+    def between(self, point: Point, other: Point) -> Point:
+        """Half-way to the other, along the ordered axes."""
+        if point.part != other.part:
+            return point
+        axes = zip(self._parts[point.part], point.levels, other.levels, strict=True)
+        levels = (own + int((it - own) / 2) if axis.ordered else own for axis, own, it in axes)
+        return Point(point.part, tuple(levels))

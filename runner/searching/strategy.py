@@ -9,7 +9,7 @@ import math
 from bisect import bisect_right
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import cycle, islice
 from typing import Protocol
 
 import numpy as np
@@ -19,13 +19,15 @@ from ...analysis import Question
 from ...analysis.statistics import CONFIRMATION_CONFIDENCE, MOST_FINALISTS, OUT_BELOW, Race
 from ...sim import Floats, InputError, Ints
 from .space import Point, Space
+from .surrogate import promising
 
 _FIRST = 3  # replications of a new setting
 _ENOUGH = 30  # to confirm a setting that is clear of all limits
 # Shares of the race's budget: for the even sample, or for all settings if they are few; for one
 # step; for the new settings within a step; and that after which none are added.
-_SAMPLE, _ALL_SETTINGS, _STEP, _NEW, _REFINING = 0.3, 0.5, 1 / 12, 0.5, 0.8
-_MOST_REFINEMENTS, _SHRINKING = 16, 0.75
+_SAMPLE, _ALL_SETTINGS, _STEP, _NEW, _REFINING = 0.25, 0.5, 1 / 12, 0.6, 0.85
+_MOST_REFINEMENTS, _SHRINKING = 16, 0.85
+_PROPOSALS, _RADII = 200, (0.1, 0.3, 1.0, 2.0)  # the points from which new settings are chosen
 _TIED_FROM = 10  # replications with the very same aim, after which more are no use
 # Each finalist is the best of those with at least this chance of being confirmed.
 _CHANCES = 0.4, 0.8, 0.98
@@ -129,14 +131,18 @@ class Strategy:
         return race.chance_of_margin(self._needed, self._budget.each)
 
     def _nearby(self, race: Race, contenders: list[int], radius: float) -> Iterator[Point]:
-        points, leader = list(self._points.values()), contenders[0]
-        # A limit is found by bisection, toward the settings that would be better but for it.
+        space, points, leader = self._space, list(self._points.values()), contenders[0]
+        # A limit is found by bisection, toward the nearest setting that is better but for it.
         beyond = (race.score < race.score[leader]) & (race.margin < self._needed)
-        if middle := self._space.between(points[leader], [points[n] for n in beyond.nonzero()[0]]):
-            yield middle
-        centres = [points[n] for rival in contenders[1:3] or [leader] for n in (leader, rival)]
-        for attempt in range(20 * len(points)):
-            yield self._space.near(centres[attempt % len(centres)], radius)
+        if beyond.any():
+            nearest = np.where(beyond, space.distances(points)[leader], np.inf).argmin()
+            yield space.between(points[leader], points[nearest])
+        centres = [points[n] for rival in contenders[1:4] or [leader] for n in (leader, rival)]
+        radii = radius * space.random.choice(_RADII, _PROPOSALS)
+        drawn = dict.fromkeys(map(space.near, cycle(centres), radii))
+        if new := [point for point in drawn if point not in points]:
+            distances = space.distances([*points, *new])
+            yield from (new[n] for n in promising(race, self._needed, distances, space.random))
 
     def _add_replications(self, race: Race, contenders: list[int], allowed: int) -> None:
         """The k-th rival is brought to a k-th of the leader's count. No count more than doubles."""
