@@ -21,6 +21,7 @@ LOAD_METRICS = "saturated", "heavy_traffic"  # from which that is known
 
 Rows: TypeAlias = pl.DataFrame | Any  # or a frame of pandas, which we do not import
 
+GROUP_METRIC = re.compile(r"(?P<metric>\w+)/(?P<column>[^=]+)=(?P<level>.*)")
 _FILE = re.compile(r"[^[{].*\.[A-Za-z]\w*")
 # Of the packaged metrics, those that a good policy raises.
 _TO_MAXIMISE = re.compile(
@@ -28,7 +29,7 @@ _TO_MAXIMISE = re.compile(
 )
 # The names that leave no doubt of which way is better.
 _PLAIN = re.compile(
-    "((own|rival|relative|extra|weighted|total|mean|max)_)?"
+    "((own|rival|logged|operating|relative|extra|weighted|total|mean|max)_)?"
     "(accepted|"
     "loaded_pct|on_time_pct|profit|delivered|customers|cost|lateness|delay|wait|waiting|distance"
     "|empty|overtime|(empty|driving|terminal|waiting)_time|rejected|open|vehicles|saturated|cpu|decision_ms"
@@ -80,7 +81,11 @@ def in_order(columns: Iterable[str]) -> list[str]:
 
 
 def lower_is_better(metric: str) -> bool:
-    return not _TO_MAXIMISE.search(metric)
+    return not _TO_MAXIMISE.search(_without_group(metric))
+
+
+def _without_group(metric: str) -> str:
+    return group["metric"] if (group := GROUP_METRIC.fullmatch(metric)) else metric
 
 
 def direction(rows: pl.DataFrame, metric: str) -> bool | None:
@@ -92,7 +97,7 @@ def direction(rows: pl.DataFrame, metric: str) -> bool | None:
         raise ValueError(f"the rows differ in {MINIMIZE}{metric}; say which holds with minimize=")
     if len(stated):
         return bool(stated[0])
-    return lower_is_better(metric) if _PLAIN.fullmatch(metric) else None
+    return lower_is_better(metric) if _PLAIN.fullmatch(_without_group(metric)) else None
 
 
 def did_you_mean(word: str, known: Sequence[str]) -> str:

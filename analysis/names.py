@@ -6,7 +6,7 @@ from typing import Any
 
 import polars as pl
 
-from .columns import GROUPS, short, show
+from .columns import GROUP_METRIC, GROUPS, short, show
 
 # A unit is in brackets. `time` and `distance` stand for the scenario's own.
 _NAMES = {
@@ -68,6 +68,11 @@ _NAMES = {
     "vehicles": "vehicles used",
     "wait_per_job": "wait for the pickup per job [time]",
     "weighted_lateness_per_job": "lateness per job, weighted by length",
+    "logged_on_time_pct": "jobs on time in the log [%]",
+    "pickup_bias_min": "pickup later than logged [min]",
+    "pickup_error_min": "error against the logged pickup [min]",
+    "delivery_bias_min": "delivery later than logged [min]",
+    "delivery_error_min": "error against the logged delivery [min]",
     "busy_pct": "working time spent busy [%]",
     "heavy_traffic": "share of runs in heavy traffic",
     "scenario.advance_notice": "advance notice [time]",
@@ -161,6 +166,9 @@ def units_of(cells: pl.DataFrame) -> dict[str, str]:
 
 
 def name_and_unit(key: str, units: Mapping[str, str] | None = None) -> tuple[str, str]:
+    if group := GROUP_METRIC.fullmatch(key):
+        name, unit = name_and_unit(group["metric"], units)
+        return f"{name} for {group['column']} {group['level'] or '(blank)'}", unit
     if key in _NAMES:
         name, _, unit = _NAMES[key].removesuffix("]").partition(" [")
         return name, (units or {}).get(unit, "") if unit in ("time", "distance") else unit

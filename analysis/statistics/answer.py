@@ -48,6 +48,8 @@ class Answer:
         self.is_search = "counts" in record
         self.question.check(known := numeric_columns(rows))
         shown = [*self.question.metrics, _COST, *record.get("show", ())]
+        if "rejected_pct" in known and rows["rejected_pct"].sum():  # others are of the jobs served
+            shown.append("rejected_pct")
         self.metrics = [name for name in dict.fromkeys(shown) if name in known]
         self._fresh: dict[str, str] = record.get("fresh", {})
         if self.is_search:

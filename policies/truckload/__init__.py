@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 from ...sim import on_demand
 
 if TYPE_CHECKING:
+    from .as_logged import AsLogged
     from .auctions import (
         AgentEnd,
         AgentInsert,

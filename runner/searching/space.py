@@ -83,7 +83,7 @@ class Space:
         for part, axes in enumerate(self._parts):
             own = np.flatnonzero(parts == part)
             for number, axis in enumerate(axes):
-                levels = np.array([points[n].levels[number] for n in own])
+                levels = np.array([points[n].levels[number] for n in own.tolist()])
                 steps = levels[:, None] - levels
                 squares[np.ix_(own, own)] += (
                     (steps / len(axis)) ** 2 if axis.ordered else steps != 0

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 
 import numpy as np
 from scipy.linalg import cho_factor, cho_solve
+from threadpoolctl import threadpool_limits
 
 from ...analysis.statistics import Race
 from ...sim import Floats
@@ -29,9 +30,10 @@ def promising(
     # that failed count as the worst.
     excess = np.minimum(race.mean, race.mean[sound].max()) - race.mean.min()
     excess += np.median(excess) or 1.0
-    aim = _Posterior(np.log(excess), race.noise / np.sqrt(race.n) / excess, distances)
     room = np.clip(race.margin - needed, -_LARGEST_MARGIN, _LARGEST_MARGIN)
-    margin = _Posterior(np.arcsinh(room), 1 / np.sqrt(race.n * (1 + room**2)), distances)
+    with threadpool_limits(1):  # on matrices this small, threads only get in each other's way
+        aim = _Posterior(np.log(excess), race.noise / np.sqrt(race.n) / excess, distances)
+        margin = _Posterior(np.arcsinh(room), 1 / np.sqrt(race.n * (1 + room**2)), distances)
     left = np.ones(len(distances) - tried, dtype=bool)
     while left.any():
         shortfall = np.maximum(0.0, -margin.draw(random))

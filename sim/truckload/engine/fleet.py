@@ -9,7 +9,7 @@ import numpy as np
 
 from ...arrays import Ints
 from ...errors import RuleError
-from ..model import Job, Rules, Stop
+from ..model import Job, Logbook, Rules, Stop
 from .board import NONE, Board
 from .events import Engine
 from .schedules import sequence_cost, stops_cost
@@ -80,6 +80,11 @@ class Fleet:
         They are drawn apart from the jobs, but those of a log from its own routes, even later ones.
         """
         return self._engine.world.sample.copy()
+
+    @property
+    def logbook(self) -> Logbook:
+        """What a log says was really done with each job, later ones too. It is for a replay."""
+        return self._engine.world.logbook
 
     @property
     def zones(self) -> range:

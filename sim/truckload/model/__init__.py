@@ -3,6 +3,7 @@
 from .features import FEATURES, unsupported
 from .hours import ALWAYS, DAY, HOUR, HOURS, NEVER, Calendar, Shift, after_driving
 from .jobs import Job, Stop, make_jobs, stops_of, unpack
+from .logbook import Logbook
 from .matrix import Matrix, MatrixSpace, matrix_layout
 from .rules import Rules, has_kinds
 from .space import (

@@ -1,6 +1,6 @@
 """One replication's problem. The truckload papers differ in these data, not in the engine."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 from ...arrays import Floats, Ints, Records
 from ...errors import InputError
+from .logbook import Logbook
 from .rules import Rules
 from .space import Space
 
@@ -43,6 +44,7 @@ class World:
     # A row per job: the numbers in `Rules.opening_hours` of its origin and destination, or -1.
     site_hours: Ints | None = None
     cancellations: Floats | None = None  # by job: when it is withdrawn, or NaN
+    logbook: Logbook = field(default_factory=Logbook)
 
     def __post_init__(self) -> None:
         for name in ("shifts", "kinds", "rosters", "speed_factors", "capacities"):

@@ -3,3 +3,4 @@
 from .accrual import Accrual
 from .outcome import Outcome
 from .terminal_outcome import TerminalOutcome
+from .working_time import shift_time

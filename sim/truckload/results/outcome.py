@@ -14,6 +14,7 @@ from .audit import audit
 from .effort import direct_effort, effort_of
 from .legs import Legs, place_columns
 from .stops import stops_table
+from .working_time import load_metrics
 
 # The backlog of overdue jobs per vehicle above which its steady growth counts as saturation.
 _SERIOUS_BACKLOG = 5
@@ -103,6 +104,8 @@ class Outcome:
             "open": float(announced - delivered - rejected - cancelled),
             "saturated": float(self._log.stopped_early or self._backlog_grows()),
         }
+        ready, work = world.jobs["earliest_pickup"][done], empty_time + effort.occupied[done].sum()
+        metrics |= load_metrics(world, ready, self.pickup[done], work)
         if not world.terminals:
             total = cost + running_cost(rules, loaded_time, 0.0)
             metrics["total_cost_per_job"] = ratio(total, delivered + rejected)
@@ -228,4 +231,11 @@ class Outcome:
         if rules.calendars:
             departure = np.where(np.isnan(self.pickup), math.nan, self._pickups["set_off"])
             table |= {"departure_time": departure, "overtime": self.overtime}
-        return table
+        logbook = self.world.logbook
+        logged = {
+            "served_by": logbook.served_by,
+            "logged_pickup_time": logbook.picked_up,
+            "logged_delivery_time": logbook.delivered,
+        }
+        table |= {name: column for name, column in logged.items() if column is not None}
+        return table | {f"kept_{k}" if k in table else k: it for k, it in logbook.kept.items()}

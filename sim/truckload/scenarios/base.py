@@ -44,7 +44,12 @@ class TruckloadScenario(SteppedScenario):
     def objection(self, policy: Any) -> str | None:
         if not callable(getattr(policy, "on_job", None)):
             return "it is not a truckload policy, as it has no on_job method"
+        if getattr(policy, "follows_log", False) and (reason := self._objection_to_replay()):
+            return reason
         return objection_of(policy, self.rules) or unsupported(policy, self.features)
+
+    def _objection_to_replay(self) -> str | None:
+        return "it replays a log with the column served_by, as in scenario=trips"
 
     def advice(self, policy: Any) -> list[str]:
         if getattr(self, "vehicles", 0) < _LARGE_FLEET or not getattr(

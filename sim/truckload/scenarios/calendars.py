@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from functools import lru_cache
 from typing import NamedTuple
 
+import numpy as np
+
+from ...arrays import Floats
 from ...files import Duty
 from ..model import ALWAYS, DAY, Calendar, Shift
 
@@ -26,6 +29,11 @@ class LocalTime(NamedTuple):
                 return min(local - ahead, moment)
             ahead = then
         return local - ahead
+
+    def wall_clock(self, minutes: Floats) -> Floats:
+        """What it shows at these minutes of the run, counted from the first midnight."""
+        moments, ahead = np.array([(-math.inf, 0.0), *self.changes]).T
+        return minutes + ahead[np.searchsorted(moments, minutes, side="right") - 1]
 
 
 def daily_shift(duties: tuple[Duty, ...], local: LocalTime) -> Shift | None:

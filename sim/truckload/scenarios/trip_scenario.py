@@ -38,6 +38,7 @@ from ..model import (
     EARTH_RADIUS_KM,
     Calendar,
     Layout,
+    Logbook,
     Matrix,
     Rules,
     World,
@@ -48,10 +49,13 @@ from ..model import (
     open_layout,
     street_layout,
 )
+from ..results import Outcome
 from .base import MAX_VEHICLES, SAMPLE_SIZE, TruckloadScenario
 from .calendars import LocalTime, calendar_of
 from .needs import Needs, filled_sizes, fits_no_vehicle
 from .roster import Roster
+from .served_by import objection_to_replay, vehicle_numbers
+from .trip_metrics import Prices, group_metrics, logged_metrics, operating_cost_per_day
 from .trip_table import TripKeys, TripTable
 
 _VEHICLES = OpenDefault(10)
@@ -102,7 +106,10 @@ class TripScenario(TruckloadScenario):
     max_driving_min: float | None = None  # after so much driving comes
     break_min: float | None = None  # a break of this length
     keep: tuple[str, ...] = ()  # further columns of the trips, for the table of jobs
-    metrics_by: str | None = None  # such a column, or `hour`
+    metrics_by: str | None = None  # such a column, or `hour`, for metrics by group
+    vehicle_cost_per_day: float | None = None  # for `operating_cost_per_day`, like the next two
+    wage_per_hour: float | None = None  # for shifts and overtime
+    cost_per_km: float | None = None  # empty or loaded
     # How the files are written.
     columns: dict[str, str | None] | None = None
     ignore: tuple[str, ...] = ()  # titles of columns, in any of them, that are not to be read
@@ -122,6 +129,7 @@ class TripScenario(TruckloadScenario):
         check_positive(self, "speed_kmh", "capacity", "max_driving_min", "break_min")
         check_not_negative(self, "handling_min", "window_min", "empty_cost", "delay_cost")
         check_not_negative(self, "max_wait_min", "rejection_cost", "snap_m")
+        check_not_negative(self, "vehicle_cost_per_day", "wage_per_hour", "cost_per_km")
         check_between(self, 1, 1000, "max_ride_factor")
         if self.max_driving_min is not None and self.break_min is None:
             raise FieldError("max_driving_min", "needs scenario.break_min, such as 45")
@@ -129,12 +137,22 @@ class TripScenario(TruckloadScenario):
             object.__setattr__(self, "vehicles", int(self._roster.size))
         if self._rules().capacities and type(self).headline is TripScenario.headline:
             object.__setattr__(self, "headline", _SHARING_HEADLINE)
+        if self._prices:
+            self._show_also("operating_cost_per_day")
         if (file := self.streets or self.matrix or self.sites) and self._sites:
             for warning in self._sites.warnings:
                 file.warn(warning)
         if self.fleet:
             for warning in self._fleet_warnings():
                 self.fleet.warn(warning)
+
+    def _show_also(self, *metrics: str) -> None:
+        object.__setattr__(self, "headline", tuple(dict.fromkeys([*self.headline, *metrics])))
+
+    @property
+    def _prices(self) -> Prices | None:
+        given = self.vehicle_cost_per_day, self.wage_per_hour, self.cost_per_km
+        return None if given == (None, None, None) else Prices(*(it or 0.0 for it in given))
 
     def _fleet_warnings(self) -> list[str]:
         roster, problems = self._roster, []
@@ -234,7 +252,34 @@ class TripScenario(TruckloadScenario):
             notes.append(f"{drives.path} has no distances: they follow from scenario.speed_kmh.")
         if self._sites and self._sites.streets and (bases := self._roster.snapped(self._sites)):
             notes.append(f"{self._roster.path}: its bases {how_far_moved(bases.metres)}.")
+        if self.wage_per_hour and not self._rules().calendars:
+            notes.append("The vehicles have no shifts, so wages are paid for 24 hours a day.")
         return notes
+
+    def advice(self, policy: Any) -> list[str]:
+        found = super().advice(policy)
+        names = self._logged_vehicles if getattr(policy, "follows_log", False) else None
+        if names is not None and (blank := np.count_nonzero(names == "")):
+            found.append(
+                f"served_by is blank for {blank:,} of the trips: the cheapest vehicle takes each."
+            )
+        return found
+
+    def _objection_to_replay(self) -> str | None:
+        return objection_to_replay(self._logged_vehicles, self._roster)
+
+    @cached_property
+    def _logged_vehicles(self) -> NDArray[np.str_] | None:
+        return self._table(Streams(0, 0)["arrivals"]).served_by
+
+    def add_metrics(self, outcome: Outcome, streams: Streams) -> None:
+        logbook = outcome.world.logbook
+        if prices := self._prices:
+            cost = operating_cost_per_day(outcome, prices, self._local_time)
+            outcome.metrics["operating_cost_per_day"] = cost
+        outcome.metrics |= logged_metrics(outcome, logbook)
+        if self.metrics_by and logbook.groups is not None:
+            outcome.metrics |= group_metrics(outcome, self.metrics_by, logbook.groups)
 
     def world(self, streams: Streams) -> World:
         rules, roster = self.rules, self._roster
@@ -281,7 +326,16 @@ class TripScenario(TruckloadScenario):
             sizes=sizes,
             site_hours=site_hours,
             cancellations=cancelled,
+            logbook=self._logbook(trips),
         )
+
+    def _logbook(self, trips: TripTable) -> Logbook:
+        names, groups = trips.served_by, trips.kept.get(self.metrics_by or "")
+        if self.metrics_by == "hour" and groups is None:
+            groups = self._local_time.wall_clock(trips.announced) % DAY_MIN // 60
+        vehicles = None if names is None else vehicle_numbers(names, self._roster)
+        kept = {name: trips.kept[name] for name in self.keep}
+        return Logbook(names, vehicles, trips.picked_up, trips.delivered, kept, groups)
 
     def _rules_of(self, trips: TripTable, kinds: NDArray[np.str_] | None, rules: Rules) -> Rules:
         """The scenario's rules, which a subclass may have changed, and what these trips add."""

@@ -67,6 +67,8 @@ class Trips(TripScenario):
         last = part.log.announced[part.rows[-1]] - part.zero + (self.repeats - 1) * self._span
         if self._warmup > last:
             raise FieldError("warmup_days", "leaves no trip to be measured")
+        if "delivered" in part.log.other_times and not self.resample:
+            self._show_also("logged_on_time_pct", "delivery_error_min")
         for warning in self._warnings():
             self.file.warn(warning)
 
@@ -246,7 +248,13 @@ class Trips(TripScenario):
             lines.append("Every replication replays the log; scenario.resample=true varies it.")
         return lines
 
+    def _objection_to_replay(self) -> str | None:
+        if self.resample:
+            return "the log has no assignments for resampled trips: set scenario.resample=false"
+        return super()._objection_to_replay()
+
     def add_metrics(self, outcome: Outcome, streams: Streams) -> None:
+        super().add_metrics(outcome, streams)
         outcome.metrics["skipped_rows"] = float(self._part.skipped)
 
     def trips(self, random: np.random.Generator) -> Table:
