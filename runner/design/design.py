@@ -282,7 +282,7 @@ class Expansion:
             named = {group: name} if isinstance(name, str) else {}
             if group == "scenario":
                 spec = _completed(spec, built)
-                spec = _with_tables(spec, built) if self._resolver.stored else spec
+                spec = _with_tables(spec) if self._resolver.stored else spec
             self._resolved[memo] = spec, built, named | used
         return self._resolved[memo]
 
@@ -327,11 +327,11 @@ def _completed(spec: Spec, scenario: object) -> Spec:
     return replace(spec, values=spec.values | {key: getattr(scenario, key, None) for key in unset})
 
 
-def _with_tables(spec: Spec, scenario: Any) -> Spec:
+def _with_tables(spec: Spec) -> Spec:
     """Only for a class of ours, as a user's subclass may read more."""
-    if spec.code.digest or "_tables_read" not in vars(type(scenario)):
+    if spec.code.digest or "_tables_read" not in vars(spec.code.load()):
         return spec
-    if (tables := scenario._tables_read()) is None:
+    if (tables := spec.build()._tables_read()) is None:
         return spec
     (module,) = spec.code.modules
     return replace(spec, tables=tables_digest(module, tables, [it.path for it in spec.files]))

@@ -16,6 +16,7 @@ from typing import Any
 import numpy as np
 
 from .importing import users_file
+from .inputs import leaves
 
 # Set by Python, abc and dataclasses from the rest, or differing between equal definitions.
 _DERIVED = {
@@ -46,7 +47,15 @@ class Fingerprint:
         self._home = root.__module__
         self._seen: dict[int, object] = {}
         self._open: list[int] = []  # the values being added, as one may hold itself
+        self._codes: list[types.CodeType] = []
         self._add(root, root.__name__)
+        self._add_keywords()
+
+    def _add_keywords(self) -> None:
+        """The name of an argument matters only where some call may use it."""
+        texts = set(leaves([code.co_consts for code in self._codes], str))
+        named = (it.co_varnames[: it.co_argcount + it.co_kwonlyargcount] for it in self._codes)
+        self.parts += sorted(" ".join(it).encode() for it in named if texts.intersection(it))
 
     def _add(self, thing: Any, name: str) -> None:
         """`name` is that of the global or the attribute through which it was reached."""
@@ -60,6 +69,7 @@ class Fingerprint:
             self.modules.add(thing.__name__)
             self.parts.append(thing.__name__.encode())
         elif isinstance(thing, types.CodeType):
+            self._codes.append(thing)
             self.parts.append(thing.co_code + thing.co_exceptiontable)
             self._add([thing.co_names, thing.co_consts], name)
         elif isinstance(thing, staticmethod | classmethod):
@@ -131,7 +141,8 @@ class Fingerprint:
         members = sorted(item for item in vars(cls).items() if item[0] not in _DERIVED)
         named = [(key, _Named(f"{cls.__name__}.{key}", value)) for key, value in members]
         factories = [field.default_factory for field in fields(cls)] if is_dataclass(cls) else []
-        return [cls.__bases__, named, list(filter(callable, factories))]
+        made_by = (type(cls),) if _is_users(type(cls).__module__) else ()
+        return [cls.__bases__ + made_by, named, list(filter(callable, factories))]
 
     def _of_function(self, function: types.FunctionType) -> list[object]:
         steps, space = list(_instructions(function.__code__)), function.__globals__

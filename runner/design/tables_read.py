@@ -7,6 +7,7 @@ import ast
 import hashlib
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
+from enum import Enum
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -106,6 +107,6 @@ def _members(thing: Any) -> list[Any] | None:
         return sorted(thing, key=repr)
     if isinstance(thing, list | tuple):
         return list(thing)
-    if type(thing).__module__.startswith("deadhead."):
+    if type(thing).__module__.startswith("deadhead.") and not isinstance(thing, int | float | Enum):
         return [value for name, value in sorted(vars(thing).items()) if name not in _NOT_DATA]
     return None

@@ -70,7 +70,7 @@ class Gated(Turns):
         turn = sorted(note.parent.iterdir()).index(note)
         while turn >= int(Path(self.gate, "limit").read_text() or 0):
             time.sleep(0.02)
-        time.sleep(0.15)
+        time.sleep(0.05)
 
 
 @dataclass

@@ -5,13 +5,14 @@ import re
 import shutil
 import signal
 import subprocess
+import sys
 import time
 from contextlib import suppress
 from pathlib import Path
 
 import psutil
 import pytest
-from commands import TINY, deadhead, runs, start, wait_until
+from commands import DEADHEAD, TINY, deadhead, runs, start, wait_until
 from polars.testing import assert_frame_equal
 
 from deadhead.analysis import load
@@ -129,3 +130,23 @@ def test_a_ray_that_does_not_start_is_tried_again_and_then_explained(folder):
     logs = re.search(r"Its logs are in (\S+)\. runner.backend=inline runs", output)[1]
     assert len(list(Path(logs).glob("*/gcs_server.out"))) == 2
     shutil.rmtree(logs)
+
+
+@pytest.mark.slow
+def test_joining_an_open_cluster_with_a_token_is_warned_of(folder):
+    script = """import os, subprocess, sys
+from deadhead.runner.design import Runner
+from deadhead.runner.execution.cluster import ray_session
+with ray_session(Runner(cpus=1)):
+    import ray
+    address = ray.get_runtime_context().gcs_address
+    for mode in ("disabled", "token"):
+        command = [*sys.argv[1:], f"runner.address={address}", f"name={mode}"]
+        print(subprocess.run(command, env=os.environ | {"RAY_AUTH_MODE": mode}).returncode)"""
+    keys = DEADHEAD, "run", *TINY, "policy=append", "tracking.enabled=false"
+    environment = os.environ | {"RAY_AUTH_MODE": "disabled", "RAY_AUTH_TOKEN": "a" * 64}
+    done = subprocess.run(
+        [sys.executable, "-c", script, *keys], env=environment, capture_output=True, text=True
+    )
+    assert done.stderr.count("does not ask for it") == 1, done.stderr
+    assert re.findall(r"(?m)^\d$", done.stdout) == ["0", "2"], done.stderr

@@ -162,6 +162,8 @@ GLOBALS = [
     ("G = np.array([f])", "G[0]()"),
     ("G = collections.OrderedDict(rule=f)", "G['rule']()"),
     ("G = enum.Enum('G', {'a': f()}); del f", "G.a.value"),
+    ("class G(metaclass=type('Meta', (type,), {'k': f()})): pass\ndel f", "G.k"),
+    ("G = (lambda a, b: a) if f() == 1 else (lambda b, a: b)\ndel f", "G(a=1, b=22)"),
     ("def G(): pass\nG.k = f(); del f", "G.k"),
 ]
 
@@ -322,7 +324,9 @@ class Mine:
 """
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize(
+    "seed", [0, *(pytest.param(n, marks=pytest.mark.slow) for n in range(1, 20))]
+)
 def test_after_random_edits_each_row_that_loads_is_what_a_fresh_run_gives(seed):
     """Digits of `k` come from a helper, the policy and its input. The log sets the jobs."""
     rng, log = random.Random(seed), (ROOT / "examples/trips.csv").read_text().splitlines()
@@ -355,3 +359,16 @@ def test_after_random_edits_each_row_that_loads_is_what_a_fresh_run_gives(seed):
         assert fresh["announced"] == state["jobs"]
         for row in (rows.row(0, named=True), *loaded.iter_rows(named=True)):
             assert {name: it for name, it in fresh.items() if it == it}.items() <= row.items()
+
+
+@pytest.mark.filterwarnings("ignore::deadhead.sim.InputWarning")
+def test_a_log_with_its_roads_and_fleet_is_one_cell_wherever_it_is_and_however_it_is_asked_for():
+    def cell(place, *more):
+        files = {"file": "orders", "sites": "sites", "matrix": "roads", "fleet": "day"}
+        keys = [f"scenario.{key}={place}{name}.csv" for key, name in files.items()]
+        return make_design(["scenario=trips", *keys, *more]).cells[0]
+
+    for file in (ROOT / "examples/carrier").glob("*.csv"):
+        shutil.copy(file, f"my_{file.name}")
+    first = cell(f"{ROOT}/examples/carrier/")
+    assert first.id == cell("my_", f"scenario.vehicles={first.config['scenario.vehicles']}").id

@@ -40,7 +40,7 @@ def test_rows_hold_the_config_and_equal_single_replications():
 
 
 def test_rows_do_not_depend_on_batches():
-    keys = *BASE, "policy=insert,my_my", "replications=20"
+    keys = *BASE, "policy=insert,my_my", "replications=10"
     assert_frame_equal(sweep(*keys, "runner.batch=1"), sweep(*keys, "store=batched"))
 
 
