@@ -8,6 +8,8 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from datetime import timedelta
+from functools import partial
+from importlib.util import find_spec
 from itertools import combinations, pairwise, product
 from typing import TYPE_CHECKING
 
@@ -25,7 +27,13 @@ _LOG_EVERY_S, _LOG_WIDTH = 30.0, 100
 
 def _console(stderr: bool) -> Console:
     """Markup is off, so that brackets and colons in a user's text are printed as they are."""
-    return Console(stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True)
+    make = partial(
+        Console, stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True
+    )
+    console = make()
+    if console.is_jupyter and not find_spec("ipywidgets"):  # rich needs it for what redraws itself
+        return make(force_jupyter=False, force_terminal=False)
+    return console
 
 
 out, err = _console(stderr=False), _console(stderr=True)

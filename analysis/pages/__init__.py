@@ -12,6 +12,6 @@ if TYPE_CHECKING:
     from .plots import plot_effects, plot_intervals, plot_savings
     from .report import Report
     from .summary_table import Overview, overview, study_of
-    from .trace import trace_page, why_no_replay
+    from .trace import empty_window, trace_page, why_no_replay
 else:
     __getattr__, __dir__ = on_demand(__name__)

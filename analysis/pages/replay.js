@@ -21,6 +21,9 @@ document.getElementById("replay").innerHTML = `
       <canvas id="axis"></canvas><div class="key" id="lane-key"></div>
     </div>
   </div>
+  <div id="late"><h2 id="late-title"></h2><div class="table"><table>
+    <thead><tr id="late-head"></tr></thead><tbody id="late-rows"></tbody>
+  </table></div></div>
   <div id="tip" role="tooltip" hidden></div>`;
 const ui = Object.fromEntries([...document.querySelectorAll("#replay [id]")].map((e) => [e.id, e]));
 
@@ -28,6 +31,8 @@ const [INK, GREY, FAINT] = ["#1c2430", "#6b7280", "#d5dae1"];
 const [BLUE, AMBER, RED] = ["#0072b2", "#f0c36a", "#c2410c"];
 const COLOURS = { loaded: BLUE, serving: BLUE, empty: AMBER, driving: AMBER };
 const OTHER_COLOURS = ["#009e73", "#cc79a7", "#56b4e9", GREY];
+const [STOP, BREAK, OFF_SHIFT] = ["#8fc1e0", "#009e73", "#e8eaee"];
+const [DAY, MOST_LATE, MOST_SITE_NAMES] = [1440, 200, 40];
 const [LANES_PX, MOVES_IN_VIEW, SECONDS_PER_VIEW] = [440, 24, 20];
 
 // The records
@@ -51,6 +56,14 @@ for (const [row, move] of rowsOf(data.moves).entries()) {
   lanes[move.vehicle].push(move);
 }
 const moves = lanes.flat();
+const stopLanes = data.vehicles.map(() => []);
+for (const stop of rowsOf(data.stops)) {
+  Object.assign(stop, { name: stop.kind, colour: stop.kind === "break" ? BREAK : STOP, job: jobs[stop.job] });
+  if (stop.job) stop.job.vehicle = stop.vehicle;
+  stopLanes[stop.vehicle].push(stop);
+}
+const shiftsOf = (row) => (data.shifts.length ? data.calendars[data.shifts[row]] : [[data.start, data.end]]);
+const isOnShift = (row, time) => shiftsOf(row).some(([from, to]) => from <= time && time <= to);
 const places = [
   ...moves.flatMap((move) => move.points),
   ...jobs.map((job) => [job.x, job.y]),
@@ -98,9 +111,17 @@ function begunBy(lane, time) {
   return low;
 }
 
+/** The move or stop that is under way. */
+function during(lane, time) {
+  const latest = lane[begunBy(lane, time) - 1];
+  return latest?.end > time ? latest : undefined;
+}
+
+const loadOf = (row, time) => stopLanes[row][begunBy(stopLanes[row], time) - 1]?.load ?? 0;
+
 function statusOf(job, time) {
   if (time < (job.announced ?? data.start) || time >= (job.gone ?? Infinity)) return undefined;
-  if (job.rejected) return "rejected";
+  if (job.rejected || job.cancelled) return "rejected";
   const overdue = job.due !== null && time > job.due && (job.lateness > 0 || job.begun === null);
   return overdue ? "late" : time < (job.begun ?? Infinity) ? "open" : "under way";
 }
@@ -109,25 +130,65 @@ const decimals = Math.max(0, 3 - Math.floor(Math.log10(state.span)));
 const number = (value, most = decimals) => value.toLocaleString("en", { maximumFractionDigits: most });
 const duration = (value) => `${number(value, Math.max(decimals, 1))} ${data.unit}`.trim();
 
-function timeOfDay(minutes) {
-  if (data.unit !== "min" || minutes < 0) return "";
-  minutes = Math.round(minutes);
-  const clock = new Date(60_000 * minutes).toISOString().slice(11, 16);
-  return ` (day ${Math.floor(minutes / 1440) + 1}, ${clock})`;
+const hasClock = data.unit === "min";
+const ahead = (time) => data.clockChanges.findLast(([moment]) => moment <= time)?.[1] ?? 0;
+
+/** The day and the time on the wall clock. */
+function wallClock(time) {
+  const minutes = Math.round(time + ahead(time));
+  const date = new Date(60_000 * (minutes + DAY * (data.firstDay ?? 0)));
+  const form = { weekday: "short", day: "numeric", month: "short", timeZone: "UTC" };
+  const day = data.firstDay === null ? `day ${Math.floor(minutes / DAY) + 1}` : date.toLocaleDateString("en-GB", form);
+  return [day.replace(",", ""), date.toISOString().slice(11, 16)];
+}
+
+const moment = (time) => (hasClock ? wallClock(time).join(", ") : duration(time));
+
+function period(from, to) {
+  const sameDay = hasClock && wallClock(from)[0] === wallClock(to)[0];
+  return `${moment(from)} to ${sameDay ? wallClock(to)[1] : moment(to)}`;
+}
+
+const latenessOf = (job) => job.lateness ?? (job.due === null || job.begun === null ? 0 : job.begun - job.due);
+const lateBy = (job) => `${latenessOf(job).toLocaleString("en", { maximumSignificantDigits: 4 })} ${data.unit}`.trim();
+const placeKey = (x, y) => `${x?.toFixed(5)} ${y?.toFixed(5)}`;
+const siteNames = new Map(data.sites.map(([name, x, y]) => [placeKey(x, y), name]));
+
+function routeOf(job) {
+  const from = siteNames.get(placeKey(job.x, job.y)) ?? job.origin;
+  const to = siteNames.get(placeKey(job.to_x, job.to_y)) ?? job.destination;
+  return from && to ? `${from} to ${to}` : "";
+}
+
+function windowsOf(job) {
+  const opens = job.ready ?? job.announced ?? data.start;
+  if (data.visits || !data.deadline) {
+    return [job.due === null ? "No deadline" : `${data.visits ? "Service window" : "Window"} ${period(opens, job.due)}`];
+  }
+  const limits = data.deadline === "pickup" ? [job.due, job.pickupDue] : [job.pickupDue];
+  const latest = Math.min(...limits.filter((limit) => limit !== null));
+  const lines = [latest < Infinity ? `Pickup window ${period(opens, latest)}` : `Pickup from ${moment(opens)}`];
+  const due = data.deadline === "delivery" ? job.due : null;
+  if (job.deliveryReady > opens) {
+    lines.push(due === null ? `Delivery from ${moment(job.deliveryReady)}` : `Delivery window ${period(job.deliveryReady, due)}`);
+  } else if (due !== null) lines.push(`Delivery due by ${moment(due)}`);
+  return lines;
 }
 
 function describe(job) {
   const lines = [`${tours ? "Customer" : "Job"} ${job.name}`];
   if (job.vehicle !== undefined) lines[0] += `, vehicle ${data.vehicles[job.vehicle]}`;
-  if (job.announced !== null) lines.push(`Announced at ${duration(job.announced)}`);
-  const opens = job.ready ?? job.announced ?? data.start;
-  lines.push(job.due === null ? "No deadline" : `Window ${duration(opens)} to ${duration(job.due)}`);
-  if (job.begun === null) return [...lines, job.rejected ? "Rejected" : "Never served"].join("\n");
-  lines.push(`${data.visits ? "Served from" : "Picked up at"} ${duration(job.begun)}`);
-  lines.push(`${data.visits ? "Done" : "Delivered"} at ${duration(job.done)}`);
-  const late = job.lateness ?? (job.due === null ? 0 : job.begun - job.due);
-  const by = `${late.toLocaleString("en", { maximumSignificantDigits: 4 })} ${data.unit}`.trim();
-  return [...lines, late > 1e-6 ? `Late by ${by}` : "On time"].join("\n");
+  if (routeOf(job)) lines.push(routeOf(job));
+  if (job.size !== null) lines.push(`Size ${number(job.size, 3)}`);
+  if (job.announced !== null) lines.push(`Announced at ${moment(job.announced)}`);
+  lines.push(...windowsOf(job));
+  if (job.begun === null) {
+    return [...lines, job.rejected ? "Rejected" : job.cancelled ? "Cancelled" : "Never served"].join("\n");
+  }
+  const logged = (time) => (time === null ? "" : ` (log: ${moment(time)})`);
+  lines.push(`${data.visits ? "Served from" : "Picked up at"} ${moment(job.begun)}${logged(job.loggedBegun)}`);
+  if (job.done !== null) lines.push(`${data.visits ? "Done" : "Delivered"} at ${moment(job.done)}${logged(job.loggedDone)}`);
+  return [...lines, latenessOf(job) > 1e-6 ? `Late by ${lateBy(job)}` : "On time"].join("\n");
 }
 
 // Drawing
@@ -219,7 +280,15 @@ function drawMap(current) {
   if (streets) context.drawImage(streetPicture(side, pixel), 0, 0, side, side);
   else if (sites.length <= 1000) for (const site of sites) circle(context, ...pixel(...site), 1.5, null, FAINT);
 
-  const vehicles = lanes.flatMap((lane) => {
+  if (data.sites.length <= MOST_SITE_NAMES) {
+    for (const [name, ...place] of data.sites) {
+      const [x, y] = pixel(...place);
+      const reach = context.measureText(name).width / 2 + 2;
+      if (0 < x && x < side) write(context, name, Math.min(side - reach, Math.max(reach, x)), y + 11, "center");
+    }
+  }
+
+  const vehicles = lanes.flatMap((lane, row) => {
     const count = begunBy(lane, state.time);
     const move = lane[Math.max(0, count - 1)];
     if (!move || !mapped(move)) return [];
@@ -230,15 +299,15 @@ function drawMap(current) {
     const share = busy ? (state.time - move.start) / (move.end - move.start) : Math.min(count, 1);
     const [at, from, to, ...rest] = pixels(progressOf(move, share));
     if (busy && !crowded) path(context, [at, to, ...rest], move.colour, null, streets ? 2 : 1);
-    return [{ move, busy, at, dx: to[0] - from[0], dy: to[1] - from[1] }];
+    return [{ row, move, busy, at, dx: to[0] - from[0], dy: to[1] - from[1] }];
   });
 
   onMap = [];
-  const carriers = new Map(vehicles.filter((v) => v.busy).map((v) => [v.move.job, v.at]));
+  const carriers = new Map(vehicles.map((v) => [v.row, v.at]));
   const heaps = new Map();
   for (const [job, status] of current) {
     const aboard = state.time >= (job.begun ?? Infinity);
-    const at = aboard ? carriers.get(job) : job.x === null ? undefined : pixel(job.x, job.y);
+    const at = aboard ? carriers.get(job.vehicle) : job.x === null ? undefined : pixel(job.x, job.y);
     if (!at) continue;
     onMap.push([job, at]);
     if (aboard) continue;
@@ -250,10 +319,15 @@ function drawMap(current) {
     SYMBOLS[worst](context, ...at, 0.7 * size, crowded ? "#a3abb6" : INK);
     if (statuses.length > 1 && heaps.size < 60) write(context, statuses.length, at[0] + 7, at[1] - 7, "left", INK);
   }
-  for (const { move, busy, at, dx, dy } of vehicles) {
-    const colour = !busy ? GREY : move.job && statusOf(move.job, state.time) === "late" ? RED : move.colour;
-    if (busy && (dx || dy)) arrow(context, ...at, size, colour, Math.atan2(dy, dx));
+  for (const { row, move, busy, at, dx, dy } of vehicles) {
+    const stop = during(stopLanes[row], state.time);
+    const late = busy && move.job && statusOf(move.job, state.time) === "late";
+    const idle = isOnShift(row, state.time) ? GREY : FAINT;
+    const colour = stop?.kind === "break" ? BREAK : late ? RED : busy ? move.colour : (stop?.colour ?? idle);
+    if (busy && !stop && (dx || dy)) arrow(context, ...at, size, colour, Math.atan2(dy, dx));
     else SYMBOLS.standing(context, ...at, size, colour);
+    const load = data.shared && !crowded ? loadOf(row, state.time) : 0;
+    if (load) write(context, number(load, 2), at[0] - 8, at[1] - 8, "right", BLUE);
   }
   const job = state.pointed;
   if (job && job.x !== null) {
@@ -273,27 +347,48 @@ function bar(context, x, y, width, height, colour, late) {
   if (late) path(context, [[x, y + height / 2], [x + width, y + height / 2]], "#fff", null, 1.5);
 }
 
+function inView(lane) {
+  const [from, to] = [state.from, state.from + state.span].map((time) => begunBy(lane, time));
+  return lane.slice(Math.max(0, from - 1), to);
+}
+
+function drawAxis(context, axis, width, height) {
+  const least = (state.span * 70) / (width - margin);
+  const decimal = (unit) => [1, 2, 5, 10].map((n) => unit * n * 10 ** Math.floor(Math.log10(least / unit)));
+  const steps = hasClock ? [1, 2, 5, 10, 15, 30, 60, 120, 180, 360, 720, ...decimal(DAY).filter((s) => s >= DAY)] : decimal(1);
+  const step = steps.find((s) => s >= least);
+  const shift = hasClock ? ahead(state.from) : 0;
+  let lastDay;
+  for (let tick = Math.ceil((state.from + shift) / step); tick * step - shift <= state.from + state.span; tick++) {
+    const time = tick * step - shift;
+    const [x, [day, clock]] = [across(time), hasClock ? wallClock(time) : []];
+    const side = x > width - 30 ? "right" : "center";
+    path(context, [[x, 0], [x, height]], FAINT);
+    write(axis, clock ?? number(time, 6), x, 10, side);
+    if (day !== lastDay) write(axis, (lastDay = day), x, 26, side, INK);
+  }
+  if (!hasClock) write(axis, `Time (${data.unit || "the scenario's own unit"})`, (margin + width) / 2, 30, "center", INK);
+}
+
 function drawTimeline() {
   const [context, width, height] = pen(ui.timeline);
   const [axis] = pen(ui.axis);
-  const least = (state.span * 70) / (width - margin);
-  const step = [1, 2, 5, 10].map((n) => n * 10 ** Math.floor(Math.log10(least))).find((s) => s >= least);
-  for (let tick = Math.ceil(state.from / step); tick * step <= state.from + state.span; tick++) {
-    const x = across(tick * step);
-    path(context, [[x, 0], [x, height]], FAINT);
-    write(axis, number(tick * step, 6), x, 10, x > width - 24 ? "right" : "center");
-  }
-  write(axis, `Time (${data.unit || "the scenario's own unit"})`, (margin + width) / 2, 30, "center", INK);
-
   const top = (row) => row * laneHeight - ui.lanes.scrollTop;
   const first = Math.floor(ui.lanes.scrollTop / laneHeight);
   const rows = [...lanes.keys()].slice(first, first + Math.ceil(height / laneHeight) + 1);
+  for (const row of data.shifts.length ? rows : []) {
+    bar(context, margin, top(row), across(data.end) - margin, laneHeight, OFF_SHIFT);
+    for (const [from, to] of shiftsOf(row)) context.clearRect(across(from), top(row), across(to) - across(from), laneHeight);
+  }
+  drawAxis(context, axis, width, height);
   for (const row of rows) {
-    const [from, to] = [state.from, state.from + state.span].map((time) => begunBy(lanes[row], time));
-    for (const move of lanes[row].slice(Math.max(0, from - 1), to)) {
-      const [x, inset] = [across(move.start), laneHeight * (move.job ? 0.15 : 0.3)];
-      const late = move.job?.lateness > 0;
-      bar(context, x, top(row) + inset, across(move.end) - x, laneHeight - 2 * inset, move.colour, late);
+    for (const part of [...inView(lanes[row]), ...inView(stopLanes[row])]) {
+      const [x, inset] = [across(part.start), laneHeight * (part.job ? 0.15 : 0.3)];
+      const [length, late] = [across(part.end) - x, part.job?.lateness > 0];
+      bar(context, x, top(row) + inset, length, laneHeight - 2 * inset, part.colour, late);
+      if (data.shared && part.name === "loaded" && length > 14 && laneHeight >= 16 && !late) {
+        write(context, number(loadOf(row, part.start), 2), x + length / 2, top(row) + laneHeight / 2, "center", "#fff");
+      }
     }
   }
   const job = state.pointed;
@@ -310,10 +405,14 @@ function drawTimeline() {
 function draw() {
   const current = jobs.map((job) => [job, statusOf(job, state.time)]).filter(([, status]) => status);
   const count = (status) => `${number(current.filter(([, own]) => own === status).length)} ${status}`;
-  const busy = lanes.filter((lane) => lane[begunBy(lane, state.time) - 1]?.end > state.time).length;
+  const doing = lanes.map((lane, row) => during(stopLanes[row], state.time) ?? during(lane, state.time));
+  const resting = doing.filter((part) => part?.kind === "break").length;
+  const fleet = [`${number(doing.filter(Boolean).length - resting)} of ${number(lanes.length)} busy`];
+  if (resting) fleet.push(`${number(resting)} on a break`);
+  if (data.shifts.length) fleet.push(`${number(lanes.filter((_, row) => isOnShift(row, state.time)).length)} on shift`);
   const work = `${tours ? "Customers" : "Jobs"}: ${["open", "under way", "late"].map(count).join(", ")}. `;
-  ui.counts.textContent = `${jobs.length ? work : ""}Vehicles: ${number(busy)} of ${number(lanes.length)} busy.`;
-  ui.clock.textContent = `${number(state.time)} ${data.unit}`.trim() + timeOfDay(state.time);
+  ui.counts.textContent = `${jobs.length ? work : ""}Vehicles: ${fleet.join(", ")}.`;
+  ui.clock.textContent = `${number(state.time)} ${data.unit}`.trim() + (hasClock ? ` (${moment(state.time)})` : "");
   ui.slider.value = state.time;
   if (places.length) drawMap(current);
   drawTimeline();
@@ -371,11 +470,46 @@ function point(event, job, text = job && describe(job)) {
 }
 
 function pointAtTimeline(event) {
-  const lane = lanes[Math.floor((event.offsetY + ui.lanes.scrollTop) / laneHeight)] ?? [];
-  const move = event.offsetX < margin ? undefined : lane[begunBy(lane, timeAt(event.offsetX)) - 1];
-  if (!move || move.end < timeAt(event.offsetX - 2)) return point(event);
-  const times = `${duration(move.start)} to ${duration(move.end)}`;
-  point(event, move.job, move.job ? undefined : `Vehicle ${data.vehicles[move.vehicle]}: ${move.name}\n${times}`);
+  const row = Math.floor((event.offsetY + ui.lanes.scrollTop) / laneHeight);
+  if (!lanes[row] || event.offsetX < margin) return point(event);
+  const time = timeAt(event.offsetX);
+  const latest = [stopLanes[row], lanes[row]].map((lane) => lane[begunBy(lane, time) - 1]);
+  const part = latest.find((one) => one?.end >= timeAt(event.offsetX - 2));
+  const vehicle = `Vehicle ${data.vehicles[row]}`;
+  if (!part) return point(event, undefined, isOnShift(row, time) ? undefined : `${vehicle}: off shift`);
+  const text = part.job ? describe(part.job) : `${vehicle}: ${part.name}\n${period(part.start, part.end)}`;
+  point(event, part.job, data.shared ? `On board: ${number(loadOf(row, time), 3)}\n${text}` : text);
+}
+
+function listLateJobs() {
+  const late = jobs.filter((job) => latenessOf(job) > 1e-6).sort((a, b) => latenessOf(b) - latenessOf(a));
+  const cut = late.length > MOST_LATE ? `, the worst ${MOST_LATE}` : "";
+  ui.late.hidden = !late.length;
+  ui["late-title"].textContent = `Late ${data.noun}s (${number(late.length)}${cut})`;
+  const columns = [
+    [tours ? "Customer" : "Job", (job) => jumpTo(job)],
+    ["Late by", lateBy],
+    [data.visits ? "Served" : "Delivered", (job) => moment(job.done ?? job.begun)],
+    ["Vehicle", (job) => data.vehicles[job.vehicle] ?? ""],
+    ...(late.some(routeOf) ? [["Route", routeOf]] : []),
+  ];
+  for (const [title] of columns) ui["late-head"].appendChild(document.createElement("th")).append(title);
+  for (const job of late.slice(0, MOST_LATE)) {
+    const row = ui["late-rows"].insertRow();
+    for (const [, content] of columns) row.insertCell().append(content(job));
+  }
+}
+
+/** A button that shows a job just before its delivery or, if that is what was late, its pickup. */
+function jumpTo(job) {
+  const onclick = () => {
+    play(false);
+    state.pointed = job;
+    ui.lanes.scrollTop = (job.vehicle ?? 0) * laneHeight - ui.lanes.clientHeight / 2;
+    seek((data.deadline === "delivery" ? job.done : job.begun) - state.span / 1000, true);
+    ui.counts.scrollIntoView({ block: "nearest" });
+  };
+  return Object.assign(document.createElement("button"), { textContent: job.name, onclick });
 }
 
 function pointAtMap(event) {
@@ -406,11 +540,24 @@ for (const name of data.activities) {
 }
 if (anyLate) addKey(ui["map-key"], "with a late job", (c) => arrow(c, 8, 8, 4, RED));
 addKey(ui["map-key"], "standing", (c) => SYMBOLS.standing(c, 8, 8, 4));
-const shown = { open: jobs.length, late: anyLate, rejected: jobs.some((job) => job.rejected) };
+const shown = { open: jobs.length, late: anyLate, rejected: jobs.some((job) => job.rejected || job.cancelled) };
 for (const status of Object.keys(shown).filter((status) => shown[status])) {
-  addKey(ui["map-key"], `${status} ${data.noun}`, (c) => SYMBOLS[status](c, 8, 8, 4));
+  const name = status === "rejected" && jobs.some((job) => job.cancelled) ? "rejected or cancelled" : status;
+  addKey(ui["map-key"], `${name} ${data.noun}`, (c) => SYMBOLS[status](c, 8, 8, 4));
 }
 if (anyLate) addKey(ui["lane-key"], "with a late job", (c) => bar(c, 0, 3, 16, 10, RED, true));
+const stopKinds = new Set(stopLanes.flat().map((stop) => stop.kind));
+if (stopKinds.has("pickup")) addKey(ui["lane-key"], "at a stop", (c) => bar(c, 0, 3, 16, 10, STOP));
+if (stopKinds.has("break")) {
+  addKey(ui["lane-key"], "break", (c) => bar(c, 0, 3, 16, 10, BREAK));
+  addKey(ui["map-key"], "on a break", (c) => SYMBOLS.standing(c, 8, 8, 4, BREAK));
+}
+if (data.shifts.length) {
+  addKey(ui["lane-key"], "off shift", (c) => bar(c, 0, 0, 16, 16, OFF_SHIFT));
+  addKey(ui["map-key"], "off shift", (c) => SYMBOLS.standing(c, 8, 8, 4, FAINT));
+}
+if (data.shared) addKey(ui["map-key"], "A blue number is the load on board.");
+listLateJobs();
 const more = lanes.length * laneHeight > LANES_PX ? "; scroll for more" : "";
 addKey(ui["lane-key"], `A line per vehicle${more}. Point at a ${data.noun} for its window.`);
 draw();

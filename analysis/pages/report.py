@@ -5,15 +5,17 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import numpy as np
 import polars as pl
 
 from ...sim import InputError
 from ..columns import CELL, NEAR_OVERLOAD, factors, with_cells, with_short_paths
 from ..names import capital, described, listed, name_and_unit, words
-from ..statistics import Answer, Sample, anova_of, scale_warnings, summary_of
+from ..statistics import Answer, Sample, anova_of, is_baseline, scale_warnings, summary_of
 from . import answers, findings, heat_maps, plots, tables
 from .canvas import style
 from .effect_plots import effects_figure, settings
+from .groups import add_groups
 from .page import Page
 from .study import Study
 from .summary_table import Overview, legend, study_of
@@ -123,6 +125,7 @@ class Report:
             self._name_presets(page)
         else:
             self._analyse(page)
+        add_groups(page, self.study, self._cells_of_interest)
         self._describe(page)
         return page.html()
 
@@ -144,6 +147,19 @@ class Report:
         page.items(map(capital, answers.answer_legend(answer)), "aside")
         page.table(table, None if self.is_search else "Every setting against the question")
         page.downloads(table, "settings", answer.table, keys=len(answer.keys))
+
+    @property
+    def _cells_of_interest(self) -> list[int]:
+        """The answer, or else the cells that rank first and their baselines."""
+        if self.answer and self.answer.winner is not None:
+            winner = self.answer.cells.row(self.answer.winner, named=True)
+            levels = {key: winner[key] for key in self.answer.keys}
+            # Of a search, the last such cell is that of the fresh replications.
+            return [int(np.flatnonzero(is_baseline(with_cells(self.rows)[1], levels))[-1])]
+        table = self.study.table.with_row_index().filter(
+            (pl.col("rank") == 1) | pl.col("is_baseline")
+        )
+        return table["index"].to_list() or [0]
 
     def _name_presets(self, page: Page) -> None:
         if self.glossary:

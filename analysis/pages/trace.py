@@ -31,6 +31,12 @@ _JOB = {
     "to_x": ("destination_x",),
     "to_y": ("destination_y",),
     "length": ("length",),
+    "size": ("size",),
+    "pickupDue": ("latest_pickup",),
+    "deliveryReady": ("earliest_delivery",),
+    "cancelled": ("cancelled",),
+    "loggedBegun": ("logged_pickup_time",),
+    "loggedDone": ("logged_delivery_time",),
 }
 # A degree is about 100 km long, so lengths of this many times the coordinates' are on a globe.
 _DEGREES_FROM_RATIO = 30
@@ -43,15 +49,24 @@ def trace_page(
     tables: Mapping[str, pl.DataFrame],
     window: Window,
     streets: Any = None,
+    world: Any = None,
 ) -> str:
     page, units = Page(heading), units_of(pl.DataFrame([dict(config)]))
     jobs = tables.get("jobs", pl.DataFrame())
     if reason := why_no_replay(tables):
         page.text(reason, "warning")
     else:
-        data = _replay(tables, window, streets) | {"unit": units.get("time", "")}
+        if hasattr(world, "logbook") and world.rules.two_windows:
+            windows = {"latest_pickup": "pickup_due", "earliest_delivery": "earliest_delivery"}
+            more = (pl.Series(name, world.jobs[field].copy()) for name, field in windows.items())
+            tables = {**tables, "jobs": jobs.with_columns(more)}
+        data = _replay(tables, window, streets)
+        data["unit"] = units.get("time", "")
         times = f"{data['start']:,.6g} to {data['end']:,.6g} {data['unit']}".strip()
         page.text(f"Time {times}; --start and --end choose another stretch.", "aside")
+        data |= _on_world(world, data["start"], data["end"])
+        if warning := empty_window(tables, window):
+            page.text(warning, "warning")
         page.application("replay", data)
     page.heading("Results of the whole run")
     results = [(title(key, units), value, key) for key, value in metrics.items()]
@@ -61,7 +76,7 @@ def trace_page(
         caption = "Cost per job, warm-up included. One replication is a rough guide."
         page.figure(warmup([jobs["cost"].to_numpy()]).plot(), caption)
     for name, table in tables.items():
-        if reason or name not in ("jobs", "moves"):
+        if reason or name not in ("jobs", "moves", "stops"):
             cut = f", the first {_MOST_TABLE_ROWS:,}" if table.height > _MOST_TABLE_ROWS else ""
             page.table(table.head(_MOST_TABLE_ROWS), folded_under=title(name) + cut)
     settings = [(title(key), show(value), key) for key, value in config.items()]
@@ -78,6 +93,62 @@ def why_no_replay(tables: Mapping[str, pl.DataFrame]) -> str | None:
     if not all(moves.schema[name].is_numeric() for name in ("start", "end")):
         return "There is no replay: the start and end of the moves must be numbers."
     return None
+
+
+def empty_window(tables: Mapping[str, pl.DataFrame], window: Window) -> str | None:
+    moves = tables["moves"].drop_nulls(["vehicle", "start", "end"])
+    start, end = _window(tables.get("jobs", pl.DataFrame()), moves, *window)
+    if moves.filter(pl.col("end") >= start, pl.col("start") <= end).height:
+        return None
+    whole = f"{min(moves['start']):,.6g} to {max(moves['end']):,.6g}"
+    return (
+        f"No vehicle moves from time {start:,.6g} to {end:,.6g}. The run's moves are from {whole}."
+    )
+
+
+def _on_world(world: Any, start: float, end: float) -> dict[str, Any]:
+    """What the records of a truckload run leave out."""
+    if not hasattr(world, "logbook"):
+        return {"deadline": None, "shifts": [], "sites": [], "firstDay": None, "clockChanges": []}
+    logbook, calendars = world.logbook, world.rules.calendars
+    numbers = {calendar: number for number, calendar in enumerate(dict.fromkeys(calendars))}
+    return {
+        "deadline": world.rules.deadline,
+        "calendars": [
+            [[max(a, start), min(b, end)] for a, b in calendar.until(end) if b > start]
+            for calendar in numbers
+        ],
+        "shifts": [numbers[calendar] for calendar in calendars],
+        "sites": [[name, x, y] for name, (x, y) in logbook.sites.items() if math.isfinite(x + y)],
+        "firstDay": logbook.first_day,
+        "clockChanges": logbook.clock_changes,
+    }
+
+
+def _stops(
+    tables: Mapping[str, pl.DataFrame],
+    window: tuple[float, float],
+    numbers: list[Any],
+    rows: dict[Any, int],
+) -> dict[str, list[Any]]:
+    """The breaks and, where a move is only a drive, the time at each stop."""
+    stops, moves = tables.get("stops", pl.DataFrame()), tables["moves"]
+    if not {"vehicle", "job", "kind", "start", "departure", "load"} <= set(stops.columns):
+        return {"start": []}
+    if "load" not in moves.columns and "break" not in stops["kind"]:
+        return {"start": []}
+    # The stop before the window says what is on board at its start.
+    later = pl.col("start").shift(-1).over("vehicle")
+    stops = stops.filter((later >= window[0]).fill_null(True), pl.col("start") <= window[1])
+    columns = (
+        _number(stops, "start"),
+        _number(stops, "departure").alias("end"),
+        _number(stops, "load"),
+    )
+    return _columns(stops.select(*columns, "kind")) | {
+        "vehicle": stops["vehicle"].replace_strict(numbers, range(len(numbers))).to_list(),
+        "job": [rows.get(job) for job in stops["job"]],
+    }
 
 
 def _replay(tables: Mapping[str, pl.DataFrame], window: Window, streets: Any) -> dict[str, Any]:
@@ -111,6 +182,8 @@ def _replay(tables: Mapping[str, pl.DataFrame], window: Window, streets: Any) ->
         "streets": drawing,
         "vehicles": names,
         "activities": kinds,
+        "shared": "load" in moves.columns,
+        "stops": _stops(tables, (start, end), numbers, rows),
         "moves": _columns(moves.select(_number(moves, n) for n in ("start", "end", *_PLACES)))
         | {
             "vehicle": moves["vehicle"].replace_strict(numbers, range(len(numbers))).to_list(),
@@ -148,11 +221,14 @@ def _jobs(records: pl.DataFrame, key: str | None) -> pl.DataFrame:
     """A job is `gone` when it is done. A rejected one is shown until it would have been due."""
     jobs = records.with_row_index("_row").select(
         *(_number(records, *columns).alias(name) for name, columns in _JOB.items()),
+        *(_text(records, f"{end}_site").alias(end) for end in ("origin", "destination")),
         key=key or "_row",
         name=pl.col("id" if "id" in records.columns else key or "_row").cast(str),
     )
     done = pl.coalesce("done", pl.col("begun") + pl.col("service").fill_null(0))
-    refused = pl.when(pl.col("rejected") > 0).then(pl.coalesce("due", "announced"))
+    refused = pl.when((pl.col("rejected") > 0) | (pl.col("cancelled") > 0)).then(
+        pl.coalesce("due", "announced")
+    )
     return jobs.with_columns(done=done, gone=pl.coalesce(done, refused)).head(records.height)
 
 
@@ -161,6 +237,10 @@ def _number(table: pl.DataFrame, *names: str) -> pl.Expr:
     found = [pl.col(name) for name in names if name in table.columns] or [pl.lit(None)]
     value = found[0].cast(pl.Float64, strict=False)
     return pl.when(value.is_finite()).then(value).alias(names[0])
+
+
+def _text(table: pl.DataFrame, name: str) -> pl.Expr:
+    return (pl.col(name) if name in table.columns else pl.lit(None)).cast(pl.String)
 
 
 def _columns(table: pl.DataFrame) -> dict[str, list[Any]]:

@@ -2,12 +2,14 @@
 
 import textwrap
 from itertools import groupby
+from typing import Any, Literal, get_args, get_origin
 
 from ...analysis import CELL, REPLICATION
 from ...analysis.store import Store, current
 from ...sim import InputError, suggestion
 from ..console import command, out, plural
 from ..design import REQUIRED, TARGET, Catalog, Resolver, Template, format_value, modules_behind
+from .meanings import meaning
 
 _TITLES = {"scenario": "Scenarios", "policy": "Policies", "experiment": "Experiments"}
 _FAMILIES = {
@@ -20,7 +22,7 @@ _FAMILIES = {
     "external": "any problem",
     "hindsight": "loads, waves",
 }
-_OWN, _WIDTH = "your own", 100
+_OWN, _WIDTH, _WIDEST_DEFAULT = "your own", 100, 14
 
 
 def list_all(store: Store, catalog: Catalog) -> int:
@@ -41,7 +43,7 @@ def list_all(store: Store, catalog: Catalog) -> int:
 
 
 def list_keys(name: str, catalog: Catalog) -> int:
-    """The keys of a scenario or policy with their defaults, or the file of an experiment."""
+    """The keys of a scenario or policy with defaults and meanings, or the file of an experiment."""
     groups = [group for group in _TITLES if name in catalog.files(group)]
     for group, title in _TITLES.items():
         if not groups and name in (group, title.lower()):
@@ -59,14 +61,33 @@ def list_keys(name: str, catalog: Catalog) -> int:
     return 0
 
 
-def _keys(catalog: Catalog, group: str, name: str) -> dict[str, str]:
-    keys = {}
-    for key, (_, value) in Resolver(catalog).defaults(group, name, {}).items():
+def described_keys(catalog: Catalog, group: str, name: str) -> dict[str, tuple[str, str]]:
+    """Each key of a scenario or policy, with its default and its meaning."""
+    resolver, keys = Resolver(catalog), {}
+    for key, (kind, value) in resolver.defaults(group, name, {}).items():
         value = value.value if isinstance(value, Template) else value
-        keys[key] = "(required)" if value is REQUIRED else format_value(value)
-        if value in list(parts := catalog.files(key.replace(".", "/"))):
-            keys[key] += f"  (of {', '.join(sorted(parts))})"
+        text = meaning(resolver.classes[key.rpartition(".")[0]], key)
+        choices = sorted(catalog.files(key.replace(".", "/"))) or _literals(kind)
+        text += f" (of {', '.join(choices)})" if choices else ""
+        keys[key] = "(required)" if value is REQUIRED else format_value(value), text
     return keys
+
+
+def _literals(kind: Any) -> list[str]:
+    if get_origin(kind) is Literal:
+        return list(map(str, get_args(kind)))
+    return [choice for part in get_args(kind) for choice in _literals(part)]
+
+
+def _keys(catalog: Catalog, group: str, name: str) -> dict[str, str]:
+    keys = described_keys(catalog, group, name)
+    width = min(_WIDEST_DEFAULT, max((len(default) for default, _ in keys.values()), default=0))
+    indent = max(map(len, keys), default=0) + width + 6
+    return {
+        key: f"{default:{width}}  "
+        + f"\n{'':{indent}}".join(textwrap.wrap(text, max(40, _WIDTH - indent)))
+        for key, (default, text) in keys.items()
+    }
 
 
 def _family(name: str, catalog: Catalog) -> str:

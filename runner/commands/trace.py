@@ -6,7 +6,7 @@ from pathlib import Path
 from ...analysis.store import write_atomically
 from ...sim import InputError
 from ..api import simulate
-from ..console import out
+from ..console import err, out
 
 
 def trace(
@@ -35,10 +35,12 @@ def trace(
         if not math.isnan(value):
             out.print(f"  {name:{width}}  {value:.6g}")
 
-    from ...analysis.pages import trace_page, why_no_replay
+    from ...analysis.pages import empty_window, trace_page, why_no_replay
 
-    page = trace_page(title, one.config, one.metrics, one.tables, window, one.streets)
+    page = trace_page(title, one.config, one.metrics, one.tables, window, one.streets, one.world)
     write_atomically(Path(output), page.encode())
     reason = why_no_replay(one.tables)
+    if not reason and (warning := empty_window(one.tables, window)):
+        err.print(f"warning: {warning}")
     out.print(f"{reason}\nResults:" if reason else "Replay:", Path(output).resolve().as_uri())
     return 0

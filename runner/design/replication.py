@@ -55,6 +55,11 @@ class Replication:
         """The street network that its vehicles drove on, or None."""
         return getattr(self._outcome, "streets", None)
 
+    @property
+    def world(self) -> Any:
+        """The problem of a truckload run, or None."""
+        return getattr(self._outcome, "world", None)
+
     def audit(self) -> None:
         """Recompute feasibility and cost from the records. Raises AssertionError if they fail."""
         if not self.auditable:

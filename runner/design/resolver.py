@@ -48,6 +48,7 @@ class Resolver:
     ) -> None:
         self.catalog, self.files = catalog, Files()
         self.keys: set[str] = set()  # of all specs so far, to tell mistyped keys from real ones
+        self.classes: dict[str, Any] = {}  # of the choices whose defaults were asked for
         self.names: dict[str, str] = {}  # by `key=label`, how a choice was written, if otherwise
         self.passed = passed or {}
         self.unused = dict(self.passed)
@@ -77,6 +78,7 @@ class Resolver:
         given, found = preset | above, {}
         with _as_input_error(key, label):
             schema = parameters(code.load())
+        self.classes[key] = code.load()
         for field, (kind, default) in schema.items():
             path = f"{key}.{field}"
             value = _value(path, given, default)

@@ -110,7 +110,7 @@ def test_pointing_at_a_job_shows_its_window_and_lateness_and_its_name_as_text(pa
     show(page, {"jobs": JOBS, "moves": MOVES})
     timeline, tip = page.locator("#timeline"), page.get_by_role("tooltip")
     timeline.hover(position={"x": 0.45 * timeline.bounding_box()["width"], "y": 10})
-    for line in (f"Job {HOSTILE}, vehicle 0", "Window 5 min to 45 min", "Late by 15 min"):
+    for line in (f"Job {HOSTILE}, vehicle 0", "Window day 1, 00:05 to 00:45", "Late by 15 min"):
         assert line in tip.inner_text()
     timeline.hover(position={"x": 0.9 * timeline.bounding_box()["width"], "y": 10})
     assert tip.inner_text().endswith("On time")
@@ -191,3 +191,36 @@ def test_a_vehicle_follows_the_streets_at_their_speeds(page):
     page.set_content(trace_page("", KEYS, {"cost": 1}, {"moves": moves}, (None, None), streets))
     seek(page, 25)
     assert vehicle_x(page) == pytest.approx(4, abs=0.2)
+
+
+def test_a_carriers_replay_has_sites_dates_shifts_breaks_loads_and_late_jobs(page, folder, capsys):
+    """Both loads are on board from 08:00. The break is at 09:00, and B arrives late at 10:00."""
+    Path("sites.csv").write_text("site,x,y\nMill,0,0\nDairy,60,0\nQuay,90,0\n")
+    Path("fleet.csv").write_text(
+        "id,site,shift,break_start,break_end\nT1,Mill,08:00-16:00,09:00,09:30\n"
+    )
+    Path("log.csv").write_text(
+        "id,announced,due,origin,destination\n"
+        "A,2025-03-03 07:00,2025-03-03 09:40,Mill,Dairy\n"
+        "B,2025-03-03 07:00,2025-03-03 09:45,Mill,Quay\n"
+    )
+    keys = "file=log.csv sites=sites.csv fleet=fleet.csv capacity=2 speed_kmh=60 handling_min=0"
+    trace = ["trace", "scenario=trips", "policy=pool_insert"]
+    trace += [f"scenario.{key}" for key in keys.split()]
+    assert main(trace) == 0
+    page.set_content(Path("trace.html").read_text(encoding="utf-8"))
+    assert seek(page, 450).endswith("0 of 1 busy, 0 on shift.")
+    assert seek(page, 550).endswith("0 of 1 busy, 1 on a break, 1 on shift.")
+    assert page.locator("#late-rows").inner_text().split("\t") == [
+        *("B", "15 min", "Mon 3 Mar, 10:00", "T1", "Mill to Quay")
+    ]
+    page.get_by_role("button", name="B", exact=True).click()
+    assert page.locator("#clock").inner_text().endswith(("09:59)", "10:00)"))
+    timeline, end = page.locator("#timeline"), float(page.get_attribute("#slider", "max"))
+    across = 28 + 510 / end * (timeline.bounding_box()["width"] - 36)
+    timeline.hover(position={"x": across, "y": 10})
+    for line in ("On board: 2", "Mill to Dairy", "Delivery due by Mon 3 Mar, 09:40"):
+        assert line in page.get_by_role("tooltip").inner_text()
+    assert "warning" not in capsys.readouterr().err
+    assert main([*trace, "--start", "10", "--end", "20"]) == 0
+    assert "No vehicle moves from time 10 to 20" in capsys.readouterr().err

@@ -11,7 +11,7 @@ from ...arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Logbook:
-    """Each array has an entry for each job. What the log does not have is None."""
+    """An array has an entry for each job. What the log does not have is None."""
 
     served_by: NDArray[np.str_] | None = None  # "" where it is blank
     vehicles: Ints | None = None  # their numbers; -1 for a blank, or a name that is not in use
@@ -19,3 +19,8 @@ class Logbook:
     delivered: Floats | None = None
     kept: dict[str, NDArray[Any]] = field(default_factory=dict)  # the user's further columns
     groups: NDArray[Any] | None = None  # by which metrics are also given
+    # For a replay: the places of named sites, the date of minute 0 in days from 1970, and each
+    # minute at which the clocks change, with how far ahead they are from then on.
+    sites: dict[str, tuple[float, float]] = field(default_factory=dict)
+    first_day: int | None = None
+    clock_changes: tuple[tuple[float, float], ...] = ()

@@ -60,6 +60,7 @@ from .trip_table import TripKeys, TripTable
 
 _VEHICLES = OpenDefault(10)
 _ZONE_SPLITS = 3
+_MOST_NAMED_PLACES = 1000
 _MOST_EMPTY_DRAWS = 100
 _REJECTION_MIN = 10_000.0
 _SHARING_HEADLINE = (
@@ -335,7 +336,16 @@ class TripScenario(TruckloadScenario):
             groups = self._local_time.wall_clock(trips.announced) % DAY_MIN // 60
         vehicles = None if names is None else vehicle_numbers(names, self._roster)
         kept = {name: trips.kept[name] for name in self.keep}
-        return Logbook(names, vehicles, trips.picked_up, trips.delivered, kept, groups)
+        logged = names, vehicles, trips.picked_up, trips.delivered
+        return Logbook(*logged, kept, groups, self._named_places, *self._local_time)
+
+    @property
+    def _named_places(self) -> dict[str, tuple[float, float]]:
+        sites = self._sites
+        if sites is None or not sites.names or len(sites.points) > _MOST_NAMED_PLACES:
+            return {}
+        names = next(iter(sites.names.values()))
+        return {name: (x, y) for name, (x, y) in zip(names, sites.points.tolist(), strict=False)}
 
     def _rules_of(self, trips: TripTable, kinds: NDArray[np.str_] | None, rules: Rules) -> Rules:
         """The scenario's rules, which a subclass may have changed, and what these trips add."""
