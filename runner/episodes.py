@@ -166,6 +166,6 @@ def _checked(kinds: Iterable[str] | None) -> Set[str]:
     if kinds is None:
         return _KINDS
     wanted = {kinds} if isinstance(kinds, str) else set(kinds)
-    for kind in wanted - _KINDS - {"end"}:
-        raise InputError(f"{kind} is not a kind of event. {suggestion(str(kind), _KINDS)}")
+    if unknown := sorted(map(str, wanted - _KINDS - {"end"})):
+        raise InputError(f"{unknown[0]} is not a kind of event. {suggestion(unknown[0], _KINDS)}")
     return wanted

@@ -39,7 +39,7 @@ class Dialogue(ABC):
         if (name := arguments.pop("type")) not in known:
             raise ProgramError(f"the type {name} is not known here. {suggestion(name, known)}")
         parameters = _parameters(getattr(type(self), name))
-        for key in arguments.keys() - parameters.keys():
+        if (key := min(arguments.keys() - parameters.keys(), default=None)) is not None:
             raise ProgramError(f"{name} has no field {key}. {suggestion(key, parameters)}")
         for key, parameter in parameters.items():
             if key not in arguments and parameter.default is parameter.empty:
@@ -66,8 +66,8 @@ def decoded(line: bytes) -> Message:
 
 def entries(reply: Message, key: str) -> Iterator[Any]:
     """The list that is a reply's only field. An empty object has none."""
-    for other in reply.keys() - {key}:
-        raise ProgramError(f"a reply has either decisions or questions, and no field {other}")
+    if others := reply.keys() - {key}:
+        raise ProgramError(f"a reply with {key} has no field {min(others)}")
     if not isinstance(found := reply.get(key, []), list):
         raise ProgramError(f"{key} must be a list, not {shown(found)}")
     return iter(found)

@@ -89,8 +89,6 @@ class External:
             reply = self._exchange({"event": "hello", "protocol": VERSION}, self._deadline())
             if reply.pop("protocol", None) != VERSION:
                 raise ProgramError(f'its first reply must have "protocol": {VERSION}')
-            for key in reply.keys() - {"events"}:
-                raise ProgramError(f"its first reply has protocol and events, and no field {key}")
             for kind in map(str, entries(reply, "events")):
                 if kind not in _OPTIONAL_EVENTS:
                     hint = suggestion(kind, _OPTIONAL_EVENTS)

@@ -155,7 +155,8 @@ class Fleet:
                 extra, position = cheapest_position(
                     engine.network, tour.stops(tour.route), anticipated, vehicle.time, customer
                 )
-                found += [Insertion(extra, vehicle, position)] if position >= 0 else []
+                if position >= 0:
+                    found.append(Insertion(extra, vehicle, position))
         return sorted(found, key=lambda insertion: insertion.extra_distance)
 
     def insert(self, customer: int, vehicle: Vehicle, position: int | None = None) -> None:
