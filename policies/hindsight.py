@@ -5,9 +5,9 @@ from typing import ClassVar
 
 from ..sim.routing import Wave
 from ..sim.routing.solver import Routes, shortest_routes
-from ..sim.truckload import Fleet, Job
+from ..sim.truckload import Fleet, Job, Rules
 from .routing import Searching
-from .truckload import PRICED_BY_SERVE, plan_full_loads
+from .truckload import WITH_HARD_WINDOWS, FullLoadPlanner, SharedLoadPlanner
 
 _JOBS_PER_BUDGET = 1000
 
@@ -21,17 +21,21 @@ class Hindsight(Searching):
 
     hindsight: ClassVar[bool] = True
     # It plans once, so it needs a run that goes as planned.
-    supports = PRICED_BY_SERVE - {"random_travel", "terminals", "cancellation"}
+    supports = WITH_HARD_WINDOWS - {"random_travel", "terminals", "cancellation"}
 
     iterations: int = 300_000  # for a whole day of waves, or for each 1,000 loads
 
+    def plans_stops(self, rules: Rules) -> bool:
+        """Only the search for shared loads keeps hard windows."""
+        return rules.hard_windows
+
     def start(self, fleet: Fleet) -> None:
-        self._jobs: list[Job] = []
+        planner = SharedLoadPlanner if fleet.rules.capacities else FullLoadPlanner
+        self._planner = planner(self.iterations / _JOBS_PER_BUDGET)
+        self._planner.start(fleet)
 
     def on_job(self, fleet: Fleet, job: Job) -> None:
-        self._jobs.append(job)
-        if not fleet.announcing:
-            plan_full_loads(fleet, self._jobs, self.iterations / _JOBS_PER_BUDGET)
+        self._planner.on_job(fleet, job)
 
     def dispatch(self, wave: Wave) -> Routes:
         if wave.epoch == wave.demand.epochs[0]:

@@ -25,9 +25,9 @@ if TYPE_CHECKING:
     )
     from .hierarchical import LocalControl, SerialScheduling
     from .local_rules import Append, Insert
-    from .pooling import PoolBatch, PoolInsert, PoolSearch
-    from .reoptimisation import Lookahead, Optun, Reoptimise, Resequence, plan_full_loads
-    from .support import PRICED_BY_SERVE
+    from .pooling import PoolBatch, PoolInsert, PoolSearch, SharedLoadPlanner
+    from .reoptimisation import FullLoadPlanner, Lookahead, Optun, Reoptimise, Resequence
+    from .support import WITH_HARD_WINDOWS
     from .trained import LARGEST_FEATURE, Actions, Mask, TrainedPolicy
 else:
     __getattr__, __dir__ = on_demand(__name__)

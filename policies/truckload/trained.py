@@ -7,10 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ...sim import Ints, RuleError, inline, kernel, specialised
+from ...sim import Floats, RuleError, inline, kernel, specialised
 from ...sim.truckload import Board, Fleet, Job, Policy, schedule_end, travel_time
 from .fleet_measures import schedule_size
-from .insertion import cheapest_position
+from .insertion import insertion_costs
+from .pooling import OFFER, cheapest_vehicles, new_routes
 from .support import WITH_HARD_WINDOWS
 
 JOB_FEATURES, VEHICLE_FEATURES = 8, 6
@@ -18,6 +19,40 @@ LARGEST_FEATURE = 1e9
 
 Observation = NDArray[np.float32]
 Mask = NDArray[np.int8]
+
+
+class _FullLoads:
+    """Where a job costs least in each vehicle's schedule."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet, self._vehicles = fleet, np.arange(len(fleet.vehicles))
+        self.costs, self._positions = np.zeros(len(self._vehicles)), np.zeros_like(self._vehicles)
+        example = fleet.board, self._vehicles, 0, True, self.costs, self._positions
+        self._price = specialised(insertion_costs, *example)
+
+    def price(self, job: Job) -> None:
+        self._price(self._fleet.board, self._vehicles, job.id, True, self.costs, self._positions)
+
+    def insert(self, job: Job, vehicle: int) -> None:
+        self._fleet.assign(job, self._fleet.vehicles[vehicle], self._positions.item(vehicle))
+
+
+class _SharedLoads:
+    """Where a job's two stops cost least among each vehicle's stops."""
+
+    def __init__(self, fleet: Fleet) -> None:
+        self._fleet, self._routes = fleet, new_routes(fleet.board, False)
+        self.costs, self._room = np.zeros(len(fleet.vehicles)), np.zeros(len(fleet.vehicles), OFFER)
+
+    def price(self, job: Job) -> None:
+        count = cheapest_vehicles(self._fleet.board, self._routes, job.id, math.inf, self._room)
+        self._offers = self._room[:count]
+        self.costs[:] = math.inf
+        self.costs[self._offers["vehicle"]] = self._offers["cost"]
+
+    def insert(self, job: Job, vehicle: int) -> None:
+        _, _, pickup_at, delivery_at = self._offers[self._offers["vehicle"] == vehicle].item(0)
+        self._fleet.insert(job, self._fleet.vehicles[vehicle], pickup_at, delivery_at)
 
 
 class Actions:
@@ -31,18 +66,19 @@ class Actions:
         self.count = vehicles + int(fleet.rules.rejection)
         self.size = JOB_FEATURES + VEHICLE_FEATURES * vehicles
         self.replaced = 0  # actions that the mask ruled out
-        self._positions = np.zeros(vehicles, np.int64)
+        self._loads = _SharedLoads(fleet) if fleet.rules.capacities else _FullLoads(fleet)
         self._describe = specialised(
-            _describe, fleet.board, 0, 0.0, *self._blank(), self._positions
+            _describe, fleet.board, 0, 0.0, self._loads.costs, *self._blank()
         )
 
     def offer(self, job: Job) -> tuple[Observation, Mask]:
         """Work out the actions for a job. Return the default observation, and which are allowed."""
         fleet, self._job = self._fleet, job
         observation, mask = self._blank()
-        self._describe(fleet.board, job.id, fleet.now, observation, mask, self._positions)
-        self._observation, self._mask = observation, mask
-        return observation.copy(), mask.copy()
+        self._loads.price(job)
+        self._describe(fleet.board, job.id, fleet.now, self._loads.costs, observation, mask)
+        self._mask = mask
+        return observation, mask.copy()
 
     def allowed(self, action: Any) -> int:
         """The action if the mask allows it, and otherwise the cheapest that it allows."""
@@ -53,17 +89,18 @@ class Actions:
             )
         if self._mask[number.item()]:
             return number.item()
+        if not self._mask.any():
+            raise RuleError(
+                f"job {self._job.id} fits no vehicle's schedule, and cannot be rejected"
+            )
         self.replaced += 1
-        added = self._observation[JOB_FEATURES::VEHICLE_FEATURES]
-        costs = np.append(added, self._job.rejection_cost)[: self.count]
-        return int(np.where(self._mask, costs, np.inf).argmin())
+        return int(np.append(self._loads.costs, self._job.rejection_cost)[: self.count].argmin())
 
     def take(self, action: int) -> None:
-        fleet = self._fleet
-        if action == len(fleet.vehicles):
-            fleet.reject(self._job)
+        if action == len(self._fleet.vehicles):
+            self._fleet.reject(self._job)
         else:
-            fleet.assign(self._job, fleet.vehicles[action], self._positions.item(action))
+            self._loads.insert(self._job, action)
 
     def _blank(self) -> tuple[Observation, Mask]:
         return np.zeros(self.size, np.float32), np.ones(self.count, np.int8)
@@ -96,7 +133,7 @@ class TrainedPolicy(Policy):
 
 @kernel
 def _describe(
-    board: Board, job: int, now: float, observation: Observation, mask: Mask, positions: Ints
+    board: Board, job: int, now: float, costs: Floats, observation: Observation, mask: Mask
 ) -> None:
     """Only what is on the board can be seen here, and that holds nothing of the future."""
     row = board.jobs[job]
@@ -106,9 +143,8 @@ def _describe(
     observation[5] = row.earliest_pickup - now
     observation[6] = row.latest_pickup - now
     observation[7] = row.rejection_cost if row.rejection_cost < math.inf else 0.0
-    for vehicle in range(len(positions)):
+    for vehicle, cost in enumerate(costs):
         features = observation[JOB_FEATURES + VEHICLE_FEATURES * vehicle :]
-        cost, positions[vehicle] = cheapest_position(board, vehicle, job, True)
         end = schedule_end(board, vehicle)
         mask[vehicle] = cost < math.inf
         features[0] = cost if mask[vehicle] else 0.0

@@ -1,6 +1,8 @@
 """Knowing ahead: foresight, hindsight and the degree of dynamism."""
 
+import math
 from dataclasses import replace
+from itertools import permutations
 
 import numpy as np
 import pytest
@@ -107,6 +109,26 @@ def test_hindsight_does_not_depend_on_foresight_and_beats_replanning_in_a_long_r
     myopic = simulate("scenario=unit_square", "scenario.vehicles=3", "scenario.jobs=150")
     assert one.metrics["cost_per_job"] == two.metrics["cost_per_job"]
     assert one.metrics["cost_per_job"] < myopic.metrics["cost_per_job"]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_hindsight_finds_the_best_order_of_stops_for_one_vehicle(seed):
+    random = np.random.default_rng(seed)
+    times, ends = np.sort(random.integers(0, 40, 4)), random.integers(0, 30, (4, 2))
+    jobs = [job(time, *pair, due=time + 25) for time, pair in zip(times, ends, strict=True)]
+    least = math.inf
+    for order in set(permutations([0, 0, 1, 1, 2, 2, 3, 3])):
+        place, time, cost, aboard = 0, 0, 0, set()
+        for number in order:
+            unloads = number in aboard
+            aboard ^= {number}
+            drive = abs(ends[number, int(unloads)] - place)
+            place, time = ends[number, int(unloads)], max(time + drive, times[number])
+            cost += drive + (0 if unloads else 10 * max(0, time - times[number] - 25))
+            cost += math.inf if len(aboard) > 2 else 0
+        least = min(least, cost)
+    outcome = run(line_world(jobs, capacities=((2.0,),)), Hindsight())
+    assert 4 * outcome.metrics["total_cost_per_job"] == pytest.approx(least)
 
 
 def test_hindsight_refuses_a_run_that_cannot_go_as_planned():

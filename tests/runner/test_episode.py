@@ -308,6 +308,15 @@ def test_a_seed_is_a_replication_and_the_rewards_are_its_cost(keys):
     assert all(observation in env.observation_space for observation in observations)
 
 
+def test_the_cheapest_action_with_a_capacity_is_that_of_pool_insert():
+    keys = "scenario=trips", f"scenario.file={ROOT}/examples/trips.csv", "scenario.capacity=3"
+    keys = *keys, "scenario.vehicles=2", "scenario.resample=true", "scenario.demand_scale=4"
+    _, rewards, info = play(make_env(*keys), 1)
+    cost = simulate(*keys, "policy=pool_insert", replication=1).metrics["total_cost_per_job"]
+    assert info["metrics"]["shared_pct"] > 0
+    assert -np.mean(rewards) == pytest.approx(cost)
+
+
 @dataclass(frozen=True)
 class OtherFuture(Regions):
     def world(self, streams):

@@ -8,6 +8,6 @@ if TYPE_CHECKING:
     from .isolation import Optun
     from .lookahead import Lookahead
     from .policy import Reoptimise, Resequence
-    from .whole_run import plan_full_loads
+    from .whole_run import FullLoadPlanner
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -13,7 +13,7 @@ from ...errors import InputError
 from ...stepping import Run, follow_policy
 from ...streams import Streams
 from ..engine import POLICY_METHODS, Engine, Fleet, draw_factors
-from ..model import World, unsupported
+from ..model import Rules, World, unsupported
 from ..results import Accrual, Outcome, TerminalOutcome
 
 
@@ -32,7 +32,7 @@ class TruckloadRun(Run):
             factors = draw_factors(streams["travel"], world.rules.travel_cv, (len(world.jobs), 2))
             world = replace(world, travel_factors=factors)
         self._has_capacity = bool(world.rules.capacities)
-        if getattr(policy, "plans_stops", False) and not world.rules.capacities:
+        if _plans_stops(policy, world.rules) and not world.rules.capacities:
             world = _one_load_at_a_time(world)
         if reason := unsupported(policy, world.rules.features):
             raise InputError(f"the policy cannot run on these jobs: {reason}")
@@ -83,6 +83,12 @@ class TruckloadRun(Run):
 
 def run_world(world: World, policy: Any, streams: Streams, foresight: float = 0.0) -> Outcome:
     return follow_policy(TruckloadRun(world, policy, streams, foresight))
+
+
+def _plans_stops(policy: Any, rules: Rules) -> bool:
+    """A policy says so by an attribute, or by a method where it depends on the rules."""
+    plans_stops = getattr(policy, "plans_stops", False)
+    return plans_stops(rules) if callable(plans_stops) else plans_stops
 
 
 def _one_load_at_a_time(world: World) -> World:
