@@ -34,6 +34,11 @@ def run_command(line, long_page):
     if words[0] in ("ui", "reproduce") or (words[0] == "report" and not Path("results").exists()):
         assert cli._parse(words)
         return
+    if words[0] == "search":
+        if LONG.search(" ".join(words)):
+            assert cli._parse(words)
+            return
+        words += ["tracking.enabled=false"]
     if words[0] == "run":
         long = long_page or LONG.search(" ".join(words))
         words += ["--dry-run"] if long else ["replications=2", "tracking.enabled=false"]
@@ -71,6 +76,7 @@ def test_the_links_of_a_page_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-def test_the_reference_is_made_from_todays_names_and_docstrings():
-    made = runpy.run_path(str(ROOT / "scripts/reference.py"))["page"]()
-    assert (ROOT / "docs/reference.md").read_text(encoding="utf-8") == f"{made}\n"
+@pytest.mark.parametrize("name", ["reference", "keys"])
+def test_the_reference_is_made_from_todays_names_and_docstrings(name):
+    made = runpy.run_path(str(ROOT / f"scripts/{name}.py"))["page"]()
+    assert (ROOT / f"docs/{name}.md").read_text(encoding="utf-8") == f"{made}\n"

@@ -18,3 +18,9 @@ policy: [insert, myopt]
 metric: on_time_pct
 show: [overtime_per_job]
 replications: 20
+
+scenario.vehicle_cost_per_day: 150
+scenario.wage_per_hour: 30
+scenario.cost_per_km: 0.6
+search.minimize: operating_cost_per_day
+search.require: [on_time_pct>=95]
