@@ -5,7 +5,9 @@ Port and 40 from Farm, which are 50 apart. The matrices give those drives 35, 45
 """
 
 import shlex
+from datetime import datetime, timedelta
 
+import numpy as np
 import pytest
 from logs import CASES, pasted
 
@@ -148,3 +150,63 @@ def test_the_columns_of_a_routing_instance_can_be_named():
     columns = "scenario.columns={demand:pallets,ready:opens,due:closes,service:minutes}"
     metrics = simulate(*shlex.split(keys), columns).metrics
     assert (metrics["vehicles"], metrics["distance"]) == (1, pytest.approx(120))
+
+
+def written(folder, **texts):
+    """The keys for files with these texts, in which a bar ends a line."""
+    for key, text in texts.items():
+        (folder / key).write_text(text.replace("|", "\n"))
+    return " ".join(f"{key}={folder / key}" for key in texts)
+
+
+FLEET = "id,site,shift,{}|T1,Mill,06:00-18:00,{}"
+OPENING = "site,x,y,opens,closes|Mill,10,10,08:20,18:00|Port,40,10,,|Farm,10,50,06:00,13:30"
+
+
+@pytest.mark.parametrize(
+    ("texts", "keys", "deliveries"),
+    [
+        # Load 1 arrives at 08:30, in the break, and is unloaded after the whole of it.
+        ({"fleet": FLEET.format("break", "08:20-08:50")}, "", [540, 830, 1960 + 30]),
+        # Each drive of over 35 minutes has a break in it. The idle time before it counts as one.
+        ({}, "max_driving_min=35 break_min=15", [510, 830 + 15, 1960 + 15]),
+        # Mill opens at 08:20. Load 2 comes to Farm at 13:50, and waits there until 06:00.
+        ({"sites": OPENING}, "", [530, 1440 + 360, 1440 + 540]),
+        ({"fleet": FLEET.format("speed_factor", 0.5)}, "matrix_bare.csv", [550, 890, 2010]),
+        # Monday's night shift serves Monday's loads from 22:00, and Tuesday's night the third.
+        ({"fleet": "site,shift,days|Mill,22-6,Mon-Tue"}, "", [1350, 1400, 1440 + 1360]),
+        # With Tuesday off, load 3 waits for Wednesday.
+        ({"fleet": FLEET.format("date", "|T1,,off,2025-01-14")}, "", [510, 830, 2880 + 400]),
+    ],
+)
+def test_each_rule_of_a_roster_matches_arithmetic_by_hand(tmp_path, texts, keys, deliveries):
+    one = run(f"{written(tmp_path, **texts)} {keys}")
+    assert one.jobs["delivery_time"].to_list() == pytest.approx(deliveries)
+
+
+def mixed_files(random):
+    """A log over the change to summer time, and a fleet and sites with all that they may have."""
+    pick, start = random.choice, datetime(2025, 3, 28)
+    log = ["announced,due,origin,destination,kind,cancelled"]
+    for minute in random.integers(4 * 1440, size=14).tolist():
+        at, due, off = (start + timedelta(minutes=minute + it) for it in (0, 300, 20))
+        ends = ",".join(pick(["Mill", "Port", "Farm"], 2, replace=False))
+        log.append(f"{at},{due},{ends},{pick(['', 'a', 'b;a'])},{pick(['', '', '', str(off)])}")
+    fleet = ["id,site,shift,break,days,date,speed_kmh,kind", "T0,Mill,6-18,12-13,Mon-Sat,,45,a+b"]
+    for _ in range(4):
+        hours = pick(["5-9,", "14-22,17:00-17:30", "22-6,02:00-02:45", "0-24,11-12"])
+        days = pick([",", "Sat-Sun,", "Fri-Mon,", ",2025-03-29", ",2025-03-31"])
+        vehicle = pick(["T1,Port,{},{},80,a", "T2,,{},{},,"]).format(hours, days)
+        fleet += [] if vehicle in fleet else [vehicle]
+    return {"file": "|".join(log), "fleet": "|".join(fleet), "sites": OPENING}
+
+
+@pytest.mark.parametrize("seed", range(2))
+@pytest.mark.parametrize(
+    "policy", ["append", "insert", "my_my", "myopt", "lookahead", "pool_insert"]
+)
+def test_a_mix_of_all_rules_passes_the_audit(tmp_path, policy, seed):
+    files = written(tmp_path, **mixed_files(np.random.default_rng(seed)))
+    keys = "log_time_zone=Europe/Berlin max_driving_min=60 break_min=20 handling_min=10"
+    metrics = run(f"{files} {keys}", f"policy={policy}").metrics
+    assert metrics["delivered"] + metrics.get("cancelled", 0) == 14
