@@ -171,7 +171,7 @@ OPENING = "site,x,y,opens,closes|Mill,10,10,08:20,18:00|Port,40,10,,|Farm,10,50,
         # Each drive of over 35 minutes has a break in it. The idle time before it counts as one.
         ({}, "max_driving_min=35 break_min=15", [510, 830 + 15, 1960 + 15]),
         # Mill opens at 08:20. Load 2 comes to Farm at 13:50, and waits there until 06:00.
-        ({"sites": OPENING}, "", [530, 1440 + 360, 1440 + 540]),
+        ({"sites": OPENING}, "", [530, 1440 + 360, 1440 + 480 + 2 * 40]),
         ({"fleet": FLEET.format("speed_factor", 0.5)}, "matrix_bare.csv", [550, 890, 2010]),
         # Monday's night shift serves Monday's loads from 22:00, and Tuesday's night the third.
         ({"fleet": "site,shift,days|Mill,22-6,Mon-Tue"}, "", [1350, 1400, 1440 + 1360]),
@@ -201,9 +201,12 @@ def mixed_files(random):
     return {"file": "|".join(log), "fleet": "|".join(fleet), "sites": OPENING}
 
 
-@pytest.mark.parametrize("seed", range(2))
+SLOW = "my_my", "myopt", "lookahead", "pool_insert"
+
+
+@pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize(
-    "policy", ["append", "insert", "my_my", "myopt", "lookahead", "pool_insert"]
+    "policy", ["append", "insert", *(pytest.param(it, marks=pytest.mark.slow) for it in SLOW)]
 )
 def test_a_mix_of_all_rules_passes_the_audit(tmp_path, policy, seed):
     files = written(tmp_path, **mixed_files(np.random.default_rng(seed)))

@@ -196,9 +196,13 @@ def _numbers(table: Columns) -> dict[str, list[float | None]]:
 
 
 def _hours(duty: Duty) -> str:
-    if duty.end - duty.start == DAY_MIN:
-        return "all day"
-    return f"{Clock().show(duty.start)} to {Clock().show(duty.end % DAY_MIN)}"
+    start, end = (Clock().show(time % DAY_MIN) for time in (duty.start, duty.end))
+    text = "all day" if duty.end - duty.start == DAY_MIN else f"{start} to {end}"
+    if duty.date is not None:
+        text += " on one date"
+    elif not duty.daily:
+        text += f" on {'/'.join(WEEKDAYS[day][:3].title() for day in duty.weekdays)}"
+    return f"{text} with a break at {Clock().show(duty.rest[0] % DAY_MIN)}" if duty.rest else text
 
 
 def _tally(texts: Iterable[str]) -> str:
