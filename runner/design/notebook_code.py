@@ -53,7 +53,9 @@ class Fingerprint:
 
     def _add_keywords(self) -> None:
         """The name of an argument matters only where some call may use it."""
-        texts = set(leaves([code.co_consts for code in self._codes], str))
+        callers = [it for it in self._codes if any(map(_passes_keywords, dis.get_instructions(it)))]
+        groups = [it for code in callers for it in code.co_consts if isinstance(it, tuple)]
+        texts = set(leaves(groups, str))
         named = (it.co_varnames[: it.co_argcount + it.co_kwonlyargcount] for it in self._codes)
         self.parts += sorted(" ".join(it).encode() for it in named if texts.intersection(it))
 
@@ -148,12 +150,14 @@ class Fingerprint:
         steps, space = list(_instructions(function.__code__)), function.__globals__
         loaded = {it.argval for it in steps if it.opname in ("LOAD_GLOBAL", "LOAD_NAME")}
         imports = [it.argval for it in steps if it.opname == "IMPORT_NAME"]
-        closure, used = _closure(function), {}
+        closure = _closure(function)
+        used = {name: space[name] for name in sorted(loaded & space.keys())}
         if _is_users(home := space.get("__name__", "")) or home == self._home:
             self.modules.update(imports)
             self.imported.update(name.partition(".")[0] for name in imports)
             self.unknown += [f"{it}()" for it in sorted(loaded & _BY_TEXT - space.keys())]
-            used = {name: space[name] for name in sorted(loaded & space.keys())}
+        else:  # a library's wrapper, under the name of the user's function
+            used = {name: it for name, it in used.items() if isinstance(it, types.ModuleType)}
         attributes = {it.argval for it in steps if isinstance(it.argval, str)}
         for module in [*used.values(), *closure]:
             if isinstance(module, types.ModuleType) and _is_users(module.__name__):
@@ -216,6 +220,10 @@ def _closure(function: types.FunctionType) -> list[object]:
         with suppress(ValueError):  # not yet set
             found.append(cell.cell_contents)
     return found
+
+
+def _passes_keywords(step: dis.Instruction) -> bool:
+    return step.opname in ("KW_NAMES", "CALL_KW")
 
 
 def _instructions(code: types.CodeType) -> Iterator[dis.Instruction]:
