@@ -21,23 +21,22 @@ class AcceptPriced(CallPolicy):
 
     That worth depends on the route, so a call that leads the vehicle towards demand costs less. It
     is estimated from the law of demand (see prices.py), never from the day's own later calls.
+    The estimate is too hopeful for a vehicle with a short route, hence the weights. They were tuned
+    on drawn days.
     """
 
     samples: int = 900  # that stand for the calls to come
     candidates: int = 3  # vehicles whose routes are reordered and priced for a call
     time_weight: float = 0.9  # of the spare time that a call uses
-    route_weight: float = 0.3  # of the change that it makes to the detours of later calls
-    detour_weight: float = 1.0  # of those detours, which shrink as the route gains stops
-    unused_min: float = 5.0  # of its spare time, what a vehicle is expected to leave over
-    smoothing: float = 0.1
-    free_discount: float = 0.35
-    power: float = 2.0
+    free_discount: float = 0.5  # of that weight, for a vehicle with nothing to do
+    route_weight: float = 0.2  # of the change that a call makes to the detours of later ones
+    unused_min: float = 2.0  # of its spare time, what a vehicle is expected to leave over
 
     def __post_init__(self) -> None:
         check_between(self, _SAMPLES_A_NODE, 100_000, "samples")
         check_between(self, 1, 1000, "candidates")
-        check_between(self, 0, 100, "time_weight", "route_weight", "detour_weight", "unused_min")
-        check_between(self, 0.05, 1, "smoothing")
+        check_between(self, 0, 100, "time_weight", "route_weight", "unused_min")
+        check_between(self, 0, 1, "free_discount")
 
     def start(self, fleet: CallFleet) -> None:
         demand, random, count = fleet.demand, fleet.random, self.samples
@@ -51,8 +50,7 @@ class AcceptPriced(CallPolicy):
         shares, service = (np.arange(count) + 0.5) / count, sampled["service"].copy()
         home, drives = fleet.streets.times(nodes, demand.depot), np.empty((0, 2, len(nodes)))
         tables = nodes, places, shares, service, np.zeros(count), home, drives
-        terms = demand.day_min, self.smoothing, self.detour_weight
-        self._future = Future(*tables, demand.depot, *map(float, terms))
+        self._future = Future(*tables, demand.depot, demand.day_min)
         self._prices = np.full(len(fleet.vehicles), _FIRST_PRICE)
         self._update(fleet, _FIRST_ROUNDS)
 
@@ -94,7 +92,7 @@ class AcceptPriced(CallPolicy):
         needed = time_needed(router, fleet.calls, future, node, route, fleet.now)
         after, _ = worth(future, needed, others, less, price, _NEWTON_STEPS)
         free = (closes - back) / max(closes - fleet.now, TOLERANCE)
-        time_weight = self.time_weight * (1 - self.free_discount * free**self.power)
+        time_weight = self.time_weight * (1 - self.free_discount * free**2)
         return time_weight * (before - with_less) + self.route_weight * (with_less - after)
 
     def _update(self, fleet: CallFleet, rounds: int) -> tuple[Floats, Floats]:

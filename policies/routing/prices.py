@@ -15,6 +15,7 @@ from ...sim.routing import tour_time
 from ...sim.streets import Router, fastest_time, least_time
 
 _LEAST_PRICE = 1e-3  # in calls a minute
+_SMOOTHING = 0.1  # in calls
 _NEGLIGIBLE = -6.0  # the logarithm of odds that are taken as 0
 
 
@@ -30,8 +31,6 @@ class Future(NamedTuple):
     drives: Floats  # by real call, direction (from it, to it) and node; NaN until they are needed
     depot: int
     day_min: float
-    smoothing: float
-    detour_weight: float
 
 
 @kernel
@@ -60,7 +59,7 @@ def time_needed(
                 detours[place] = min(detours[place], max(0.0, detour))
         while sample >= 0 and (not leg or future.shares[sample] >= 1 - ahead / duration):
             place, service = future.places[sample], future.service[sample]
-            needed[sample] = service + future.detour_weight * detours[place]
+            needed[sample] = service + detours[place]
             if (1 - future.shares[sample]) * left < service + future.home[place]:
                 needed[sample] = math.inf
             sample -= 1
@@ -91,9 +90,9 @@ def times_needed(
 
 
 @inline
-def _odds(future: Future, price: float, needed: float) -> float:
+def _odds(price: float, needed: float) -> float:
     """Of a vehicle's taking a call, against its rejection."""
-    surplus = (1 - price * needed) / future.smoothing
+    surplus = (1 - price * needed) / _SMOOTHING
     return math.exp(surplus) if surplus > _NEGLIGIBLE else 0.0
 
 
@@ -121,13 +120,13 @@ def _take(future: Future, needed: Floats, others: Floats, price: float) -> tuple
     """A vehicle's surplus at a price, the time that it uses, and how fast that falls with price."""
     surplus = used = slope = 0.0
     for sample in range(len(needed)):
-        odds = _odds(future, price, needed[sample])
+        odds = _odds(price, needed[sample])
         if odds > 0:
             weight, share = future.weights[sample], odds / (odds + others[sample])
             surplus += weight * math.log1p(odds / others[sample])
             used += weight * share * needed[sample]
             slope += weight * share * (1 - share) * needed[sample] ** 2
-    return surplus * future.smoothing, used, slope / future.smoothing
+    return surplus * _SMOOTHING, used, slope / _SMOOTHING
 
 
 @kernel
@@ -137,7 +136,7 @@ def update_prices(future: Future, prices: Floats, needed: Floats, spare: Floats)
     working = [vehicle for vehicle in range(len(prices)) if spare[vehicle] > 0]
     for vehicle in working:  # its row holds its own odds until its turn comes
         for sample in range(len(total)):
-            others[vehicle, sample] = _odds(future, prices[vehicle], needed[vehicle, sample])
+            others[vehicle, sample] = _odds(prices[vehicle], needed[vehicle, sample])
             total[sample] += others[vehicle, sample]
     for vehicle in working:
         own, rest = needed[vehicle], others[vehicle]
@@ -145,5 +144,5 @@ def update_prices(future: Future, prices: Floats, needed: Floats, spare: Floats)
             rest[sample] = max(1.0, total[sample] - rest[sample])
         prices[vehicle] = worth(future, own, rest, spare[vehicle], prices[vehicle], 1)[1]
         for sample in range(len(total)):
-            total[sample] = rest[sample] + _odds(future, prices[vehicle], own[sample])
+            total[sample] = rest[sample] + _odds(prices[vehicle], own[sample])
     return others
