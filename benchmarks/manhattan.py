@@ -18,7 +18,7 @@ def play(data: Path, vehicles: int, policy: str, rounds: int) -> tuple[dict[str,
     """The metrics, and the requests a second."""
     files = {"file": "requests", "streets": "edges", "sites": "sites", "fleet": f"fleet_{vehicles}"}
     keys = [f"scenario.{key}={data}/{name}.csv" for key, name in files.items()]
-    keys += ["scenario.handling_min=0", "scenario.windows=hard", f"policy={policy}"]
+    keys += ["scenario.handling_min=0", "scenario.windows=hard", *f"policy={policy}".split()]
     runs = []
     seconds = cpu_seconds(
         {"": lambda: runs.append(simulate("scenario=trips", *keys))}, rounds, False
@@ -38,6 +38,7 @@ def main(data: Path) -> None:
         inserted, rate = play(data, vehicles, "pool_insert", rounds=4)
         report("  delivered", inserted["delivered"], at_least=5030)
         report("  requests a second", rate, at_least=5000)
+        play(data, vehicles, "pool_insert scenario.diversion=true", rounds=2)
         searched, _ = play(data, vehicles, "pool_search", rounds=1)
         report(
             "  driving, over pool_insert's", searched["driving"] / inserted["driving"], at_most=1

@@ -67,6 +67,8 @@ class Sites:
 
     def title_for(self, used: set[str]) -> str:
         """The column with most of these names."""
+        if len(self.names) == 1:
+            return next(iter(self.names))
         keys = set(map(plain_name, used))
 
         def matches(title: str) -> tuple[int, int]:
@@ -77,19 +79,13 @@ class Sites:
 
     def rows(self, title: str, used: Iterable[str]) -> dict[str, int]:
         """By name, and by each other spelling in `used` that can mean only one site."""
-        rows: dict[str, int] = {}
-        for row, name in enumerate(self.names[title]):
-            first = rows.setdefault(name, row)
-            if not name or first == row:
-                continue
+        rows, plain, repeats = _index(tuple(self.names[title]))
+        for row in repeats:
+            first = rows[name := self.names[title][row]]
             if self.drives or not np.array_equal(self.points[first], self.points[row], True):
                 problem = f"{title} is {name!r}, which an earlier row puts in another place"
                 raise InputError(f"{self.path}, line {self.lines[row]}: {problem}")
-        rows.pop("", None)
-        meant: dict[str, list[int]] = {}
-        for name, row in rows.items():
-            meant.setdefault(plain_name(name), []).append(row)
-        others = {name: meant.get(plain_name(name), []) for name in used}
+        others = {name: plain.get(plain_name(name), []) for name in used if name not in rows}
         return {name: found[0] for name, found in others.items() if len(found) == 1} | rows
 
     def find(self, names: NDArray[np.str_]) -> tuple[Ints, str]:
@@ -155,7 +151,17 @@ def _pairs(names: NDArray[np.str_], which: Bools) -> str:
     return some([f"from {names[a]} to {names[b]}" for a, b in pairs[:3]], len(pairs))
 
 
-@lru_cache(maxsize=2**16)
+@lru_cache(maxsize=4)
+def _index(names: tuple[str, ...]) -> tuple[dict[str, int], dict[str, list[int]], list[int]]:
+    """The first row of each name, those rows by plain name, and the rows that repeat a name."""
+    rows: dict[str, int] = {}
+    repeats = [row for row, name in enumerate(names) if name and rows.setdefault(name, row) != row]
+    plain: dict[str, list[int]] = {}
+    for name, row in rows.items():
+        plain.setdefault(plain_name(name), []).append(row)
+    return rows, plain, repeats
+
+
 def plain_name(name: str) -> str:
     """Without what spreadsheets and scripts change: letter case, spacing, 007 to 7, 7 to 7.0."""
     number = re.fullmatch(r"0*(\d+)(?:\.0+)?", name)

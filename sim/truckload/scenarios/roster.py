@@ -91,9 +91,14 @@ class Roster:
 
     def column(self, name: str) -> Floats:
         """Of `FleetVehicle.numbers`, with NaN for a blank."""
-        if not self.vehicles:
-            return np.full(self.size, math.nan)
-        return np.array([vehicle.numbers.get(name, math.nan) for vehicle in self.vehicles])
+        return self._columns.get(name, np.full(self.size, math.nan)).copy()
+
+    @cached_property
+    def _columns(self) -> dict[str, Floats]:
+        return {
+            name: np.array([vehicle.numbers.get(name, math.nan) for vehicle in self.vehicles])
+            for name in self.number_columns
+        }
 
     @cached_property
     def number_columns(self) -> set[str]:
