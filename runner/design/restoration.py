@@ -131,11 +131,11 @@ class StoredRow:
                 raise InputError(f"{error}\n{advice}") from None
 
     def differences(self, metrics: dict[str, float]) -> list[str]:
-        """A sweep's other policies may have metrics that this one lacks."""
+        """Within the digits shown. The sweep's other policies may have further metrics."""
         return [
             f"{name} is {metrics[name]:.10g}, and was {value:.10g}"
             for name, value in self.metrics.items()
-            if name in metrics and value != metrics[name]
+            if name in metrics and not math.isclose(value, metrics[name], rel_tol=1e-10)
             if not (math.isnan(value) and math.isnan(metrics[name]))
         ]
 
