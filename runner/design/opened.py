@@ -13,7 +13,10 @@ from typing import Any
 from ...sim import PACKAGE, cache_root
 
 _LIBRARIES = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")]
-_OURS = [PACKAGE.resolve() / name for name in ("analysis", "conf", "policies", "runner", "sim")]
+_OURS = [
+    PACKAGE.resolve() / name
+    for name in ("__init__.py", "analysis", "conf", "policies", "runner", "sim")
+]
 _SYSTEM = [Path(name) for name in ("/dev", "/etc", "/proc", "/sys", "/usr/lib", "/usr/share")]
 # They read source files to show them, or on behalf of an import, which has an event of its own.
 _SOURCE_READERS = "linecache", "tokenize", "importlib._bootstrap_external"

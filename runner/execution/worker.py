@@ -17,8 +17,9 @@ _designs: dict[Any, list[Cell]] = {}
 def run_batch(design: list[Any], batch: Batch, time_limit_s: float | None) -> list[Result]:
     """`design` holds a reference to the cells; in a list, Ray does not fetch it for every task."""
     if design[0] not in _designs:
+        if _designs:
+            drop_callers_modules()
         _designs.clear()
-        drop_callers_modules()
         _designs[design[0]] = ray.get(design[0])
     cells = _designs[design[0]]
     with on_compilation(lambda: print(COMPILING, file=sys.stderr)):
