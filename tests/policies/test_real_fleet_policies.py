@@ -1,7 +1,9 @@
 """The policies with road matrices, congestion, random travel times, shifts and kinds."""
 
+from dataclasses import replace
 from itertools import permutations
 
+import numpy as np
 import pytest
 from fleets import DAYTIME, NIGHT, fleet_world, random_world, trip
 from hypothesis import given
@@ -11,6 +13,7 @@ from worlds import run
 from deadhead.policies import (
     AgentTsp,
     Auction,
+    GapValueBidder,
     Insert,
     LocalControl,
     Lookahead,
@@ -86,3 +89,29 @@ def test_what_cannot_plan_with_shifts_says_so():
     rules = fleet_world([trip(0, 0, 1)], shifts=(DAYTIME,)).rules
     assert "policy.solver=search" in Reoptimise(solver="mip").objection(rules)
     assert "shift" in LocalControl().objection(rules)
+
+
+class NeverHoldsWhenOverdue(GapValueBidder):
+    def on_free(self, fleet, vehicle):
+        hold = fleet.hold
+
+        def checked(vehicle, until):
+            assert vehicle.schedule[0].latest_pickup >= fleet.now
+            hold(vehicle, until)
+
+        fleet.hold = checked
+        super().on_free(fleet, vehicle)
+        del fleet.hold
+
+
+@pytest.mark.parametrize("recursive", [False, True])
+def test_gap_values_take_no_slow_hour_for_slack(recursive):
+    slow = (1.0,) * 7 + (0.5,) * 9 + (1.0,) * 8
+    rules = {"speed_by_hour": slow, "shifts": (Shift(420, 660),) * 12, "kinds": ()}
+    random = np.random.default_rng(1)
+    times, ends = np.sort(random.uniform(0, 6000, 150)), random.uniform(0, 60, (150, 2))
+    trips = [trip(time, *pair, due=time + 600) for time, pair in zip(times, ends, strict=True)]
+    world = replace(fleet_world(trips, (0,) * 12, **rules), period_ends=(2500.0,))
+    bidder = NeverHoldsWhenOverdue(recursive=recursive)
+    assert run(world, Auction(bidder)).delivered.all()
+    assert bidder.gap_values

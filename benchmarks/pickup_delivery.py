@@ -1,0 +1,104 @@
+"""`pool_search` on the public benchmarks of pickup and delivery, and beside three static solvers.
+
+    DEADHEAD_DATA=... python benchmarks/pickup_delivery.py [gendreau] [pdptw] [pyvrp vroom ortools]
+
+A peer that is named gets as many seconds for each instance as `pool_search` took CPU seconds. Its
+routes are checked by our engine and audit.
+"""
+
+import csv
+import os
+import sys
+import time
+from pathlib import Path
+from statistics import mean
+
+import numpy as np
+from static_peers import PEERS
+from timing import report
+
+from deadhead.policies import PoolSearch
+from deadhead.sim import InputFile, RuleError, Streams
+from deadhead.sim.files import read_pdptw
+from deadhead.sim.truckload import Gendreau, Pdptw, Policy
+
+
+class Follows(Policy):
+    """Drives given routes, which are lists of stops' numbers."""
+
+    def __init__(self, routes):
+        self.routes = routes
+
+    def on_job(self, fleet, job):
+        if not fleet.announcing:
+            stops = {stop.id: stop for job in fleet.unassigned for stop in fleet.stops_of(job)}
+            plans = ([stops[stop] for stop in route] for route in self.routes)
+            fleet.replan(dict(zip(fleet.vehicles, plans, strict=False)))
+
+
+def timed(scenario, policy):
+    start = time.process_time()
+    outcome = scenario.run(policy, Streams(0, 0))
+    seconds = time.process_time() - start
+    outcome.audit()
+    return outcome.metrics, seconds
+
+
+def rows(file):
+    return list(csv.DictReader(file.read_text().splitlines()))
+
+
+def gendreau(data):
+    timed(Gendreau(), PoolSearch(effort=1))  # loads the kernels
+    ratios, times = [], []
+    for day in rows(data / "published.csv"):
+        ours, seconds = timed(Gendreau(InputFile.read(data / day["instance"])), PoolSearch())
+        ratios.append(ours["total_cost"] / float(day["cost"]))
+        times.append(seconds)
+        parts = " + ".join(f"{ours[it]:.0f}" for it in ("driving_time", "lateness", "overtime"))
+        print(f"{day['instance']}: {parts} = {ours['total_cost']:.0f}", end=" ")
+        print(f"against {day['cost']}, in {seconds:.1f} s")
+    report("% below the published cost", 100 * (1 - mean(ratios)), at_least=8)
+    report("CPU seconds for the longest day", max(times), at_most=10)
+
+
+def pdptw(data, peers):
+    timed(Pdptw(requests=5), PoolSearch(effort=1))
+    fleets, times = {name: [] for name in ("best known", "pool_search", *peers)}, []
+    for known in rows(data / "best.csv"):
+        scenario = Pdptw(InputFile.read(data / f"{known['instance']}.txt"))
+        ours, seconds = timed(scenario, PoolSearch())
+        found = {
+            "best known": (int(known["vehicles"]), float(known["distance"])),
+            "pool_search": (ours["vehicles_used"], ours["total_distance"]),
+            **{name: by_peer(PEERS[name], scenario, seconds) for name in peers},
+        }
+        times.append(seconds)
+        for name, (vehicles, _) in found.items():
+            fleets[name].append(vehicles)
+        line = "; ".join(f"{name} {n:.0f}, {distance:.1f}" for name, (n, distance) in found.items())
+        print(f"{known['instance']}, {seconds:.1f} s: {line}", flush=True)
+    print("Vehicles:", "; ".join(f"{name} {sum(own):.0f}" for name, own in fleets.items()))
+    excess = sum(fleets["pool_search"]) / sum(fleets["best known"]) - 1
+    report("% more vehicles than the best known", 100 * excess, at_most=3)
+    report("CPU seconds for the longest instance", max(times), at_most=5)
+
+
+def by_peer(solve, scenario, seconds):
+    """A peer's vehicles and distance; NaN if its routes are not a feasible solution."""
+    requests = read_pdptw(scenario.instance)
+    stop_of = np.argsort(np.append(requests.pairs.T, 0))
+    routes = [stop_of[route] for route in solve(requests, seconds) if route]
+    try:
+        metrics, _ = timed(scenario, Follows(routes))
+    except (RuleError, AssertionError):
+        return np.nan, np.nan
+    return metrics["vehicles_used"], metrics["total_distance"]
+
+
+if __name__ == "__main__":
+    parts, folder = sys.argv[1:] or ["gendreau", "pdptw"], Path(os.environ["DEADHEAD_DATA"])
+    if "gendreau" in parts:
+        gendreau(folder / "gendreau")
+    if "pdptw" in parts:
+        pdptw(folder / "pdptw", [name for name in parts if name in PEERS])
