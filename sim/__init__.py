@@ -21,11 +21,12 @@ if TYPE_CHECKING:
     )
     from .files import InputFile
     from .hooks import hook, placeholder
-    from .kernels import inline, kernel, not_inlined, specialised
+    from .kernels import bare_inline, bare_kernel, inline, kernel, not_inlined, specialised
     from .scenario import OpenDefault, Outcome, Scenario
     from .sources import INIT_FILE, PACKAGE, home, imported_file, imports, reach, syntax_digest
     from .stepping import Run, SteppedScenario, final_outcome, resources_of
     from .streams import Streams
+    from .structs import Struct, StructType, define_struct
 else:
     __getattr__, __dir__ = on_demand(__name__)
 

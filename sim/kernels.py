@@ -34,14 +34,14 @@ def inline(function: Function) -> Function:
 
 
 def not_inlined(function: Function) -> Function:
-    """A large kernel, which would otherwise be merged into callers that are `inline`."""
-    return _compile(function, forceinline=False)
+    """A large bare kernel, which would otherwise be merged into callers that are inlined."""
+    return _compile(function, _nrt=False, forceinline=False)
 
 
 def bare_kernel(function: Function) -> Function:
     """A kernel without numba's reference counting, which is dear in loops over tuples of arrays.
 
-    It must not make or return an array, nor read a board.
+    It must neither make nor return an array or a struct.
     """
     return _compile(function, _nrt=False)
 

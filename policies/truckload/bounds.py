@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...sim import Records, inline, not_inlined
+from ...sim import Records, bare_inline, not_inlined
 from ...sim.truckload import NONE, Board
 from .lower_bounds import least_drive, least_duration, least_homeward, least_pace, relaxed_deadline
 from .openings import LANES, ROUNDING, Openings, lowered, raised
@@ -30,7 +30,7 @@ class Terms(NamedTuple):
     delay_cost: Single
 
 
-@inline
+@bare_inline
 def terms_of(board: Board, job: int, now: float) -> Terms:
     row, pace = board.jobs[job], board.pace * least_pace(board)
     a, b = board.places[row.origin], board.places[row.destination]
@@ -49,7 +49,7 @@ def terms_of(board: Board, job: int, now: float) -> Terms:
     )
 
 
-@inline
+@bare_inline
 def below_by_lines(block: Records, terms: Terms, ceiling: float) -> int:
     """A bit for each row of a block, set if its bound is below a ceiling."""
     lanes, limit = 0, Single(ceiling)
@@ -80,14 +80,14 @@ def below_by_roads(
     return lanes
 
 
-@inline
+@bare_inline
 def _line(points: Records, lane: int, point: Point, terms: Terms) -> Single:
     """The time of a straight drive, which on a sphere is less than the true one; 0 from NaN."""
     x, y, z = points[0, lane] - point[0], points[1, lane] - point[1], points[2, lane] - point[2]
     return _larger(terms.pace * np.sqrt(x * x + y * y + z * z) - terms.blur, _ZERO)
 
 
-@inline
+@bare_inline
 def _bound(block: Records, lane: int, terms: Terms, inward: Single, onward: Single) -> Single:
     """The two drives, the job's own lateness, and that of the most pressing job after it."""
     pickup = _larger(_larger(block.leaves[lane], terms.now) + inward, terms.earliest)
@@ -98,7 +98,7 @@ def _bound(block: Records, lane: int, terms: Terms, inward: Single, onward: Sing
     return Single(cost - block.credit[lane])
 
 
-@inline
+@bare_inline
 def _larger(one: Single, other: Single) -> Single:
     """Unlike `max`, this is one instruction, and gives the second if the first is NaN."""
     return one if one > other else other

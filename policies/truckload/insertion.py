@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...sim import Floats, Ints, Records, inline, kernel
+from ...sim import Floats, Ints, Records, bare_inline, inline, kernel
 from ...sim.truckload import NONE, Board, group_of, outset, serve, serve_chain
 
 # Costs that differ by less than this are equal.
@@ -21,7 +21,7 @@ class Insertion(NamedTuple):
     position: int
 
 
-@inline
+@bare_inline
 def cheapest_position(board: Board, vehicle: int, job: int, anywhere: bool) -> Insertion:
     """The best place for a job in one schedule, or only its end. Of equal places, the latest."""
     before, following = outset(board, vehicle), board.vehicles[vehicle].first
@@ -46,7 +46,7 @@ def new_memo(vehicles: int) -> Records:
     return memo
 
 
-@inline
+@bare_inline
 def remembered_position(
     board: Board, memo: Records, vehicle: int, job: int, anywhere: bool
 ) -> Insertion:

@@ -1,16 +1,16 @@
 """The least that a drive or a job can take at any hour, for bounds on the cost of a schedule."""
 
-from ...sim import inline
+from ...sim import bare_inline
 from ...sim.truckload import NEVER, NONE, Board, Conditions, travel_time
 
 
-@inline
+@bare_inline
 def least_pace(board: Board) -> float:
     """The least time of a drive, at any hour and by any vehicle, over its `travel_time`."""
     return _least_pace(board.conditions)
 
 
-@inline
+@bare_inline
 def least_duration(board: Board, job: int) -> float:
     """The time from a job's pickup to its delivery at the fastest hour."""
     row = board.jobs[job]
@@ -19,13 +19,13 @@ def least_duration(board: Board, job: int) -> float:
     return float(row.handling + travel_time(board, row.origin, row.destination) * least_pace(board))
 
 
-@inline
+@bare_inline
 def relaxed_deadline(board: Board, job: int) -> float:
     """A time such that a job is at least as late as its pickup comes after it."""
     return _relaxed_deadline(board, board.conditions, job)
 
 
-@inline
+@bare_inline
 def least_homeward(board: Board, vehicle: int, place: int) -> float:
     """The cost of a vehicle's drive to its base at the fastest hour, with no overtime."""
     home = home_of(board, vehicle)
@@ -34,13 +34,13 @@ def least_homeward(board: Board, vehicle: int, place: int) -> float:
     return board.empty_cost * travel_time(board, place, home) * least_pace(board)
 
 
-@inline
+@bare_inline
 def home_of(board: Board, vehicle: int) -> int:
     """The base to which a vehicle returns after its shifts, or NONE."""
     return _home_of(board.conditions, vehicle)
 
 
-@inline
+@bare_inline
 def least_drive(board: Board, vehicle: int, source: int, target: int) -> float:
     """The empty driving between two places, at the fastest hour and perhaps by way of the base."""
     drive, home = travel_time(board, source, target), home_of(board, vehicle)
@@ -49,21 +49,21 @@ def least_drive(board: Board, vehicle: int, source: int, target: int) -> float:
     return drive * least_pace(board)
 
 
-@inline
+@bare_inline
 def _least_pace(conditions: Conditions | None) -> float:
     if conditions is None:
         return 1.0
     return 1 / conditions.top_speed
 
 
-@inline
+@bare_inline
 def _relaxed_deadline(board: Board, conditions: Conditions | None, job: int) -> float:
     if conditions is None:
         return float(board.jobs[job].latest_pickup)
     return float(board.jobs[job].due - conditions.due_on_delivery * least_duration(board, job))
 
 
-@inline
+@bare_inline
 def _home_of(conditions: Conditions | None, vehicle: int) -> int:
     if conditions is None:
         return int(NONE)  # numba would give the constant a type of its own

@@ -6,10 +6,8 @@ A vehicle's rows are worked out anew only when its schedule has changed.
 import math
 
 import numpy as np
-from numba import types
-from numba.experimental import structref
 
-from ...sim import Floats, Ints, Records, inline, kernel
+from ...sim import Floats, Ints, Records, Struct, StructType, define_struct, inline, kernel
 from ...sim.truckload import NONE, Board, outset, serve, shift_of, travel_time
 from .fleet_measures import is_plain, schedule_size
 from .lower_bounds import home_of, least_drive, least_duration, least_homeward, relaxed_deadline
@@ -43,12 +41,11 @@ _ROW = np.dtype(
 _SPAN = np.dtype([("start", np.int64), ("stop", np.int64)])  # of rows; the last may be blank
 
 
-@structref.register
-class _OpeningsType(types.StructRef):  # type: ignore[misc]
+class _OpeningsType(StructType):  # type: ignore[misc]
     pass
 
 
-class Openings(structref.StructRefProxy):  # type: ignore[misc]
+class Openings(Struct):  # type: ignore[misc]
     anywhere: bool  # if not, only the ends of the schedules are open
     spans: Records  # by vehicle: its rows,
     revisions: Ints  # and the revision
@@ -58,7 +55,7 @@ class Openings(structref.StructRefProxy):  # type: ignore[misc]
     used: int  # rows
 
 
-structref.define_proxy(Openings, _OpeningsType, list(Openings.__annotations__))
+define_struct(Openings, _OpeningsType)
 
 
 @kernel

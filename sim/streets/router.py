@@ -4,12 +4,11 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba import types
-from numba.experimental import structref
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints, Records
-from ..kernels import inline, kernel, not_inlined
+from ..kernels import bare_inline, kernel, not_inlined
+from ..structs import Struct, StructType, define_struct
 
 LANDMARKS = 8
 BOUND_STEP = 2.0**-12  # minutes
@@ -51,12 +50,11 @@ class Index(NamedTuple):
     bounds: Records  # by node
 
 
-@structref.register
-class _RouterType(types.StructRef):  # type: ignore[misc]
+class _RouterType(StructType):  # type: ignore[misc]
     pass
 
 
-class Router(structref.StructRefProxy):  # type: ignore[misc]
+class Router(Struct):  # type: ignore[misc]
     """An index with room to work in. Its fields are private."""
 
     nodes: Records
@@ -71,7 +69,7 @@ class Router(structref.StructRefProxy):  # type: ignore[misc]
     answers: Records  # the latest query for each hash of a pair
 
 
-structref.define_proxy(Router, _RouterType, list(Router.__annotations__))
+define_struct(Router, _RouterType)
 
 
 def new_router(index: Index) -> Router:
@@ -109,7 +107,7 @@ def fastest_time(router: Router, source: int, target: int) -> float:
     return float(answer.time)
 
 
-@inline
+@bare_inline
 def least_time(router: Router, source: int, target: int) -> float:
     """A lower bound on `fastest_time`, from the triangle inequality with each landmark."""
     start, end, steps = router.bounds[source], router.bounds[target], np.int32(1)

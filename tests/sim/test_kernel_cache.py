@@ -17,7 +17,9 @@ from .kernels import kernel
 def scaled(x):
     return x * factor()
 """
-PROGRAM = "from deadhead.sim.caller import scaled; print(scaled(10), sum(scaled.stats.cache_hits.values()))"
+PROGRAM = """from deadhead.sim.caller import scaled
+print(scaled(10), sum(scaled.stats.cache_hits.values()))
+"""
 
 
 @pytest.fixture

@@ -4,10 +4,18 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.experimental import structref
 
-from ....sim import Bools, Ints, inline, kernel
+from ....sim import (
+    Bools,
+    Floats,
+    Ints,
+    Struct,
+    StructType,
+    bare_inline,
+    define_struct,
+    kernel,
+    not_inlined,
+)
 from ....sim.truckload import NONE, Board, can_serve, least_travel_time
 from ..random_numbers import below, uniform
 from .insertion import are_twins, cheapest_insertion
@@ -17,12 +25,11 @@ _STRING = 10  # the most stops in a row that are taken from a route
 _REMOVED = 7  # the mean number of stops in strings that a ruin takes, each with its other half
 
 
-@structref.register
-class _DraftType(types.StructRef):  # type: ignore[misc]
+class _DraftType(StructType):  # type: ignore[misc]
     pass
 
 
-class Draft(structref.StructRefProxy):  # type: ignore[misc]
+class Draft(Struct):  # type: ignore[misc]
     """The part of the plan that is being searched."""
 
     routes: Routes
@@ -34,9 +41,12 @@ class Draft(structref.StructRefProxy):  # type: ignore[misc]
     kept: Ints  # by node: the next in the plan that was accepted last
     best: Ints  # likewise in the best plan
     random: Ints
+    closest: Ints  # room to work in, by vehicle
+    distances: Floats
+    keys: Floats  # and by rank in `out`
 
 
-structref.define_proxy(Draft, _DraftType, list(Draft.__annotations__))
+define_struct(Draft, _DraftType)
 
 
 @kernel
@@ -44,15 +54,16 @@ def new_draft(routes: Routes, seed: int) -> Draft:
     none, count = np.empty(0, np.int64), len(routes.nodes)
     links = np.empty(count, np.int64), np.empty(count, np.int64)
     changed = np.zeros(len(routes.vehicles), np.bool_)
-    return Draft(routes, none, none, none, len(none), changed, *links, np.full(1, seed))
+    room = np.empty(len(changed), np.int64), np.empty(len(changed)), np.empty(count)
+    return Draft(routes, none, none, none, len(none), changed, *links, np.full(1, seed), *room)
 
 
-@inline
+@bare_inline
 def is_on_board(routes: Routes, job: int) -> bool:
     return bool(routes.nodes[job].state == ON_BOARD)
 
 
-@kernel
+@not_inlined
 def ruin(board: Board, draft: Draft, near: int) -> None:
     """Take strings of stops out of the routes that pass closest to a stop.
 
@@ -61,10 +72,10 @@ def ruin(board: Board, draft: Draft, near: int) -> None:
     """
     routes, vehicles, random = draft.routes, draft.vehicles, draft.random
     nodes, count = routes.nodes, len(board.jobs)
-    closest, distances = np.empty(len(vehicles), np.int64), np.full(len(vehicles), math.inf)
+    closest, distances = draft.closest, draft.distances[: len(vehicles)]
     used = stops = 0
     for row, vehicle in enumerate(vehicles):
-        stop = nodes[start_of(board, vehicle)].next
+        stop, distances[row] = nodes[start_of(board, vehicle)].next, math.inf
         used, stops = used + (stop < 2 * count), stops + routes.vehicles[vehicle].stops
         while stop < 2 * count:
             distance = least_travel_time(board, nodes[near].place, nodes[stop].place)
@@ -74,7 +85,7 @@ def ruin(board: Board, draft: Draft, near: int) -> None:
     longest = min(_STRING, stops / max(1, used))
     strings = int(1 + uniform(random) * (4 * _REMOVED / (1 + longest) - 1))
     for _ in range(min(used, strings)):
-        row = int(distances.argmin())
+        row = _lowest(distances)
         vehicle, stop, distances[row] = vehicles[row], closest[row], math.inf
         size = routes.vehicles[vehicle].stops
         length = min(size, int(1 + uniform(random) * min(size, longest)))
@@ -82,7 +93,15 @@ def ruin(board: Board, draft: Draft, near: int) -> None:
         take_out(board, draft, vehicle, first, first + length)
 
 
-@kernel
+@bare_inline
+def _lowest(values: Floats) -> int:
+    lowest = 0
+    for index in range(len(values)):
+        lowest = index if values[index] < values[lowest] else lowest
+    return lowest
+
+
+@not_inlined
 def take_out(board: Board, draft: Draft, vehicle: int, first: int, last: int) -> None:
     """Take out the jobs of a route's stops from one position up to, but not with, another."""
     routes, count = draft.routes, len(board.jobs)
@@ -108,7 +127,7 @@ def take_out(board: Board, draft: Draft, vehicle: int, first: int, last: int) ->
     retime(board, routes, vehicle)
 
 
-@kernel
+@not_inlined
 def recreate(board: Board, draft: Draft, new_vehicles: bool) -> None:
     """Put each job that is out where it costs least, unless leaving it out costs less.
 
@@ -140,17 +159,17 @@ def recreate(board: Board, draft: Draft, new_vehicles: bool) -> None:
     draft.out_count = left
 
 
-@inline
+@bare_inline
 def cost_of_leaving(board: Board, routes: Routes, job: int) -> float:
     return board.jobs[job].rejection_cost if routes.nodes[job].state == REJECTABLE else math.inf
 
 
-@inline
+@bare_inline
 def _order(board: Board, draft: Draft) -> None:
     """Jobs on board come first. The others follow by one of a few rules, drawn at random."""
     terms: Any = board.conditions
     jobs, nodes, rule = draft.out[: draft.out_count], draft.routes.nodes, below(10, draft.random)
-    keys = np.empty(len(jobs))
+    keys = draft.keys
     for rank in range(len(jobs)):
         job = jobs[rank]
         pickup, delivery, key = nodes[job], nodes[len(board.jobs) + job], uniform(draft.random)
@@ -171,7 +190,7 @@ def _order(board: Board, draft: Draft) -> None:
         keys[place], jobs[place] = key, job
 
 
-@inline
+@bare_inline
 def _put_in(
     board: Board, draft: Draft, vehicle: int, job: int, before_pickup: int, before_delivery: int
 ) -> None:
@@ -183,13 +202,13 @@ def _put_in(
     retime(board, routes, vehicle)
 
 
-@kernel
+@not_inlined
 def _splice(board: Board, routes: Routes, vehicle: int, before: int, stop: int) -> None:
     link(board, routes, vehicle, stop, routes.nodes[before].next)
     link(board, routes, vehicle, before, stop)
 
 
-@kernel
+@not_inlined
 def save(board: Board, draft: Draft, links: Ints, everything: bool) -> None:
     """Write the routes that have changed, or all, into `kept` or `best`."""
     nodes = draft.routes.nodes
@@ -200,7 +219,7 @@ def save(board: Board, draft: Draft, links: Ints, everything: bool) -> None:
             node = links[node]
 
 
-@kernel
+@not_inlined
 def restore(board: Board, draft: Draft, links: Ints, everything: bool) -> None:
     """Go back to `kept` or `best`, in the routes that have changed or in all."""
     routes, count = draft.routes, len(board.jobs)

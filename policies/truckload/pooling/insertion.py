@@ -9,7 +9,7 @@ only where soft windows or limits on rides leave the answer open.
 import math
 from typing import Any, NamedTuple
 
-from ....sim import Floats, Records, inline, kernel
+from ....sim import Floats, Records, bare_inline, not_inlined
 from ....sim.truckload import NONE, Board, can_serve, least_travel_time, travel_time
 from ..insertion import TOLERANCE
 from .routes import (
@@ -42,7 +42,7 @@ class _Trial(NamedTuple):
     sooner: bool  # a stop on the way has become earlier, which may lengthen a ride
 
 
-@kernel
+@not_inlined
 def cheapest_insertion(
     board: Board, routes: Routes, vehicle: int, job: int, ceiling: float
 ) -> Insertion:
@@ -141,7 +141,7 @@ def cheapest_insertion(
     return best
 
 
-@inline
+@bare_inline
 def _fits(
     loads: Floats,
     node: int,
@@ -159,7 +159,7 @@ def _fits(
     return fits
 
 
-@inline
+@bare_inline
 def _too_far(
     board: Board, route: Records, before: Records, after: Records, pickup: Records, ceiling: float
 ) -> bool:
@@ -176,7 +176,7 @@ def _too_far(
     return bool(board.empty_cost * (inward + onward - after.drive) >= ceiling)
 
 
-@inline
+@bare_inline
 def _shift(nodes: Records, node: Records, arrival: float, unmoved: int, slack_cost: float) -> float:
     """Let a stop be reached at another time, and return what that adds to its penalty.
 
@@ -191,7 +191,7 @@ def _shift(nodes: Records, node: Records, arrival: float, unmoved: int, slack_co
     return penalty_of(node, begins, latest, slack_cost) - node.penalty
 
 
-@inline
+@bare_inline
 def _later(
     nodes: Records, number: int, arrival: float, terms: tuple[int, bool, float], ceiling: float
 ) -> float:
@@ -211,7 +211,7 @@ def _later(
         number, arrival = node.next, node.shifted + nodes[node.next].drive
 
 
-@kernel
+@not_inlined
 def cheapest_vehicles(
     board: Board, routes: Routes, job: int, ceiling: float, found: Records
 ) -> int:
@@ -261,7 +261,7 @@ def cheapest_vehicles(
     return count
 
 
-@inline
+@bare_inline
 def are_twins(board: Board, vehicle: int, other: int) -> bool:
     """Whether a vehicle has nothing to do and is in the same state as another that has nothing."""
     terms: Any = board.conditions
@@ -272,7 +272,7 @@ def are_twins(board: Board, vehicle: int, other: int) -> bool:
     return bool(same and terms.duties[vehicle].group == terms.duties[other].group)
 
 
-@inline
+@bare_inline
 def _make_room(found: Records, count: int, cost: float) -> Records:
     """The row that a cost takes among the first so many, with the dearer ones moved back."""
     rank = count - 1

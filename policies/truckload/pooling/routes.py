@@ -11,10 +11,18 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.experimental import structref
 
-from ....sim import Floats, Ints, Records, inline, kernel
+from ....sim import (
+    Floats,
+    Ints,
+    Records,
+    Struct,
+    StructType,
+    bare_inline,
+    define_struct,
+    kernel,
+    not_inlined,
+)
 from ....sim.truckload import NONE, Board, outset, travel_time, visit
 from ..lower_bounds import home_of
 
@@ -68,12 +76,11 @@ ROUTE = np.dtype(
 )
 
 
-@structref.register
-class _RoutesType(types.StructRef):  # type: ignore[misc]
+class _RoutesType(StructType):  # type: ignore[misc]
     pass
 
 
-class Routes(structref.StructRefProxy):  # type: ignore[misc]
+class Routes(Struct):  # type: ignore[misc]
     nodes: Records
     loads: Floats  # after each node, by dimension
     vehicles: Records  # of ROUTE
@@ -85,7 +92,7 @@ class Routes(structref.StructRefProxy):  # type: ignore[misc]
     pricings: int
 
 
-structref.define_proxy(Routes, _RoutesType, list(Routes.__annotations__))
+define_struct(Routes, _RoutesType)
 
 
 @kernel
@@ -102,17 +109,17 @@ def new_routes(board: Board, assume_metric: bool) -> Routes:
     return Routes(nodes, loads, vehicles, exact, metric, none, none, none, len(nodes))
 
 
-@inline
+@bare_inline
 def start_of(board: Board, vehicle: int) -> int:
     return 2 * len(board.jobs) + vehicle
 
 
-@inline
+@bare_inline
 def end_of(board: Board, vehicle: int) -> int:
     return 2 * len(board.jobs) + len(board.vehicles) + vehicle
 
 
-@inline
+@bare_inline
 def leg(board: Board, route: Records, source: int, target: int) -> float:
     """The time of a drive by a route's vehicle."""
     if target == NONE:
@@ -123,12 +130,12 @@ def leg(board: Board, route: Records, source: int, target: int) -> float:
     return time * route.pace
 
 
-@kernel
+@not_inlined
 def _by_way_of(board: Board, source: int, base: int, target: int) -> float:
     return travel_time(board, source, base) + travel_time(board, base, target)
 
 
-@inline
+@bare_inline
 def penalty_of(node: Records, start: float, latest: float, slack_cost: float) -> float:
     """The cost of starting a service at a time. It is infinite if that is not allowed."""
     if start - latest > node.excused:
@@ -136,14 +143,14 @@ def penalty_of(node: Records, start: float, latest: float, slack_cost: float) ->
     return node.delay_cost * max(0.0, start - latest) + slack_cost * max(0.0, start - node.wanted)
 
 
-@inline
+@bare_inline
 def is_current(board: Board, routes: Routes, vehicle: int) -> bool:
     row, start = board.vehicles[vehicle], routes.nodes[start_of(board, vehicle)]
     same = routes.vehicles[vehicle].revision == board.revisions[vehicle]
     return bool(same and start.leaves == row.time and start.place == row.place)
 
 
-@kernel
+@not_inlined
 def load_route(board: Board, routes: Routes, vehicle: int) -> None:
     """Copy a vehicle's schedule from the board."""
     terms: Any = board.conditions
@@ -170,7 +177,7 @@ def load_route(board: Board, routes: Routes, vehicle: int) -> None:
     retime(board, routes, vehicle)
 
 
-@inline
+@bare_inline
 def _mark_on_board(board: Board, routes: Routes, vehicle: int) -> None:
     """The limit on the ride of such a job becomes a deadline like any other."""
     terms: Any = board.conditions
@@ -186,7 +193,7 @@ def _mark_on_board(board: Board, routes: Routes, vehicle: int) -> None:
         stop = node.next
 
 
-@kernel
+@not_inlined
 def describe_stop(board: Board, routes: Routes, stop: int) -> None:
     terms: Any = board.conditions
     node, job = routes.nodes[stop], board.jobs[stop % len(board.jobs)]
@@ -204,7 +211,7 @@ def describe_stop(board: Board, routes: Routes, stop: int) -> None:
     node.excused = terms.excused[stop] + _ROUNDING if terms.hard_windows else math.inf
 
 
-@inline
+@bare_inline
 def _describe(routes: Routes, number: int, place: int, earliest: float, latest: float) -> None:
     node = routes.nodes[number]
     node.place, node.earliest, node.latest, node.wanted = place, earliest, latest, latest
@@ -214,14 +221,14 @@ def _describe(routes: Routes, number: int, place: int, earliest: float, latest: 
         node.wanted = latest - routes.kept_share * (latest - routes.now)
 
 
-@inline
+@bare_inline
 def link(board: Board, routes: Routes, vehicle: int, one: int, other: int) -> None:
     before, after = routes.nodes[one], routes.nodes[other]
     before.next, after.previous, after.vehicle = other, one, vehicle
     after.drive = leg(board, routes.vehicles[vehicle], before.place, after.place)
 
 
-@kernel
+@not_inlined
 def retime(board: Board, routes: Routes, vehicle: int) -> None:
     """Work out a route's times, loads, slacks and cost after its links have changed."""
     terms: Any = board.conditions
@@ -261,7 +268,7 @@ def retime(board: Board, routes: Routes, vehicle: int) -> None:
         route.cost, route.gap = cost, cost - route.cost
 
 
-@kernel
+@not_inlined
 def true_cost(board: Board, routes: Routes, vehicle: int, added: tuple[int, ...]) -> float:
     """A route's cost by `visit`. `added` has a pickup, a delivery, and the nodes before them."""
     pickup, delivery, before_pickup, before_delivery = added

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from ....sim import Floats, Ints, inline, kernel
+from ....sim import Floats, Ints, bare_inline, kernel, not_inlined
 from ....sim.truckload import NONE, Board
 from ..insertion import TOLERANCE
 from ..random_numbers import below, uniform
@@ -104,7 +104,7 @@ def _use_fewer_vehicles(board: Board, draft: Draft, iterations: int) -> int:
     return spent
 
 
-@kernel
+@not_inlined
 def _removable(board: Board, draft: Draft, absences: Floats) -> int:
     """The route with a fixed cost whose jobs have been out least, and are fewest; or NONE."""
     routes, count = draft.routes, len(board.jobs)
@@ -121,7 +121,7 @@ def _removable(board: Board, draft: Draft, absences: Floats) -> int:
     return chosen if used > 1 else NONE
 
 
-@inline
+@bare_inline
 def _total(absences: Floats, jobs: Ints) -> float:
     total = 0.0
     for job in jobs:
@@ -129,21 +129,21 @@ def _total(absences: Floats, jobs: Ints) -> float:
     return total
 
 
-@inline
+@bare_inline
 def _accept(board: Board, draft: Draft, everything: bool) -> None:
     save(board, draft, draft.kept, everything)
     for vehicle in draft.vehicles:
         draft.changed[vehicle] = False
 
 
-@inline
+@bare_inline
 def _undo(board: Board, draft: Draft) -> None:
     restore(board, draft, draft.kept, False)
     for vehicle in draft.vehicles:
         draft.changed[vehicle] = False
 
 
-@inline
+@bare_inline
 def _any_stop(board: Board, draft: Draft) -> int:
     """One of the open stops. Half of the time, it is of a job that is out, if there is one."""
     count, random = len(board.jobs), draft.random
@@ -154,7 +154,7 @@ def _any_stop(board: Board, draft: Draft) -> int:
     return int(job + count if on_board or below(2, random) else job)
 
 
-@inline
+@bare_inline
 def _route_costs(draft: Draft) -> float:
     cost = 0.0
     for vehicle in draft.vehicles:
@@ -164,7 +164,7 @@ def _route_costs(draft: Draft) -> float:
     return cost
 
 
-@kernel
+@not_inlined
 def _cost(board: Board, draft: Draft) -> float:
     cost = _route_costs(draft)
     for job in draft.out[: draft.out_count]:
@@ -172,7 +172,7 @@ def _cost(board: Board, draft: Draft) -> float:
     return cost
 
 
-@kernel
+@not_inlined
 def _mean_drive_cost(board: Board, draft: Draft) -> float:
     total = 0.0
     for delivery in draft.deliveries:

@@ -8,12 +8,11 @@ chain is of stops: with n jobs, stop j is the pickup of job j and stop n + j its
 import math
 
 import numpy as np
-from numba import types
-from numba.experimental import structref
 
 from ...arrays import Floats, Ints, Records
-from ...kernels import inline, kernel
+from ...kernels import bare_inline, bare_kernel, kernel
 from ...streets import Router, fastest_time, first_step, least_time, no_streets
+from ...structs import Struct, StructType, define_struct
 from .conditions import Conditions, after_driving, driven, shift_at
 
 NONE = -1
@@ -37,12 +36,11 @@ VEHICLE = np.dtype(
 )
 
 
-@structref.register
-class _BoardType(types.StructRef):  # type: ignore[misc]
+class _BoardType(StructType):  # type: ignore[misc]
     pass
 
 
-class Board(structref.StructRefProxy):  # type: ignore[misc]
+class Board(Struct):  # type: ignore[misc]
     """Its fields exist inside kernels only. Jobs and places to come are blank."""
 
     jobs: Records
@@ -63,7 +61,7 @@ class Board(structref.StructRefProxy):  # type: ignore[misc]
     conditions: Conditions | None
 
 
-structref.define_proxy(Board, _BoardType, list(Board.__annotations__))
+define_struct(Board, _BoardType)
 
 
 def new_board(
@@ -106,7 +104,7 @@ def with_waiting_cost(board: Board, cost: float) -> Board:
     return Board(*state, board.pace, board.radius, board.empty_cost, cost, *roads, board.conditions)
 
 
-@inline
+@bare_inline
 def travel_time(board: Board, source: int, target: int) -> float:
     """The time to drive from one place to another, at the day's mean speed."""
     if board.on_roads:
@@ -118,33 +116,33 @@ def travel_time(board: Board, source: int, target: int) -> float:
     return distance * board.pace
 
 
-@inline
+@bare_inline
 def least_travel_time(board: Board, source: int, target: int) -> float:
     """A lower bound on `travel_time`. On streets it is found much sooner; elsewhere it is exact."""
     return _least_travel_time(board, board.streets, source, target)
 
 
-@inline
+@bare_inline
 def _road_time(board: Board, streets: Router | None, source: int, target: int) -> float:
     if streets is not None and board.on_streets:
         return fastest_time(streets, source, target) * board.pace
     return board.road_times[source, target]
 
 
-@inline
+@bare_inline
 def _least_travel_time(board: Board, streets: Router | None, source: int, target: int) -> float:
     if streets is not None and board.on_streets:
         return least_time(streets, source, target) * board.pace
     return travel_time(board, source, target)
 
 
-@inline
+@bare_inline
 def arrival_time(board: Board, source: int, target: int, departure: float) -> float:
     """When a drive would end, with the congestion that it meets."""
     return after_driving(board.conditions, departure, travel_time(board, source, target))
 
 
-@kernel
+@bare_kernel
 def advance(board: Board, now: float) -> None:
     """Bring every vehicle's place and time up to the present."""
     for vehicle in board.vehicles:
@@ -159,7 +157,7 @@ def advance(board: Board, now: float) -> None:
     _end_shifts(board, board.conditions, now)
 
 
-@inline
+@bare_inline
 def _end_shifts(board: Board, conditions: Conditions | None, now: float) -> None:
     """A dormant vehicle has no events, so its shifts come and go here."""
     if conditions is None or now < conditions.next_rest:
@@ -172,7 +170,7 @@ def _end_shifts(board: Board, conditions: Conditions | None, now: float) -> None
         conditions.next_rest = min(conditions.next_rest, vehicle.rests)
 
 
-@inline
+@bare_inline
 def _follow(board: Board, vehicle: Records, now: float) -> None:
     if vehicle.arrives <= now:
         vehicle.place = vehicle.target
@@ -187,7 +185,7 @@ def _follow(board: Board, vehicle: Records, now: float) -> None:
         vehicle.place, vehicle.time = vehicle.target, vehicle.arrives
 
 
-@kernel
+@bare_kernel
 def _drive_to_node(
     streets: Router | None, conditions: Conditions | None, vehicle: Records, now: float
 ) -> None:
@@ -204,7 +202,7 @@ def _drive_to_node(
         vehicle.place = step.node
 
 
-@inline
+@bare_inline
 def _drive_on(board: Board, vehicle: Records, now: float) -> None:
     """Move a vehicle to the end of the road that it is on, as it cannot turn before."""
     while vehicle.time < now:
@@ -212,7 +210,7 @@ def _drive_on(board: Board, vehicle: Records, now: float) -> None:
         vehicle.time = vehicle.arrives - board.road_times[vehicle.place, vehicle.target]
 
 
-@inline
+@bare_inline
 def _drive(board: Board, vehicle: Records, share: float) -> None:
     """Move a vehicle a share of the remaining way to its target."""
     a, b = board.places[vehicle.place], board.places[vehicle.target]

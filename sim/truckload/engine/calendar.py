@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...arrays import Records
-from ...kernels import inline
+from ...kernels import bare_inline
 from ..model import NEVER, Calendar
 
 # A shift counts as over this long before its end, so that plans and events round alike.
@@ -39,7 +39,7 @@ def tabulate(calendars: Sequence[Calendar]) -> tuple[Records, Records]:
     return np.array(rows, _CALENDAR), np.array(windows, _WINDOW)
 
 
-@inline
+@bare_inline
 def window_at(calendar: Records, windows: Records, time: float) -> tuple[float, float]:
     """The window that is under way, or else the next."""
     row, periods = _find(calendar, windows, time + LAST_MOMENT)
@@ -47,20 +47,20 @@ def window_at(calendar: Records, windows: Records, time: float) -> tuple[float, 
     return windows[row].opens + later, windows[row].closes + later
 
 
-@inline
+@bare_inline
 def time_off(calendar: Records, windows: Records, since: float, until: float) -> float:
     """The part of a span of time that lies in no window."""
     return _off_until(calendar, windows, until) - _off_until(calendar, windows, since)
 
 
-@inline
+@bare_inline
 def _off_until(calendar: Records, windows: Records, time: float) -> float:
     row, periods = _find(calendar, windows, time)
     to_go = max(0.0, windows[row].opens + periods * calendar.period - time)
     return float(periods * calendar.off_per_period + windows[row].off_before - to_go)
 
 
-@inline
+@bare_inline
 def _find(calendar: Records, windows: Records, time: float) -> tuple[int, float]:
     """The row of the first window that closes after a time, and the periods to add to it."""
     periods, beyond = 0.0, time - windows[calendar.last].closes

@@ -4,11 +4,10 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import types
-from numba.experimental import structref
 
 from ...arrays import Bools, Floats, Ints, Records
-from ...kernels import inline, kernel
+from ...kernels import bare_inline, kernel
+from ...structs import Struct, StructType, define_struct
 from ..model import ALWAYS, HOUR, HOURS, World, has_kinds
 from .calendar import tabulate, time_off, window_at
 
@@ -24,12 +23,11 @@ DUTY = np.dtype(
 )
 
 
-@structref.register
-class _ConditionsType(types.StructRef):  # type: ignore[misc]
+class _ConditionsType(StructType):  # type: ignore[misc]
     pass
 
 
-class Conditions(structref.StructRefProxy):  # type: ignore[misc]
+class Conditions(Struct):  # type: ignore[misc]
     """The part of a board that holds speeds, shifts, kinds and loads. Its fields are private."""
 
     speeds: Floats  # by hour, as factors of the day's mean speed
@@ -60,7 +58,7 @@ class Conditions(structref.StructRefProxy):  # type: ignore[misc]
     loaded_at: Floats  # by job: when its loading ends
 
 
-structref.define_proxy(Conditions, _ConditionsType, list(Conditions.__annotations__))
+define_struct(Conditions, _ConditionsType)
 
 _PLAIN_FEATURES = {"rejection", "diversion", "random_travel"}
 
@@ -141,7 +139,7 @@ def _new_conditions(fields: tuple[Any, ...]) -> Conditions:
     return Conditions(*fields)
 
 
-@inline
+@bare_inline
 def after_driving(conditions: Conditions | None, time: float, drive: float) -> float:
     """When a drive ends that takes so long at the mean speed. Speed changes on the hour."""
     if conditions is None:
@@ -151,7 +149,7 @@ def after_driving(conditions: Conditions | None, time: float, drive: float) -> f
     return time + drive
 
 
-@inline
+@bare_inline
 def _after_hours(speeds: Floats, time: float, drive: float) -> float:
     hour = int(time / HOUR)
     while True:
@@ -163,7 +161,7 @@ def _after_hours(speeds: Floats, time: float, drive: float) -> float:
         time, drive = hour * HOUR, drive - reach
 
 
-@inline
+@bare_inline
 def driven(conditions: Conditions | None, since: float, until: float) -> float:
     """The inverse of `after_driving`: the drive that fits between two times."""
     if conditions is None:
@@ -175,14 +173,14 @@ def driven(conditions: Conditions | None, since: float, until: float) -> float:
     return drive
 
 
-@inline
+@bare_inline
 def speed_of(conditions: Conditions | None, vehicle: int) -> float:
     if conditions is None:
         return 1.0
     return float(conditions.duties[vehicle].speed)
 
 
-@inline
+@bare_inline
 def shift_at(conditions: Conditions | None, vehicle: int, time: float) -> tuple[float, float]:
     """The start and end of the shift that is under way, or else of the next."""
     if conditions is None:
@@ -191,7 +189,7 @@ def shift_at(conditions: Conditions | None, vehicle: int, time: float) -> tuple[
     return window_at(calendar, conditions.windows, time)
 
 
-@inline
+@bare_inline
 def overtime(conditions: Conditions, vehicle: int, since: float, until: float) -> float:
     """The part of a span of time that lies outside a vehicle's shifts."""
     calendar = conditions.calendars[conditions.duties[vehicle].calendar]
@@ -206,7 +204,7 @@ def overtimes(conditions: Conditions, vehicles: Ints, since: Floats, until: Floa
     return times
 
 
-@inline
+@bare_inline
 def group_of(conditions: Conditions | None, vehicle: int) -> int:
     """Vehicles of one group have the same costs from the same state."""
     if conditions is None:

@@ -10,7 +10,7 @@ from typing import Any
 
 from ...clock import Clock
 from ...errors import RuleError
-from ...kernels import kernel
+from ...kernels import bare_kernel
 from ..model import Stop, World, stops_of
 from .board import NONE, Board
 from .drives import Drives
@@ -148,7 +148,7 @@ class Cycle:
         return None
 
 
-@kernel
+@bare_kernel
 def _is_late(board: Board, vehicle: int, now: float) -> bool:
     row = board.vehicles[vehicle]
     row.time = max(now, row.time)

@@ -10,7 +10,7 @@ from collections.abc import Callable
 from functools import cached_property
 
 from ...clock import Clock
-from ...kernels import kernel
+from ...kernels import bare_kernel
 from ..model import NEVER, Job, Stop, World
 from .board import NONE, Board
 from .calendar import LAST_MOMENT
@@ -294,7 +294,7 @@ class Movement:
         return True
 
 
-@kernel
+@bare_kernel
 def _first_start(board: Board, vehicle: int, now: float) -> float | None:
     """When a vehicle plans to start on its first stop; None if it leaves that for a later shift."""
     row, conditions = board.vehicles[vehicle], board.conditions

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from ...kernels import inline
+from ...kernels import bare_inline
 from .timing import Driver
 
 
@@ -19,12 +19,12 @@ class Progress(NamedTuple):
     stop: int = 0  # the latest, by which `visit` finds the load on board
 
 
-@inline
+@bare_inline
 def driver_of(at: Progress) -> Driver:
     return Driver(at.vehicle, at.time, at.driven, at.busy_until)
 
 
-@inline
+@bare_inline
 def moved_on(place: int, driver: Driver, cost: float, stop: int) -> Progress:
     """The cost has no part for a drive to the base."""
     vehicle, time, driven, busy_until = driver

@@ -2,11 +2,9 @@
 
 from typing import Any
 
-from numba import types
-from numba.experimental import structref
-
 from ...arrays import Ints, Records
-from ...kernels import inline, kernel
+from ...kernels import bare_inline, bare_kernel, kernel
+from ...structs import Struct, StructType, define_struct
 from .board import NONE, Board, advance, travel_time
 from .conditions import Conditions
 from .progress import Progress, moved_on
@@ -14,12 +12,11 @@ from .schedules import carry, lateness_at, outset, standing, time_stop
 from .shifts import setting_off
 
 
-@structref.register
-class _StateType(types.StructRef):  # type: ignore[misc]
+class _StateType(StructType):  # type: ignore[misc]
     pass
 
 
-class State(structref.StructRefProxy):  # type: ignore[misc]
+class State(Struct):  # type: ignore[misc]
     """The board with what no policy may see, as one argument, which is quicker to pass."""
 
     board: Board
@@ -29,7 +26,7 @@ class State(structref.StructRefProxy):  # type: ignore[misc]
     locked: Ints  # one number: of the times that a vehicle has locked a stop or a full load
 
 
-structref.define_proxy(State, _StateType, list(State.__annotations__))
+define_struct(State, _StateType)
 
 
 @kernel
@@ -37,7 +34,7 @@ def new_state(board: Board, jobs: Records, places: Records, stops: Records, lock
     return State(board, jobs, places, stops, locked)
 
 
-@kernel
+@bare_kernel
 def announce(state: State, job: int) -> None:
     """Show a job and its places on the board, and advance to its time."""
     board = state.board
@@ -47,7 +44,7 @@ def announce(state: State, job: int) -> None:
     advance(board, row.announced)
 
 
-@kernel
+@bare_kernel
 def lock(state: State, vehicle: int, now: float, empty_time: float) -> float:
     """Take the first stop or full load from a schedule, and record it as it is planned.
 
@@ -64,7 +61,7 @@ def lock(state: State, vehicle: int, now: float, empty_time: float) -> float:
     return end
 
 
-@inline
+@bare_inline
 def _plan(state: State, conditions: Conditions | None, vehicle: int, entry: int) -> float:
     if conditions is not None:
         return _plan_on_duty(state, conditions, vehicle, entry)
@@ -80,7 +77,7 @@ def _plan(state: State, conditions: Conditions | None, vehicle: int, entry: int)
     return float(end)
 
 
-@kernel
+@bare_kernel
 def _plan_on_duty(state: State, conditions: Conditions, vehicle: int, entry: int) -> float:
     board = state.board
     count, at, end = len(board.jobs), outset(board, vehicle), 0.0
@@ -100,7 +97,7 @@ def _plan_on_duty(state: State, conditions: Conditions, vehicle: int, entry: int
     return end
 
 
-@inline
+@bare_inline
 def _record(
     state: State, vehicle: int, stop: int, times: tuple[float, float, float, float], empty: bool
 ) -> None:
@@ -111,12 +108,12 @@ def _record(
     record.empty_time = record.driving if empty else 0.0
 
 
-@inline
+@bare_inline
 def _expect(row: Records, at: Progress) -> None:
     row.place, row.time, row.driven, row.busy_until = at.place, at.time, at.driven, at.busy_until
 
 
-@inline
+@bare_inline
 def stop_place(board: Board, stop: int) -> int:
     """Where a stop is made."""
     if stop < len(board.jobs):
@@ -124,14 +121,14 @@ def stop_place(board: Board, stop: int) -> int:
     return int(board.jobs[stop - len(board.jobs)].destination)
 
 
-@kernel
+@bare_kernel
 def begin_loading(board: Board, vehicle: int, job: int, whole: bool, now: float) -> None:
     """Correct the plan for a locked pickup, or with `whole` for a full load."""
     _begin_loading(board, board.conditions, vehicle, job, whole, now)
     board.revisions[vehicle] += 1
 
 
-@inline
+@bare_inline
 def _begin_loading(
     board: Board, conditions: Conditions | None, vehicle: int, job: int, whole: bool, now: float
 ) -> None:
@@ -146,7 +143,7 @@ def _begin_loading(
         _expect(row, at)
 
 
-@kernel
+@bare_kernel
 def excuse_lateness(board: Board) -> None:
     """Under hard windows, let each schedule be as late as it has become by no fault of its plan."""
     conditions: Any = board.conditions

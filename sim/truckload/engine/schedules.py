@@ -7,7 +7,7 @@ apply only where None is an argument, and so a plain fleet compiles and runs non
 import math
 
 from ...arrays import Ints, Records
-from ...kernels import inline, kernel, not_inlined
+from ...kernels import bare_inline, bare_kernel, not_inlined
 from .board import NONE, Board, travel_time
 from .conditions import Conditions, overtime, shift_at
 from .progress import Progress, driver_of, moved_on
@@ -18,26 +18,26 @@ LATE_BY_ROUNDING = 1e-9
 OVERLOAD_BY_ROUNDING = 1e-9  # a share of the capacity
 
 
-@inline
+@bare_inline
 def outset(board: Board, vehicle: int) -> Progress:
     """A vehicle before the first job or stop of its schedule."""
     row = board.vehicles[vehicle]
     return _standing(board, board.conditions, vehicle, row.place, row.time)
 
 
-@inline
+@bare_inline
 def standing(board: Board, vehicle: int, place: int, time: float) -> Progress:
     """A vehicle that is free at a place and a time, with no cost behind it."""
     return _standing(board, board.conditions, vehicle, place, time)
 
 
-@inline
+@bare_inline
 def with_way_home(board: Board, at: Progress) -> Progress:
     """Add the cost of the drive to the base to a progress that has none."""
     return _with_way_home(board, board.conditions, at)
 
 
-@inline
+@bare_inline
 def serve(board: Board, before: Progress, job: int) -> Progress:
     """Do one more job as early as possible, paying for empty driving, lateness and overtime.
 
@@ -46,7 +46,7 @@ def serve(board: Board, before: Progress, job: int) -> Progress:
     return _serve(board, board.conditions, before, job)
 
 
-@inline
+@bare_inline
 def visit(board: Board, before: Progress, stop: int) -> Progress:
     """Make one more stop as early as possible, paying for all driving, lateness and overtime.
 
@@ -56,7 +56,7 @@ def visit(board: Board, before: Progress, stop: int) -> Progress:
     return _visit(board, board.conditions, before, stop)
 
 
-@inline
+@bare_inline
 def serve_chain(board: Board, progress: Progress, job: int) -> Progress:
     """Do a job, or a stop of a vehicle that shares, and all that follow it in its schedule."""
     while job != NONE:
@@ -65,7 +65,7 @@ def serve_chain(board: Board, progress: Progress, job: int) -> Progress:
     return progress
 
 
-@inline
+@bare_inline
 def serve_entry(
     board: Board, conditions: Conditions | None, before: Progress, entry: int
 ) -> Progress:
@@ -75,13 +75,13 @@ def serve_entry(
     return _serve(board, conditions, before, entry)
 
 
-@kernel
+@bare_kernel
 def schedule_end(board: Board, vehicle: int) -> Progress:
     """A vehicle after the last job of its schedule."""
     return serve_chain(board, outset(board, vehicle), board.vehicles[vehicle].first)
 
 
-@kernel
+@bare_kernel
 def sequence_cost(board: Board, vehicle: int, jobs: Ints) -> float:
     progress = outset(board, vehicle)
     for job in jobs:
@@ -89,7 +89,7 @@ def sequence_cost(board: Board, vehicle: int, jobs: Ints) -> float:
     return progress.cost
 
 
-@kernel
+@bare_kernel
 def stops_cost(board: Board, vehicle: int, stops: Ints) -> float:
     progress = outset(board, vehicle)
     for stop in stops:
@@ -97,19 +97,19 @@ def stops_cost(board: Board, vehicle: int, stops: Ints) -> float:
     return progress.cost
 
 
-@inline
+@bare_inline
 def can_serve(board: Board, vehicle: int, job: int) -> bool:
     """Whether a vehicle is of the kind that a job needs, and large enough for it."""
     return _suits(board.conditions, vehicle, job, board.jobs[job].kind)
 
 
-@inline
+@bare_inline
 def shift_of(board: Board, vehicle: int, time: float) -> tuple[float, float]:
     """The start and end of a vehicle's shift at a time, or else of its next; infinite if none."""
     return shift_at(board.conditions, vehicle, time)
 
 
-@inline
+@bare_inline
 def _suits(conditions: Conditions | None, vehicle: int, job: int, kind: int) -> bool:
     if conditions is None:
         return True
@@ -119,12 +119,12 @@ def _suits(conditions: Conditions | None, vehicle: int, job: int, kind: int) -> 
     return bool(suits)
 
 
-@inline
+@bare_inline
 def _fits(load: float, capacity: float) -> bool:
     return load <= capacity * (1 + OVERLOAD_BY_ROUNDING)
 
 
-@inline
+@bare_inline
 def _standing(
     board: Board, conditions: Conditions | None, vehicle: int, place: int, time: float
 ) -> Progress:
@@ -135,7 +135,7 @@ def _standing(
     return _with_way_home(board, conditions, free)
 
 
-@inline
+@bare_inline
 def _with_way_home(board: Board, conditions: Conditions | None, at: Progress) -> Progress:
     if conditions is None:
         return at
@@ -146,7 +146,7 @@ def _with_way_home(board: Board, conditions: Conditions | None, at: Progress) ->
     return Progress(at.place, at.time, cost, at.vehicle, home, at.driven, at.busy_until, at.stop)
 
 
-@inline
+@bare_inline
 def _serve(board: Board, conditions: Conditions | None, before: Progress, job: int) -> Progress:
     if conditions is not None:
         return _serve_on_duty(board, conditions, before, job)
@@ -175,7 +175,7 @@ def _serve_on_duty(board: Board, conditions: Conditions, before: Progress, job: 
     return _with_way_home(board, conditions, at)
 
 
-@inline
+@bare_inline
 def _visit(board: Board, conditions: Conditions | None, before: Progress, stop: int) -> Progress:
     if conditions is None:
         raise ValueError("visit needs a scenario with a capacity; use serve for full loads")
@@ -199,7 +199,7 @@ def _visit_on_duty(board: Board, conditions: Conditions, before: Progress, stop:
     return _with_way_home(board, conditions, after)
 
 
-@inline
+@bare_inline
 def _without_way_home(board: Board, conditions: Conditions, at: Progress) -> float:
     """The cost so far of a vehicle that goes on to a stop, with the cost of using it at all."""
     cost = at.cost - at.homeward if at.homeward < math.inf else math.inf
@@ -208,7 +208,7 @@ def _without_way_home(board: Board, conditions: Conditions, at: Progress) -> flo
     return cost
 
 
-@inline
+@bare_inline
 def time_stop(
     board: Board, conditions: Conditions, at: Progress, stop: int
 ) -> tuple[Activity, Activity]:
@@ -226,7 +226,7 @@ def time_stop(
     return drive, service
 
 
-@inline
+@bare_inline
 def carry(conditions: Conditions, at: Progress, stop: int, job: int) -> bool:
     """Note the load after a stop, and return whether it fits."""
     fits, sign = True, 1.0 if stop == job else -1.0
@@ -237,7 +237,7 @@ def carry(conditions: Conditions, at: Progress, stop: int, job: int) -> bool:
     return fits
 
 
-@inline
+@bare_inline
 def lateness_at(conditions: Conditions, job: Records, stop: int, service: Activity) -> float:
     if stop == job.id:
         latest = job.pickup_due if conditions.due_on_delivery else min(job.pickup_due, job.due)
@@ -246,7 +246,7 @@ def lateness_at(conditions: Conditions, job: Records, stop: int, service: Activi
     return float(max(too_long, service.end - job.due) if conditions.due_on_delivery else too_long)
 
 
-@inline
+@bare_inline
 def _stop_cost(
     conditions: Conditions,
     job: Records,

@@ -2,7 +2,7 @@
 
 import math
 
-from ...kernels import inline, not_inlined
+from ...kernels import bare_inline, not_inlined
 from ..model import NEVER
 from .board import NONE, Board, travel_time
 from .calendar import LAST_MOMENT
@@ -11,7 +11,7 @@ from .progress import Progress, driver_of, moved_on
 from .timing import Driver, after_break, time_drive, when_open
 
 
-@inline
+@bare_inline
 def setting_off(board: Board, conditions: Conditions, at: Progress, job: int) -> Progress:
     """Where and when a vehicle sets off for a pickup, or with NONE could: only within a shift."""
     return _setting_off(board, conditions, at, job) if conditions.has_shifts else at
@@ -35,7 +35,7 @@ def _setting_off(board: Board, conditions: Conditions, at: Progress, job: int) -
         at = moved_on(place, rested, at.cost, at.stop)
 
 
-@inline
+@bare_inline
 def _postpones(
     board: Board, conditions: Conditions, at: Progress, job: int, overnight: int, closes: float
 ) -> bool:
@@ -66,7 +66,7 @@ def _postpones(
     return bool(row.delay_cost * lateness <= conditions.overtime_cost * (ready - closes))
 
 
-@inline
+@bare_inline
 def _arrival(
     board: Board, conditions: Conditions, vehicle: int, source: int, target: int, time: float
 ) -> float:
@@ -74,7 +74,7 @@ def _arrival(
     return after_driving(conditions, time, drive)
 
 
-@inline
+@bare_inline
 def way_home(board: Board, conditions: Conditions, at: Progress) -> tuple[Driver, float]:
     """A vehicle with no more to do when it is off duty, and what its drive to the base costs."""
     base = conditions.duties[at.vehicle].base

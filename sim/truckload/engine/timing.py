@@ -7,7 +7,7 @@ follows. A break after so much driving interrupts the drive. Any idle time as lo
 import math
 from typing import NamedTuple
 
-from ...kernels import inline, not_inlined
+from ...kernels import bare_inline, not_inlined
 from ..model import NEVER
 from .calendar import LAST_MOMENT, window_at
 from .conditions import Conditions, after_driving, driven
@@ -34,7 +34,7 @@ class Activity(NamedTuple):
     after: Driver
 
 
-@inline
+@bare_inline
 def time_drive(conditions: Conditions | None, driver: Driver, drive: float) -> Activity:
     """A drive that takes so long at the mean speed of the day and of the fleet."""
     if conditions is not None:
@@ -45,7 +45,7 @@ def time_drive(conditions: Conditions | None, driver: Driver, drive: float) -> A
     return Activity(driver.time, end, end - driver.time, Driver(driver.vehicle, end, 0.0, end))
 
 
-@inline
+@bare_inline
 def time_service(
     conditions: Conditions | None, driver: Driver, stop: int, earliest: float, length: float
 ) -> Activity:
@@ -58,7 +58,7 @@ def time_service(
     return Activity(start, end, length, Driver(driver.vehicle, end, 0.0, end))
 
 
-@inline
+@bare_inline
 def when_open(conditions: Conditions, stop: int, time: float) -> float:
     """The first time from this one at which service can start at a stop's site."""
     if not len(conditions.site_hours):
@@ -67,14 +67,14 @@ def when_open(conditions: Conditions, stop: int, time: float) -> float:
     return max(time, window_at(calendar, conditions.windows, time - 2 * LAST_MOMENT)[0])
 
 
-@inline
+@bare_inline
 def after_break(conditions: Conditions, vehicle: int, time: float) -> float:
     """The end of the fixed break that is under way at a time, or else that time."""
     begins, ends = _break_at(conditions, vehicle, time)
     return ends if begins <= time + LAST_MOMENT else time
 
 
-@inline
+@bare_inline
 def driven_at(conditions: Conditions, driver: Driver, time: float) -> float:
     """The driving since the last break, if the vehicle stays idle until a time."""
     rested = time - driver.busy_until >= conditions.break_time - LAST_MOMENT
@@ -115,7 +115,7 @@ def _service_with_breaks(
     return Activity(start, end, length, after)
 
 
-@inline
+@bare_inline
 def _after_deferred_breaks(conditions: Conditions, vehicle: int, start: float, end: float) -> float:
     """When a vehicle is free after an activity, and the breaks that fell due during it."""
     begins, ends = _break_at(conditions, vehicle, start)
@@ -125,7 +125,7 @@ def _after_deferred_breaks(conditions: Conditions, vehicle: int, start: float, e
     return end
 
 
-@inline
+@bare_inline
 def _break_at(conditions: Conditions, vehicle: int, time: float) -> tuple[float, float]:
     calendar = conditions.calendars[conditions.duties[vehicle].breaks]
     begins, ends = window_at(calendar, conditions.windows, time)

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Floats
-from ...kernels import kernel
+from ...kernels import bare_kernel
 from ...streams import Streams
 from ..model import Stop, World
 from .board import Board, travel_time
@@ -90,7 +90,7 @@ def _draws(streams: Streams, cv: float) -> Iterator[float]:
 # These take and return plain numbers, which are much quicker to pass than named tuples.
 
 
-@kernel
+@bare_kernel
 def _drive(
     board: Board,
     vehicle: int,
@@ -106,7 +106,7 @@ def _drive(
     return drive.start, drive.end, drive.length, drive.after.time, drive.after.driven
 
 
-@kernel
+@bare_kernel
 def _service(
     board: Board,
     vehicle: int,
@@ -122,6 +122,6 @@ def _service(
     return service.start, service.after.time, service.after.driven
 
 
-@kernel
+@bare_kernel
 def _after_break(board: Board, vehicle: int, time: float) -> float:
     return after_break(board.conditions, vehicle, time)  # type: ignore[arg-type]

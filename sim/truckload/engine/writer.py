@@ -10,7 +10,7 @@ import numpy as np
 
 from ...arrays import Records
 from ...clock import Clock
-from ...kernels import kernel, specialised
+from ...kernels import bare_kernel, specialised
 from ..model import Job, MatrixSpace, RoadSpace, Space, StreetSpace, World
 from .board import (
     NONE,
@@ -168,19 +168,19 @@ def _places(space: Space, known: int, count: int) -> Records:
     return places
 
 
-@kernel
+@bare_kernel
 def _drive_time(board: Board, source: int, target: int, departure: float) -> float:
     return _duration(board.conditions, departure, travel_time(board, source, target))
 
 
-@kernel
+@bare_kernel
 def _duration(conditions: Any, departure: float, drive: float) -> float:
     if conditions is None:  # spares the rounding of a sum
         return drive
     return after_driving(conditions, departure, drive) - departure
 
 
-@kernel
+@bare_kernel
 def _set_off(board: Board, vehicle: int, target: int, now: float) -> tuple[float, float]:
     """Start a drive that can be diverted. Return its times of departure and arrival."""
     row = board.vehicles[vehicle]
@@ -193,20 +193,20 @@ def _set_off(board: Board, vehicle: int, target: int, now: float) -> tuple[float
     return row.time, row.arrives
 
 
-@kernel
+@bare_kernel
 def _count_rest(board: Board, conditions: Any, vehicle: int) -> None:
     if conditions is not None:
         row = board.vehicles[vehicle]
         row.driven = driven_at(conditions, driver_of(outset(board, vehicle)), row.time)
 
 
-@kernel
+@bare_kernel
 def _let_rest(board: Board, vehicle: int, time: float) -> None:
     conditions: Any = board.conditions
     board.vehicles[vehicle].rests, conditions.next_rest = time, min(conditions.next_rest, time)
 
 
-@kernel
+@bare_kernel
 def _unload(board: Board, vehicle: int, job: int) -> None:
     conditions: Any = board.conditions
     board.vehicles[vehicle].on_board -= 1
