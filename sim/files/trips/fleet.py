@@ -33,7 +33,7 @@ class FleetVehicle(NamedTuple):
     duties: tuple[Duty, ...]
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class FleetFile:
     vehicles: list[FleetVehicle]
     geographic: bool  # the x and y of bases are longitude and latitude

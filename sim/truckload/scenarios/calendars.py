@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...arrays import Floats
+from ...arrays import Floats, Ints
 from ...files import Duty
 from ..model import ALWAYS, DAY, Calendar, Shift
 
@@ -74,6 +74,22 @@ def calendar_of(duties: tuple[Duty, ...], local: LocalTime) -> Calendar:
     else:
         return ALWAYS
     return Calendar(tuple(windows), period, tuple(it for it in breaks if it[1] <= windows[-1][1]))
+
+
+def opening_hours(hours: Floats | None, local: LocalTime) -> tuple[tuple[Calendar, ...], Ints]:
+    """The sites' distinct calendars, and each site's number among them, or -1 if always open.
+
+    A last -1 is for places that are no site.
+    """
+    numbers: dict[Calendar, int] = {}
+    by_site = []
+    for opens, closes in [] if hours is None else hours.tolist():
+        if closes - opens < DAY:
+            calendar = calendar_of((Duty(opens, closes),), local)
+            by_site.append(numbers.setdefault(calendar, len(numbers)))
+        else:
+            by_site.append(-1)
+    return tuple(numbers), np.array([*by_site, -1])
 
 
 def _lay_out(

@@ -1,12 +1,15 @@
 """What trips ask of the rules and of the vehicles."""
 
+import warnings
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Bools, Floats
-from ..model import has_kinds
+from ...errors import InputError, InputWarning
+from ..model import Rules, has_kinds
+from .trip_table import TripTable
 
 
 class Needs(NamedTuple):
@@ -17,6 +20,34 @@ class Needs(NamedTuple):
     two_windows: bool = False
     cancellation: bool = False
     at_sites: bool = False  # trips may begin or end at named sites
+
+    def with_those_of(self, trips: TripTable, kinds: NDArray[np.str_] | None) -> "Needs":
+        needed = () if kinds is None else np.unique(kinds).tolist()
+        windows = trips.pickup_due is not None or trips.earliest_delivery is not None
+        return self._replace(
+            kinds=tuple(sorted({*self.kinds, *needed} - {""})),
+            dimensions=tuple(name for name in self.dimensions if name in trips.sizes),
+            two_windows=self.two_windows or windows,
+            cancellation=self.cancellation or trips.cancelled is not None,
+        )
+
+
+def checked_sizes(
+    trips: TripTable, kinds: NDArray[np.str_] | None, rules: Rules, known: Needs, source: str
+) -> Floats | None:
+    """A row for each trip, and a column for each dimension. Messages name the `source`."""
+    used = set(rules.dimensions if rules.capacities else ())
+    for name in sorted({*trips.sizes, *known.dimensions} - used):
+        size, capacity = (f"{stem}_{name}".rstrip("_") for stem in ("size", "capacity"))
+        problem = f"{size} counts only with a {capacity}, and there is just one of them"
+        warnings.warn(f"{source}: {problem}.", InputWarning, stacklevel=1)
+    if not used:
+        return None
+    sizes = filled_sizes(trips.sizes, rules.dimensions, len(trips.announced))
+    if (large := fits_no_vehicle(sizes, kinds, rules.capacities, rules.kinds)).any():
+        size = ", ".join(f"{value:g}" for value in sizes[large.argmax()])
+        raise InputError(f"{source}: trip {large.argmax()} fits no vehicle: its size is {size}")
+    return sizes
 
 
 def filled_sizes(sizes: dict[str, Floats], dimensions: tuple[str, ...], count: int) -> Floats:

@@ -24,6 +24,11 @@ from ...files import (
 from ..model import Calendar, Layout, Shift
 from .base import MAX_VEHICLES
 from .calendars import LocalTime, calendar_of, daily_shift
+from .needs import Needs
+
+Hours = tuple[tuple[Shift, ...], tuple[Calendar, ...]]
+
+_LIKE_A_WEIGHT = 100  # a capacity from which on it is unlikely to count loads
 
 
 @dataclass(frozen=True)
@@ -35,6 +40,7 @@ class Roster:
     path: str = ""
     _geographic: bool = False
     _has_kinds: bool = False
+    _hours: dict[LocalTime, Hours] = field(default_factory=dict)
 
     @classmethod
     def of(cls, file: InputFile, fleet: FleetFile, size: int | None) -> "Roster":
@@ -45,7 +51,22 @@ class Roster:
         account = fleet.notes, fleet.warnings, file.path
         return cls(size, fleet.vehicles[:size], *account, fleet.geographic, fleet.has_kinds)
 
-    @property
+    def check(self, on_roads: bool, capacity: float | None, needs: Needs) -> list[str]:
+        """The file's warnings, and those of columns that a scenario cannot use as they stand."""
+        problems, names = [], self.number_columns
+        if on_roads and "speed_kmh" in names:
+            problems.append("speed_kmh is not used, as roads have their times. Give a speed_factor")
+        if "capacity" in names and capacity and not np.isnan(self.column("capacity")).any():
+            problems.append("each vehicle has its own capacity, so scenario.capacity is not used")
+        for name in sorted(self.capacities(None).keys() - set(needs.dimensions)):
+            if name:
+                problems.append(f"capacity_{name} is not used, as the trips have no size_{name}")
+            elif (self.column("capacity") >= _LIKE_A_WEIGHT).any():
+                problem = "the trips have no size, so capacity counts loads that share a vehicle"
+                problems.append(f"{problem}. For full loads, set 'scenario.ignore=[capacity]'")
+        return self.warnings + [f"{self.path}: {problem}." for problem in problems]
+
+    @cached_property
     def ids(self) -> NDArray[np.str_] | None:
         if not self.vehicles or self.vehicles[0].id is None:
             return None
@@ -81,13 +102,16 @@ class Roster:
         """Whether some shift is not worked on every day."""
         return not all(duty.daily for vehicle in self.vehicles for duty in vehicle.duties)
 
-    def hours(self, local: LocalTime) -> tuple[tuple[Shift, ...], tuple[Calendar, ...]]:
+    def hours(self, local: LocalTime) -> Hours:
         """Each vehicle's daily shift or, where those cannot say it all, each one's calendar."""
-        rows = [vehicle.duties for vehicle in self.vehicles if vehicle.duties]
-        shifts = tuple(filter(None, (daily_shift(duties, local) for duties in rows)))
-        if len(shifts) == len(rows):
-            return shifts, ()
-        return (), tuple(calendar_of(duties, local) for duties in rows)
+        if local not in self._hours:
+            rows = [vehicle.duties for vehicle in self.vehicles if vehicle.duties]
+            shifts = tuple(filter(None, (daily_shift(duties, local) for duties in rows)))
+            if len(shifts) == len(rows):
+                self._hours[local] = shifts, ()
+            else:
+                self._hours[local] = (), tuple(calendar_of(duties, local) for duties in rows)
+        return self._hours[local]
 
     def column(self, name: str) -> Floats:
         """Of `FleetVehicle.numbers`, with NaN for a blank."""

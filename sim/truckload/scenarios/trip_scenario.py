@@ -1,7 +1,6 @@
 """Demand given as a table of trips, whether drawn by a user's code or read from a log."""
 
 import math
-import warnings
 from abc import abstractmethod
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -14,7 +13,6 @@ from ...arrays import Floats, Ints
 from ...errors import (
     FieldError,
     InputError,
-    InputWarning,
     check_between,
     check_not_negative,
     check_positive,
@@ -23,7 +21,6 @@ from ...files import (
     DAY_MIN,
     Dialect,
     DistanceUnit,
-    Duty,
     InputFile,
     PointOrder,
     Sites,
@@ -51,8 +48,8 @@ from ..model import (
 )
 from ..results import Outcome
 from .base import MAX_VEHICLES, SAMPLE_SIZE, TruckloadScenario
-from .calendars import LocalTime, calendar_of
-from .needs import Needs, filled_sizes, fits_no_vehicle
+from .calendars import LocalTime, opening_hours
+from .needs import Needs, checked_sizes
 from .roster import Roster
 from .served_by import objection_to_replay, vehicle_numbers
 from .trip_metrics import Prices, group_metrics, logged_metrics, operating_cost_per_day
@@ -144,7 +141,7 @@ class TripScenario(TruckloadScenario):
             for warning in self._sites.warnings:
                 file.warn(warning)
         if self.fleet:
-            for warning in self._fleet_warnings():
+            for warning in self._roster.check(self._on_roads, self.capacity, self._needs):
                 self.fleet.warn(warning)
 
     def _show_also(self, *metrics: str) -> None:
@@ -154,19 +151,6 @@ class TripScenario(TruckloadScenario):
     def _prices(self) -> Prices | None:
         given = self.vehicle_cost_per_day, self.wage_per_hour, self.cost_per_km
         return None if given == (None, None, None) else Prices(*(it or 0.0 for it in given))
-
-    def _fleet_warnings(self) -> list[str]:
-        roster, problems = self._roster, []
-        if self._on_roads and "speed_kmh" in roster.number_columns:
-            problems.append("speed_kmh is not used, as roads have their times. Give a speed_factor")
-        if self.capacity is not None and not np.isnan(roster.column("capacity")).any():
-            problems.append("each vehicle has its own capacity, so scenario.capacity is not used")
-        if (roster.column("capacity") >= 100).any() and "" not in self._needs.dimensions:
-            problem = "the trips have no size, so capacity counts loads that share a vehicle"
-            problems.append(f"{problem}. For full loads, set 'scenario.ignore=[capacity]'")
-        for name in roster.capacities(None).keys() - self._rules().dimensions - {""}:
-            problems.append(f"capacity_{name} is not used, as the trips have no size_{name}")
-        return roster.warnings + [f"{roster.path}: {problem}." for problem in problems]
 
     @property
     def rules(self) -> Rules:
@@ -228,18 +212,7 @@ class TripScenario(TruckloadScenario):
 
     @cached_property
     def _opening_hours(self) -> tuple[tuple[Calendar, ...], Ints]:
-        """The distinct ones, and each site's number among them or -1. A last -1 is for no site."""
-        if self._sites is None or self._sites.hours is None:
-            return (), np.array([-1])
-        numbers: dict[Calendar, int] = {}
-        by_site, local = [], self._local_time
-        for opens, closes in self._sites.hours.tolist():
-            if closes - opens < DAY_MIN:
-                calendar = calendar_of((Duty(opens, closes),), local)
-                by_site.append(numbers.setdefault(calendar, len(numbers)))
-            else:
-                by_site.append(-1)
-        return tuple(numbers), np.array([*by_site, -1])
+        return opening_hours(self._sites.hours if self._sites else None, self._local_time)
 
     @property
     def _rejection_cost(self) -> float:
@@ -287,7 +260,7 @@ class TripScenario(TruckloadScenario):
         trips, typical = self._table(streams["arrivals"]), self._typical_routes(streams)
         kinds = None if trips.kinds is None else roster.spelt(trips.kinds)
         rules = self._rules_of(trips, kinds, rules)
-        sizes = self._sizes(trips, kinds, rules)
+        sizes = checked_sizes(trips, kinds, rules, self._needs, f"{type(self).__name__}.trips")
         sample = streams["sample"].choice(typical, SAMPLE_SIZE)
         layout = self._layout(trips, typical, sample)
         jobs = make_jobs(
@@ -349,37 +322,10 @@ class TripScenario(TruckloadScenario):
 
     def _rules_of(self, trips: TripTable, kinds: NDArray[np.str_] | None, rules: Rules) -> Rules:
         """The scenario's rules, which a subclass may have changed, and what these trips add."""
-        known = self._needs
-        windows = trips.pickup_due is not None or trips.earliest_delivery is not None
-        needed = () if kinds is None else np.unique(kinds).tolist()
-        drawn = Needs(
-            kinds=tuple(sorted({*known.kinds, *needed} - {""})),
-            dimensions=tuple(name for name in known.dimensions if name in trips.sizes),
-            two_windows=known.two_windows or windows,
-            cancellation=known.cancellation or trips.cancelled is not None,
-            at_sites=known.at_sites,
-        )
-        if drawn == known:
+        if (drawn := self._needs.with_those_of(trips, kinds)) == self._needs:
             return rules
         before, after = vars(self._rules()), vars(self._rules(drawn))
         return replace(rules, **{key: it for key, it in after.items() if it != before[key]})
-
-    def _sizes(
-        self, trips: TripTable, kinds: NDArray[np.str_] | None, rules: Rules
-    ) -> Floats | None:
-        """A row for each trip, and a column for each dimension."""
-        source = f"{type(self).__name__}.trips"
-        for name in trips.sizes.keys() - set(rules.dimensions if rules.capacities else ()):
-            suffix = f"_{name}" if name else ""
-            problem = f"size{suffix} is not used, as no vehicle has a capacity{suffix}"
-            warnings.warn(f"{source}: {problem}.", InputWarning, stacklevel=1)
-        if not rules.capacities:
-            return None
-        sizes = filled_sizes(trips.sizes, rules.dimensions, len(trips.announced))
-        if (large := fits_no_vehicle(sizes, kinds, rules.capacities, rules.kinds)).any():
-            size = ", ".join(f"{value:g}" for value in sizes[large.argmax()])
-            raise InputError(f"{source}: trip {large.argmax()} fits no vehicle: its size is {size}")
-        return sizes
 
     def _layout(self, trips: TripTable, typical: NDArray[Any], sample: NDArray[Any]) -> Layout:
         radius, sites = EARTH_RADIUS_KM if trips.geographic else 0.0, self._sites
@@ -430,11 +376,11 @@ class TripScenario(TruckloadScenario):
 
     @cached_property
     def _roster(self) -> Roster:
-        if self.fleet is None:
+        if (file := self.fleet) is None:
             return Roster(self.vehicles)
         size = None if isinstance(self.vehicles, OpenDefault) else self.vehicles
-        fleet = read_fleet(self.fleet, self._places, self._dialect)
-        return Roster.of(self.fleet, fleet, size)
+        fleet = read_fleet(file, self._places, self._dialect)
+        return file.parsed((fleet, size), lambda: Roster.of(file, fleet, size))
 
     @property
     def _warmup(self) -> float:

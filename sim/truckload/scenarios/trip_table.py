@@ -227,6 +227,8 @@ class _Columns:
 
     def optional(self, name: str) -> Floats:
         """NaN where there is no value."""
+        if name not in self:
+            return np.full(self._count, np.nan)
         try:
             if self.given(name).dtype.kind in "mM":  # would pass as a count of nanoseconds
                 raise TypeError
