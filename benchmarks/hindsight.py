@@ -9,11 +9,11 @@ from deadhead.policies.truckload.reoptimisation.search import search
 from deadhead.sim import Streams
 from deadhead.sim.truckload import Regions, UnitSquare
 
-RUNS, NODES = 20, 20_000
+RUNS, NODES = 20, 2000
 SCENARIOS = {
     "unit_square, 3 vehicles and 12 jobs": UnitSquare(vehicles=3, jobs=12),
-    "regions, 4 vehicles and 25 jobs": Regions(
-        vehicles=4, jobs=25, time_between_jobs_s=3000, time_window_min=120, learning_periods=0
+    "regions, 3 vehicles and 12 jobs": Regions(
+        vehicles=3, jobs=12, time_between_jobs_s=3600, time_window_min=120, learning_periods=0
     ),
 }
 

@@ -5,4 +5,4 @@ scenario.learning_periods: 0
 scenario.time_window_min: 120
 scenario.foresight: [0, 30, 60, 120, 240, 480]
 policy: [insert, myopt]
-replications: 10
+replications: 6

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 from agent import FEATURES, choose
 
+from deadhead.analysis import compare
 from deadhead.runner import make_env, sweep
 
 SCENARIO = "scenario=regions", "scenario.days=10", "scenario.learning_periods=0"
@@ -34,11 +35,11 @@ def train(generations=20, candidates=30, kept=6):
         best = tried[rewards.argsort()[-kept:]]
         mean, spread = (mean + best.mean(axis=0)) / 2, (spread + best.std(axis=0)) / 2
         gain = 1 - rewards.mean() / total_reward(env, np.zeros(FEATURES), generation)
-        print(f"Generation {generation + 1}: {gain:+.1%} saved against insertion")
+        print(f"Generation {generation + 1}: on average, its weights save {gain:.1%} on insertion")
     return mean
 
 
-def compare(weights_file, *overrides):
+def judge(weights_file, *overrides):
     agent = Path(__file__).with_name("agent.py")
     policies = f"policy=insert,lookahead,{agent}:Linear", f"policy.weights={weights_file}"
     return sweep(*SCENARIO, JUDGING_SEED, *policies, "name=agent", *overrides)
@@ -46,4 +47,5 @@ def compare(weights_file, *overrides):
 
 if __name__ == "__main__":
     np.savetxt("weights.txt", train())
-    compare("weights.txt", "replications=20")
+    table = compare(judge("weights.txt", "replications=20"), "cost_per_job", "insert")
+    print(table["policy", "mean", "saving_pct", "saving_ci_low", "saving_ci_high", "verdict"])

@@ -1,6 +1,7 @@
 // The policy of ../truckload_policy.py in JavaScript. It gives the same rows.
 //
-// deadhead run policy=append,external 'policy.command=[node,examples/external/nearest.js]'
+// deadhead run scenario=unit_square policy=append,external \
+//     'policy.command=[node,examples/external/nearest.js]'
 
 const readline = require("readline");
 

@@ -383,5 +383,5 @@ def test_the_example_trains_an_agent_and_takes_it_into_a_sweep(monkeypatch):
     example = runpy.run_path(str(ROOT / "examples/agent/train.py"))
     np.savetxt("weights.txt", example["train"](generations=1, candidates=6))
     settings = "replications=2", "runner.backend=inline", "tracking.enabled=false"
-    rows = example["compare"]("weights.txt", *settings)
+    rows = example["judge"]("weights.txt", *settings)
     assert rows["policy"].unique(maintain_order=True).to_list() == ["insert", "lookahead", "Linear"]

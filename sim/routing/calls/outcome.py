@@ -3,6 +3,7 @@
 import numpy as np
 
 from ...arrays import Ints, Records, Table, ratio
+from ...dynamism import dynamism_pct
 from ...streets import Streets
 from .audit import audit
 from .demand import CallDemand
@@ -32,6 +33,7 @@ class CallOutcome:
             "rejected": float(announced - accepted),
             "driving_per_job": ratio(driving, len(self._visits)),
             "distance": float(self._km.sum()),
+            "dynamism_pct": dynamism_pct(calls["announced"], 0.0, demand.day_min),
         }
 
     def tables(self) -> dict[str, Table]:
