@@ -38,6 +38,8 @@ def answer_warnings(answer: Answer) -> list[str]:
             f"Replications failed or have no value in {failed:,} of the settings. The rest of "
             "theirs may be the easy ones, so those settings cannot be the answer."
         )
+    if refused := answer.record.get("refused"):
+        found.append(f"Settings that cannot run were left out. For the first of them: {refused}")
     if answer.winner is None:
         return found
     winner = table.row(answer.winner, named=True)

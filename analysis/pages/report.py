@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 
 from ...sim import InputError
-from ..columns import CELL, NEAR_OVERLOAD, factors, with_cells, with_short_paths
+from ..columns import CELL, GROUP_METRIC, NEAR_OVERLOAD, factors, with_cells, with_short_paths
 from ..names import capital, described, listed, name_and_unit, words
 from ..statistics import Answer, Sample, anova_of, is_baseline, scale_warnings, summary_of
 from . import answers, findings, heat_maps, plots, tables
@@ -125,7 +125,8 @@ class Report:
             self._name_presets(page)
         else:
             self._analyse(page)
-        add_groups(page, self.study, self._cells_of_interest)
+        if any(map(GROUP_METRIC.fullmatch, self.rows.columns)):
+            add_groups(page, self.study, self._cells_of_interest)
         self._describe(page)
         return page.html()
 

@@ -49,10 +49,7 @@ def _figure(answer: Answer, across: str, up: str) -> Figure:
             line = plot.axhline if condition.metric == up else plot.axvline
             line(condition.limit, color=GREY, lw=0.8, ls="--")
     _leave_out_far_values(plot, table, answer)
-    chosen = [] if answer.winner is None else [answer.winner]
-    if len(answer.question.aims) > 1:
-        chosen = answer.front
-    _ring(plot, table.filter(pl.col("index").is_in(chosen)).sort("across"), up)
+    _ring(plot, table.filter(pl.col("index").is_in(answer.chosen)).sort("across"), up)
     plot.set(xlabel=wrapped(title(across, units), 48), ylabel=wrapped(title(up, units), 34))
     plot.grid(lw=0.5)
     if len(marks) > 1:

@@ -40,7 +40,8 @@ class Answer:
     """`record` is the question as a sweep's record has it.
 
     That of a search also has its searched `keys`, the `counts` of its cells, the cell with the
-    `fresh` replications of each finalist, its `budget`, and whether it has `finished`.
+    `fresh` replications of each finalist, its `budget`, why a setting was `refused`, and whether
+    it has `finished`.
     """
 
     def __init__(self, record: Mapping[str, Any], rows: pl.DataFrame) -> None:
@@ -135,7 +136,9 @@ class Answer:
     def rivals(self) -> Flags:
         """The other cells that may meet the conditions, and may be as good in the aim."""
         found = ~self.settings["misses"].to_numpy()
-        if self.winner is not None:
+        if len(self.question.aims) > 1:
+            found &= ~self.settings["meets"].to_numpy()
+        elif self.winner is not None:
             found &= self._race.chance_against(self.winner) >= OUT_BELOW
             if is_config(self.question.aims[0].metric):  # then it is no matter of chance
                 found &= ~self._race.equals(self.winner)
@@ -167,6 +170,13 @@ class Answer:
         return found
 
     @property
+    def chosen(self) -> list[int]:
+        """The winner, or with two aims the front."""
+        if len(self.question.aims) > 1:
+            return self.front
+        return [] if self.winner is None else [self.winner]
+
+    @property
     def best(self) -> dict[str, Any] | None:
         if self.winner is None:
             return None
@@ -175,16 +185,19 @@ class Answer:
 
     @cached_property
     def ranked(self) -> list[int]:
-        """The winner, its rivals, and the rest, each by the aim."""
-        return sorted(self.order, key=lambda n: (n != self.winner, not self.rivals[n]))
+        """The winner, its rivals, and the rest, of which those that a search ran most come first."""
+        counts = self.settings["n"].to_list()
+        return sorted(
+            self.order, key=lambda n: (n not in self.chosen, not self.rivals[n], -counts[n])
+        )
 
     @cached_property
     def table(self) -> pl.DataFrame:
         """A row for each setting, the answer first. `mean` and its interval are the aim's."""
         aim = self.question.aims[0].metric
-        equal = self._race.equals(self.winner or 0) & (self.winner is not None)
+        equal = self._race.equals(self.winner or 0) & (len(self.question.aims) == 1)
         verdict = (
-            pl.when(pl.int_range(pl.len()).eq_missing(self.winner))
+            pl.when(pl.int_range(pl.len()).is_in(self.chosen))
             .then(pl.lit("answer"))
             .when(~pl.col("sound"))
             .then(pl.lit("failed"))

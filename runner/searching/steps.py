@@ -54,6 +54,9 @@ def run_search(
     """`show` is called once there is an answer, before the wait for the tracker."""
     parts = [_axes(request, part) for part in request.parts]
     design = request.design([one for axes in parts for one in _probes(axes)], searching=True)
+    for axes in parts:  # a name or a file that is wrong is refused now, and not left out later
+        for choice in (it for axis in axes if not axis.ordered for it in axis.choices):
+            request.expansion.add(_probes(axes)[0] | _levels(choice))
     design = within_job(design)
     question, settings = Question.of(design.question), design.settings
     if len(question.aims) > 1:
@@ -90,13 +93,16 @@ class _Sweeps:
         self._finalists: dict[str, tuple[str, int]] = {}  # each one's fresh cell, and its count
         self._asked: dict[str, int] = {}
         self._stored: dict[str, int] = {}
-        self._told = -math.inf
+        self._told, self._refused = -math.inf, ""
         self.failures: list[str] = []
         self.rows = pl.DataFrame()
 
     def identify(self, point: Point) -> str | None:
         if point not in self._identified:
-            cells = self._request.expansion.add(_levels(self._space.choice(point)))
+            try:
+                cells = self._request.expansion.add(_levels(self._space.choice(point)))
+            except InputError as error:  # such as the very end of an interval
+                cells, self._refused = [], self._refused or str(error)
             self._cells |= {cell.id: cell for cell in cells}
             self._identified[point] = cells[0].id if cells else None
         return self._identified[point]
@@ -129,6 +135,7 @@ class _Sweeps:
             "budget": self._design.settings.search.budget,
             "counts": counts,
             "fresh": {setting: cell for setting, (cell, _) in self._finalists.items()},
+            "refused": self._refused,
             "finished": finished,
         }
         cells, question = [self._cells[key] for key in counts], self._design.question | progress
@@ -174,27 +181,33 @@ def _axes(request: Request, part: Levels) -> list[Axis]:
     for key in (key for axis in axes if len(axis[0]) > 1 for key in axis[0] if key in intervals):
         raise InputError(f"{key} is an interval, which cannot be tied; refer to it as ${{{key}}}")
     others = [Axis.of(axis) for axis in axes if not axis[0].keys() & intervals.keys()]
-    whole = {key: _middle(interval) for key, interval in intervals.items()}
 
     def takes(values: Choice) -> bool:
         try:
             for probe in _probes(others):
-                request.expansion.add(probe | _levels(whole | values))
+                request.expansion.add(probe | _levels(values))
         except InputError:
             return False
         return True
 
+    # A key takes only whole numbers if a setting that is valid is no longer so with a fraction.
+    inside = {key: _inside(interval) for key, interval in intervals.items()}
+    rounded = {key: round((it.low + it.high) / 2) for key, it in intervals.items()}
+    valid = next(filter(takes, [inside, rounded]), None) if intervals else None
+    found = []
     for key, interval in intervals.items():
-        fraction = whole[key] + (0.25 if whole[key] + 0.25 < interval.high else -0.25)
-        is_whole = interval.whole or (type(whole[key]) is int and not takes({key: fraction}))
-        others.append(Axis([{key: it} for it in _interval_levels(interval, is_whole)], True))
-    return others
+        is_whole = interval.whole
+        if valid and type(valid[key]) is int and not is_whole:
+            step = 0.25 if valid[key] + 0.25 < interval.high else -0.25
+            is_whole = not takes(valid | {key: valid[key] + step})
+        found.append(Axis([{key: it} for it in _interval_levels(interval, is_whole)], True))
+    return others + found
 
 
-def _middle(interval: Interval) -> float:
-    """A whole number, unless the interval is too short for its key to take only those."""
+def _inside(interval: Interval) -> float:
+    """Near its middle, and a whole number if there is one between its ends."""
     middle = (interval.low + interval.high) / 2
-    return round(middle) if interval.high - interval.low >= 1 else middle
+    return round(middle) if interval.low < round(middle) < interval.high else middle
 
 
 def _interval_levels(interval: Interval, whole: bool) -> list[Any]:

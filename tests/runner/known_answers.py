@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from deadhead.sim import Scenario
+from deadhead.sim import InputError, Scenario
 
 
 @dataclass(frozen=True)
@@ -12,6 +12,10 @@ class Staffing(Scenario):
     vehicles: int = 10
     shifts: str = "one"
     noise: float = 2.0
+
+    def __post_init__(self):
+        if not self.noise:
+            raise InputError("noise must be above 0")
 
     def truth(self):
         reach = 6.0 if self.shifts == "two" else 9.0

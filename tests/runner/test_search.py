@@ -66,7 +66,16 @@ def test_a_setting_that_fails_is_never_the_answer():
         search(*BOWL, *levels, "scenario.fails_above=-1", *QUICK)
 
 
-def test_keys_that_a_policy_lacks_are_not_in_its_answer():
+def test_a_range_with_an_end_that_is_not_valid_is_searched_without_it():
+    ranges = "scenario.noise=interval(0,1)", "scenario.vehicles=interval(5,9)"
+    found = search(
+        *STAFFING[:2], *ranges, "search.minimize=scenario.noise", "search.budget=90", *QUICK
+    )
+    assert 0 < found.best["scenario.noise"] < 0.05
+    assert "Settings that cannot run were left out" in found.text
+
+
+def test_it_chooses_among_policies():
     design = "scenario=unit_square", "scenario.jobs=20", "policy=append,insert", "search.budget=30"
     found = search(*design, "search.maximize=empty_per_job", *QUICK)
     assert found.best == {"policy": "append"}
