@@ -9,6 +9,7 @@ if TYPE_CHECKING:
         CELL,
         FAILED,
         LOAD_METRICS,
+        LOADED_DRIVING_IGNORED,
         REPLICATION,
         TIMING,
         TIMINGS,

@@ -35,6 +35,10 @@ _PLAIN = re.compile(
     "|empty|overtime|(empty|driving|terminal|waiting)_time|rejected|open|vehicles|saturated|cpu|decision_ms"
     r"|on_time_daily_sd)(_(per_[a-z]+|p\d+|pct|s|min|km|mean|max))?"
 )
+LOADED_DRIVING_IGNORED = (
+    "cost_per_job leaves out loaded driving, which is what sharing a vehicle saves. "
+    "Rank by total_cost_per_job."
+)
 
 
 def as_polars(rows: Rows) -> pl.DataFrame:

@@ -41,7 +41,8 @@ def not_inlined(function: Function) -> Function:
 def bare_kernel(function: Function) -> Function:
     """A kernel without numba's reference counting, which is dear in loops over tuples of arrays.
 
-    It must neither make nor return an array or a struct.
+    It must neither make nor return an array or a struct. Nor may any kernel that it calls, as
+    numba compiles those bare too, and then uses that version for all their callers.
     """
     return _compile(function, _nrt=False)
 

@@ -1,2 +1,2 @@
-# Share vehicles: collect jobs, and assign them together (Simonetto, Monteil and Gambella)
+# Share vehicles: collect jobs, and assign them together
 _target_: deadhead.policies.PoolBatch

@@ -1,2 +1,2 @@
-# Couriers with soft windows at both ends, on the days of Gendreau, Guertin, Potvin and Séguin
+# Couriers with soft windows at both ends (Gendreau and others, 2006)
 _target_: deadhead.sim.truckload.Gendreau

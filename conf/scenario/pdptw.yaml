@@ -1,2 +1,2 @@
-# Pickup and delivery with hard windows and the fewest vehicles (Li and Lim; Sartori and Buriol)
+# Pickup and delivery with hard windows and the fewest vehicles
 _target_: deadhead.sim.truckload.Pdptw

@@ -8,7 +8,15 @@ from typing import Any
 
 import polars as pl
 
-from ...analysis import CELL, TIMINGS, StoreError, StoreWarning, load, metric_columns
+from ...analysis import (
+    CELL,
+    LOADED_DRIVING_IGNORED,
+    TIMINGS,
+    StoreError,
+    StoreWarning,
+    load,
+    metric_columns,
+)
 from ...analysis.pages import Report
 from ...analysis.store import REPORT, Store, StoredSweep, with_directions, write_atomically
 from ...sim import InputError, suggestion
@@ -55,6 +63,8 @@ def write_report(
             raise InputError(f"{name} has no {what} {value}. {suggestion(value, choices)}")
     headline = record.headline or [m for m in known if m not in TIMINGS][:MOST_METRICS]
     metrics = [m for m in dict.fromkeys([metric, *headline]) if m in known] or known[:1]
+    if metrics[0] == "cost_per_job" and "total_cost_per_job" in record.headline:
+        problems = [*problems, LOADED_DRIVING_IGNORED]
     if minimize is not None:
         rows = with_directions(rows, {metrics[0]: minimize})
     present, outdated = set(rows[CELL].unique()), record.superseded()

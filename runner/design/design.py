@@ -7,6 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
+from ...analysis import LOADED_DRIVING_IGNORED
 from ...sim import InputError, Scenario, suggestion, warn
 from .catalog import TARGET, Catalog, choice_name, dotted
 from .cell import Cell, Spec
@@ -143,6 +144,9 @@ class Request:
         headline = dict.fromkeys([settings.metric] if settings.metric else []) | expansion.headline
         if not headline and (settings.precision.wanted or settings.minimize is not None):
             raise InputError("precision and minimize need metric=, as the scenario has no headline")
+        aims = [*list(headline)[:1], settings.search.minimize]
+        if "cost_per_job" in aims and "total_cost_per_job" in expansion.headline:
+            warn(LOADED_DRIVING_IGNORED)
         names = {keyword: list(named) for keyword, named in self._passed.items()}
         names["measure"] = [it.__name__ for it in expansion.functions if callable(it)]
         asks = searching or settings.search.is_asked

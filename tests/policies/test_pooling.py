@@ -6,12 +6,15 @@ from itertools import combinations_with_replacement, permutations
 
 import numpy as np
 import pytest
+from commands import ROOT
 from fleets import fleet_world, full_world, trip
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from worlds import run
 
 from deadhead.policies import Insert, PoolBatch, PoolInsert, PoolSearch
+from deadhead.runner.design import make_design
+from deadhead.sim import InputWarning
 
 STEADY = {
     "speed_by_hour": (),
@@ -138,3 +141,10 @@ def test_a_ride_limit_keeps_a_detour_out():
     world.jobs["max_ride"] = 25
     hard = replace(world, rules=replace(world.rules, hard_windows=True))
     assert run(hard, PoolInsert()).ride[0] == 20
+
+
+def test_ranking_by_the_cost_without_loaded_driving_draws_a_warning():
+    keys = "scenario=trips", f"scenario.file={ROOT}/examples/trips.csv", "scenario.capacity=2"
+    assert make_design(keys).headline[0] == "total_cost_per_job"
+    with pytest.warns(InputWarning, match="Rank by total_cost_per_job"):
+        make_design([*keys, "metric=cost_per_job"])

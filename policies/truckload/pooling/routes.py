@@ -97,7 +97,7 @@ define_struct(Routes, _RoutesType)
 
 @kernel
 def new_routes(board: Board, assume_metric: bool) -> Routes:
-    metric = assume_metric or not board.on_roads
+    metric = assume_metric or board.on_streets or not board.on_roads
     terms: Any = board.conditions
     count = 2 * (len(board.jobs) + len(board.vehicles))
     exact = not (terms.fastest > 1 or terms.has_shifts or terms.has_breaks or len(terms.site_hours))

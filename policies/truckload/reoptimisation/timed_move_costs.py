@@ -5,10 +5,11 @@ bounds take every drive at the fastest hour's speed, and miss only short cuts by
 """
 
 import math
+from typing import Any
 
 import numpy as np
 
-from ....sim import Records, inline, not_inlined
+from ....sim import Records, bare_inline, inline, not_inlined
 from ....sim.truckload import Board, Progress, can_serve, serve, shift_of
 from ..lower_bounds import least_duration, least_homeward, least_pace, relaxed_deadline
 from .problem import END, Problem, penalty, resume, surcharge
@@ -42,15 +43,11 @@ def unlinked_cost(problem: Problem, stops: Records, vehicle: int) -> float:
     return stops[vehicle].left
 
 
-@inline
-def _board(problem: Problem) -> Board:
-    return problem.board  # type: ignore[return-value]
-
-
 @not_inlined
 def retime(problem: Problem, stops: Records, start: int) -> None:
     """Bring a schedule up to date after its links have changed from one node on."""
-    nodes, arcs, vehicle, board = problem.nodes, problem.arcs, stops[start].vehicle, _board(problem)
+    board: Any = problem.board
+    nodes, arcs, vehicle = problem.nodes, problem.arcs, stops[start].vehicle
     node, spent = start, stops[start].spent
     if node == vehicle:
         stops[node].driven, stops[node].busy_until = nodes[node].driven, nodes[node].busy_until
@@ -86,7 +83,8 @@ def retime(problem: Problem, stops: Records, start: int) -> None:
 @not_inlined
 def best_predecessor(problem: Problem, stops: Records, job: int, ceiling: float) -> int:
     """The node behind which a job costs least; OUT if that is `ceiling` or more."""
-    node, arcs, board = problem.nodes[job], problem.arcs, _board(problem)
+    board: Any = problem.board
+    node, arcs = problem.nodes[job], problem.arcs
     pace = least_pace(board)
     duration, deadline = least_duration(board, node.id), relaxed_deadline(board, node.id)
     best, chosen = ceiling, OUT
@@ -113,7 +111,8 @@ def best_predecessor(problem: Problem, stops: Records, job: int, ceiling: float)
 @not_inlined
 def best_swap(problem: Problem, stops: Records, one: int, ceiling: float) -> int:
     """The node with which a swap of tails costs least; OUT if that is `ceiling` or more."""
-    mine, arcs, board = stops[one], problem.arcs, _board(problem)
+    board: Any = problem.board
+    mine, arcs = stops[one], problem.arcs
     best, chosen = ceiling, OUT
     for other in range(len(stops)):
         theirs = stops[other]
@@ -136,20 +135,21 @@ def best_swap(problem: Problem, stops: Records, one: int, ceiling: float) -> int
 @inline
 def first_misfit(problem: Problem, stops: Records, node: int) -> int:
     """The first job behind a node that needs another kind of vehicle, or END."""
+    board: Any = problem.board
     vehicle, job = problem.nodes[stops[node].vehicle].id, stops[node].after
-    while job != END and can_serve(_board(problem), vehicle, problem.nodes[job].id):
+    while job != END and can_serve(board, vehicle, problem.nodes[job].id):
         job = stops[job].after
     return job
 
 
-@inline
+@bare_inline
 def _least_cost(board: Board, stop: Records, arc: Records, tail: Records) -> float:
     drive = arc.time * least_pace(board)
     arrival = max(stop.ready, stop.leaves + drive)
     return board.empty_cost * drive + tail.least_drives + least_penalty(tail, arrival)
 
 
-@inline
+@bare_inline
 def _progress(problem: Problem, stops: Records, node: int) -> Progress:
     stop, place = stops[node], problem.nodes[node].destination
     vehicle = problem.nodes[stop.vehicle].id
@@ -157,11 +157,12 @@ def _progress(problem: Problem, stops: Records, node: int) -> Progress:
     return Progress(place, stop.leaves, cost, vehicle, cost, stop.driven, stop.busy_until, 0)
 
 
-@inline
+@bare_inline
 def _cost_with(problem: Problem, stops: Records, at: Progress, job: int, ceiling: float) -> float:
     """The cost after a job and all that follow it; infinite once it must reach `ceiling`."""
+    board: Any = problem.board
     while job != END:
         if at.cost - at.homeward + stops[job].least_drives >= ceiling:
             return math.inf
-        at, job = serve(_board(problem), at, problem.nodes[job].id), stops[job].after
+        at, job = serve(board, at, problem.nodes[job].id), stops[job].after
     return at.cost

@@ -87,10 +87,15 @@ class Outcome:
         empty_time = self.empty_time[done].sum() + last_empty
         empty = self.empty_distance[done].sum() + effort.last_empty_distance.sum()
         loaded, loaded_time = effort.loaded_distance[done].sum(), effort.loaded_time[done].sum()
+        # From here on distances are in units of `speed`, so at an even speed they are the times.
+        speed = world.space.speed
+        empty, loaded = empty / speed, loaded / speed
+        if world.even_speed:
+            empty, loaded_time = empty_time, loaded
         cost = self.cost[done | refused].sum() + running_cost(rules, last_empty, last_overtime)
         metrics = {
             "cost_per_job": ratio(cost, delivered + rejected),
-            "empty_per_job": ratio(empty, delivered),
+            "empty_per_job": ratio(empty * speed, delivered),
             "empty_time_per_job": ratio(empty_time, delivered),
             "lateness_per_job": ratio(self.lateness[done].sum(), delivered),
             "weighted_lateness_per_job": ratio((self.lateness * length)[done].sum(), delivered),
