@@ -78,6 +78,7 @@ def answer_table(answer: Answer, in_words: bool = False) -> pl.DataFrame:
     texts = pl.DataFrame(columns).with_columns(table.select(verdict=marks))
     if not in_words:
         return texts
+    texts = texts.select(*answer.keys, "verdict", *texts.columns[len(answer.keys) : -1])
     titles = {name: title(name, units) for name in texts.columns if name != "n"}
     return texts.rename(titles) if len(set(titles.values())) == len(titles) else texts
 
@@ -128,7 +129,7 @@ class _Wording:
         figures = self._figures(rival, answer.question.metrics)
         found.append(
             f"The {means} could not separate the leaders: {others} may do as well or better. "
-            f"One is {self._name(rival)}, with {figures}."
+            f"{'That' if len(rivals) == 1 else 'One'} is {self._name(rival)}, with {figures}."
         )
         return found
 

@@ -321,7 +321,8 @@ function drawMap(current) {
   }
   for (const { row, move, busy, at, dx, dy } of vehicles) {
     const stop = during(stopLanes[row], state.time);
-    const late = busy && move.job && statusOf(move.job, state.time) === "late";
+    const served = stop?.job ?? (busy ? move.job : undefined);
+    const late = served && statusOf(served, state.time) === "late";
     const idle = isOnShift(row, state.time) ? GREY : FAINT;
     const colour = stop?.kind === "break" ? BREAK : late ? RED : busy ? move.colour : (stop?.colour ?? idle);
     if (busy && !stop && (dx || dy)) arrow(context, ...at, size, colour, Math.atan2(dy, dx));

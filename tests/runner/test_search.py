@@ -142,9 +142,15 @@ def test_a_sweep_answers_the_same_question_in_its_output_and_its_report(folder, 
     assert answer in printed
     assert "On 20 replications" in printed
     assert "With 16 vehicles, shifts two, it falls short: service 92." in printed
-    assert "One is 20 vehicles, shifts two, with service 95." in printed
+    assert "That is 20 vehicles, shifts two, with service 95." in printed
     assert main(["report", "grid"]) == 0
     assert "24 vehicles, shifts two." in (folder / "results/sweeps/grid/report.html").read_text()
+
+
+def test_one_replication_shows_no_condition_to_hold(capsys):
+    levels = "scenario.vehicles=10,40", "search.require=service>=95", "replications=1"
+    assert main(["run", *STAFFING, *levels, *QUICK]) == 0
+    assert "No setting was shown to keep service at least 95." in capsys.readouterr().out
 
 
 def test_with_two_aims_a_sweep_gives_the_settings_that_none_beats_in_both(capsys):
