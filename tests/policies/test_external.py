@@ -53,6 +53,7 @@ say(protocol=1)
 
 def write(body=ASSIGN, hello="say(protocol=1)", end=""):
     body = "\n".join(f"    {line}" for line in body.splitlines())
+    Path("pids").touch()
     Path("program.py").write_text(PROGRAM.format(hello=hello, body=body, end=end))
 
 
