@@ -1,6 +1,6 @@
 """`pool_search` on the public benchmarks of pickup and delivery, and beside three static solvers.
 
-    DEADHEAD_DATA=... python benchmarks/pickup_delivery.py [gendreau] [pdptw] [pyvrp vroom ortools]
+    DEADHEAD_DATA=... python benchmarks/pickup_delivery.py [gendreau pdptw pallets] [pyvrp vroom ortools]
 
 A peer that is named gets as many seconds for each instance as `pool_search` took CPU seconds. Its
 routes are checked by our engine and audit.
@@ -18,6 +18,7 @@ from static_peers import PEERS
 from timing import report
 
 from deadhead.policies import PoolSearch
+from deadhead.runner import simulate
 from deadhead.sim import InputFile, RuleError, Streams
 from deadhead.sim.files import read_pdptw
 from deadhead.sim.truckload import Gendreau, Pdptw, Policy
@@ -96,9 +97,30 @@ def by_peer(solve, scenario, seconds):
     return metrics["vehicles_used"], metrics["total_distance"]
 
 
+def pallets(data):
+    """A day of Huawei's competition at ICAPS 2021, less the orders too large for a truck."""
+    columns = "from:start_factory_id,to:end_factory_id,time_s:time,distance_km:distance"
+    columns += ",size:demand,load_s:load_time,unload_s:unload_time"
+    keys = {
+        "file": data / "orders_4000.csv",
+        "sites": data / "sites.csv",
+        "matrix": data / "routes.csv",
+    }
+    keys |= {"columns": f"{{{columns}}}", "vehicles": 120, "capacity": 15, "bad_rows": "skip"}
+    day = "scenario=trips", *(f"scenario.{key}={value}" for key, value in keys.items())
+    shown = "delivered", "total_cost_per_job", "driving_per_job", "on_time_pct", "shared_pct"
+    for policy in ("insert", "pool_insert", "pool_batch", "pool_search policy.effort=10"):
+        start, one = time.process_time(), simulate(*day, *f"policy={policy}".split())
+        figures = ", ".join(f"{name} {one.metrics[name]:.1f}" for name in shown)
+        print(f"{policy}: {figures}, in {time.process_time() - start:.1f} s", flush=True)
+        one.audit()
+
+
 if __name__ == "__main__":
     parts, folder = sys.argv[1:] or ["gendreau", "pdptw"], Path(os.environ["DEADHEAD_DATA"])
     if "gendreau" in parts:
         gendreau(folder / "gendreau")
     if "pdptw" in parts:
         pdptw(folder / "pdptw", [name for name in parts if name in PEERS])
+    if "pallets" in parts:
+        pallets(folder / "trips")

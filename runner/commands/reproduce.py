@@ -72,7 +72,7 @@ def _plans(arguments: list[str], quick: bool) -> list[tuple[Paper, dict[str, Des
             )
             err.print(f"Give its path: {example}")
         else:
-            own = overrides + instance * bool(paper.instance)
+            own = overrides + instance if paper.instance else overrides
             plans.append(
                 (paper, {one: _design(paper, one, own, quick) for one in paper.experiments})
             )

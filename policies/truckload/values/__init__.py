@@ -1,24 +1,17 @@
 """What a place, a gap or a later round is worth, as learnt from earlier auctions."""
 
-from typing import TYPE_CHECKING
-
-from ....sim import on_demand
-
-if TYPE_CHECKING:
-    from .areas import Areas
-    from .end_recursion import EndValues, end_value, end_values, natural_step
-    from .gap_recursion import (
-        GAP,
-        MAX_SLACK_STEPS,
-        GapModel,
-        GapValues,
-        gap_values,
-        schedule_premium,
-        set_flexibilities,
-        steps_left,
-    )
-    from .gumbel import Gumbel
-    from .market import Market, fit_routes
-    from .thresholds import BidProcess, outlier_fence
-else:
-    __getattr__, __dir__ = on_demand(__name__)
+from .areas import Areas
+from .end_recursion import EndValues, end_value, end_values, natural_step
+from .gap_recursion import (
+    GAP,
+    MAX_SLACK_STEPS,
+    GapModel,
+    GapValues,
+    gap_values,
+    schedule_premium,
+    set_flexibilities,
+    steps_left,
+)
+from .gumbel import Gumbel
+from .market import Market, fit_routes
+from .thresholds import BidProcess, outlier_fence

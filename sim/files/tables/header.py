@@ -43,7 +43,7 @@ def find_start(rows: Sequence[Sequence[str]], known: Known) -> Start:
         count > 2 or not _is_data(cells) for count, cells in zip(titles, filled, strict=True)
     ]
     scores = [
-        (count * (header and len(cells) > 1), len(cells))
+        ((count if header and len(cells) > 1 else 0), len(cells))
         for count, header, cells in zip(titles, headers, filled, strict=True)
     ]
     best, widest = max(scores, default=(0, 0))

@@ -1,20 +1,13 @@
 """An instance, its time windows, and who calls on one day."""
 
-from typing import TYPE_CHECKING
-
-from ...lazy_imports import on_demand
-
-if TYPE_CHECKING:
-    from ...files import DEPOT, MAX_CUSTOMERS, SITE
-    from .day import Day, called_by, draw_day, known_day
-    from .instance import (
-        ROUNDINGS,
-        TOLERANCE,
-        Instance,
-        Network,
-        Rounding,
-        instance_of,
-    )
-    from .windows import cheapest_position, latest_departure
-else:
-    __getattr__, __dir__ = on_demand(__name__)
+from ...files import DEPOT, MAX_CUSTOMERS, SITE
+from .day import Day, called_by, draw_day, known_day
+from .instance import (
+    ROUNDINGS,
+    TOLERANCE,
+    Instance,
+    Network,
+    Rounding,
+    instance_of,
+)
+from .windows import cheapest_position, latest_departure
