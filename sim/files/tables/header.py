@@ -75,9 +75,8 @@ def sheet_of(file: InputFile, frame: "pl.DataFrame", start: Start, width: int) -
     repeats = 1 + _rows_of(frame.slice(1), titles) if start.is_header else np.empty(0, np.int64)
     kept: Bools = np.ones(len(frame), dtype=bool)
     kept[repeats] = kept[_rows_of(frame, [""] * frame.width)] = False
-    kept[_rows_of(frame.tail(2), ["```", *[""] * (frame.width - 1)]) + max(len(frame) - 2, 0)] = (
-        False
-    )
+    last = max(len(frame) - 2, 0)
+    kept[last + _rows_of(frame.slice(last), ["```", *[""] * (frame.width - 1)])] = False
     kept[0] &= not start.is_header
     if not len(rows := np.flatnonzero(kept)):
         raise file.error("there are no rows below the header", first)
