@@ -1,9 +1,13 @@
 """Queries on hub labels, for kernels. Times are minutes."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from llvmlite import ir
+from numba import types
+from numba.core.cgutils import get_or_insert_function
+from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from ..arrays import Floats, Ints, Records
@@ -110,10 +114,25 @@ def fastest_time(router: Router, source: int, target: int) -> float:
 @bare_inline
 def least_time(router: Router, source: int, target: int) -> float:
     """A lower bound on `fastest_time`, from the triangle inequality with each landmark."""
-    start, end, steps = router.bounds[source], router.bounds[target], np.int32(1)
-    for column in range(2 * LANDMARKS):
-        steps = max(steps, np.int32(end.steps[column] - start.steps[column]))
-    return float((steps - 1) * BOUND_STEP)
+    steps = _largest_difference(router.bounds[target], router.bounds[source])
+    return float(max(0, steps - 1) * BOUND_STEP)
+
+
+@intrinsic  # type: ignore[untyped-decorator]
+def _largest_difference(typing: Any, one: Any, other: Any) -> Any:
+    """`max(one.steps - other.steps)` in vector instructions, which a loop in numba lacks."""
+
+    def generate(context: Any, builder: Any, signature: Any, records: Any) -> Any:
+        number = ir.IntType(32)
+        vector = ir.VectorType(number, 2 * LANDMARKS)
+        a, b = (builder.load(builder.bitcast(it, vector.as_pointer()), align=1) for it in records)
+        name, kind = (
+            f"llvm.vector.reduce.smax.v{vector.count}i32",
+            ir.FunctionType(number, [vector]),
+        )
+        return builder.call(get_or_insert_function(builder.module, kind, name), [builder.sub(a, b)])
+
+    return types.int32(one, other), generate
 
 
 class Step(NamedTuple):

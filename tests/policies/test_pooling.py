@@ -10,6 +10,7 @@ from commands import ROOT
 from fleets import fleet_world, full_world, trip
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from networks import on_streets
 from worlds import run
 
 from deadhead.policies import Insert, PoolBatch, PoolInsert, PoolSearch
@@ -55,6 +56,12 @@ class AgainstBruteForce(PoolInsert):
 @given(seed=st.integers(0, 10**6))
 def test_pool_insert_equals_brute_force(rules, seed):
     run(full_world(seed, jobs=12, vehicles=2, days=0.3, **rules), AgainstBruteForce())
+
+
+@settings(max_examples=80)
+@given(seed=st.integers(0, 10**6))
+def test_pool_insert_equals_brute_force_on_streets(seed):
+    run(on_streets(full_world(seed, jobs=14, vehicles=4, days=0.2, **STEADY)), AgainstBruteForce())
 
 
 class NoWorseThanInsertion(PoolSearch):

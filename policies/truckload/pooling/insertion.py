@@ -227,6 +227,7 @@ def cheapest_vehicles(
     # An idle vehicle that need not return pays for at least the two drives.
     one_way = not terms.has_shifts and terms.return_by == math.inf
     direct, twin = travel_time(board, row.origin, row.destination), NONE
+    bounded = board.on_streets and routes.exact and not terms.has_rides
     for vehicle, state in enumerate(board.vehicles):
         if routes.metric:
             inward = least_travel_time(board, state.place, row.origin) * pace
@@ -234,6 +235,8 @@ def cheapest_vehicles(
                 continue
             idle = one_way and state.first == NONE
             if idle and board.empty_cost * (inward + direct * pace) >= ceiling:
+                continue
+            if bounded and _ruled_out(board, routes, vehicle, job, direct, ceiling):
                 continue
         if not can_serve(board, vehicle, job):
             continue
@@ -259,6 +262,52 @@ def cheapest_vehicles(
             if count == len(found):
                 ceiling = found[-1].cost
     return count
+
+
+@bare_inline
+def _ruled_out(
+    board: Board, routes: Routes, vehicle: int, job: int, direct: float, ceiling: float
+) -> bool:
+    """Whether quick bounds show that a job adds too much driving to a route, or cannot be in time.
+
+    The route need not be current. If only time has passed, its stops have become no earlier.
+    """
+    nodes, route, state = routes.nodes, routes.vehicles[vehicle], board.vehicles[vehicle]
+    start, pickup, delivery = (
+        nodes[start_of(board, vehicle)],
+        nodes[job],
+        nodes[len(board.jobs) + job],
+    )
+    if route.revision != board.revisions[vehicle]:
+        return False
+    after, place, leaves = nodes[start.next], state.place, state.time
+    drive, best_pickup = after.drive, math.inf
+    if place != start.place:
+        if state.target != after.place:
+            return False
+        drive = max(0.0, state.arrives - state.time)
+    while True:
+        to_pickup = least_travel_time(board, place, pickup.place) * route.pace
+        to_delivery = least_travel_time(board, place, delivery.place) * route.pace
+        from_pickup = from_delivery = 0.0
+        if after.place != NONE:
+            from_pickup = least_travel_time(board, pickup.place, after.place) * route.pace
+            from_delivery = least_travel_time(board, delivery.place, after.place) * route.pace
+        room, added = after.limit + TOLERANCE, math.inf
+        if leaves + to_delivery - delivery.latest <= delivery.excused + TOLERANCE:
+            added = best_pickup + max(0.0, to_delivery + from_delivery - drive)
+        if leaves + to_pickup - pickup.latest <= pickup.excused + TOLERANCE:
+            both = to_pickup + direct * route.pace
+            if leaves + both - delivery.latest <= delivery.excused + TOLERANCE:
+                added = min(added, both + from_delivery - drive)
+                if to_pickup + from_pickup - drive <= room:
+                    best_pickup = min(best_pickup, max(0.0, to_pickup + from_pickup - drive))
+        if added < math.inf and board.empty_cost * added < ceiling:
+            return False
+        if after.next == NONE:
+            return True
+        place, leaves, after = after.place, after.leaves, nodes[after.next]
+        drive = after.drive
 
 
 @bare_inline
