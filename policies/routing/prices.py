@@ -132,7 +132,7 @@ def _take(future: Future, needed: Floats, others: Floats, price: float) -> tuple
 @kernel
 def update_prices(future: Future, prices: Floats, needed: Floats, spare: Floats) -> Floats:
     """Take a step for each vehicle in turn. Return, by vehicle, the `others` of `worth`."""
-    total, others = np.ones(needed.shape[1]), np.zeros(needed.shape)
+    total, others = np.ones(needed.shape[1]), np.ones(needed.shape)
     working = [vehicle for vehicle in range(len(prices)) if spare[vehicle] > 0]
     for vehicle in working:  # its row holds its own odds until its turn comes
         for sample in range(len(total)):

@@ -18,6 +18,8 @@ _FAMILIES = {
     "truckload": "truckload, rules",
     "waves": "waves",
     "anticipate": "waves",
+    "accept_greedy": "service calls",
+    "accept_priced": "service calls",
     "routing": "tours (solomon)",
     "external": "any problem",
     "hindsight": "loads, waves",
