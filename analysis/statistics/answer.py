@@ -185,7 +185,7 @@ class Answer:
 
     @cached_property
     def ranked(self) -> list[int]:
-        """The winner, its rivals, and the rest, of which those that a search ran most come first."""
+        """The winner, its rivals, and the rest, with the most replications first."""
         counts = self.settings["n"].to_list()
         return sorted(
             self.order, key=lambda n: (n not in self.chosen, not self.rivals[n], -counts[n])
