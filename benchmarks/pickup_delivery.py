@@ -1,9 +1,9 @@
 """`pool_search` on the public benchmarks of pickup and delivery, and beside three static solvers.
 
-    DEADHEAD_DATA=... python benchmarks/pickup_delivery.py [gendreau pdptw pallets] [pyvrp vroom ortools]
+    DEADHEAD_DATA=... python benchmarks/pickup_delivery.py [gendreau pdptw pallets] [PEER ...]
 
-A peer that is named gets as many seconds for each instance as `pool_search` took CPU seconds. Its
-routes are checked by our engine and audit.
+The peers are pyvrp, vroom and ortools. One that is named gets as many seconds for each instance as
+`pool_search` took CPU seconds. Its routes are checked by our engine and audit.
 """
 
 import csv

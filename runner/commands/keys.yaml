@@ -177,8 +177,6 @@ _Hierarchy:
 PoolBatch:
   batch_min: Minutes between two batches
   candidates: The vehicles that are priced for each job
-PoolSearch:
-  effort: The effort of ruin and recreate
 Planner:
   effort: For n stops, annealing makes this × n² proposals, and ruin and recreate this × n iterations
   search: The search that improves a plan
