@@ -72,12 +72,12 @@ class InputFile:
         result: _Result = self._results[key]
         return result
 
-    def warn(self, warning: str) -> None:
+    def warn(self, doubt: str) -> None:
         """Warn once for each reading of the file: once for a design, and never in its workers."""
-        if warning not in self._warned:
+        if doubt not in self._warned:
             # `warnings.warn` would keep silent when a later design has the same warning.
-            warnings.warn_explicit(warning, InputWarning, "<input>", 1)
-            self._warned.add(warning)
+            warnings.warn_explicit(doubt, InputWarning, "<input>", 1)
+            self._warned.add(doubt)
 
     def unpacked(self) -> tuple[bytes, Format]:
         """The content, out of its gzip or of a zip archive with one file, and its format."""
