@@ -3,7 +3,7 @@
     DEADHEAD_DATA=... python benchmarks/manhattan.py
 
 The instances are those of James Pan's Cargo benchmark. A time is that of a whole replication,
-after the files have been read.
+after the files have been read. The search has a tenth of its usual effort, so that this ends soon.
 """
 
 import os
@@ -39,7 +39,7 @@ def main(data: Path) -> None:
         report("  delivered", inserted["delivered"], at_least=5030)
         report("  requests a second", rate, at_least=5000)
         play(data, vehicles, "pool_insert scenario.diversion=true", rounds=2)
-        searched, _ = play(data, vehicles, "pool_search", rounds=1)
+        searched, _ = play(data, vehicles, "pool_search policy.effort=100", rounds=1)
         report(
             "  driving, over pool_insert's", searched["driving"] / inserted["driving"], at_most=1
         )
