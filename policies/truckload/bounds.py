@@ -6,8 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ...sim import Records, bare_inline, not_inlined
-from ...sim.truckload import NONE, Board
-from .lower_bounds import least_drive, least_duration, least_homeward, least_pace, relaxed_deadline
+from ...sim.truckload import NONE, Board, Conditions, travel_time
+from .lower_bounds import (
+    home_of,
+    least_drive,
+    least_duration,
+    least_pace,
+    relaxed_deadline,
+)
 from .openings import LANES, ROUNDING, Openings, lowered, raised
 
 Single = np.float32
@@ -50,13 +56,18 @@ def terms_of(board: Board, job: int, now: float) -> Terms:
 
 
 @bare_inline
-def below_by_lines(block: Records, terms: Terms, ceiling: float) -> int:
+def below_by_lines(
+    conditions: Conditions | None, block: Records, terms: Terms, ceiling: float
+) -> int:
     """A bit for each row of a block, set if its bound is below a ceiling."""
     lanes, limit = 0, Single(ceiling)
     for lane in range(LANES):
         inward = _line(block.source, lane, terms.origin, terms)
         onward = _line(block.target, lane, terms.destination, terms)
-        lanes |= int(_bound(block, lane, terms, inward, onward) < limit) << lane
+        bound = _bound(block, lane, terms, inward, onward)
+        if conditions is not None:
+            bound += _overtime(block, lane, onward)
+        lanes |= int(bound < limit) << lane
     return lanes
 
 
@@ -69,13 +80,16 @@ def below_by_roads(
     for lane in range(LANES):
         if block.credit[lane] == -math.inf:
             continue
-        row, onward, homeward = table.rows[number * LANES + lane], 0.0, 0.0
+        row, onward = table.rows[number * LANES + lane], 0.0
         inward = least_drive(board, row.vehicle, row.source, new.origin)
         if row.next == NONE:
-            homeward = least_homeward(board, row.vehicle, new.destination)
+            home = home_of(board, row.vehicle)
+            if home != NONE:
+                onward = travel_time(board, new.destination, home) * least_pace(board)
         else:
             onward = least_drive(board, row.vehicle, new.destination, board.jobs[row.next].origin)
-        bound = _bound(block, lane, terms, lowered(inward), lowered(onward)) + lowered(homeward)
+        bound = _bound(block, lane, terms, lowered(inward), lowered(onward))
+        bound += _overtime(block, lane, lowered(onward))
         lanes |= int(bound < ceiling) << lane
     return lanes
 
@@ -102,3 +116,10 @@ def _bound(block: Records, lane: int, terms: Terms, inward: Single, onward: Sing
 def _larger(one: Single, other: Single) -> Single:
     """Unlike `max`, this is one instruction, and gives the second if the first is NaN."""
     return one if one > other else other
+
+
+@bare_inline
+def _overtime(block: Records, lane: int, onward: Single) -> Single:
+    """The least cost of overtime, if the drive onward is that to the base."""
+    time_off = block.time_off[lane]
+    return Single(block.overtime_cost[lane] * (onward if onward < time_off else time_off))

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...sim import Floats, Ints, Records, bare_inline, inline, kernel
-from ...sim.truckload import NONE, Board, group_of, outset, serve, serve_chain
+from ...sim.truckload import NONE, Board, Conditions, group_of, outset, serve, serve_chain
 
 # Costs that differ by less than this are equal.
 TOLERANCE = 1e-7
@@ -52,7 +52,7 @@ def remembered_position(
 ) -> Insertion:
     """`cheapest_position`, worked out once for all the like vehicles that stand at one place."""
     row, group = board.vehicles[vehicle], group_of(board.conditions, vehicle)
-    alike = len(memo) and row.first == NONE and (row.driven == 0 or board.conditions is None)
+    alike = len(memo) and row.first == NONE and _is_rested(board.conditions, row)
     slot = (group + 7 * row.place) % _MEMO_SIZE if alike else NONE
     if slot != NONE:
         known = memo[slot]
@@ -68,6 +68,13 @@ def remembered_position(
             insertion.cost,
         )
     return insertion
+
+
+@bare_inline
+def _is_rested(conditions: Conditions | None, row: Records) -> bool:
+    if conditions is None:
+        return True
+    return bool(row.driven == 0)
 
 
 @kernel
@@ -89,11 +96,14 @@ def cheapest_vehicle(
     None stands for all vehicles, and is quicker to pass than an array.
     """
     chosen, best = 0, Insertion(math.inf, 0)
-    count = len(board.vehicles) if vehicles is None else len(vehicles)
-    memo = new_memo(count)
-    for index in range(count):
-        vehicle = index if vehicles is None else vehicles[index]
-        insertion = remembered_position(board, memo, vehicle, job, anywhere)
+    if vehicles is not None:
+        memo = new_memo(len(vehicles))
+    for index in range(len(board.vehicles) if vehicles is None else len(vehicles)):
+        if vehicles is None:
+            vehicle, insertion = index, cheapest_position(board, index, job, anywhere)
+        else:
+            vehicle = vehicles[index]
+            insertion = remembered_position(board, memo, vehicle, job, anywhere)
         if insertion.cost < best.cost - TOLERANCE:
             chosen, best = vehicle, insertion
     return chosen, best.position, best.cost

@@ -1,5 +1,7 @@
 """The least that a drive or a job can take at any hour, for bounds on the cost of a schedule."""
 
+import math
+
 from ...sim import bare_inline
 from ...sim.truckload import NEVER, NONE, Board, Conditions, travel_time
 
@@ -35,6 +37,15 @@ def least_homeward(board: Board, vehicle: int, place: int) -> float:
 
 
 @bare_inline
+def overtime_homeward(board: Board, vehicle: int) -> tuple[float, float]:
+    """The cost of overtime, and for how long a vehicle's last drive to its base is sure to pay it.
+
+    That is its shortest time off, as the drive begins after a shift.
+    """
+    return _overtime_homeward(board.conditions, vehicle)
+
+
+@bare_inline
 def home_of(board: Board, vehicle: int) -> int:
     """The base to which a vehicle returns after its shifts, or NONE."""
     return _home_of(board.conditions, vehicle)
@@ -44,7 +55,7 @@ def home_of(board: Board, vehicle: int) -> int:
 def least_drive(board: Board, vehicle: int, source: int, target: int) -> float:
     """The empty driving between two places, at the fastest hour and perhaps by way of the base."""
     drive, home = travel_time(board, source, target), home_of(board, vehicle)
-    if home != NONE and board.on_roads:  # on a plane or a sphere no detour is a short cut
+    if home != NONE and board.on_roads and not board.on_streets:  # a matrix may have short cuts
         drive = min(drive, travel_time(board, home, target))
     return drive * least_pace(board)
 
@@ -71,3 +82,22 @@ def _home_of(conditions: Conditions | None, vehicle: int) -> int:
     calendar = conditions.calendars[duty.calendar]
     rests = calendar.period > 0 or conditions.windows[calendar.last].opens >= NEVER
     return int(duty.base) if conditions.return_to_base and rests else NONE
+
+
+@bare_inline
+def _overtime_homeward(conditions: Conditions | None, vehicle: int) -> tuple[float, float]:
+    if conditions is None:
+        return 0.0, 0.0
+    calendar, windows = (
+        conditions.calendars[conditions.duties[vehicle].calendar],
+        conditions.windows,
+    )
+    if conditions.has_breaks or not calendar.period:
+        return 0.0, 0.0
+    end, shortest = windows[calendar.last].closes - calendar.period, math.inf
+    for row in range(calendar.first, calendar.last + 1):
+        if windows[row].closes > end:  # it repeats
+            shortest = min(shortest, windows[row].opens - end)
+        if row > calendar.first:
+            shortest = min(shortest, windows[row].opens - windows[row - 1].closes)
+    return conditions.overtime_cost, max(0.0, shortest)

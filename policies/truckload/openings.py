@@ -10,7 +10,15 @@ import numpy as np
 from ...sim import Floats, Ints, Records, Struct, StructType, define_struct, inline, kernel
 from ...sim.truckload import NONE, Board, outset, serve, shift_of, travel_time
 from .fleet_measures import is_plain, schedule_size
-from .lower_bounds import home_of, least_drive, least_duration, least_homeward, relaxed_deadline
+from .lower_bounds import (
+    home_of,
+    least_drive,
+    least_duration,
+    least_homeward,
+    least_pace,
+    overtime_homeward,
+    relaxed_deadline,
+)
 
 ROUNDING = 2e-6  # the share of a number by which bounds allow for single precision
 LANES = 16
@@ -27,6 +35,8 @@ BLOCK = np.dtype(
         ("credit", np.float32, LANES),  # the most that a job can save there; -inf in a blank row
         ("limit", np.float32, LANES),  # an arrival at the target after this adds lateness,
         ("rate", np.float32, LANES),  # at this cost or more
+        ("overtime_cost", np.float32, LANES),  # of the drive to the target, if that is the base,
+        ("time_off", np.float32, LANES),  # for so long at the most
     ]
 )
 _ROW = np.dtype(
@@ -155,6 +165,15 @@ def _look_back(board: Board, table: Openings, first: int, last: int, cost: float
     limit, rate, drive = math.inf, 0.0, 0.0
     _fill(board, table, last, home_of(board, end.vehicle), (cost - end.spent, limit, rate))
     least = least_homeward(board, end.vehicle, end.source)
+    home, (overtime_cost, time_off) = (
+        home_of(board, end.vehicle),
+        overtime_homeward(board, end.vehicle),
+    )
+    if home != NONE:
+        block, lane = table.blocks[last // LANES], last % LANES
+        block.overtime_cost[lane], block.time_off[lane] = lowered(overtime_cost), lowered(time_off)
+        homeward = travel_time(board, end.source, home) * least_pace(board)
+        least += overtime_cost * min(homeward, time_off)
     for index in range(last - 1, first - 1, -1):
         row = table.rows[index]
         job, own = board.jobs[row.next], relaxed_deadline(board, row.next)
@@ -180,6 +199,7 @@ def _fill(
     if target == NONE:
         block.target[0, lane] = math.nan
     block.leaves[lane], block.rate[lane] = lowered(row.leaves), lowered(rate)
+    block.overtime_cost[lane] = 0.0
     block.credit[lane], block.limit[lane] = raised(credit), raised(limit)
 
 

@@ -60,7 +60,7 @@ def _sift(
         if board.on_roads:
             lanes = below_by_roads(board, table, block, job, terms, ceiling)
         else:
-            lanes = below_by_lines(blocks[block], terms, ceiling)
+            lanes = below_by_lines(board.conditions, blocks[block], terms, ceiling)
         while lanes:
             row, lanes = rows[block * LANES + trailing_zeros(lanes)], lanes & (lanes - 1)
             if row.vehicle == vehicle:

@@ -19,7 +19,7 @@ _INSTANT = 1e-6  # too short to wait for
 _HOT, _COLD = 1.0, 0.03  # temperatures, as shares of the mean cost of a drive
 _LOAD_POWER = 4  # the cost of using slack rises with this power of the workload
 _CALM, _TOO_BUSY = 0.35, 0.55  # the workloads up to which vehicles wait in full, and at all
-_BATCH = 100  # jobs that are announced together get at most so many times the effort
+_BATCH = 400  # jobs that are announced together get at most so many times the effort
 
 
 @dataclass
@@ -32,7 +32,7 @@ class PoolSearch(PoolInsert):
     waits through the rest of that time, so that later jobs can join a trip.
     """
 
-    effort: int = 300  # iterations of ruin and recreate for each job
+    effort: int = 250  # iterations of ruin and recreate for each job
     kept_share: float = 0.8  # of the time until a deadline, that is kept as slack
     slack_cost: float = 0.3  # of using that slack at the full workload, over the cost of driving
     patience: float = 1.0  # the share of its further spare time that an idle fleet waits

@@ -26,6 +26,13 @@ VEHICLE = np.dtype(
         ("target", np.int64),  # where it is heading and
         ("arrives", float),  # when it gets there, if it can be diverted on the way
         ("spot", np.int64),  # the place that holds its position between two others
+    ],
+    align=True,
+)
+# A board with conditions has these fields too. A plain one is quicker to go through without them.
+VEHICLE_ON_DUTY = np.dtype(
+    [
+        *VEHICLE.descr,
         ("rests", float),  # the end of its shift if it is dormant, and otherwise infinite
         ("driven", float),  # since its last break, and
         ("busy_until", float),  # the end of its last drive or service, both as of `time`
@@ -150,11 +157,18 @@ def advance(board: Board, now: float) -> None:
         if (vehicle.time < now) & (vehicle.target != NONE):
             since = vehicle.time
             _follow(board, vehicle, now)
-            until = min(vehicle.arrives, max(vehicle.time, now))
-            if until > since:
-                vehicle.driven, vehicle.busy_until = vehicle.driven + (until - since), until
+            _count_driving(board.conditions, vehicle, since, now)
         vehicle.time = max(vehicle.time, now)
     _end_shifts(board, board.conditions, now)
+
+
+@bare_inline
+def _count_driving(conditions: Conditions | None, row: Records, since: float, now: float) -> None:
+    if conditions is None:
+        return
+    until = min(row.arrives, max(row.time, now))
+    if until > since:
+        row.driven, row.busy_until = row.driven + (until - since), until
 
 
 @bare_inline

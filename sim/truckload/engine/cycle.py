@@ -55,7 +55,11 @@ class Cycle:
                 f"{self.first_stop(truck).job.id}; fleet.cost is infinite for such a plan"
             )
         if self.exact:
-            end = writer.lock(truck.id, clock.now, empty_time)
+            if drive := truck.drive:  # on which it has reached the stop
+                truck.drive = None
+                end = writer.lock_on_arrival(truck.id, clock.now, empty_time, drive.departure)
+            else:
+                end = writer.lock(truck.id, clock.now, empty_time)
             truck.event = clock.schedule(end, VEHICLE_RANK, self.on_end, truck)
         else:
             stop = self.first_stop(truck)
@@ -74,6 +78,9 @@ class Cycle:
 
     def end_approach(self, truck: Truck) -> None:
         """Lock a stop that a vehicle has reached on a drive that could be diverted."""
+        if self.exact and not self._is_late:
+            self.lock(truck)  # which records the drive as the stop's own
+            return
         drive, stop = truck.drive, truck.schedule[0].id
         assert drive is not None
         self._drives.end(truck)

@@ -22,13 +22,13 @@ class Fleet:
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self._writer, self._movement = engine, engine.writer, engine.movement
-        self._plans = engine.plans
+        self._plans, self._clock, self._open = engine.plans, engine.clock, engine.open
         self._vehicles = tuple(Vehicle(engine, truck) for truck in engine.movement.trucks)
         self._declined: dict[int, Job] = {}
 
     @property
     def now(self) -> float:
-        return self._engine.clock.now
+        return self._clock.now
 
     @property
     def rules(self) -> Rules:
@@ -66,7 +66,8 @@ class Fleet:
     @property
     def board(self) -> Board:
         """The same state for numba kernels. Fetch it anew in each call, and only read it."""
-        return self._writer.board()
+        writer = self._writer
+        return writer.last_board if writer.as_of == self._clock.now else writer.board()
 
     @cached_property
     def random(self) -> np.random.Generator:
@@ -145,6 +146,10 @@ class Fleet:
 
     def assign(self, job: Job, vehicle: Vehicle, position: int | None = None) -> None:
         """Put a job that no vehicle has into a schedule, by default at its end."""
+        # This is called for every job, so the usual case spares the calls that check it.
+        if type(job) is Job and type(vehicle) is Vehicle and self._open.get(job.id) is job:
+            self._plans.assign(job, vehicle._truck, position)
+            return
         truck, job = self._truck(vehicle), self._own(job)
         self._plans.assign(job, truck, position)
         if job.id in self._declined:
@@ -239,7 +244,7 @@ class Fleet:
         """The engine's copy of a job on which decisions can still be made."""
         if not isinstance(job, Job):
             raise RuleError(f"expected a Job, not {job!r}")
-        if found := self._engine.open.get(job.id):
+        if found := self._open.get(job.id):
             return found
         found = self._declined.get(job.id)
         if found and self.now <= found.answer_by:

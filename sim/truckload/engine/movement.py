@@ -45,11 +45,13 @@ class Movement:
         self.changed: dict[Truck, None] = {}  # by the decision under way; an ordered set
         self.stops_made = 0
         self.finished: list[Job | Stop] | None = None  # where set, each is added when it ends
-        self._reports_free = False
+        self._reports_free = self._goes_straight_on = False
 
     def begin(self, reports_free: bool) -> None:
         """With `reports_free`, a vehicle that becomes free is a decision point."""
         self._reports_free, self.cycle.on_end = reports_free, self._end_stop
+        # Nothing can come between the end of one stop and setting off for the next.
+        self._goes_straight_on = self.cycle.exact and not (reports_free or self.rules.calendars)
         for truck in self.trucks:
             if not self._fall_dormant(truck):
                 self._schedule(truck, 0.0, self._free)
@@ -193,7 +195,8 @@ class Movement:
                 self.cycle.lock(truck)
                 return
         truck.entry, arrival = entry, self._drives.start(truck, place, True, stop).arrival
-        self._schedule(truck, max(arrival, earliest), self.cycle.end_approach)
+        start = arrival if arrival > earliest else earliest
+        truck.event = self._clock.schedule(start, VEHICLE_RANK, self.cycle.end_approach, truck)
 
     def _end_stop(self, truck: Truck) -> Point | None:
         entry, truck.entry = truck.entry, None
@@ -203,6 +206,13 @@ class Movement:
         elif entry.kind == "delivery":
             del self.open[entry.job.id]
         self.stops_made += 1
+        if self._goes_straight_on and truck.schedule:
+            if self.rules.divert_pickups:
+                truck.locked = False
+                self._approach(truck)
+            else:
+                self.cycle.lock(truck)
+            return None
         if self.finished is not None:
             self.finished.append(entry)
         if truck.free > self._clock.now:

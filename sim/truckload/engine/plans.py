@@ -50,7 +50,7 @@ class Plans:
     def assign(self, job: Job, truck: Truck, position: int | None) -> None:
         """Put a job's two stops side by side, before the pickup of the job at a position."""
         number, schedule = job.id, truck.schedule
-        count = len(self.jobs(truck)) if truck.shares else len(schedule)
+        count = len(self.jobs(truck) if truck.shares else schedule)
         if position is None:
             position = count
         elif not 0 <= position <= count:

@@ -61,6 +61,29 @@ def lock(state: State, vehicle: int, now: float, empty_time: float) -> float:
     return end
 
 
+@bare_kernel
+def lock_on_arrival(
+    state: State, vehicle: int, now: float, empty_time: float, departure: float
+) -> float:
+    """The same for a vehicle that has reached the stop on a drive that could be diverted."""
+    row = state.board.vehicles[vehicle]
+    record, arrival = state.stops[row.first], row.arrives
+    empty = _is_empty(state.board.conditions, row)
+    row.place, row.time = row.target, now
+    driving = arrival - departure
+    end = lock(state, vehicle, now, empty_time + driving if empty else 0.0)
+    record.set_off = record.departure = departure
+    record.arrival, record.driving = arrival, driving
+    return end
+
+
+@bare_inline
+def _is_empty(conditions: Conditions | None, row: Records) -> bool:
+    if conditions is None:
+        return True
+    return bool(row.on_board == 0)
+
+
 @bare_inline
 def _plan(state: State, conditions: Conditions | None, vehicle: int, entry: int) -> float:
     if conditions is not None:

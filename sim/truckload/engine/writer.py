@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from functools import cached_property
 from types import MethodType
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from .board import (
     NONE,
     PLACE,
     VEHICLE,
+    VEHICLE_ON_DUTY,
     Board,
     advance,
     lay_roads,
@@ -26,7 +27,7 @@ from .board import (
 from .conditions import after_driving, conditions_of, mean_speed_factor, speed_of
 from .log import Log
 from .progress import driver_of
-from .records import announce, begin_loading, excuse_lateness, lock, new_state
+from .records import announce, begin_loading, excuse_lateness, lock, lock_on_arrival, new_state
 from .schedules import outset
 from .timing import driven_at
 from .truck import Drive
@@ -36,25 +37,29 @@ class BoardWriter:
     def __init__(self, world: World, clock: Clock, log: Log) -> None:
         space, rules, count = world.space, world.rules, len(world.starts)
         self.places = _places(space, space.landmarks, len(space.points) + count)
-        vehicles = np.zeros(count, VEHICLE)
+        conditions, factor = conditions_of(world), mean_speed_factor(world)
+        on_duty = np.zeros(count, VEHICLE_ON_DUTY)
+        vehicles = np.zeros(count, VEHICLE) if conditions is None else on_duty
         vehicles["place"] = world.starts
         vehicles["first"] = vehicles["target"] = NONE
-        vehicles["rests"] = math.inf
+        on_duty["rests"] = math.inf
         vehicles["spot"] = len(space.points) + np.arange(count)
         self._jobs = jobs = np.zeros(len(world.jobs), world.jobs.dtype)
         successors = np.full((2 if rules.capacities else 1) * len(jobs), NONE)
         revisions = np.zeros(count, np.int64)
 
-        conditions, factor = conditions_of(world), mean_speed_factor(world)
         speed = space.speed * factor
         constants = 1 / speed, float(space.radius), float(rules.empty_cost), conditions
-        self._board = new_board((jobs, successors, vehicles, revisions, self.places), *constants)
+        # The board as of `as_of`.
+        self.last_board: Board = new_board(
+            (jobs, successors, vehicles, revisions, self.places), *constants
+        )
         if isinstance(space, RoadSpace):
-            lay_roads(self._board, space.shortest / speed, space.next_places.copy())
+            lay_roads(self.last_board, space.shortest / speed, space.next_places.copy())
         elif isinstance(space, MatrixSpace):
-            lay_roads(self._board, space.matrix.times / factor, np.empty((0, 0), np.int64))
+            lay_roads(self.last_board, space.matrix.times / factor, np.empty((0, 0), np.int64))
         elif isinstance(space, StreetSpace):
-            lay_streets(self._board, space.streets.router)
+            lay_streets(self.last_board, space.streets.router)
         self._clock, self.as_of = clock, 0.0
         self._excuses = rules.hard_windows and rules.uncertain
 
@@ -62,8 +67,9 @@ class BoardWriter:
         all_places = _places(space, len(space.points), len(space.points))
         locked = np.zeros(1, np.int64)
         self.locked = locked.data
-        state = new_state(self._board, world.jobs, all_places, log.stops, locked)
+        state = new_state(self.last_board, world.jobs, all_places, log.stops, locked)
         self.announce, self.lock = _bound(announce, state, 0), _bound(lock, state, 0, 0.0, 0.0)
+        self._state = state
         self.drive_time, self.set_off = (
             self.bind(_drive_time, 0, 0, 0.0),
             self.bind(_set_off, 0, 0, 0.0),
@@ -73,17 +79,20 @@ class BoardWriter:
         # For single fields, memory views are several times faster than NumPy or a kernel.
         self.zones, self._successors = self.places["zone"].data, successors.data
         self._revision = revisions.data
-        self.place, self._first, self._target, self._spot, self._shares = (
-            vehicles[name].data for name in ("place", "first", "target", "spot", "shares")
+        self.place, self._first, self._target, self._spot = (
+            vehicles[name].data for name in ("place", "first", "target", "spot")
         )
-        self.time, self._arrives, self._driven, self.busy_until = (
-            cast("memoryview[float]", vehicles[name].data)
-            for name in ("time", "arrives", "driven", "busy_until")
-        )
+        self.time, self._arrives = _floats(vehicles["time"]), _floats(vehicles["arrives"])
+        self._driven, self.busy_until = _floats(on_duty["driven"]), _floats(on_duty["busy_until"])
+        self._shares = on_duty["shares"].data
 
     def bind(self, function: Callable[..., Any], *example: object) -> Any:
         """A kernel whose first argument is the board, for calls with arguments like these."""
-        return _bound(function, self._board, *example)
+        return _bound(function, self.last_board, *example)
+
+    @cached_property
+    def lock_on_arrival(self) -> Callable[[int, float, float, float], float]:
+        return _bound(lock_on_arrival, self._state, 0, 0.0, 0.0, 0.0)
 
     @cached_property
     def begin_loading(self) -> Callable[[int, int, bool, float], None]:
@@ -99,7 +108,7 @@ class BoardWriter:
         if self.as_of != self._clock.now:
             self.as_of = self._clock.now
             self._advance(self.as_of)
-        return self._board
+        return self.last_board
 
     def excuse_lateness(self) -> None:
         """Call this before a decision, so that no schedule seems to break a hard window."""
@@ -144,7 +153,7 @@ class BoardWriter:
 
     def unload(self, vehicle: int, job: int) -> None:
         """Take back the locked pickup of a vehicle that shares."""
-        _unload(self._board, vehicle, job)
+        _unload(self.last_board, vehicle, job)
 
     def retrace(self, vehicle: int, drive: Drive) -> None:
         """Replace the plan of a drive that is under way by its true course."""
@@ -153,6 +162,10 @@ class BoardWriter:
         self.expect(vehicle, drive.origin, drive.departure)
         self._arrives[vehicle], self._target[vehicle] = drive.arrival, drive.target
         self.as_of = math.nan
+
+
+def _floats(column: Records) -> "memoryview[float]":
+    return column.data
 
 
 def _bound(function: Callable[..., Any], first: object, *example: object) -> Any:

@@ -53,10 +53,11 @@ class Outcome:
         self.world, self._log, self._last_empty_times = world, log, last_empty_times
         jobs, count = world.jobs, len(world.jobs)
         self._pickups, self._deliveries = log.stops.reshape(2, -1)
-        self.vehicle: Ints = self._deliveries["vehicle"]
-        self.pickup: Floats = self._pickups["start"]
-        self.delivery: Floats = self._deliveries["end"]
-        self.empty_time: Floats = self._pickups["empty_time"]
+        # Copies of these columns lie together in memory, which makes the sums over them quicker.
+        self.vehicle: Ints = self._deliveries["vehicle"].copy()
+        self.pickup: Floats = self._pickups["start"].copy()
+        self.delivery: Floats = self._deliveries["end"].copy()
+        self.empty_time: Floats = self._pickups["empty_time"].copy()
         self.ride: Floats = self._deliveries["start"] - self._pickups["end"]
 
         self.rejected, self.cancelled = np.zeros((2, count), dtype=bool)
