@@ -193,7 +193,7 @@ def _axes(request: Request, part: Levels) -> list[Axis]:
     # A key takes only whole numbers if a setting that is valid is no longer so with a fraction.
     inside = {key: _inside(interval) for key, interval in intervals.items()}
     rounded = {key: round((it.low + it.high) / 2) for key, it in intervals.items()}
-    valid = next(filter(takes, [inside, rounded]), None) if intervals else None
+    valid = next((it for it in (inside, rounded) if intervals and takes(it)), None)
     found = []
     for key, interval in intervals.items():
         is_whole = interval.whole
