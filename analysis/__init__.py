@@ -22,6 +22,7 @@ if TYPE_CHECKING:
         metric_columns,
         show,
     )
+    from .names import capital, name_and_unit
     from .pages import format_table, plot_effects, plot_intervals, plot_savings
     from .question import Question
     from .statistics import (

@@ -19,6 +19,19 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
+# These compile most of the kernels. In one process each is compiled once, and not by both at a time.
+COMPILING = "tests/policies/", "tests/promises/test_results.py", "tests/analysis/test_replay.py"
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """The tests of a file stay in one process, as they may share a Ray or a server."""
+    for item in items:
+        file = item.nodeid.partition("::")[0]
+        item.add_marker(pytest.mark.xdist_group("kernels" if file.startswith(COMPILING) else file))
+    items.sort(key=lambda item: (not item.nodeid.startswith(COMPILING), "/sim/" in item.nodeid))
+
+
 @pytest.fixture(scope="session")
 def data():
     """The folder of public instances and order logs."""

@@ -39,7 +39,10 @@ def list_all(store: Store, catalog: Catalog) -> int:
         rows = current(rows, sweep.record())
         cells = plural(rows[CELL].n_unique(), "cell")
         stored[name] = f"{cells}, {plural(rows.height, 'replication')}"
-    _print_section(f"Sweeps in {store.shown}", stored or {"none": ""})
+    if stored:
+        _print_section(f"Sweeps in {store.shown}", stored)
+    else:
+        out.print(f"Sweeps in {store.shown}: none\n")
     out.print(f"More: {command('list')} policies, experiments, or a name for its keys")
     return 0
 

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import yaml
 
-from ...analysis.names import capital, name_and_unit
+from ...analysis import capital, name_and_unit
 
 
 def meaning(cls: type, key: str) -> str:

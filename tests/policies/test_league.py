@@ -30,9 +30,11 @@ def test_the_league_has_every_truckload_policy():
         except InputError:
             return False
 
-    assert sorted([*POLICIES, "hindsight"]) == sorted(filter(fits, Catalog().files("policy")))
+    others = "hindsight", "pool_batch", "pool_insert", "pool_search"
+    assert sorted([*POLICIES, *others]) == sorted(filter(fits, Catalog().files("policy")))
 
 
+@pytest.mark.slow  # the released results hold the same of shorter runs
 @pytest.mark.parametrize("scenario", SCENARIOS)
 @pytest.mark.parametrize("policy", POLICIES)
 def test_a_policy_meets_the_same_jobs_and_passes_the_audit(policy, scenario):

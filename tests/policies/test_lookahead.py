@@ -36,6 +36,7 @@ def test_what_it_does_until_a_time_does_not_depend_on_later_jobs(scenario):
     changed = replace(world, jobs=jobs[:-20], space=replace(world.space, points=points))
 
     def past(moves):
+        moves.pop("next_stop", None)  # a row's number, which counts other vehicles' later stops
         return {name: column[moves["end"] < until].tolist() for name, column in moves.items()}
 
     one, other = (run(each, Lookahead()).tables()["moves"] for each in (world, changed))

@@ -122,6 +122,7 @@ def test_code_and_files_reach_the_workers_and_credentials_reach_no_file(lab):
     assert not any(b"s3cr" in path.read_bytes() or path.name == "mlflow.db" for path in files)
 
 
+@pytest.mark.slow
 def test_a_sweep_outlives_a_worker_a_node_and_the_tracking_server(lab):
     driver = lab.launch("storm", 4)
     os.kill(lab.waiting_workers(4)[0], signal.SIGKILL)
@@ -141,6 +142,7 @@ def test_a_sweep_outlives_a_worker_a_node_and_the_tracking_server(lab):
     lab.assert_whole("storm")
 
 
+@pytest.mark.slow
 def test_a_sweep_resumes_after_an_interrupt_a_kill_and_a_frozen_server(lab):
     driver = lab.launch("broken", 5)
     lab.waiting_workers(5)
@@ -166,6 +168,7 @@ def test_a_sweep_resumes_after_an_interrupt_a_kill_and_a_frozen_server(lab):
     lab.assert_whole("broken")
 
 
+@pytest.mark.slow
 def test_an_autoscaler_is_told_the_demand_up_to_the_cap_until_the_sweep_ends(lab):
     keys = "replications=5000", "runner.autoscale_cpus=300", "tracking.enabled=false"
     driver = lab.launch("large", 2, *keys)
@@ -177,6 +180,7 @@ def test_an_autoscaler_is_told_the_demand_up_to_the_cap_until_the_sweep_ends(lab
     assert (during, lab.demand()) == (300, 0)
 
 
+@pytest.mark.slow
 def test_a_new_cluster_uses_the_kernels_of_a_local_run(lab):
     keys = "run", *TINY, "policy=insert", "replications=2", "tracking.enabled=false"
     where = {"cwd": lab.folder, "env": lab.environment}

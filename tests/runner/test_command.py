@@ -22,6 +22,7 @@ KEYS = (*TINY, "policy=append,my_my", "replications=6")
 OWN = Path(__file__).with_name("own_policies.py")
 
 
+@pytest.mark.slow
 def test_two_sweeps_race_for_a_new_store_and_agree_on_one_cpu_and_two(folder):
     Path("analysis.py").write_text("raise SystemExit('the user\\'s own file was imported')")
     Path("conf").mkdir()

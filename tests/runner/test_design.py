@@ -246,7 +246,7 @@ def test_list_puts_each_routing_policy_with_its_scenario(capsys):
     assert main(["list"]) == 0
     printed = capsys.readouterr().out
     assert re.search(r"tours \(solomon\) +consensus partial reactive static\n", printed)
-    assert re.search("waves +anticipate dispatch_all dispatch_due hindsight\n", printed)
+    assert re.search("waves +anticipate dispatch_all dispatch_due\n", printed)
 
 
 def imported_by(*command):

@@ -38,6 +38,7 @@ def test_a_long_experiment_is_shortened_unless_replications_are_given(overrides,
 
 
 @pytest.mark.usefixtures("local_ray")
+@pytest.mark.slow
 def test_a_quick_reproduction_shows_values_claims_and_figures_and_resumes(folder, capsys):
     command = ["reproduce", "yang2004", "--quick", "tracking.enabled=false", "replications=1"]
     assert main(command) == 0

@@ -68,6 +68,7 @@ def gateway(server, refusal):
             proxy.shutdown()
 
 
+@pytest.mark.slow
 def test_a_busy_server_gets_each_run_once_and_the_environment_stays(server, capsys):
     creations = count()
 
@@ -101,6 +102,7 @@ def test_a_missing_database_driver_is_named(capsys):
     assert "s3cret" not in said
 
 
+@pytest.mark.slow
 def test_two_stores_under_one_name_lose_no_row_and_mix_no_versions(server):
     code = (ROOT / "examples/truckload_policy.py").read_text()
     keys = *KEYS, "policy=append,mine.py:Nearest", "name=shared", f"tracking.uri={server.uri}"

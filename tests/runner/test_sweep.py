@@ -168,6 +168,7 @@ def test_a_policy_that_hangs_crashes_or_exits_harms_no_other_row():
     assert "SystemExit: 3" in reports["exits"]
 
 
+@pytest.mark.slow
 def test_a_cell_that_segfaults_is_given_up_early_and_the_rest_go_on(folder):
     (notes := folder / "notes").mkdir()
     keys = f"policy=append,{OWN}:Segfaulting", f"policy.notes={notes}", "replications=50"

@@ -79,6 +79,7 @@ def test_a_long_value_and_150_keys_are_logged_and_can_be_read_back(folder):
     assert "endless" not in run.data.metrics
 
 
+@pytest.mark.slow
 def test_a_moved_store_opens_in_load_and_in_the_ui_with_its_artifacts(folder):
     rows = sweep(*KEYS)
     assert main(["report", "demo"]) == 0

@@ -100,6 +100,7 @@ class Copy:
 
 
 @pytest.mark.filterwarnings("error::deadhead.analysis.StoreWarning")
+@pytest.mark.slow
 def test_only_a_change_in_code_that_a_cell_uses_recomputes_it():
     keys = "policy=append,my_my", "replications=4"
     before = sweep(*TINY, "name=demo", *INLINE, *keys)

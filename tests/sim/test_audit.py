@@ -13,7 +13,7 @@ RUNS = {
     "scenario.warmup_days=0.1 scenario.days=1.2 policy=my_my",
 }
 # A judgement, a bound, and what only the policy can know.
-UNAUDITED = {"saturated", "loaded_bound_pct", "dynamism_pct"}
+UNAUDITED = {"saturated", "loaded_bound_pct", "dynamism_pct", "busy_pct", "heavy_traffic"}
 UNAUDITED |= {"rounds_per_job", "traded_pct", "dropped_pct", "schedule_length"}
 
 

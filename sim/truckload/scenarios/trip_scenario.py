@@ -9,7 +9,7 @@ from typing import Any, ClassVar, Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from ...arrays import Floats, Ints
+from ...arrays import Ints
 from ...errors import (
     FieldError,
     InputError,
@@ -32,19 +32,11 @@ from ...files import (
 from ...scenario import OpenDefault
 from ...streams import Streams
 from ..model import (
-    EARTH_RADIUS_KM,
     Calendar,
-    Layout,
     Logbook,
-    Matrix,
     Rules,
     World,
-    embed,
     make_jobs,
-    matrix_layout,
-    nearest,
-    open_layout,
-    street_layout,
 )
 from ..results import Outcome
 from .base import MAX_VEHICLES, SAMPLE_SIZE, TruckloadScenario
@@ -52,11 +44,11 @@ from .calendars import LocalTime, opening_hours
 from .needs import Needs, checked_sizes
 from .roster import Roster
 from .served_by import objection_to_replay, vehicle_numbers
+from .trip_layout import trip_layout
 from .trip_metrics import Prices, group_metrics, logged_metrics, operating_cost_per_day
 from .trip_table import TripKeys, TripTable
 
 _VEHICLES = OpenDefault(10)
-_ZONE_SPLITS = 3
 _MOST_NAMED_PLACES = 1000
 _MOST_EMPTY_DRAWS = 100
 _REJECTION_MIN = 10_000.0
@@ -262,7 +254,8 @@ class TripScenario(TruckloadScenario):
         rules = self._rules_of(trips, kinds, rules)
         sizes = checked_sizes(trips, kinds, rules, self._needs, f"{type(self).__name__}.trips")
         sample = streams["sample"].choice(typical, SAMPLE_SIZE)
-        layout = self._layout(trips, typical, sample)
+        bases, roads = roster.bases(self._sites, trips.geographic), (self._sites, self.matrix)
+        layout = trip_layout(trips, (typical, sample), bases, roads, self.speed_kmh)
         jobs = make_jobs(
             layout,
             rules,
@@ -327,32 +320,6 @@ class TripScenario(TruckloadScenario):
         before, after = vars(self._rules()), vars(self._rules(drawn))
         return replace(rules, **{key: it for key, it in after.items() if it != before[key]})
 
-    def _layout(self, trips: TripTable, typical: NDArray[Any], sample: NDArray[Any]) -> Layout:
-        radius, sites = EARTH_RADIUS_KM if trips.geographic else 0.0, self._sites
-        bases = self._roster.bases(sites, trips.geographic)
-        if sites and sites.streets:
-            return street_layout(sites.streets.streets, typical, sample, trips.routes, bases)
-        if sites is None or sites.drives is None:
-            centres = _centres(typical.reshape(-1, 2), radius, _ZONE_SPLITS)
-            depot, speed = _centres(typical[:, :2], radius, 0), self.speed_kmh / 60
-            return open_layout(centres, depot, sample, trips.routes, speed, radius, bases)
-        used = np.union1d(
-            np.union1d(typical, trips.routes), typical[:0] if bases is None else bases
-        )
-        typical, sample, routes = (
-            np.searchsorted(used, it) for it in (typical, sample, trips.routes)
-        )
-        bases = None if bases is None else np.searchsorted(used, bases)
-        matrix, points = self._matrix(sites, used), sites.points[used]
-        return matrix_layout(matrix, typical, sample, routes, bases, points, radius)
-
-    def _matrix(self, sites: Sites, used: Ints) -> Matrix:
-        names, minutes, km = sites.between(used)
-        if self.matrix:
-            for warning in sites.service_warnings(used):
-                self.matrix.warn(warning)
-        return Matrix(names, minutes, minutes * self.speed_kmh / 60 if km is None else km)
-
     @property
     def _dialect(self) -> Dialect:
         return Dialect.of(self.columns, self.ignore)._replace(
@@ -403,16 +370,3 @@ class TripScenario(TruckloadScenario):
             if len(routes := self._table(streams[f"typical/{attempt}"]).routes):
                 return routes
         raise InputError(f"{type(self).__name__}.trips gave no trip in {_MOST_EMPTY_DRAWS} draws")
-
-
-def _centres(coordinates: Floats, radius: float, splits: int) -> Floats:
-    """Cut the places across their widest extent, again and again; keep each part's middle one."""
-    points = embed(coordinates, radius)
-    mean = points.mean(axis=0)
-    if splits:
-        axis = points.std(axis=0).argmax()
-        lower = points[:, axis] < mean[axis]
-        if lower.any() and not lower.all():
-            halves = coordinates[lower], coordinates[~lower]
-            return np.vstack([_centres(half, radius, splits - 1) for half in halves])
-    return coordinates[nearest(mean[None], points)]

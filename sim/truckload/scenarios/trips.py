@@ -29,6 +29,7 @@ from .base import MAX_JOBS, check_job_count
 from .calendars import LocalTime
 from .needs import Needs
 from .replayed import Choice, OnBadRows, Outliers, Replayed
+from .trip_layout import matrix_between
 from .trip_scenario import TripScenario
 from .trip_table import NAMED, PLANE, SPHERE, split_handling
 from .workload import Workload
@@ -212,7 +213,7 @@ class Trips(TripScenario):
         else:
             assert self._sites is not None
             assert part.sites is not None
-            matrix = self._matrix(self._sites, part.sites)
+            matrix = matrix_between(self._sites, part.sites, self.matrix, self.speed_kmh)
             pairs = tuple(np.searchsorted(part.sites, log.sites[part.rows[rows]]).T)
             km, driving = matrix.distances[pairs], matrix.times[pairs]
         earliest = part.column(log.earliest_pickup, rows)
