@@ -2,8 +2,8 @@
 
     DEADHEAD_DATA=... python benchmarks/pickup_delivery.py [gendreau pdptw pallets] [PEER ...]
 
-The peers are pyvrp, vroom and ortools. One that is named gets as many seconds for each instance as
-`pool_search` took CPU seconds. Its routes are checked by our engine and audit.
+The peers are pyvrp, vroom and ortools. One that is named gets five seconds for each instance, which
+is more than `pool_search` takes. Its routes are checked by our engine and audit.
 """
 
 import csv
@@ -23,6 +23,9 @@ from deadhead.sim import InputFile, RuleError, Streams
 from deadhead.sim.files import read_pdptw
 from deadhead.sim.truckload import Gendreau, Pdptw, Policy
 
+PEER_SECONDS = 5
+REPLICATIONS = 5  # of each of Gendreau's days, as the search is random
+
 
 class Follows(Policy):
     """Drives given routes, which are lists of stops' numbers."""
@@ -37,9 +40,9 @@ class Follows(Policy):
             fleet.replan(dict(zip(fleet.vehicles, plans, strict=False)))
 
 
-def timed(scenario, policy):
+def timed(scenario, policy, replication=0):
     start = time.process_time()
-    outcome = scenario.run(policy, Streams(0, 0))
+    outcome = scenario.run(policy, Streams(0, replication))
     seconds = time.process_time() - start
     outcome.audit()
     return outcome.metrics, seconds
@@ -53,12 +56,15 @@ def gendreau(data):
     timed(Gendreau(), PoolSearch(effort=1))  # loads the kernels
     ratios, times = [], []
     for day in rows(data / "published.csv"):
-        ours, seconds = timed(Gendreau(InputFile.read(data / day["instance"])), PoolSearch())
-        ratios.append(ours["total_cost"] / float(day["cost"]))
-        times.append(seconds)
-        parts = " + ".join(f"{ours[it]:.0f}" for it in ("driving_time", "lateness", "overtime"))
-        print(f"{day['instance']}: {parts} = {ours['total_cost']:.0f}", end=" ")
-        print(f"against {day['cost']}, in {seconds:.1f} s")
+        scenario = Gendreau(InputFile.read(data / day["instance"]))
+        runs = [timed(scenario, PoolSearch(), replication) for replication in range(REPLICATIONS)]
+        costs = [metrics["total_cost"] for metrics, _ in runs]
+        ratios.append(mean(costs) / float(day["cost"]))
+        times += [seconds for _, seconds in runs]
+        print(
+            f"{day['instance']}: {mean(costs):.0f} ({min(costs):.0f} to {max(costs):.0f})", end=" "
+        )
+        print(f"against {day['cost']}, in {times[-1]:.1f} s", flush=True)
     report("% below the published cost", 100 * (1 - mean(ratios)), at_least=8)
     report("CPU seconds for the longest day", max(times), at_most=10)
 
@@ -72,7 +78,7 @@ def pdptw(data, peers):
         found = {
             "best known": (int(known["vehicles"]), float(known["distance"])),
             "pool_search": (ours["vehicles_used"], ours["total_distance"]),
-            **{name: by_peer(PEERS[name], scenario, seconds) for name in peers},
+            **{name: by_peer(PEERS[name], scenario, PEER_SECONDS) for name in peers},
         }
         times.append(seconds)
         for name, (vehicles, _) in found.items():

@@ -60,7 +60,8 @@ def vroom_routes(requests, seconds):
         return vroom.ShipmentStep(node, node, default_service=service[node], time_windows=windows)
 
     for a, b in requests.pairs.tolist():
-        problem.add_shipment(step(a), step(b), amount=[int(requests.nodes["demand"][a])])
+        amount = vroom.Amount([int(requests.nodes["demand"][a])])
+        problem.add_shipment(step(a), step(b), amount=amount)
     steps = problem.solve(5, nb_threads=1, timeout=timedelta(seconds=seconds)).routes
     steps = steps[steps["type"].isin(["pickup", "delivery"])]
     return [own["location_index"].tolist() for _, own in steps.groupby("vehicle_id")]

@@ -19,7 +19,7 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 
 
-# These compile most of the kernels. In one process each is compiled once, and not by both at a time.
+# These compile most of the kernels. In one process, none is compiled twice at a time.
 COMPILING = "tests/policies/", "tests/promises/test_results.py", "tests/analysis/test_replay.py"
 
 

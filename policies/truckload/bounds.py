@@ -9,6 +9,7 @@ from ...sim import Records, bare_inline, not_inlined
 from ...sim.truckload import NONE, Board, Conditions, travel_time
 from .lower_bounds import (
     home_of,
+    latest_ready,
     least_drive,
     least_duration,
     least_pace,
@@ -30,6 +31,7 @@ class Terms(NamedTuple):
     pace: Single
     now: Single
     earliest: Single
+    ready: Single  # for its pickup by this time for certain, even against a rounded shift
     deadline: Single
     duration: Single
     empty_cost: Single
@@ -48,6 +50,7 @@ def terms_of(board: Board, job: int, now: float) -> Terms:
         lowered(pace),
         lowered(now),
         lowered(row.earliest_pickup),
+        Single(latest_ready(board, job) * (1 + 3 * ROUNDING)),
         raised(relaxed_deadline(board, job)),
         lowered(least_duration(board, job)),
         lowered(board.empty_cost),
@@ -66,7 +69,7 @@ def below_by_lines(
         onward = _line(block.target, lane, terms.destination, terms)
         bound = _bound(block, lane, terms, inward, onward)
         if conditions is not None:
-            bound += _overtime(block, lane, onward)
+            bound += _overtime(block, lane, terms, inward, onward)
         lanes |= int(bound < limit) << lane
     return lanes
 
@@ -89,7 +92,7 @@ def below_by_roads(
         else:
             onward = least_drive(board, row.vehicle, new.destination, board.jobs[row.next].origin)
         bound = _bound(block, lane, terms, lowered(inward), lowered(onward))
-        bound += _overtime(block, lane, lowered(onward))
+        bound += _overtime(block, lane, terms, lowered(inward), lowered(onward))
         lanes |= int(bound < ceiling) << lane
     return lanes
 
@@ -119,7 +122,11 @@ def _larger(one: Single, other: Single) -> Single:
 
 
 @bare_inline
-def _overtime(block: Records, lane: int, onward: Single) -> Single:
-    """The least cost of overtime, if the drive onward is that to the base."""
-    time_off = block.time_off[lane]
-    return Single(block.overtime_cost[lane] * (onward if onward < time_off else time_off))
+def _overtime(block: Records, lane: int, terms: Terms, inward: Single, onward: Single) -> Single:
+    """The least cost of overtime for a last job and the drive to the base after it."""
+    closes, time_off = block.closes[lane], block.time_off[lane]
+    pickup = _larger(_larger(block.leaves[lane], terms.now) + inward, terms.earliest)
+    # A job that is not ready by the end of the shift may be left for the next.
+    beyond = _larger(pickup + terms.duration - closes, _ZERO) if terms.ready < closes else _ZERO
+    overtime = beyond + onward
+    return Single(block.overtime_cost[lane] * (overtime if overtime < time_off else time_off))

@@ -46,6 +46,12 @@ def overtime_homeward(board: Board, vehicle: int) -> tuple[float, float]:
 
 
 @bare_inline
+def latest_ready(board: Board, job: int) -> float:
+    """A time by which a job is ready for its pickup; infinite where its site may be closed."""
+    return math.inf if _has_site_hours(board.conditions) else float(board.jobs[job].earliest_pickup)
+
+
+@bare_inline
 def home_of(board: Board, vehicle: int) -> int:
     """The base to which a vehicle returns after its shifts, or NONE."""
     return _home_of(board.conditions, vehicle)
@@ -101,3 +107,10 @@ def _overtime_homeward(conditions: Conditions | None, vehicle: int) -> tuple[flo
         if row > calendar.first:
             shortest = min(shortest, windows[row].opens - windows[row - 1].closes)
     return conditions.overtime_cost, max(0.0, shortest)
+
+
+@bare_inline
+def _has_site_hours(conditions: Conditions | None) -> bool:
+    if conditions is None:
+        return False
+    return len(conditions.site_hours) > 0

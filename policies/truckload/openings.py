@@ -37,6 +37,7 @@ BLOCK = np.dtype(
         ("rate", np.float32, LANES),  # at this cost or more
         ("overtime_cost", np.float32, LANES),  # of the drive to the target, if that is the base,
         ("time_off", np.float32, LANES),  # for so long at the most
+        ("closes", np.float32, LANES),  # the end of the shift in which a job would be started
     ]
 )
 _ROW = np.dtype(
@@ -172,6 +173,7 @@ def _look_back(board: Board, table: Openings, first: int, last: int, cost: float
     if home != NONE:
         block, lane = table.blocks[last // LANES], last % LANES
         block.overtime_cost[lane], block.time_off[lane] = lowered(overtime_cost), lowered(time_off)
+        block.closes[lane] = raised(shift_of(board, end.vehicle, end.leaves)[1])
         homeward = travel_time(board, end.source, home) * least_pace(board)
         least += overtime_cost * min(homeward, time_off)
     for index in range(last - 1, first - 1, -1):
@@ -198,9 +200,18 @@ def _fill(
     block.target[0, lane], block.target[1, lane], block.target[2, lane] = b.x, b.y, b.z
     if target == NONE:
         block.target[0, lane] = math.nan
-    block.leaves[lane], block.rate[lane] = lowered(row.leaves), lowered(rate)
+    block.leaves[lane], block.rate[lane] = lowered(_soonest(board, row)), lowered(rate)
     block.overtime_cost[lane] = 0.0
     block.credit[lane], block.limit[lane] = raised(credit), raised(limit)
+
+
+@inline
+def _soonest(board: Board, row: Records) -> float:
+    """A vehicle that is off its shift is no sooner than if it left in time to pass its base."""
+    opens, home = shift_of(board, row.vehicle, row.leaves)[0], home_of(board, row.vehicle)
+    if opens > row.leaves and home != NONE:
+        opens -= travel_time(board, row.source, home) * least_pace(board)
+    return float(max(row.leaves, opens))
 
 
 @inline

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from fleets import fleet_world, random_world, trip
+from fleets import fleet_world, full_world, random_world, trip
 from hypothesis import given
 from hypothesis import strategies as st
 from worlds import job, line_world, run
@@ -53,6 +53,11 @@ class Checked(Insert):
 @given(st.integers(0, 10**6))
 def test_the_bounds_rule_out_no_cheap_vehicle_under_any_mix_of_features(seed):
     run(random_world(seed, jobs=70, vehicles=20, days=0.6), Checked())
+
+
+@given(st.integers(0, 10**6))
+def test_the_bounds_hold_with_rosters_breaks_and_opening_hours(seed):
+    run(full_world(seed, jobs=50, vehicles=20, days=0.6, hard_windows=False), Checked())
 
 
 @pytest.mark.parametrize(

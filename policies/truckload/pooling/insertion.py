@@ -227,7 +227,7 @@ def cheapest_vehicles(
     # An idle vehicle that need not return pays for at least the two drives.
     one_way = not terms.has_shifts and terms.return_by == math.inf
     direct, twin = travel_time(board, row.origin, row.destination), NONE
-    bounded = board.on_streets and routes.exact and not terms.has_rides
+    bounded = routes.exact and not terms.has_rides
     for vehicle, state in enumerate(board.vehicles):
         if routes.metric:
             inward = least_travel_time(board, state.place, row.origin) * pace
@@ -282,7 +282,7 @@ def _ruled_out(
         return False
     after, place, leaves = nodes[start.next], state.place, state.time
     drive, best_pickup = after.drive, math.inf
-    if place != start.place:
+    if place != start.place or state.target != NONE:
         if state.target != after.place:
             return False
         drive = max(0.0, state.arrives - state.time)

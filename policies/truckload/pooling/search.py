@@ -12,7 +12,7 @@ from .edits import Draft, cost_of_leaving, recreate, restore, ruin, save, take_o
 from .routes import ON_BOARD, REJECTABLE, describe_stop, load_route, start_of
 
 _FLEET_SHARE = 0.6  # of the iterations, that go to doing with fewer vehicles where those cost
-_PER_PAIR = 10  # iterations for each pair of open jobs, at the most
+_PER_PAIR = 40  # iterations for each pair of open jobs, at the most
 
 
 @kernel
