@@ -286,28 +286,35 @@ def _ruled_out(
         if state.target != after.place:
             return False
         drive = max(0.0, state.arrives - state.time)
+    most = ceiling / board.empty_cost if board.empty_cost else math.inf  # of added driving
+    last_pickup = pickup.latest + pickup.excused + TOLERANCE
+    last_delivery = delivery.latest + delivery.excused + TOLERANCE
     while True:
-        to_pickup = least_travel_time(board, place, pickup.place) * route.pace
-        to_delivery = least_travel_time(board, place, delivery.place) * route.pace
-        from_pickup = from_delivery = 0.0
-        if after.place != NONE:
-            from_pickup = least_travel_time(board, pickup.place, after.place) * route.pace
-            from_delivery = least_travel_time(board, delivery.place, after.place) * route.pace
-        room, added = after.limit + TOLERANCE, math.inf
-        if leaves + to_delivery - delivery.latest <= delivery.excused + TOLERANCE:
-            added = best_pickup + max(0.0, to_delivery + from_delivery - drive)
-        if leaves + to_pickup - pickup.latest <= pickup.excused + TOLERANCE:
-            both = to_pickup + direct * route.pace
-            if leaves + both - delivery.latest <= delivery.excused + TOLERANCE:
-                added = min(added, both + from_delivery - drive)
-                if to_pickup + from_pickup - drive <= room:
-                    best_pickup = min(best_pickup, max(0.0, to_pickup + from_pickup - drive))
-        if added < math.inf and board.empty_cost * added < ceiling:
-            return False
+        if best_pickup < most:
+            inward = _least_leg(board, route, place, delivery.place)
+            if leaves + inward <= last_delivery:
+                detour = inward + _least_leg(board, route, delivery.place, after.place) - drive
+                if best_pickup + max(0.0, detour) < most:
+                    return False
+        elif leaves > last_pickup:
+            return True
+        inward = _least_leg(board, route, place, pickup.place)
+        both = inward + direct * route.pace
+        if leaves + inward <= last_pickup and leaves + both <= last_delivery:
+            detour = inward + _least_leg(board, route, pickup.place, after.place) - drive
+            if detour < most and detour <= after.limit + TOLERANCE:
+                if both + _least_leg(board, route, delivery.place, after.place) - drive < most:
+                    return False
+                best_pickup = min(best_pickup, max(0.0, detour))
         if after.next == NONE:
             return True
         place, leaves, after = after.place, after.leaves, nodes[after.next]
         drive = after.drive
+
+
+@bare_inline
+def _least_leg(board: Board, route: Records, source: int, target: int) -> float:
+    return 0.0 if target == NONE else least_travel_time(board, source, target) * route.pace
 
 
 @bare_inline
