@@ -141,11 +141,15 @@ class Request:
                 raise InputError(f"{problem} {suggestion(settings.baseline, labels)}")
             remarks.append(f"The experiment's {problem} Savings refer to {cells[0].policy.name}.")
             settings = replace(settings, baseline=None)
-        headline = dict.fromkeys([settings.metric] if settings.metric else []) | expansion.headline
+        shares = "total_cost_per_job" in expansion.headline
+        main = settings.metric or next(iter(expansion.headline), None)
+        if not settings.metric and main == "cost_per_job" and shares:
+            main = "total_cost_per_job"  # so that cells with and without a capacity compare
+        headline = dict.fromkeys([main] if main else []) | expansion.headline
         if not headline and (settings.precision.wanted or settings.minimize is not None):
             raise InputError("precision and minimize need metric=, as the scenario has no headline")
         aims = [*list(headline)[:1], settings.search.minimize]
-        if "cost_per_job" in aims and "total_cost_per_job" in expansion.headline:
+        if "cost_per_job" in aims and shares:
             warn(LOADED_DRIVING_IGNORED)
         names = {keyword: list(named) for keyword, named in self._passed.items()}
         names["measure"] = [it.__name__ for it in expansion.functions if callable(it)]

@@ -153,5 +153,6 @@ def test_a_ride_limit_keeps_a_detour_out():
 def test_ranking_by_the_cost_without_loaded_driving_draws_a_warning():
     keys = "scenario=trips", f"scenario.file={ROOT}/examples/trips.csv", "scenario.capacity=2"
     assert make_design(keys).headline[0] == "total_cost_per_job"
+    assert make_design([*keys[:2], "scenario.capacity=null,2"]).headline[0] == "total_cost_per_job"
     with pytest.warns(InputWarning, match="Rank by total_cost_per_job"):
         make_design([*keys, "metric=cost_per_job"])

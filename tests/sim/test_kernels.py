@@ -3,7 +3,8 @@ import numpy as np
 from worlds import job, line_world, run
 
 from deadhead.policies import Insert
-from deadhead.sim.kernels import bare_kernel, specialised
+from deadhead.sim.kernels import bare_kernel, kernel, specialised
+from deadhead.sim.truckload import Progress
 
 
 def test_each_type_and_layout_of_array_gets_its_own_entry_point():
@@ -14,6 +15,14 @@ def test_each_type_and_layout_of_array_gets_its_own_entry_point():
     values = np.array([1.5, 2.5, 3.5])
     for array, expected in ((values, 5), (values[::2], 7), (values.astype(np.int64), 4)):
         assert specialised(second, (array, 2))((array, 2)) == expected
+
+
+def test_a_kernel_can_make_a_progress_from_its_first_five_fields():
+    @kernel
+    def made():
+        return Progress(1, 2.0, 3.0, 4, 5.0)
+
+    assert made() == Progress(1, 2.0, 3.0, 4, 5.0)
 
 
 @bare_kernel
