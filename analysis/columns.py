@@ -33,6 +33,7 @@ _PLAIN = re.compile(
     "(accepted|"
     "loaded_pct|on_time_pct|profit|delivered|customers|cost|lateness|delay|wait|waiting|distance"
     "|empty|overtime|(empty|driving|terminal|waiting)_time|rejected|open|vehicles|saturated|cpu|decision_ms"
+    "|vehicles_used|driving|ride_factor"
     r"|on_time_daily_sd)(_(per_[a-z]+|p\d+|pct|s|min|km|mean|max))?"
 )
 LOADED_DRIVING_IGNORED = (

@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 
 from deadhead.runner import simulate
+from deadhead.runner.commands.cli import main
 from deadhead.sim import InputError, InputFile, Streams
 from deadhead.sim.files import read_pdptw
 from deadhead.sim.truckload import Pdptw, Policy
@@ -103,3 +104,12 @@ def test_the_best_known_routes_replay_to_their_published_values(data):
         outcome.audit()
         assert outcome.metrics["vehicles_used"] == int(known["vehicles"])
         assert round(outcome.metrics["total_distance"], 2) == float(known["distance"])
+
+
+@pytest.mark.parametrize("scenario", ["gendreau", "pdptw"])
+def test_it_is_no_guess_that_less_of_the_main_metric_is_better(scenario, folder, capsys):
+    keys = f"scenario={scenario}", "policy=insert,pool_insert", "replications=2"
+    assert main(["run", *keys, "runner.backend=inline", "tracking.enabled=false"]) == 0
+    printed = capsys.readouterr().out
+    assert "how much lower" in printed
+    assert "guess" not in printed
