@@ -8,6 +8,7 @@ from ...sim.truckload import (
     NONE,
     Board,
     Fleet,
+    Progress,
     schedule_end,
     serve_chain,
     standing,
@@ -50,7 +51,12 @@ def can_wait(board: Board, vehicle: int, delay: float) -> bool:
     if is_plain(board):
         return True
     row = board.vehicles[vehicle]
-    later = serve_chain(board, standing(board, vehicle, row.place, row.time + delay), row.first)
+    at = standing(board, vehicle, row.place, row.time + delay)
+    # A wait may be cut short, so it does not count as a break from driving.
+    unrested = Progress(
+        at.place, at.time, at.cost, vehicle, at.homeward, at.driven, at.busy_until + delay, at.stop
+    )
+    later = serve_chain(board, unrested, row.first)
     return later.cost <= schedule_end(board, vehicle).cost + TOLERANCE
 
 

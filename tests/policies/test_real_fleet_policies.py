@@ -5,7 +5,7 @@ from itertools import permutations
 
 import numpy as np
 import pytest
-from fleets import DAYTIME, NIGHT, fleet_world, random_world, trip
+from fleets import DAYTIME, NIGHT, fleet_world, full_world, random_world, trip
 from hypothesis import given
 from hypothesis import strategies as st
 from worlds import run
@@ -115,3 +115,9 @@ def test_gap_values_take_no_slow_hour_for_slack(recursive):
     bidder = NeverHoldsWhenOverdue(recursive=recursive)
     assert run(world, Auction(bidder)).delivered.all()
     assert bidder.gap_values
+
+
+def test_a_wait_that_may_be_cut_short_is_not_planned_as_a_break():
+    world = full_world(1039, jobs=25, vehicles=4)
+    assert {"hard_windows", "driving_limit"} <= world.rules.features
+    assert run(world, Lookahead(search_effort=2)).metrics["on_time_pct"] == 100
