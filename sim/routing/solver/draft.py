@@ -70,7 +70,8 @@ def carry_over(problem: Problem, source: Draft, target: Draft) -> float:
     """Make `target` a solution that follows `source` where it can, and return its cost.
 
     Only the order of stops is read from `source`, which may be `target` itself. Its stops need be
-    neither feasible nor customers of this problem. Those it lacks are inserted in the given order.
+    neither feasible nor customers of this problem. Those it lacks are inserted in the given order,
+    unless they are optional.
     """
     for place in range(len(target.route_of)):
         target.route_of[place] = UNROUTED
@@ -81,7 +82,8 @@ def carry_over(problem: Problem, source: Draft, target: Draft) -> float:
         cost += route_cost(target, route)
     for customer in problem.customers:
         if target.route_of[customer] == UNROUTED:
-            extra, route, position = cheapest(problem, target, customer, target.rows, np.inf)
+            routes = target.rows[: 0 if problem.orders[customer].optional else len(target.rows)]
+            extra, route, position = cheapest(problem, target, customer, routes, np.inf)
             if route != UNROUTED:
                 insert(problem, target, route, position, customer)
             target.route_of[customer] = route

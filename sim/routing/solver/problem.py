@@ -17,6 +17,7 @@ _ORDER = np.dtype(
         ("cutoff", float),  # nor after this
         ("holding", float),  # the cost, or if negative the gain, if its route waits for a release
         ("penalty", float),  # the cost of leaving it out
+        ("optional", bool),  # whether it may be left out although it fits somewhere
         ("wanted", bool),  # whether it is one of the problem's customers
     ],
     align=True,

@@ -3,6 +3,9 @@
 An iteration cuts strings of stops out of neighbouring routes, and puts their customers back where
 each is cheapest. We depart from the paper in that two cut routes may swap tails, a customer tries
 its neighbours' routes first, an iteration ends once it cannot be accepted, and nothing blinks.
+
+An optional customer stays out when its penalty is less than its cheapest insertion. It gets
+another chance whenever an iteration cuts routes near it.
 """
 
 import math
@@ -40,6 +43,10 @@ _GOOD_PLACE = 1.5  # and no others, if one has a place for so many spacings or l
 # The shares of iterations that insert at random, narrow windows first, and far customers first.
 # The others begin with large demands.
 _AT_RANDOM, _NARROW_FIRST, _FAR_FIRST = 0.35, 0.4, 0.1
+_MOST_RETRIED = 12  # optional customers that were left out, in one iteration
+# Neighbours can share a detour that none of them would pay for alone. So some iterations insert
+# optional customers at a loss, of up to this many spacings in all.
+_MOST_LOSS, _WITH_LOSS = 3.0, 0.5
 _DRAWS = 1 << 8  # random numbers set aside for each iteration
 
 
@@ -101,7 +108,7 @@ def _search(problem: Problem, draft: Draft, bench: _Bench, schedule: _Schedule) 
         count, change = _ruin(problem, draft, bench, counter + 1)
         if not complete:
             for customer in problem.customers:
-                if draft.route_of[customer] == UNROUTED:
+                if _is_missing(problem, draft, customer):
                     bench.pool[count] = customer
                     count, change = count + 1, change - problem.orders[customer].penalty
         _sort_pool(problem, bench, count, counter + _DRAWS - 1)
@@ -109,7 +116,7 @@ def _search(problem: Problem, draft: Draft, bench: _Bench, schedule: _Schedule) 
         if not change < allowed:
             _restore(draft, bench)
             continue
-        complete = _keep(draft, bench, count)
+        complete = _keep(problem, draft, bench, count)
         above_best += change
         if above_best < -1e-9:
             above_best = 0.0
@@ -126,8 +133,13 @@ def _restore(draft: Draft, bench: _Bench) -> None:
 
 
 @bare_inline
-def _keep(draft: Draft, bench: _Bench, count: int) -> bool:
-    """Accept the changes, which `route_of` learns of only now. True if no customer is left out."""
+def _is_missing(problem: Problem, draft: Draft, customer: int) -> bool:
+    return bool((draft.route_of[customer] == UNROUTED) & (not problem.orders[customer].optional))
+
+
+@bare_inline
+def _keep(problem: Problem, draft: Draft, bench: _Bench, count: int) -> bool:
+    """Accept the changes, which `route_of` learns of only now. True if no customer is missing."""
     for index in range(count):
         draft.route_of[bench.pool[index]] = UNROUTED
     for route in draft.rows:
@@ -137,7 +149,7 @@ def _keep(draft: Draft, bench: _Bench, count: int) -> bool:
             register(draft, route)
     complete = True
     for index in range(count):
-        complete &= draft.route_of[bench.pool[index]] != UNROUTED
+        complete &= not _is_missing(problem, draft, bench.pool[index])
     return complete
 
 
@@ -151,8 +163,12 @@ def _ruin(problem: Problem, draft: Draft, bench: _Bench, counter: int) -> tuple[
     pick, number, swap = draw(counter)
     strings = _FEWEST_STRINGS + int(number * (_MOST_STRINGS - _FEWEST_STRINGS + 1))
     count, change, other, other_gap = 0, 0.0, UNROUTED, 0
+    retries = int(draw(~counter)[0] * (_MOST_RETRIED + 1))
     for customer in problem.neighbours[problem.customers[int(pick * len(problem.customers))]]:
-        route = draft.route_of[customer]
+        route, order = draft.route_of[customer], problem.orders[customer]
+        if route == UNROUTED and order.optional and retries > 0:
+            bench.pool[count] = customer
+            count, change, retries = count + 1, change - order.penalty, retries - 1
         if route == UNROUTED or bench.touched[route]:
             continue
         bench.touched[route] = True
@@ -213,6 +229,8 @@ def _recreate(
     cost = gains = 0.0  # those of holding that are still to come
     for index in range(count):
         gains += max(-problem.orders[bench.pool[index]].holding, 0.0)
+    chance, size, _ = draw(~mark)
+    loss = size * _MOST_LOSS * problem.spacing if chance < _WITH_LOSS else 0.0
     for index in range(count):
         if not cost < budget + gains:
             return np.inf
@@ -220,7 +238,8 @@ def _recreate(
         order = problem.orders[customer]
         gains -= max(-order.holding, 0.0)
         near = bench.near[: _list_near(problem, draft, bench, customer, mark + index)]
-        extra, route, position = cheapest(problem, draft, customer, near, budget + gains - cost)
+        limit = min(budget + gains - cost, order.penalty + loss if order.optional else np.inf)
+        extra, route, position = cheapest(problem, draft, customer, near, limit)
         if extra > _GOOD_PLACE * problem.spacing + min(order.holding, 0.0):
             anywhere = cheapest(problem, draft, customer, draft.rows, extra)
             if anywhere[1] != UNROUTED:
@@ -231,6 +250,7 @@ def _recreate(
             insert(problem, draft, route, position, customer)
             bench.touched[route] = True
             cost += extra
+            loss -= max(extra - order.penalty, 0.0) if order.optional else 0.0
     return cost
 
 
