@@ -21,7 +21,7 @@ class Hindsight(Searching):
 
     hindsight: ClassVar[bool] = True
     # It plans once, so it needs a run that goes as planned.
-    supports = WITH_HARD_WINDOWS - {"random_travel", "terminals", "cancellation"}
+    supports = WITH_HARD_WINDOWS - {"random_travel", "terminals", "cancellation", "penalty_curve"}
 
     iterations: int = 300_000  # for a whole day of waves, or for each 1,000 loads
 

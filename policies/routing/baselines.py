@@ -19,9 +19,7 @@ class Static(Planner):
             self.replan(fleet)
         else:
             customers = fleet.customers(State.CONFIRMED)
-            routes = static_routes(
-                fleet.instance, customers, fleet.random, self.effort, self.search
-            )
+            routes = static_routes(fleet.instance, customers, fleet.random, self.method)
             fleet.set_routes({fleet.add_vehicle(): route for route in routes})
 
 

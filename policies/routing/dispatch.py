@@ -1,16 +1,19 @@
 """What the routing policies share: planning afresh, answering a request, and waiting."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
-from ...sim import check_between
+from ...sim import FieldError, check_between
 from ...sim.routing import Fleet, Policy, State, Vehicle
 from ...sim.routing.solver import (
     DEFAULT_EFFORT,
+    PAPER_WEIGHTS,
+    Method,
     Routes,
     Search,
     Start,
+    Weights,
     construct,
     make_plan,
     shorten,
@@ -19,6 +22,14 @@ from ...sim.routing.solver import (
 Waiting = Literal["drive_first", "push_backward", "push_forward", "hybrid"]
 
 _MAX_EFFORT = 1_000_000
+_WEIGHTS = (
+    "self_weight",
+    "external_weight",
+    "internal_weight",
+    "detour_weight",
+    "delay_weight",
+    "gap_weight",
+)
 
 
 @dataclass
@@ -28,9 +39,25 @@ class Planner(Policy):
     waiting: Waiting = "hybrid"
     effort: float = DEFAULT_EFFORT  # × n² proposals of annealing for n stops, or × n iterations
     search: Search = "annealing"  # the paper's, or ruin_recreate
+    _: KW_ONLY
+    self_weight: float = PAPER_WEIGHTS.self_impact
+    external_weight: float = PAPER_WEIGHTS.external_impact
+    internal_weight: float = PAPER_WEIGHTS.internal_impact
+    detour_weight: float = PAPER_WEIGHTS.detour
+    delay_weight: float = PAPER_WEIGHTS.delay
+    gap_weight: float = PAPER_WEIGHTS.gap
+    max_acceptance: float = 1.0
 
     def __post_init__(self) -> None:
         check_between(self, 0, _MAX_EFFORT, "effort")
+        check_between(self, 0, 1, *_WEIGHTS, "max_acceptance")
+        if self.search != "annealing" and self.max_acceptance != 1:
+            raise FieldError("max_acceptance", f"is for annealing, not for {self.search}")
+
+    @property
+    def method(self) -> Method:
+        weights = Weights(*(float(getattr(self, key)) for key in _WEIGHTS))
+        return Method(self.effort, self.search, weights, float(self.max_acceptance))
 
     def on_request(self, fleet: Fleet, customer: int) -> None:
         accommodate(fleet, customer)
@@ -52,14 +79,14 @@ class Planner(Policy):
 
         If construction loses a customer who was accepted, the present routes take its place.
         """
-        network, starts = fleet.instance.network, starts_of(fleet)
+        network, starts, method = fleet.instance.network, starts_of(fleet), self.method
         plan = make_plan(network, starts)
-        left_out = construct(network, plan, fleet.customers(State.CONFIRMED))
+        left_out = construct(network, plan, fleet.customers(State.CONFIRMED), method.weights)
         if any(map(fleet.vehicle_of, left_out)):
             present = [confirmed_on(fleet, vehicle.route) for vehicle in fleet.vehicles]
             plan = make_plan(network, starts, present)
-        construct(network, plan, anticipated)
-        adopt(fleet, shorten(fleet.instance, plan, self.effort, fleet.random, self.search))
+        construct(network, plan, anticipated, method.weights)
+        adopt(fleet, shorten(fleet.instance, plan, fleet.random, method))
 
 
 def accommodate(fleet: Fleet, customer: int) -> None:

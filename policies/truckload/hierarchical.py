@@ -87,7 +87,7 @@ class _Hierarchy(Policy):
     vehicle_choice: Literal["earliest", "cheapest"] = "earliest"  # the paper's is the earliest
 
     # Nodes send out whichever vehicle is there, whatever its shift or kind.
-    supports = UNIFORM_FLEET | {"speed_by_hour"}
+    supports = UNIFORM_FLEET | {"speed_by_hour", "penalty_curve"}
 
     def __post_init__(self) -> None:
         check_positive(self, "period")

@@ -17,6 +17,7 @@ PRICED_BY_SERVE = UNIFORM_FLEET | {
     "cancellation",
     "two_windows",
     "return_by",
+    "penalty_curve",
 }
 # For a policy that also takes no job and makes no move at an infinite cost.
 WITH_HARD_WINDOWS = PRICED_BY_SERVE | {"hard_windows"}

@@ -22,6 +22,7 @@ any:
   speed_kmh: The driving speed, in km/h
   time_between_jobs_s: The mean time between two jobs, in seconds
   time_window_min: Minutes from a job's announcement to its latest pickup
+  travel_cv: The standard deviation of a drive, as a share of its planned time
   vehicles: The number of vehicles
   warmup_days: The days at the start whose jobs are served but not measured
 UnitSquare:
@@ -52,11 +53,14 @@ _VehicleNetwork:
   handling_s: The mean time to load, and again to unload, in seconds
   handling_sd_s: The standard deviation of that time, in seconds
   nodes: The number of terminals
+  penalty: The cost at each lateness of penalty_at_min, on top of delay_cost
+  penalty_at_min: The minutes of lateness at which the penalty is given; between them it is linear
   roads: A file of the network's roads
   sites: A file of the network's sites
   smoothing: The weight of the latest visit in the estimate of a terminal's time
   speed_mps: The speed on roads, in m/s
   terminal_capacity: The most vehicles inside a terminal
+  terminal_length_m: The metres that a vehicle drives slowly through or along each terminal
   terminal_speed_mps: The speed inside terminals, in m/s
   time_window_min: Minutes from a job's earliest pickup to its due delivery
 TripScenario:
@@ -93,7 +97,6 @@ TripScenario:
   streets: A street network, as GraphML, an extract of OpenStreetMap or a table of edges
   time_unit: The unit of times that are plain numbers
   time_zone: The fleet's time zone, if the log's times are in another
-  travel_cv: The standard deviation of a drive, as a share of its planned time
   vehicle_cost_per_day: Money per vehicle and calendar day
   vehicles: The number of vehicles; with a fleet file, its first so many, and by default all
   wage_per_hour: Money per hour of a shift or of overtime
@@ -107,6 +110,7 @@ Pdptw:
   dynamism: The share of requests that become known during the day
   requests: The number of requests in a generated instance; unset, 50
 Solomon:
+  advance_seed: Fixes which customers are known at the start; unset, each replication draws them
   advance_share: The share of customers known at the start
   capacity: Each vehicle's capacity; unset, the instance's
   customers: The first so many customers of a file, or the number to generate
@@ -115,6 +119,7 @@ Solomon:
   request_probability: The chance that each other customer calls
   rounding: How each distance is rounded
   vehicles: The number of vehicles; unset, as many as the static solution of each day uses
+  whole_steps: Whether calls, drives, services and windows fall on whole units of time
 Waves:
   customers: The number of customers in a generated instance
   epoch_length: The time between two waves, in the instance's unit
@@ -135,8 +140,10 @@ ServiceCalls:
 Reoptimise:
   max_jobs: The most jobs in one solve; unset, it follows from the size of the fleet
   mip_nodes: The most nodes in the branch-and-bound tree
+  overflow: Which rejected jobs are left out of a full solve, the oldest for now or random ones for good
   search_effort: The search ends after about so many rounds per job without a gain
   solver: Local search, or a mixed-integer program
+  time_limit_s: The most seconds that the solver mip may take for one decision
 Optun:
   destination_weight: The weight of how isolated a job's destination is (K2)
   origin_weight: The weight of how isolated a job's origin is (K1)
@@ -151,6 +158,8 @@ Auction:
   shipper: How shippers award a job
   trade: Whether a vehicle about to drive empty takes over a job on that route
 Bidder:
+  empty_times: Whether the times of empty drives are known, or learnt from earlier drives
+  exact: Whether end values have the time-to-go as a state
   horizon_steps: The planning horizon, in time steps
   learns_from: The price or bid to which the market's model is fitted
   max_jobs: The longest schedule that is reordered; a longer one gets an insertion
@@ -161,6 +170,7 @@ Bidder:
   recursive: Whether a delay also takes value from later gaps
   ties: Whether the earliest delivery or a lot decides between equal bids
   time_step: The recursion's step, in the scenario's unit of time; unset, about 1/64 of a job
+  tolerance: The passes stop when no value changes by this share of the largest; unset, all are made
   waiting_cost: The cost of a unit of time spent waiting; unset, the profit so far per unit of time
 Shipper:
   last_round_lead: The least time from the last round to the latest pickup, in the scenario's unit
@@ -170,6 +180,7 @@ Shipper:
   period: Minutes between two rounds; unset, 5
   prices_by: Whether prices are kept by route or by origin
   round_interval: The time between two rounds, in the scenario's unit; unset, a job's mean drive
+  solve: Whether the thresholds are solved once a period, or for the job at each auction
 _Hierarchy:
   period: Minutes between two plans; unset, 4
   safety_factor: Standard deviations by which a latest departure is brought forward
@@ -178,6 +189,13 @@ PoolBatch:
   batch_min: Minutes between two batches
   candidates: The vehicles that are priced for each job
 Planner:
+  delay_weight: The weight of the delay to later stops in the internal impact (beta 2)
+  detour_weight: The weight of the detour in the internal impact (beta 1)
+  external_weight: The weight of an insertion's impact on the customers still to be routed
+  gap_weight: The weight of the time left in the window in the internal impact (beta 3)
+  internal_weight: The weight of an insertion's impact on its route
+  max_acceptance: The highest chance that annealing accepts a move that is no improvement (p*)
+  self_weight: The weight of an insertion's impact on its own customer
   effort: For n stops, annealing makes this × n² proposals, and ruin and recreate this × n iterations
   search: The search that improves a plan
   waiting: Where along its tour a vehicle waits

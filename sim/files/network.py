@@ -31,10 +31,12 @@ class Network:
         return len(self.areas)
 
 
-def read_network(sites: InputFile, roads: InputFile) -> Network:
+def read_network(sites: InputFile, roads: InputFile, passing: float = 0.0) -> Network:
+    """`passing` is added to the length of each road that leaves a terminal."""
     # Kept with each file, as either may be the package's own, which no design carries.
     found = sites.parsed("network sites", lambda: _read_sites(sites))
-    return roads.parsed(("network", sites.digest), lambda: _connect(sites, roads, *found))
+    key = "network", sites.digest, passing
+    return roads.parsed(key, lambda: _connect(sites, roads, passing, *found))
 
 
 def read_flows(file: InputFile, names: tuple[str, ...], areas: tuple[str, ...]) -> Floats:
@@ -45,6 +47,7 @@ def read_flows(file: InputFile, names: tuple[str, ...], areas: tuple[str, ...]) 
 def _connect(
     sites: InputFile,
     roads: InputFile,
+    passing: float,
     names: tuple[str, ...],
     areas: tuple[str, ...],
     coordinates: Floats,
@@ -52,6 +55,7 @@ def _connect(
     from scipy.sparse.csgraph import shortest_path
 
     lengths = _read_roads(roads, names, sites)
+    lengths[: len(areas)] += passing
     # Searching backwards from each target gives each source's next place as its predecessor.
     backward = np.where(np.isinf(lengths), 0.0, lengths).T.copy()
     distances, following = (a.T.copy() for a in shortest_path(backward, return_predecessors=True))

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
         stop_place,
         travel_time,
         visit,
+        with_travel_times,
         with_waiting_cost,
         with_way_home,
     )

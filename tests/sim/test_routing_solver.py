@@ -10,9 +10,9 @@ from tours import length, line, rough
 
 from deadhead.sim.routing.solver import moves
 from deadhead.sim.routing.solver.annealing import anneal, draw, spacing
-from deadhead.sim.routing.solver.construction import best_position, construct
+from deadhead.sim.routing.solver.construction import PAPER_WEIGHTS, best_position, construct
 from deadhead.sim.routing.solver.plan import Start, clone, make_plan, routes_of
-from deadhead.sim.routing.solver.static import static_routes
+from deadhead.sim.routing.solver.static import Method, static_routes
 
 SEEDS = st.integers(0, 10**6)
 # A vehicle at the depot, and two that are under way.
@@ -90,7 +90,7 @@ def test_the_impact_of_an_insertion_is_that_of_equations_9_to_15():
     # Customer 2 is reached at 5, 3 after it opens and 15 before it is due. It adds 10 to the
     # distance, and puts customer 1 off from 10 to 25.
     impact = 0.33 * 3 + 0.34 * (0.8 * 10 + 0.1 * 15 + 0.1 * 15)
-    assert best_position(network, plan, 0, 2) == (pytest.approx(impact), 1)
+    assert best_position(network, plan, PAPER_WEIGHTS, 0, 2) == (pytest.approx(impact), 1)
 
 
 @given(SEEDS)
@@ -139,7 +139,7 @@ def test_the_static_solver_finds_the_optimum_of_six_customers(seed, search):
         alone = min(length(instance, order) for order in permutations(members))
         splits = (shortest[p] + shortest[bits - p] for p in range(1, bits) if p & bits == p)
         shortest[bits] = min([alone, *splits])
-    routes = static_routes(instance, instance.customers, random, 1000, search)
+    routes = static_routes(instance, instance.customers, random, Method(1000, search))
     assert sum(length(instance, route) for route in routes) == shortest[63]
 
 

@@ -5,8 +5,8 @@ from typing import ClassVar, Literal
 
 import numpy as np
 
-from ....sim import Floats, check_between, check_not_negative, specialised
-from ....sim.truckload import Board, Fleet, Job, Vehicle, with_waiting_cost
+from ....sim import FieldError, Floats, check_between, check_not_negative, specialised
+from ....sim.truckload import Board, Fleet, Job, Vehicle, with_travel_times, with_waiting_cost
 from .bidder import Bidder
 from .sequencing import MAX_JOBS, REORDERED, expected_deliveries, sequencing_costs
 
@@ -20,18 +20,25 @@ class AgentInsert(Bidder):
 
     A bid also names a time of delivery (section 4.3). The paper does not say what for; here the
     earliest wins among equal bids, unless `ties` is `lot`.
+
+    With `empty_times=learnt`, an agent does not know how long an empty drive between two terminals
+    takes, and bids by the fleet's earlier drives (section 3.1).
     """
 
     anywhere: ClassVar[bool] = True
 
     waiting_cost: float | None = None
     ties: Literal["earliest", "lot"] = field(default="earliest", kw_only=True)
+    empty_times: Literal["known", "learnt"] = field(default="known", kw_only=True)
 
     def __post_init__(self) -> None:
         check_not_negative(self, "waiting_cost")
 
     def start(self, fleet: Fleet) -> None:
         super().start(fleet)
+        if self.empty_times == "learnt" and not len(fleet.learnt_empty_times):
+            problem = "can be learnt only between terminals, as in ols and random_network"
+            raise FieldError("policy.bidder.empty_times", problem)
         self._profit = 0.0
         self._last_release = 0.0
         self._orders = np.zeros((len(fleet.vehicles), 0), dtype=np.int64)
@@ -70,14 +77,16 @@ class AgentInsert(Bidder):
 
     def _board(self, fleet: Fleet, job: Job) -> Board:
         """The board on which to price a job."""
-        now = fleet.now
+        now, board = fleet.now, fleet.board
+        if self.empty_times == "learnt":
+            board = with_travel_times(board, fleet.learnt_empty_times)
         self._last_release = max(self._last_release, job.earliest_pickup)
         if self._last_release <= now:  # no schedule has to wait
-            return fleet.board
+            return board
         cost = self.waiting_cost
         if cost is None:
             cost = max(0.0, self._profit / (len(fleet.vehicles) * now)) if now else 0.0
-        return with_waiting_cost(fleet.board, float(cost))
+        return with_waiting_cost(board, float(cost))
 
 
 class AgentEnd(AgentInsert):

@@ -7,7 +7,7 @@ import numpy as np
 
 from ....sim import check_not_negative
 from ....sim.truckload import Fleet, Job, Rules
-from ..values import Areas, outlier_fence
+from ..values import Areas, outlier_fence, regress
 from .contracts import Contracts
 from .learning import (
     LEAST_AUCTIONS,
@@ -15,7 +15,6 @@ from .learning import (
     job_features,
     objection_to_later_rounds,
     recall,
-    regress,
 )
 from .shipper import Shipper
 

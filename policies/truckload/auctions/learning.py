@@ -34,12 +34,6 @@ def job_features(areas: Areas, jobs: Records) -> Floats:
     return np.column_stack([jobs["length"], indicators[origins], indicators[destinations]])
 
 
-def regress(features: Floats, values: Floats) -> Floats:
-    """Least squares; of equally good coefficients, the smallest."""
-    weights = np.linalg.lstsq(features.T @ features, features.T @ values, rcond=1e-12)[0]
-    return weights.astype(float)
-
-
 def objection_to_later_rounds(rules: Rules) -> str | None:
     if market_of(rules) == "virtual":
         return "its shipper auctions jobs again, and the virtual market bids on each only once"

@@ -1,7 +1,8 @@
 """Vehicles that price future opportunities: Mes, van der Heijden and Schuur (2010, 2013)."""
 
+import math
 from collections import deque
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 import numpy as np
@@ -9,7 +10,16 @@ import numpy as np
 from ....sim import FieldError, Floats, Ints, Records, check_between, check_positive, specialised
 from ....sim.truckload import NONE, Fleet, Job, Vehicle, history_of, market_of
 from ..fleet_measures import can_wait, mean_time_to_go
-from ..values import Areas, EndValues, GapValues, Market, end_values, gap_values, natural_step
+from ..values import (
+    Areas,
+    EndValues,
+    GapValues,
+    Market,
+    end_values,
+    exact_end_values,
+    gap_values,
+    natural_step,
+)
 from .bidder import Bidder
 from .end_bids import end_value_bids
 from .gap_bids import Values, first_gap_decision, gap_value_bids, gap_value_swaps
@@ -17,6 +27,7 @@ from .learning import LEAST_AUCTIONS, MEMORY, recall
 
 # The most time steps that a drive between two areas may take; the gap tables grow with it.
 _MAX_DRIVE_STEPS = 2000
+_MAX_PASSES = 100  # toward a tolerance
 
 
 @dataclass
@@ -34,16 +45,20 @@ class EndValueBidder(Bidder):
     passes: int | None = None  # of the recursion; unset: 1 after a period, and 10 over a history
     time_step: float | None = None  # unset: see natural_step
     horizon_steps: int = 12_000
-    net_rewards: bool = field(default=False, kw_only=True)
+    _: KW_ONLY
+    net_rewards: bool = False
+    exact: bool = False
+    tolerance: float | None = None
 
     def __post_init__(self) -> None:
-        check_positive(self, "time_step")
+        check_positive(self, "time_step", "tolerance")
         check_between(self, 1, 1000, "passes")
         check_between(self, 1, 1_000_000, "horizon_steps")
         # What has been learnt.
         self.market: Market | None = None
         self.end_values: EndValues | None = None
         self.time_to_go = 0.0
+        self._passes_made, self._last_change = 0, 0.0
 
     def start(self, fleet: Fleet) -> None:
         self.areas = Areas(fleet)
@@ -101,7 +116,11 @@ class EndValueBidder(Bidder):
 
     def metrics(self) -> dict[str, float]:
         """The profit that a vehicle expects of a unit of time, and so charges for it."""
-        return {"time_value": self.end_values.profit_rate if self.end_values else 0.0}
+        metrics = {"time_value": self.end_values.profit_rate if self.end_values else 0.0}
+        if self.tolerance:
+            converged = self._passes_made > 0 and self._last_change < self.tolerance
+            metrics |= {"passes": self._passes_made, "converged": float(converged)}
+        return metrics
 
     def _estimate(
         self, fleet: Fleet, jobs: Records, bids: Floats, rank: Literal[1, 2], duration: float
@@ -116,12 +135,31 @@ class EndValueBidder(Bidder):
             empty_cost=fleet.rules.empty_cost,
         )
 
+    def _iterate(self, fleet: Fleet, market: Market, values: EndValues) -> EndValues:
+        """Section 6.2: each pass of the recursion bids by the values of the pass before."""
+        time_to_go = self.time_to_go if self.mean_time_to_go else None
+        usual = 10 if history_of(fleet.rules) else 1
+        limit = self.passes or (_MAX_PASSES if self.tolerance else usual)
+        self._passes_made, self._last_change = 0, math.inf
+        while self._passes_made < limit and self._last_change >= (self.tolerance or 0.0):
+            previous = values
+            if self.exact:
+                values = exact_end_values(market, values, self.horizon_steps, self.net_rewards)
+            else:
+                values = end_values(
+                    market, values, self.horizon_steps, time_to_go, self.net_rewards
+                )
+            self._passes_made, self._last_change = (
+                self._passes_made + 1,
+                values.change_from(previous),
+            )
+        return values
+
     def _learn(self, fleet: Fleet, market: Market) -> None:
         step = self.time_step or max(natural_step(market.mean_loaded_time), self._least_step)
-        values = self.end_values or EndValues.zero(len(self.areas), step)
-        time_to_go = self.time_to_go if self.mean_time_to_go else None
-        for _ in range(self.passes or (10 if history_of(fleet.rules) else 1)):
-            values = end_values(market, values, self.horizon_steps, time_to_go, self.net_rewards)
+        values = self._iterate(
+            fleet, market, self.end_values or EndValues.zero(len(self.areas), step)
+        )
         self.market, self.end_values = market, values
         self._ends = values.table, values.step, self.areas.of_zone
         stays = values.moves == np.arange(len(self.areas))

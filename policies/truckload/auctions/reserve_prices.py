@@ -2,15 +2,15 @@
 
 import math
 from collections import deque
-from dataclasses import dataclass
-from typing import NamedTuple
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from ....sim import Floats, check_between, check_not_negative, check_positive
 from ....sim.truckload import Fleet, Job, Rules
 from ..fleet_measures import longest_drive_to, travel_times
-from ..values import Areas, BidProcess, outlier_fence
+from ..values import Areas, BidProcess, BidRegression, outlier_fence, regress
 from .contracts import Contracts
 from .learning import (
     LEAST_AUCTIONS,
@@ -18,7 +18,6 @@ from .learning import (
     job_features,
     objection_to_later_rounds,
     recall,
-    regress,
 )
 from .shipper import Shipper
 
@@ -34,14 +33,17 @@ class _Refusal(NamedTuple):
 class ReservePriceShipper(Shipper):
     """RES: refuse the lowest bid if later rounds are expected to give a lower one.
 
-    Until it has learnt, it refuses bids above the mean first bid, and so sees later rounds. We
-    depart from the paper in accepting bids far above the usual: they hold penalties for lateness,
-    which waiting only adds to.
+    Until it has learnt, it refuses bids above the mean first bid, and so sees later rounds.
+
+    With `solve=each_auction` it solves the recursion for each job, as the paper does. By default
+    one solution serves all the jobs of a period, and bids far above the usual are accepted: they
+    hold penalties for lateness, which waiting only adds to.
     """
 
     round_interval: float | None = None  # unset: the mean driving time of a job
     last_round_lead: float | None = None  # before the latest pickup; unset: see `_lead`
     max_rounds: int = 20
+    solve: Literal["each_period", "each_auction"] = field(default="each_period", kw_only=True)
 
     def __post_init__(self) -> None:
         check_positive(self, "round_interval")
@@ -51,6 +53,7 @@ class ReservePriceShipper(Shipper):
         self.process: BidProcess | None = None
         self.thresholds: Floats | None = None  # above the usual bid, by the number of rounds left
         self.ceiling = math.inf
+        self.regression: BidRegression | None = None  # in place of these, for each_auction
 
     def objection(self, rules: Rules) -> str | None:
         return objection_to_later_rounds(rules)
@@ -63,6 +66,7 @@ class ReservePriceShipper(Shipper):
         self._refused: dict[int, _Refusal] = {}
         self._first_bids: deque[tuple[int, float]] = deque(maxlen=MEMORY)
         self._pairs: deque[tuple[int, float, float, int]] = deque(maxlen=MEMORY)
+        self._rounds: deque[tuple[int, int, float, float]] = deque(maxlen=MEMORY)
         self._mean_bid = 0.0
 
     def next_round(self, fleet: Fleet, job: Job, bid: float, price: float) -> float | None:
@@ -76,6 +80,8 @@ class ReservePriceShipper(Shipper):
             if fleet.now == job.announced:  # and so not dropped by a vehicle
                 self._first_bids.append((job.id, bid))
                 self._mean_bid += (bid - self._mean_bid) / len(self._first_bids)
+        if self.solve == "each_auction":
+            self._rounds.append((job.id, max(0, left), bid, earlier.bid if earlier else math.nan))
         if left <= 0 or self._accepts(fleet, job, bid, left):
             self._agree(fleet, job, bid, price, max(0, left))
             return None
@@ -85,6 +91,11 @@ class ReservePriceShipper(Shipper):
     def on_period(self, fleet: Fleet) -> None:
         """Learn from all periods so far, as late rounds are too rare in one."""
         if len(self._pairs) < LEAST_AUCTIONS:
+            return
+        if self.solve == "each_auction":
+            jobs, (left, bids, before) = recall(fleet, self._rounds)
+            features = job_features(self._areas, jobs)
+            self.regression = BidRegression.estimate(features, left.astype(np.int64), bids, before)
             return
         jobs, (first,) = recall(fleet, self._first_bids)
         features = job_features(self._areas, jobs)
@@ -102,9 +113,16 @@ class ReservePriceShipper(Shipper):
         )
 
     def _accepts(self, fleet: Fleet, job: Job, bid: float, rounds_left: int) -> bool:
+        if self.regression:
+            return bid <= self._solved(fleet, job, bid, rounds_left).item(rounds_left)
         if self.thresholds is None:
             return bid <= self._mean_bid
         return not self.thresholds.item(rounds_left) < bid - self._usual(fleet, job) <= self.ceiling
+
+    def _solved(self, fleet: Fleet, job: Job, bid: float, rounds_left: int) -> Floats:
+        assert self.regression
+        (features,) = job_features(self._areas, recall(fleet, [(job.id,)])[0])
+        return self.regression.thresholds(features, rounds_left, bid)
 
     def _usual(self, fleet: Fleet, job: Job) -> float:
         usual = self._per_length * job.length + self._by_origin[fleet.zone(job.origin)]
@@ -139,10 +157,12 @@ class DecommittingReserveShipper(ReservePriceShipper):
             self._prices = self.process.expected_prices(self._grid)
 
     def _agree(self, fleet: Fleet, job: Job, bid: float, price: float, rounds_left: int) -> None:
-        steps = np.zeros(rounds_left)
-        if self.process and rounds_left:
+        thresholds = np.zeros(rounds_left)
+        if self.regression:
+            thresholds = self._solved(fleet, job, bid, rounds_left)[rounds_left:0:-1]
+        elif self.process and rounds_left:
             deviation = bid - self._usual(fleet, job)
             rows = self._prices[rounds_left:0:-1]
             thresholds = np.array([np.interp(deviation, self._grid, row) for row in rows])
-            steps = np.maximum(0.0, thresholds - thresholds[0])
+        steps = np.maximum(0.0, thresholds - thresholds[:1])
         self._contracts.sign(job, price - self._loaded_cost * job.duration, fleet.now, 0.0, steps)

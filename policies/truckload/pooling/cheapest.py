@@ -23,7 +23,7 @@ class PoolInsert(Policy):
     rejection is rejected.
     """
 
-    supports = WITH_HARD_WINDOWS - {"terminals"}
+    supports = WITH_HARD_WINDOWS - {"terminals", "penalty_curve"}
     plans_stops = True
     _assumes_metric = False
 

@@ -59,8 +59,8 @@ class _Rows:
         _check(highs.addRows(self._count, low, high, *entries), "take the constraints")
 
 
-def solve_mip(problem: Problem, known: Ints, max_nodes: int) -> Solution:
-    """An optimal plan, or the best one at the limit on the nodes of the search tree.
+def solve_mip(problem: Problem, known: Ints, max_nodes: int, max_s: float = np.inf) -> Solution:
+    """An optimal plan, or the best one at the limit on seconds or on nodes of the search tree.
 
     `known` is a plan that serves every job that must be served. The result is never worse.
     """
@@ -69,6 +69,7 @@ def solve_mip(problem: Problem, known: Ints, max_nodes: int) -> Solution:
     sources, targets = np.nonzero(bounds.allowed)
     highs = _model(problem, bounds, sources, targets)
     _check(highs.setOptionValue("mip_max_nodes", max_nodes), "take the limit on nodes")
+    _check(highs.setOptionValue("time_limit", float(max_s)), "take the limit on time")
     arcs = np.arange(len(sources))
     used = (known[sources] == targets).astype(float)
     _check(highs.setSolution(len(arcs), arcs, used), "take the known plan")
@@ -82,7 +83,7 @@ def solve_mip(problem: Problem, known: Ints, max_nodes: int) -> Solution:
 
 
 def _run(highs: highspy.Highs) -> bool:
-    """Solve, and return whether the limit on nodes was reached.
+    """Solve, and return whether a limit was reached.
 
     HiGHS has one scheduler in a process, and refuses a solve that asks for another number of
     threads than it was made with. So none is kept from other code's solves, nor left for them.
@@ -93,7 +94,7 @@ def _run(highs: highspy.Highs) -> bool:
     finally:
         highspy.Highs.resetGlobalScheduler(True)
     status, known = highs.getModelStatus(), highspy.HighsModelStatus
-    if status not in (known.kOptimal, known.kSolutionLimit):
+    if status not in (known.kOptimal, known.kSolutionLimit, known.kTimeLimit):
         raise RuntimeError(f"HiGHS ended a solve as: {highs.modelStatusToString(status)}")
     return bool(status != known.kOptimal)
 

@@ -1,12 +1,13 @@
 """SE and MYOPT (Yang, Jaillet and Mahmassani 2004, section 3.2)."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import KW_ONLY, dataclass
 from typing import Literal
 
 import numpy as np
 
-from ....sim import Ints, check_between
+from ....sim import FieldError, Ints, check_between, check_positive
 from ....sim.truckload import MAX_VEHICLES, Fleet, Job, Policy, Rules
 from ..fleet_measures import is_plain
 from ..insertion import TOLERANCE, cheapest_vehicle
@@ -35,13 +36,19 @@ class Reoptimise(Policy):
     max_jobs: int | None = None
     search_effort: int = SEARCH_EFFORT
     mip_nodes: int = MIP_NODES
-    candidates: int | None = field(default=None, kw_only=True)
+    _: KW_ONLY
+    candidates: int | None = None
+    time_limit_s: float | None = None
+    overflow: Literal["oldest", "random"] = "oldest"
 
     def __post_init__(self) -> None:
         check_between(self, 1, MAX_JOBS, "max_jobs")
         check_between(self, 0, 1_000_000, "search_effort")
         check_between(self, 1, 1_000_000_000, "mip_nodes")
         check_between(self, 1, MAX_VEHICLES, "candidates")
+        check_positive(self, "time_limit_s")
+        if self.time_limit_s and self.solver != "mip":
+            raise FieldError("time_limit_s", "limits the solver mip; set policy.solver=mip too")
         self._solves = self._solves_at_limit = self._jobs_solved = 0
         self.supports = UNIFORM_FLEET if self.solver == "mip" else WITH_HARD_WINDOWS
 
@@ -49,6 +56,15 @@ class Reoptimise(Policy):
     def wants_candidates(self) -> bool:
         """Whether `candidates` would save much time with a large fleet."""
         return self.candidates is None
+
+    @property
+    def notes_on_keys(self) -> list[str]:
+        if self.time_limit_s is None:
+            return []
+        return [
+            "With policy.time_limit_s, results depend on the machine and its load, so a replay "
+            "may differ. The metric solves_at_limit counts the solves that were stopped."
+        ]
 
     def objection(self, rules: Rules) -> str | None:
         reason = super().objection(rules)
@@ -64,6 +80,8 @@ class Reoptimise(Policy):
         default = min(max(fewest, _JOBS_PER_VEHICLE * count), most)
         self._room = self.max_jobs or default
         self._seed = int(fleet.random.integers(2**62))
+        self._solves_per_decision = 1
+        self._dropped: set[int] = set()  # rejected for good, although their response time runs
 
     def on_job(self, fleet: Fleet, job: Job) -> None:
         pending, drawn = self._pending(fleet, job), int(_DRAWN * (self.candidates or 0))
@@ -83,8 +101,17 @@ class Reoptimise(Policy):
         }
 
     def _pending(self, fleet: Fleet, job: Job) -> list[Job]:
-        """The new job and the rejected ones that can still be accepted, newest first."""
-        return [job, *reversed(fleet.declined)][: self._room]
+        """The new job and the rejected ones that can still be accepted, newest first.
+
+        Where a solve has no room for them all, the oldest wait, or some are dropped at random.
+        """
+        declined = fleet.declined
+        if self.overflow == "random":
+            self._dropped &= {one.id for one in declined}
+            waiting = [one.id for one in declined if one.id not in self._dropped]
+            self._dropped.update(fleet.random.permutation(waiting)[self._room - 1 :].tolist())
+            declined = [one for one in declined if one.id not in self._dropped]
+        return [job, *reversed(declined)][: self._room]
 
     def _pose(self, fleet: Fleet, vehicles: Ints, pending: Sequence[Job]) -> tuple[Problem, Ints]:
         ids = np.array([job.id for job in pending], dtype=np.int64)
@@ -96,7 +123,8 @@ class Reoptimise(Policy):
         if self.solver == "mip":
             from .mip import solve_mip
 
-            solution = solve_mip(problem, solution.plan, self.mip_nodes)
+            seconds = (self.time_limit_s or math.inf) / self._solves_per_decision
+            solution = solve_mip(problem, solution.plan, self.mip_nodes, seconds)
         self._solves += 1
         self._solves_at_limit += solution.at_limit
         self._jobs_solved += len(current) - problem.vehicles
@@ -110,12 +138,15 @@ class Resequence(Reoptimise):
     """
 
     def on_job(self, fleet: Fleet, job: Job) -> None:
-        for pending in self._pending(fleet, job):
-            self._place(fleet, pending)
+        pending = self._pending(fleet, job)
+        for one in pending:
+            self._place(fleet, one, len(pending))
 
-    def _place(self, fleet: Fleet, job: Job) -> None:
+    def _place(self, fleet: Fleet, job: Job, pending: int) -> None:
         least, best = np.inf, None
-        for vehicle in self._shortlist.candidates(fleet, job, self.candidates)[:, None]:
+        vehicles = self._shortlist.candidates(fleet, job, self.candidates)
+        self._solves_per_decision = pending * len(vehicles)
+        for vehicle in vehicles[:, None]:
             if not self._plain and not fleet.can_serve(fleet.vehicles[vehicle[0]], job):
                 continue
             problem, current = self._pose(fleet, vehicle, [job])

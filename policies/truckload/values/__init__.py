@@ -2,6 +2,7 @@
 
 from .areas import Areas
 from .end_recursion import EndValues, end_value, end_values, natural_step
+from .exact_recursion import exact_end_values
 from .gap_recursion import (
     GAP,
     MAX_SLACK_STEPS,
@@ -13,5 +14,6 @@ from .gap_recursion import (
     steps_left,
 )
 from .gumbel import Gumbel
+from .job_thresholds import BidRegression
 from .market import Market, fit_routes
-from .thresholds import BidProcess, outlier_fence
+from .thresholds import BidProcess, outlier_fence, regress

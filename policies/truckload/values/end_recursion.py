@@ -38,10 +38,17 @@ class EndValues:
         """How much better it is to end in each area than in the worst."""
         return self.table[-1] - self.table[-1].min()
 
-    def opportunity_costs(self, market: Market) -> Floats:
+    def opportunity_costs(self, market: Market, time_to_go: float = 0.0) -> Floats:
         """[i, k, l]: the end value lost by adding a job from k to l at i (equation 14)."""
-        left = np.maximum(0, len(self.table) - 1 - in_steps(market.busy_time, self.step))
-        return self.table[-1][:, None, None] - self.table[left, np.arange(len(self.moves))]
+        before = max(0, len(self.table) - 1 - round(time_to_go / self.step))
+        after = np.maximum(0, before - in_steps(market.busy_time, self.step))
+        return self.table[before][:, None, None] - self.table[after, np.arange(len(self.moves))]
+
+    def change_from(self, previous: "EndValues") -> float:
+        """The largest change of a value, as a share of the largest value."""
+        if previous.table.shape != self.table.shape:
+            return math.inf
+        return float(abs(self.table - previous.table).max() / (abs(self.table).max() or 1.0))
 
 
 @inline
@@ -64,13 +71,18 @@ def in_steps(times: Floats, step: float, least: int = 1) -> Ints:
 
 
 def prospects(
-    market: Market, values: EndValues, time_to_go: float = 0.0, net: bool = False
+    market: Market,
+    values: EndValues,
+    time_to_go: float = 0.0,
+    net: bool = False,
+    exact: bool = False,
 ) -> tuple[Floats, Floats]:
     """[i, k, l]: jobs won per unit of time (equation 11), and their reward per unit of time.
 
     A reward is the price less the direct cost (equation 15), and if `net` less the whole bid.
+    Only if `exact` does the opportunity cost in a bid depend on the time-to-go.
     """
-    opportunity_cost = values.opportunity_costs(market)
+    opportunity_cost = values.opportunity_costs(market, time_to_go if exact else 0.0)
     bid = market.direct_cost(time_to_go) + opportunity_cost
     wins = market.rate * market.lowest_bid.win_chance(bid)
     surplus = market.rate * market.lowest_bid.surplus(bid)
@@ -91,23 +103,29 @@ def end_values(
     """
     step, count = previous.step, len(market.rate)
     table, moves = np.zeros((horizon_steps + 1, count)), np.arange(count)
-    busy, drive = in_steps(market.busy_time, step), in_steps(market.empty_time, step)
-    drive_cost = market.empty_cost * market.empty_time
-    drive[moves, moves], drive_cost[moves, moves] = 1, 0.0  # waiting
-    in_a_step = _first_win(market, previous, step, [0.0], net_rewards)
+    network = network_of(market, step)
+    in_a_step = first_win(market, previous, step, [0.0], net_rewards)
     if time_to_go is None:
-        _without_time_to_go(table, moves, _Network(busy, drive, drive_cost), in_a_step)
+        _without_time_to_go(table, moves, network, in_a_step)
     else:
         remaining = time_to_go * (np.arange(_SLICES, 0, -1) - 0.5) / _SLICES
-        early = _first_win(market, previous, time_to_go / _SLICES, remaining.tolist(), net_rewards)
-        _with_time_to_go(table, moves, _Network(busy, drive, drive_cost), in_a_step, early)
+        early = first_win(market, previous, time_to_go / _SLICES, remaining.tolist(), net_rewards)
+        _with_time_to_go(table, moves, network, in_a_step, early)
     return EndValues(table, step, moves)
 
 
-class _Network(NamedTuple):
+class Network(NamedTuple):
     busy: Ints  # [i, k, l], in steps
     drive: Ints  # [i, k], in steps
     drive_cost: Floats
+
+
+def network_of(market: Market, step: float) -> Network:
+    busy, drive = in_steps(market.busy_time, step), in_steps(market.empty_time, step)
+    drive_cost = market.empty_cost * market.empty_time
+    np.fill_diagonal(drive, 1)  # waiting
+    np.fill_diagonal(drive_cost, 0.0)
+    return Network(busy, drive, drive_cost)
 
 
 class _FirstWin(NamedTuple):
@@ -118,14 +136,19 @@ class _FirstWin(NamedTuple):
     none: Floats  # [i]: the chance that there is no such job
 
 
-def _first_win(
-    market: Market, values: EndValues, duration: float, times_to_go: list[float], net: bool
+def first_win(
+    market: Market,
+    values: EndValues,
+    duration: float,
+    times_to_go: list[float],
+    net: bool,
+    exact: bool = False,
 ) -> _FirstWin:
     """Equations 16 and 17, over successive spells of one duration and the given times-to-go."""
     shape = market.busy_time.shape
     chance, reward, none = np.zeros(shape), np.zeros(shape), np.ones(shape[0])
     for time_to_go in times_to_go:
-        wins, rewards = prospects(market, values, time_to_go, net)
+        wins, rewards = prospects(market, values, time_to_go, net, exact)
         total = np.maximum(wins.sum(axis=(1, 2)), 1e-300)
         exposure = (none * -np.expm1(-total * duration) / total)[:, None, None]
         chance += exposure * wins
@@ -151,7 +174,7 @@ def _partial_value(table: Floats, busy: Ints, win: _FirstWin, area: int, left: i
 
 
 @kernel
-def _without_time_to_go(table: Floats, moves: Ints, network: _Network, win: _FirstWin) -> None:
+def _without_time_to_go(table: Floats, moves: Ints, network: Network, win: _FirstWin) -> None:
     for left in range(1, len(table)):
         for area in range(len(moves)):
             best, moves[area] = table[left - 1, area], area
@@ -165,7 +188,7 @@ def _without_time_to_go(table: Floats, moves: Ints, network: _Network, win: _Fir
 
 @kernel
 def _with_time_to_go(
-    table: Floats, moves: Ints, network: _Network, win: _FirstWin, early: _FirstWin
+    table: Floats, moves: Ints, network: Network, win: _FirstWin, early: _FirstWin
 ) -> None:
     # The value of a job won just now, and of staying put until one is won.
     won, waiting = np.zeros(table.shape), np.zeros(table.shape)

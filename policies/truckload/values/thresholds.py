@@ -52,7 +52,7 @@ class BidProcess:
         for round_left in range(rounds):
             distance = abs(left - round_left)
             reach = np.sort(distance)[:_LEAST_BIDS][-1]
-            classes.append(_class_means(shocks[distance <= reach]))
+            classes.append(class_means(shocks[distance <= reach]))
         return cls(float(updated.mean()), correlation, np.array(classes))
 
     def expected_prices(self, deviations: Floats) -> Floats:
@@ -90,13 +90,19 @@ class BidProcess:
         return 2 / max(1 - self.correlation, 1e-9)
 
 
+def regress(features: Floats, values: Floats) -> Floats:
+    """Least squares; of equally good coefficients, the smallest."""
+    weights = np.linalg.lstsq(features.T @ features, features.T @ values, rcond=1e-12)[0]
+    return weights.astype(float)
+
+
 def outlier_fence(deviations: Floats) -> float:
     """Tukey's outer fence: the upper quartile plus three times the distance between quartiles."""
     lower, upper = np.quantile(deviations, [0.25, 0.75])
     return float(upper + 3 * (upper - lower))
 
 
-def _class_means(values: Floats) -> Floats:
+def class_means(values: Floats) -> Floats:
     """The means of equally likely classes. Unlike quantiles they keep the weight of rare peaks."""
     sums = np.concatenate([[0.0], np.cumsum(np.sort(values))])
     edges = np.linspace(0, len(values), PRICE_CLASSES + 1)

@@ -8,6 +8,7 @@ from .instance import (
     Instance,
     Network,
     Rounding,
+    in_whole_steps,
     instance_of,
 )
 from .windows import cheapest_position, latest_departure

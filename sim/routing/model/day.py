@@ -31,11 +31,21 @@ class Day:
         return np.flatnonzero(np.isfinite(self.announced)).tolist()
 
 
-def draw_day(instance: Instance, advance_share: float, probability: float, streams: Streams) -> Day:
-    """Raising the share or the probability adds callers to the same day, and removes none."""
+def draw_day(
+    instance: Instance,
+    advance_share: float,
+    probability: float,
+    streams: Streams,
+    advance_seed: int | None = None,
+) -> Day:
+    """Raising the share or the probability adds callers to the same day, and removes none.
+
+    With `advance_seed`, the same customers are known in advance on every day.
+    """
     count, opening = len(instance.customers), instance.ready[DEPOT]
     advance = np.zeros(count + 1, dtype=bool)
-    advance[1 + streams["advance"].permutation(count)[: int(advance_share * count + 0.5)]] = True
+    random = (streams if advance_seed is None else Streams(advance_seed, 0))["advance"]
+    advance[1 + random.permutation(count)[: int(advance_share * count + 0.5)]] = True
     calls, quantile = streams["arrivals"].random((count + 1, 2)).T
     announced = opening + np.sqrt(quantile) * _calling_period(instance)
     announced[calls >= probability] = np.inf

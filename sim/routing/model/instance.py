@@ -1,6 +1,6 @@
 """The part of a routing problem that is the same every day."""
 
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 from typing import Literal, NamedTuple
 
@@ -91,3 +91,11 @@ def instance_of(
     return Instance(
         source.ids[kept], x, y, demand, ready, due, service, distance, travel_time, capacity
     )
+
+
+def in_whole_steps(instance: Instance) -> Instance:
+    """Drives and services take whole steps of time, and windows shrink to whole steps."""
+    times = ("travel_time", "service", "ready")
+    rounded = {name: np.ceil(getattr(instance, name) - TOLERANCE) + 0.0 for name in times}
+    due = np.maximum(np.floor(instance.due + TOLERANCE), rounded["ready"])
+    return replace(instance, due=due, **rounded)  # type: ignore[arg-type]

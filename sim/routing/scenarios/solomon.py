@@ -5,6 +5,8 @@ from dataclasses import dataclass, replace
 from functools import lru_cache
 from typing import Any, ClassVar
 
+import numpy as np
+
 from ...errors import FieldError, check_between, check_not_negative, check_positive
 from ...files import DateOrder, Dialect, InputFile, Source, read_source
 from ...hooks import objection_of
@@ -18,6 +20,7 @@ from ..model import (
     Instance,
     Rounding,
     draw_day,
+    in_whole_steps,
     instance_of,
     known_day,
 )
@@ -51,6 +54,8 @@ class Solomon(SteppedScenario):
     foresight: float = 0.0  # policies learn of calls so much earlier
     columns: dict[str, str | None] | None = None  # of a table, by standard name
     ignore: tuple[str, ...] = ()  # titles of columns that are not to be read
+    advance_seed: int | None = None
+    whole_steps: bool = False
 
     def __post_init__(self) -> None:
         check_between(self, 0, 1, "advance_share", "request_probability")
@@ -58,14 +63,14 @@ class Solomon(SteppedScenario):
         check_between(self, 1, MAX_CUSTOMERS, "customers")
         check_between(self, 1e-6, 1e6, "speed")
         check_positive(self, "capacity")
-        check_not_negative(self, "instance_seed", "foresight")
+        check_not_negative(self, "instance_seed", "advance_seed", "foresight")
         for field, default in _GENERATED.items():
             if self.instance is None and getattr(self, field) is None:
                 object.__setattr__(self, field, default)
             elif self.instance and field != "customers" and getattr(self, field) is not None:
                 raise FieldError(field, "is for generated instances, but scenario.instance is set")
         check_between(self, 1, len(self._source.ids) - 1, "customers")
-        for field in ("advance_share", "request_probability"):
+        for field in ("advance_share", "request_probability", "advance_seed"):
             if self._source.releases is not None and getattr(self, field) != getattr(
                 Solomon, field
             ):
@@ -88,7 +93,8 @@ class Solomon(SteppedScenario):
 
     @property
     def _problem(self) -> Instance:
-        return _build(self._source, self.rounding, self.speed, self.capacity, self.customers)
+        instance = _build(self._source, self.rounding, self.speed, self.capacity, self.customers)
+        return _in_whole_steps(instance) if self.whole_steps else instance
 
     def notes(self) -> list[str]:
         count = len(self._problem.customers)
@@ -116,8 +122,11 @@ class Solomon(SteppedScenario):
 
     def day(self, streams: Streams) -> Day:
         if (releases := self._source.releases) is not None:
-            return known_day(self._problem, releases)
-        return draw_day(self._problem, self.advance_share, self.request_probability, streams)
+            day = known_day(self._problem, releases)
+        else:
+            demand = self.advance_share, self.request_probability
+            day = draw_day(self._problem, *demand, streams, self.advance_seed)
+        return replace(day, announced=np.ceil(day.announced)) if self.whole_steps else day
 
     def new_run(self, policy: Any, streams: Streams, kinds: Set[str] | None = None) -> "TourRun":
         day = replace(self.day(streams), foresight=self.foresight)
@@ -184,3 +193,4 @@ def _static_fleet(instance: Instance, callers: tuple[int, ...], streams: Streams
 
 _generate = lru_cache(maxsize=8)(generate)
 _build = lru_cache(maxsize=8)(instance_of)
+_in_whole_steps = lru_cache(maxsize=8)(in_whole_steps)

@@ -6,11 +6,11 @@ from ...lazy_imports import on_demand
 
 if TYPE_CHECKING:
     from .annealing import DEFAULT_EFFORT
-    from .construction import construct
+    from .construction import PAPER_WEIGHTS, Weights, construct
     from .draft import Draft, carry_over, make_draft
     from .plan import Routes, Start, make_plan
     from .problem import Problem, problem_of
     from .search import COLD, HOT, improve
-    from .static import Search, first_draft, shorten, shortest_routes, static_routes
+    from .static import Method, Search, first_draft, shorten, shortest_routes, static_routes
 else:
     __getattr__, __dir__ = on_demand(__name__)

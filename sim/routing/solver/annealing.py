@@ -1,7 +1,7 @@
 """Simulated annealing (Zou and Dessouky 2018, section 3.3.2).
 
 The paper gives no schedule. Ours cools geometrically to a tenth of a temperature that follows the
-instance's scale, takes p* = 1 in eq. 16, and returns the best plan seen.
+instance's scale, and returns the best plan seen.
 """
 
 import math
@@ -30,15 +30,25 @@ _PROPOSAL = np.dtype([("counter", np.int64), ("heat", float), ("extra", float)],
 class _Schedule(NamedTuple):
     proposals: int
     heat: float
+    acceptance: float
     seed: int
 
 
-def anneal(instance: Instance, plan: Plan, effort: float, random: np.random.Generator) -> Plan:
-    """The best plan met in `effort` × n² proposals for n stops. `plan` is used up."""
+def anneal(
+    instance: Instance,
+    plan: Plan,
+    effort: float,
+    random: np.random.Generator,
+    acceptance: float = 1.0,
+) -> Plan:
+    """The best plan met in `effort` × n² proposals for n stops. `plan` is used up.
+
+    `acceptance` is p* of equation 16, the highest chance of a move that is no improvement.
+    """
     routed = np.flatnonzero(plan.spots["route"][1:] != UNROUTED) + 1
     best, proposals = clone(plan), int(effort * len(routed) ** 2)
     if proposals:
-        schedule = _Schedule(proposals, spacing(instance), int(random.integers(2**63)))
+        schedule = _Schedule(proposals, spacing(instance), acceptance, int(random.integers(2**63)))
         _search(instance.network, plan, best, routed, schedule, np.empty(_BATCH, _PROPOSAL))
         refresh_all(instance.network, best)
     return best
@@ -87,7 +97,8 @@ def _search(
             counter += 1
         for entry in batch[: _sift_by_length(network, plan, routed, batch[:count])]:
             move, extra = _move(plan, routed, entry.counter), entry.extra
-            if extra > 0 and draw(~entry.counter)[0] >= math.exp(-extra / entry.heat):
+            chance = 1.0 if extra < 0 else schedule.acceptance * math.exp(-extra / entry.heat)
+            if draw(~entry.counter)[0] >= chance:
                 continue
             if is_feasible(network, plan, move):
                 apply(network, plan, move)

@@ -1,6 +1,14 @@
 """Moves the vehicles, and checks what a policy decides."""
 
-from .board import NONE, Board, arrival_time, least_travel_time, travel_time, with_waiting_cost
+from .board import (
+    NONE,
+    Board,
+    arrival_time,
+    least_travel_time,
+    travel_time,
+    with_travel_times,
+    with_waiting_cost,
+)
 from .calendar import LAST_MOMENT
 from .conditions import Conditions, conditions_of, group_of, overtime, overtimes
 from .events import Engine

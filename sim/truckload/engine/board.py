@@ -111,6 +111,21 @@ def with_waiting_cost(board: Board, cost: float) -> Board:
     return Board(*state, board.pace, board.radius, board.empty_cost, cost, *roads, board.conditions)
 
 
+@kernel
+def with_travel_times(board: Board, known: Floats) -> Board:
+    """A view of the same state in which drives among the first places take the given times."""
+    count = len(board.road_times) if board.on_roads else len(board.places)
+    times = np.empty((count, count))
+    for source, target in np.ndindex(times.shape):
+        if max(source, target) < len(known):
+            times[source, target] = known[source, target]
+        else:
+            times[source, target] = travel_time(board, source, target)
+    view = with_waiting_cost(board, board.waiting_cost)
+    view.on_roads, view.road_times = True, times
+    return view
+
+
 @bare_inline
 def travel_time(board: Board, source: int, target: int) -> float:
     """The time to drive from one place to another, at the day's mean speed."""

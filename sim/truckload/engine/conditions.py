@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, Records
-from ...kernels import bare_inline, kernel
+from ...kernels import bare_inline, kernel, not_inlined
 from ...structs import Struct, StructType, define_struct
 from ..model import ALWAYS, HOUR, HOURS, World, has_kinds
 from .calendar import tabulate, time_off, window_at
@@ -52,6 +52,7 @@ class Conditions(Struct):  # type: ignore[misc]
     sizes: Floats  # by job and dimension
     has_rides: bool  # some jobs have a limit on their time on board
     hard_windows: bool
+    penalty_points: Floats  # see `Rules.penalty_points`
     excused: Floats  # by stop: lateness that came of a slow drive or a cancellation
     # `visit` notes these for the later stops of the schedule that it is going through.
     loads: Floats  # after each stop, and then before each vehicle's first; by dimension
@@ -97,6 +98,7 @@ def conditions_of(world: World) -> Conditions | None:
         "vehicle_cost": float(rules.vehicle_cost),
         "next_rest": math.inf,
         "hard_windows": bool(rules.hard_windows),
+        "penalty_points": rules.penalty_points,
         "has_rides": bool(np.isfinite(world.jobs["max_ride"]).any()),
         "excused": np.zeros(2 * len(world.jobs) if rules.hard_windows else 0),
         "loaded_at": np.zeros(len(world.jobs)),
@@ -171,6 +173,17 @@ def driven(conditions: Conditions | None, since: float, until: float) -> float:
         span = min(until, (hour + 1) * HOUR) - max(since, hour * HOUR)
         drive += span * conditions.speeds[hour % HOURS]
     return drive
+
+
+@not_inlined
+def curve_penalty(conditions: Conditions, lateness: float) -> float:
+    """What `Rules.penalty_curve` charges a job that is late."""
+    points = conditions.penalty_points
+    for point in range(1, points.shape[1]):
+        if lateness < points[0, point]:
+            share = (points[0, point] - lateness) / (points[0, point] - points[0, point - 1])
+            return float(points[1, point] - share * (points[1, point] - points[1, point - 1]))
+    return float(points[1, -1])
 
 
 @bare_inline

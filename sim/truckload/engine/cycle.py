@@ -115,7 +115,7 @@ class Cycle:
         records["set_off"][stop.id] = records["departure"][stop.id] = drive.departure
         records["arrival"][stop.id], records["driving"][stop.id] = drive.arrival, drive.driving
         records["start"][stop.id] = start = self._travel.service(truck, stop, drive)[0]
-        truck.step = stop, drive
+        drive.origin, truck.step = source, (stop, drive)
         truck.event = self._clock.schedule(start, VEHICLE_RANK, self._arrive, truck)
         return drive
 
@@ -128,6 +128,7 @@ class Cycle:
             self._drives.count_driving(truck, drive)
             truck.driven = driven
         if stop.kind == "pickup":
+            self._dwell.observe_empty_drive(drive.origin, stop.place, drive.driving)
             self._writer.expect_driving(truck.id, truck.driven, truck.busy_until)
             self._writer.begin_loading(truck.id, stop.id, truck.entry is not stop, now)
         end = self._dwell.begin(stop, now)

@@ -7,12 +7,18 @@ import math
 from heapq import heapreplace
 from typing import Protocol
 
+import numpy as np
+
+from ...arrays import Floats
 from ..model import Job, Stop, Terminals, World
+from .conditions import is_plain
 from .log import Log
 
 
 class Dwell(Protocol):
     exact: bool  # every stop ends as planned
+    # By pair of terminals: the smoothed time of the empty drives so far, or 0 before the first.
+    empty_times: Floats
 
     def announced(self, job: Job) -> Job:
         """A job with the times that are expected now, as policies will see it."""
@@ -26,6 +32,9 @@ class Dwell(Protocol):
     def observe(self, stop: Stop, time: float) -> None:
         """A stop has ended, and has taken so long."""
 
+    def observe_empty_drive(self, source: int, target: int, time: float) -> None:
+        """A vehicle has come to a pickup, and its drive has taken so long."""
+
 
 def dwell_of(world: World, log: Log) -> Dwell:
     return TerminalQueues(world, log) if world.terminals else FixedHandling()
@@ -33,6 +42,7 @@ def dwell_of(world: World, log: Log) -> Dwell:
 
 class FixedHandling:
     exact = True
+    empty_times = np.empty((0, 0))
 
     def announced(self, job: Job) -> Job:
         return job
@@ -44,6 +54,9 @@ class FixedHandling:
         return now + self.expected(stop)
 
     def observe(self, stop: Stop, time: float) -> None:
+        pass
+
+    def observe_empty_drive(self, source: int, target: int, time: float) -> None:
         pass
 
 
@@ -103,13 +116,19 @@ class TerminalQueues:
         self._estimates = [Estimate(world.terminals.smoothing) for _ in zones]
         self._handling, self._visits = world.terminals.handling.item, log.visits
         self._due_on_delivery = world.rules.deadline == "delivery"
+        self._priced_by_stop = not is_plain(world)  # a plain fleet prices by `duration` alone
+        self._drives: dict[tuple[int, int], Estimate] = {}
+        self._smoothing = world.terminals.smoothing
+        self.empty_times = np.zeros((len(zones), len(zones)))
 
     def announced(self, job: Job) -> Job:
         origin, destination = self._estimates[job.origin], self._estimates[job.destination]
         at_terminals = origin.mean + destination.mean
+        if self._priced_by_stop:
+            job = job._replace(handling=at_terminals, loading=origin.mean)
         return job._replace(
             duration=job.duration + at_terminals,
-            duration_sd=math.sqrt(origin.variance + destination.variance),
+            duration_sd=math.sqrt(origin.variance + destination.variance + job.duration_sd**2),
             latest_pickup=job.latest_pickup - (at_terminals if self._due_on_delivery else 0.0),
         )
 
@@ -124,3 +143,10 @@ class TerminalQueues:
 
     def observe(self, stop: Stop, time: float) -> None:
         self._estimates[stop.place].observe(time)
+
+    def observe_empty_drive(self, source: int, target: int, time: float) -> None:
+        if source < len(self.empty_times):
+            if (source, target) not in self._drives:
+                self._drives[source, target] = Estimate(self._smoothing)
+            self._drives[source, target].observe(time)
+            self.empty_times[source, target] = self._drives[source, target].mean

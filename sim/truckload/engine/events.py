@@ -33,8 +33,8 @@ class Engine:
         self.world, self.rules, self.streams, self._kinds = world, world.rules, streams, kinds
         self.clock, self.log = Clock(), new_log(len(world.jobs))
         self.writer = BoardWriter(world, self.clock, self.log)
-        self._dwell, travel = dwell_of(world, self.log), Travel(world, self.writer, streams)
-        self.movement = Movement(world, self.clock, self.writer, travel, self._dwell, self.log)
+        self.dwell, travel = dwell_of(world, self.log), Travel(world, self.writer, streams)
+        self.movement = Movement(world, self.clock, self.writer, travel, self.dwell, self.log)
         self.open = self.movement.open
         self.plans = Plans(self.movement)
         self.holders = self.plans.holders
@@ -59,7 +59,7 @@ class Engine:
         yield from self._decide(("start", None), vehicles)
 
         limit = max(MAX_BACKLOG, MAX_BACKLOG_PER_VEHICLE * len(vehicles))
-        announce, plain = writer.announce, self._dwell.exact and not self.rules.uncertain
+        announce, plain = writer.announce, self.dwell.exact and not self.rules.uncertain
         plain = plain and not self.rules.together
         for number, job in enumerate(unpack(self._arrivals)):
             while not self.announcing and (point := clock.run_until(job.announced)):
@@ -104,8 +104,8 @@ class Engine:
             self.announcing = more and self._arrivals["announced"].item(following) == job.announced
         if world.cancellations is not None and (time := world.cancellations.item(job.id)) < NEVER:
             self.clock.schedule(max(time, job.announced), CANCEL_RANK, self._cancel, job)
-        if not self._dwell.exact:
-            job = self._dwell.announced(job)
+        if not self.dwell.exact:
+            job = self.dwell.announced(job)
             self.writer.correct(job)
         self.writer.excuse_lateness()
         return job

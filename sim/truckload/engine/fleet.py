@@ -7,7 +7,7 @@ from operator import index
 
 import numpy as np
 
-from ...arrays import Ints
+from ...arrays import Floats, Ints
 from ...errors import RuleError
 from ..model import Job, Logbook, Rules, Stop
 from .board import NONE, Board
@@ -86,6 +86,14 @@ class Fleet:
     def logbook(self) -> Logbook:
         """What a log says was really done with each job, later ones too. It is for a replay."""
         return self._engine.world.logbook
+
+    @property
+    def learnt_empty_times(self) -> Floats:
+        """From each terminal to each other, the smoothed time of the empty drives so far.
+
+        It is 0 before the first such drive. Without terminals the table has no rows.
+        """
+        return self._engine.dwell.empty_times.copy()
 
     @property
     def zones(self) -> range:

@@ -9,7 +9,7 @@ import math
 from ...arrays import Ints, Records
 from ...kernels import bare_inline, bare_kernel, not_inlined
 from .board import NONE, Board, travel_time
-from .conditions import Conditions, overtime, shift_at
+from .conditions import Conditions, curve_penalty, overtime, shift_at
 from .progress import Progress, driver_of, moved_on
 from .shifts import setting_off, way_home
 from .timing import Activity, time_drive, time_service
@@ -260,6 +260,8 @@ def _stop_cost(
     if conditions.hard_windows and lateness > conditions.excused[stop] + LATE_BY_ROUNDING:
         return math.inf
     cost = job.delay_cost * lateness
+    if lateness > LATE_BY_ROUNDING and conditions.penalty_points.size:
+        cost += curve_penalty(conditions, lateness)
     if conditions.has_shifts:
         cost += conditions.overtime_cost * overtime(conditions, vehicle, drive.start, service.end)
     return float(cost)

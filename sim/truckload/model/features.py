@@ -22,6 +22,7 @@ FEATURES = {
     "two_windows": "a window at each end of a job",
     "hard_windows": "hard windows",
     "return_by": "a return to the depot",
+    "penalty_curve": "a penalty that is not linear in lateness",
 }
 
 

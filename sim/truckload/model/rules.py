@@ -3,8 +3,11 @@
 import math
 from dataclasses import dataclass
 from functools import cached_property
-from typing import Literal
+from typing import Any, Literal
 
+import numpy as np
+
+from ...arrays import Floats
 from ...errors import FieldError, check_between, check_not_negative
 from .hours import HOURS, Calendar, Shift
 
@@ -45,6 +48,9 @@ class Rules:
     return_by: float = math.inf  # if finite, vehicles end at their base; later is overtime
     vehicle_cost: float = 0.0  # of leaving the base at all
     together: bool = False  # vehicles act only when all jobs of an instant are announced
+    # Points (lateness, cost) of a penalty that is added to each job's `delay_cost` × lateness. It
+    # is 0 for a job on time, linear between the points, and constant after the last.
+    penalty_curve: tuple[tuple[float, float], ...] = ()
 
     def __post_init__(self) -> None:
         check_between(self, 0, _MOST_CV, "travel_cv")
@@ -77,6 +83,21 @@ class Rules:
     def has_breaks(self) -> bool:
         return self.max_driving < math.inf or any(roster.breaks for roster in self.rosters)
 
+    @cached_property
+    def penalty_points(self) -> Floats:
+        """The lateness and the cost at each point of the penalty curve, from a lateness of 0 on."""
+        points = list(self.penalty_curve)
+        if points and points[0][0] > 0:
+            points.insert(0, (0.0, 0.0))
+        return np.array(points, float).reshape(-1, 2).T.copy()
+
+    def penalty(self, delay_cost: Any, lateness: Any) -> Any:
+        """The cost of one job's lateness, or of each of an array of jobs."""
+        cost = delay_cost * lateness
+        if self.penalty_curve:
+            cost = cost + np.where(lateness > 0, np.interp(lateness, *self.penalty_points), 0.0)
+        return cost
+
     @property
     def has_overtime(self) -> bool:
         return bool(self.calendars) or self.return_by < math.inf
@@ -105,6 +126,7 @@ class Rules:
             "two_windows": self.two_windows,
             "hard_windows": self.hard_windows,
             "return_by": self.return_by < math.inf,
+            "penalty_curve": self.penalty_curve,
         }
         return frozenset(name for name, value in present.items() if value)
 

@@ -80,4 +80,4 @@ class Accrual:
     def _penalty(self, number: int) -> float:
         job, stops = self._jobs[number], self._log.stops
         lateness = lateness_of(self._rules, job, stops[number], stops[len(self._jobs) + number])
-        return float(lateness * job["delay_cost"])
+        return float(self._rules.penalty(job["delay_cost"], lateness))

@@ -28,7 +28,7 @@ def audit(world: World, tables: dict[str, Table], metrics: dict[str, float]) -> 
         for vehicle in range(len(world.starts))
     ]
     if world.terminals:
-        check_terminals(world.terminals, area, rows_of(tables["visits"]), jobs)
+        check_terminals(world, area, rows_of(tables["visits"]), jobs)
 
     made = [stop for own in stops.values() for stop in own]
     delivered = sorted(stop["job"] for stop in made if stop["kind"] == "delivery")

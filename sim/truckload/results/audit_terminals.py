@@ -4,14 +4,15 @@ from collections import defaultdict
 from itertools import accumulate
 
 from ...auditing import Row, require
-from ..model import Terminals
+from ..model import Terminals, World
 from .audit_map import AuditMap
 from .recount import close
 
 
-def check_terminals(design: Terminals, area: AuditMap, visits: list[Row], jobs: list[Row]) -> None:
-    _check_docks(design, visits)
-    _check_visits(area, visits, jobs)
+def check_terminals(world: World, area: AuditMap, visits: list[Row], jobs: list[Row]) -> None:
+    assert world.terminals is not None
+    _check_docks(world.terminals, visits)
+    _check_visits(world, area, visits, jobs)
 
 
 def _check_docks(design: Terminals, visits: list[Row]) -> None:
@@ -42,7 +43,7 @@ def _most_at_once(stays: list[tuple[float, float]]) -> int:
     return max(accumulate(step for _, step in changes))
 
 
-def _check_visits(area: AuditMap, visits: list[Row], jobs: list[Row]) -> None:
+def _check_visits(world: World, area: AuditMap, visits: list[Row], jobs: list[Row]) -> None:
     """A job's time is a visit to its origin, the drive, and a visit to its destination."""
     by_job = defaultdict(list)
     for visit in visits:
@@ -55,4 +56,6 @@ def _check_visits(area: AuditMap, visits: list[Row], jobs: list[Row]) -> None:
         recorded = job["pickup_time"], job["delivery_time"]
         require(recorded == (own[0]["arrives"], own[1]["leaves"]), f"{what} lasts as its visits do")
         driving = area.drive(*ends)
+        if world.travel_factors is not None:
+            driving *= world.travel_factors[job["job"], 1]
         require(close(own[1]["arrives"] - own[0]["leaves"], driving), f"{what} is driven between")

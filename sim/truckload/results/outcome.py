@@ -66,7 +66,7 @@ class Outcome:
         self.delivered = self.vehicle >= 0
         self._judged = self.pickup if world.rules.deadline == "pickup" else self.delivery
         self.lateness = lateness_of(world.rules, jobs, self._pickups, self._deliveries)
-        self.penalty = self.lateness * jobs["delay_cost"]
+        self.penalty = world.rules.penalty(jobs["delay_cost"], self.lateness)
         self.effort = direct_effort(world, log, last_empty_times) or effort_of(
             world, log, self._legs
         )

@@ -4,6 +4,7 @@ import math
 import statistics
 from collections import defaultdict
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any
 
 from ...auditing import Row, require
@@ -77,7 +78,7 @@ def _job(world: World, job: Row, effort: Effort) -> Row:
         lateness = _lateness(world, job, effort.ride)
         kept = not lateness or not world.rules.hard_windows or world.rules.uncertain
         require(kept or lateness < 1e-6, f"job {job['job']} keeps its hard windows")
-        cost = _running_cost(world, vars(effort)) + terms["delay_cost"] * lateness
+        cost = _running_cost(world, vars(effort)) + _penalty(world, job["job"], lateness)
     measured = job["announced"] >= world.warmup
     return vars(effort) | {"lateness": lateness, "cost": cost, "measured": measured}
 
@@ -172,7 +173,15 @@ def _on_time_pct(jobs: list[Row]) -> float:
 
 
 def _penalties(world: World, jobs: list[Row]) -> float:
-    return float(sum(world.jobs[job["job"]]["delay_cost"] * job["lateness"] for job in jobs))
+    return float(sum(_penalty(world, job["job"], job["lateness"]) for job in jobs))
+
+
+def _penalty(world: World, job: int, lateness: float) -> float:
+    extra = 0.0
+    for (start, low), (end, high) in pairwise([(0.0, 0.0), *world.rules.penalty_curve]):
+        if lateness > start:
+            extra += (high - low) * (1.0 if lateness >= end else (lateness - start) / (end - start))
+    return float(world.jobs[job]["delay_cost"] * lateness + extra)
 
 
 def _time_loaded(jobs: list[Row]) -> float:

@@ -33,7 +33,10 @@ class TerminalOutcome(Outcome):
         empty = least_empty_distance(
             world.space, jobs["origin"], jobs["destination"], len(world.starts)
         )
-        at_terminals = (self.delivery - self.pickup)[done].sum() - loaded / world.space.speed
+        driving = loaded / world.space.speed
+        if not world.even_speed:
+            driving = self.effort.loaded_time[done].sum()
+        at_terminals = (self.delivery - self.pickup)[done].sum() - driving
         days = ((jobs["announced"] - world.warmup) // DAY_MIN).astype(np.int64)
         self.metrics |= {
             "on_time_daily_sd_pct": _deviation(days, self.lateness[done] == 0),

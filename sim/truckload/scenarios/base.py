@@ -52,14 +52,14 @@ class TruckloadScenario(SteppedScenario):
         return "it replays a log with the column served_by, as in scenario=trips"
 
     def advice(self, policy: Any) -> list[str]:
-        if getattr(self, "vehicles", 0) < _LARGE_FLEET or not getattr(
-            policy, "wants_candidates", 0
-        ):
-            return []
-        return [
-            "With a fleet this large, policy.candidates=20 is much quicker: it re-plans or prices "
-            "only 20 vehicles for each job."
-        ]
+        notes = list(getattr(policy, "notes_on_keys", ()))
+        is_large = getattr(self, "vehicles", 0) >= _LARGE_FLEET
+        if is_large and getattr(policy, "wants_candidates", False):
+            notes.append(
+                "With a fleet this large, policy.candidates=20 is much quicker: it re-plans or "
+                "prices only 20 vehicles for each job."
+            )
+        return notes
 
     def new_run(self, policy: Any, streams: Streams, kinds: Set[str] | None = None) -> TruckloadRun:
         check_not_negative(self, "foresight")

@@ -1,7 +1,8 @@
 """The models of Mes, van der Heijden and van Harten (2007), section 7. Times are in minutes."""
 
+import math
 from abc import abstractmethod
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass, field
 from functools import cache, cached_property
 from pathlib import Path
 from typing import ClassVar, Literal
@@ -53,6 +54,11 @@ class _VehicleNetwork(TruckloadScenario):
     handling_sd_s: float = 10.0
     smoothing: float = 0.05
 
+    _: KW_ONLY
+    travel_cv: float = 0.0
+    penalty_at_min: tuple[float, ...] = ()
+    penalty: tuple[float, ...] = ()
+
     def __post_init__(self) -> None:
         if self.amplitude_s is None:
             object.__setattr__(self, "amplitude_s", 0.0 if self.demand == "stable" else 3.0)
@@ -75,6 +81,18 @@ class _VehicleNetwork(TruckloadScenario):
             limit = f"time_between_jobs_s ({self.time_between_jobs_s:g})"
             raise FieldError("amplitude_s", f"must be less than {limit}, not {self.amplitude_s:g}")
         check_job_count("days", (self.warmup_days + self.days) * DAY_MIN * 60 / shortest_gap)
+        check_between(self, 0, 3, "travel_cv")
+        self._check_penalty()
+
+    def _check_penalty(self) -> None:
+        times, costs = list(self.penalty_at_min), list(self.penalty)
+        if len(times) != len(costs):
+            problem = f"needs a cost for each of the {len(times)} entries of penalty_at_min"
+            raise FieldError("penalty", f"{problem}, not {costs}")
+        if times != sorted(set(times)) or not all(0 <= time < math.inf for time in times):
+            raise FieldError("penalty_at_min", f"must rise from 0 or more, not {times}")
+        if costs != sorted(costs) or not all(0 <= cost < math.inf for cost in costs):
+            raise FieldError("penalty", f"must be 0 or more and never fall, not {costs}")
 
     @property
     @abstractmethod
@@ -97,6 +115,8 @@ class _VehicleNetwork(TruckloadScenario):
             divert_pickups=self.diversion,
             divert_moves=True,
             parking=self._terminal_count,
+            travel_cv=self.travel_cv,
+            penalty_curve=tuple(zip(self.penalty_at_min, self.penalty, strict=True)),
         )
 
     @property
@@ -194,16 +214,21 @@ class Ols(_VehicleNetwork):
     sites: InputFile | None = None
     roads: InputFile | None = None
     flows: InputFile | None = None  # unset: Table 2 if demand is highly dynamic, and else even
+    terminal_length_m: float = field(default=0.0, kw_only=True)
 
     def __post_init__(self) -> None:
         if self.vehicles is None:
             object.__setattr__(self, "vehicles", 22 if self.demand == "highly_dynamic" else 20)
         super().__post_init__()
+        check_between(self, 0, 1_000_000, "terminal_length_m")
         self._flows()
 
     @cached_property
     def _network(self) -> Network:
-        return read_network(self.sites or _shipped("sites"), self.roads or _shipped("roads"))
+        """A terminal's length counts as the stretch of road that would take as long."""
+        sites, roads = self.sites or _shipped("sites"), self.roads or _shipped("roads")
+        passing = self.terminal_length_m * self.speed_mps / self.terminal_speed_mps
+        return read_network(sites, roads, passing)
 
     @property
     def _terminal_count(self) -> int:
