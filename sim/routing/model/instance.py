@@ -98,4 +98,4 @@ def in_whole_steps(instance: Instance) -> Instance:
     times = ("travel_time", "service", "ready")
     rounded = {name: np.ceil(getattr(instance, name) - TOLERANCE) + 0.0 for name in times}
     due = np.maximum(np.floor(instance.due + TOLERANCE), rounded["ready"])
-    return replace(instance, due=due, **rounded)  # type: ignore[arg-type]
+    return replace(instance, due=due, **rounded)
