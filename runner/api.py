@@ -78,16 +78,19 @@ def make_env(
     `observation(fleet, job)` replaces the default observation, and `reward(fleet, event)` the
     negative cost. It needs the extra `deadhead[gym]`.
     """
-    from .design import single_cell
+    from .design import ObjectionError, single_cell
 
     if not find_spec("gymnasium"):
         raise ModuleNotFoundError("make_env needs Gymnasium: pip install 'deadhead[gym]'")
     if _names_policy(overrides):
         raise InputError("make_env takes no policy, as the agent decides; use simulate for one")
-    from .environment import Agent, DispatchEnv
+    from .environment import Agent, DispatchEnv, refusal
 
     overrides = (*overrides, "policy=agent")
-    cell = single_cell(overrides, config_dir, {"agent": Agent}, scenarios, measure)
+    try:
+        cell = single_cell(overrides, config_dir, {"agent": Agent}, scenarios, measure)
+    except ObjectionError as objection:
+        raise refusal(objection) from None
     return DispatchEnv(cell, observation, observation_space, reward)
 
 

@@ -12,7 +12,7 @@ from gymnasium.envs.registration import EnvSpec
 
 from ..policies import LARGEST_FEATURE, Actions, Mask, TrainedPolicy
 from ..sim import InputError, InputWarning
-from .design import Cell
+from .design import Cell, ObjectionError
 from .episodes import Episode, Event
 
 # A reset with no seed draws its replication from these, which no sweep reaches.
@@ -105,6 +105,19 @@ class DispatchEnv(gymnasium.Env[Any, Any]):
 
     def _info(self) -> dict[str, Any]:
         return {"action_mask": self._mask.copy(), "measured": self._measured}
+
+
+def refusal(objection: ObjectionError) -> InputError:
+    """Word a scenario's objection to the agent for a user, who has named no policy."""
+    scenario = objection.cell.scenario
+    if hasattr(scenario.build(), "world"):  # only a truckload scenario has one
+        problem = objection.reason.rstrip(".")
+    else:
+        problem = "its agent gives loads to vehicles, and this is not a scenario of loads"
+    return InputError(
+        f"make_env cannot run in scenario={scenario.name}: {problem}. "
+        "Use episode() to take the decisions yourself."
+    )
 
 
 def _space_of(observation: Any) -> gymnasium.Space[Any]:

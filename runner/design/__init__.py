@@ -7,7 +7,7 @@ from ...sim import on_demand
 if TYPE_CHECKING:
     from .catalog import TARGET, Catalog, dotted
     from .cell import Batch, Cell, Result, Spec, scalar
-    from .design import Design, Expansion, Request, make_design, single_cell
+    from .design import Design, Expansion, ObjectionError, Request, make_design, single_cell
     from .experiment import axes_of, varying_keys
     from .importing import drop_callers_modules
     from .inputs import InputPath, file_digest, leaves, map_leaves
@@ -20,7 +20,7 @@ if TYPE_CHECKING:
         format_value,
         parse_overrides,
     )
-    from .package_code import module_digest, modules_behind, package_digest
+    from .package_code import PACKAGE_PARTS, module_digest, modules_behind, package_digest
     from .replication import Replication
     from .resolver import Passed, Resolver, is_data
     from .restoration import StoredCell, StoredRow, place_of

@@ -215,7 +215,7 @@ class Expansion:
         for chosen in combinations(factors):
             try:
                 found.append(self._add(self._filled(chosen)))
-            except _ObjectionError as error:
+            except ObjectionError as error:
                 if not isinstance(chosen.get("policy"), Globbed):
                     raise
                 self.notes[f"Left out, as {error}"] = self.account[f"Left out, as {error}"] = None
@@ -261,9 +261,7 @@ class Expansion:
         if cell.id in self.cells:
             return self.cells[cell.id]
         if reason := scenario.objection(policy):
-            raise _ObjectionError(
-                f"policy={cell.policy.name} cannot run in scenario={cell.scenario.name}: {reason}"
-            )
+            raise ObjectionError(cell, reason)
         self.cells[cell.id] = cell
         for advice in scenario.advice(policy):
             self.notes[advice] = self.account[advice] = None
@@ -320,8 +318,17 @@ class Expansion:
         return known[key]
 
 
-class _ObjectionError(InputError):
-    pass
+class ObjectionError(InputError):
+    """The policy of a cell cannot run in its scenario."""
+
+    def __init__(self, cell: Cell, reason: str) -> None:
+        policy, scenario = cell.policy.name, cell.scenario.name
+        super().__init__(f"policy={policy} cannot run in scenario={scenario}: {reason}")
+        self.cell, self.reason = cell, reason
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Another process, such as the parent of a pool, gets the message without the cell."""
+        return InputError, self.args
 
 
 def _chosen(chosen: dict[str, Any], key: str, default: Any) -> Any:

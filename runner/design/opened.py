@@ -11,12 +11,10 @@ from pathlib import Path
 from typing import Any
 
 from ...sim import PACKAGE, cache_root
+from .package_code import PACKAGE_PARTS
 
 _LIBRARIES = [Path(sysconfig.get_path(name)).resolve() for name in ("stdlib", "purelib", "platlib")]
-_OURS = [
-    PACKAGE.resolve() / name
-    for name in ("__init__.py", "analysis", "conf", "policies", "runner", "sim")
-]
+_OURS = [PACKAGE.resolve() / name for name in PACKAGE_PARTS]
 _SYSTEM = [Path(name) for name in ("/dev", "/etc", "/proc", "/sys", "/usr/lib", "/usr/share")]
 # They read source files to show them, or on behalf of an import, which has an event of its own.
 _SOURCE_READERS = "linecache", "tokenize", "importlib._bootstrap_external"

@@ -7,6 +7,8 @@ from pathlib import Path
 from ...sim import INIT_FILE, PACKAGE, home, reach, syntax_digest
 from .inputs import digest
 
+# All that belongs to the package. In a checkout, other folders lie beside these.
+PACKAGE_PARTS = INIT_FILE, "analysis", "conf", "policies", "runner", "sim"
 # The folders whose code computes results.
 _COMPUTING = "sim", "policies"
 

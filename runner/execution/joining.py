@@ -13,7 +13,7 @@ from typing import Any
 import psutil
 
 from ...sim import PACKAGE, InputError, warn
-from ..design import Design
+from ..design import PACKAGE_PARTS, Design
 from .local_ray import has_token
 
 # `ray job submit` sets it for the command that it runs.
@@ -49,13 +49,7 @@ def join(ray: Any, address: str, folder: Path) -> None:
     It changes the environment, which the caller restores.
     """
     _check(os.environ.get("RAY_ADDRESS", address) if address == "auto" else address)
-    package = folder / "deadhead"
-    for name in ("analysis", "conf", "policies", "runner", "sim"):
-        shutil.copytree(
-            PACKAGE / name, package / name, ignore=shutil.ignore_patterns("__pycache__")
-        )
-    (package / "__init__.py").touch()
-    modules = [str(package)]
+    modules = [str(_copy_of_package(folder))]
     if job := json.loads(os.environ.get(_JOB, "{}")):
         # Ray refuses to merge two lists of modules.
         modules += (job.get("runtime_env") or {}).pop("py_modules", None) or []
@@ -77,6 +71,17 @@ def why_open(ray_version: str, mode: str | None) -> str | None:
     if (mode or ("token" if version >= (2, 61) else "")).lower() == "token":
         return None
     return "Set RAY_AUTH_MODE=token for every `ray start`, and for this command"
+
+
+def _copy_of_package(folder: Path) -> Path:
+    package = folder / "deadhead"
+    package.mkdir()
+    for name in PACKAGE_PARTS:
+        if (part := PACKAGE / name).is_dir():
+            shutil.copytree(part, package / name, ignore=shutil.ignore_patterns("__pycache__"))
+        else:
+            shutil.copy(part, package)
+    return package
 
 
 def _check(address: str) -> None:

@@ -247,7 +247,7 @@ def test_mistakes_are_named():
         episode(*SQUARE, kinds=["idel"])
     with pytest.raises(InputError, match="takes no policy"):
         make_env(*SQUARE, "policy=insert")
-    with pytest.raises(InputError, match="cannot run in scenario=solomon"):
+    with pytest.raises(InputError, match=r"^make_env cannot run in scenario=solomon.*episode"):
         make_env("scenario=solomon")
     next(run := episode(*SQUARE, kinds=["job"]))
     with pytest.raises(RuleError, match="takes no answer"):
