@@ -7,11 +7,14 @@ from typing import Any
 
 import ray
 from ray.autoscaler.sdk import request_resources
+from ray.experimental import internal_kv
 
+from ..console import err
 from ..design import Batch, Cell, Result, Runner
 from .backlog import Backlog
 from .retries import Retries
-from .worker import run_batch
+from .watch import COMPILING
+from .worker import compiling_key, run_batch
 
 # One task waits for each that runs, so that no worker idles.
 _TASKS_PER_CPU = 2
@@ -48,6 +51,7 @@ class RayExecutor:
         self._most_cpus = 1
         self._polled_at = self._asked_at = -_DEMAND_EVERY_S
         self._asked, self._request = 0, CpuRequest()
+        self._told_of_compilation = False
 
     def run(self, backlog: Backlog) -> Iterator[list[Result]]:
         """Yield results as they come, and an empty list now and then while none do."""
@@ -62,6 +66,7 @@ class RayExecutor:
                     task = self._task.remote(self._design, batch, self._runner.time_limit_s)
                     in_flight[task] = batch
                 if not in_flight:
+                    self._tell_of_compilation()
                     return
                 # A wait costs time for every task that is out, so on a large cluster it takes many.
                 several = 1 + len(in_flight) // 20
@@ -84,10 +89,18 @@ class RayExecutor:
         self._polled_at, self.cpus = now, int(ray.cluster_resources().get("CPU", 0))
         self._most_cpus = max(self._most_cpus, self.cpus)
         backlog.size_for(self.cpus)
+        self._tell_of_compilation()
         if self._runner.address and now - self._asked_at >= _DEMAND_EVERY_S:
             self._asked_at = now
             wanted = min(backlog.demand(), self._runner.autoscale_cpus)
             self._ask_for(self._request.size(wanted, self.cpus, now))
+
+    def _tell_of_compilation(self) -> None:
+        """Print the notice once, however many workers compile."""
+        was_set = internal_kv._internal_kv_del(compiling_key(self._design))
+        if was_set and not self._told_of_compilation:
+            self._told_of_compilation = True
+            err.print(COMPILING)
 
     def _ask_for(self, cpus: int) -> None:
         """An autoscaler would otherwise see only the few tasks that wait."""

@@ -1,14 +1,14 @@
 """What runs inside a Ray task. It imports neither MLflow nor Hydra nor polars."""
 
 import gc
-import sys
 from typing import Any
 
 import ray
+from ray.experimental import internal_kv
 
 from ..design import Batch, Cell, Result, drop_callers_modules
 from .attempt import attempt
-from .watch import COMPILING, Watch, on_compilation
+from .watch import Watch, on_compilation
 
 # The design being worked on, fetched once by each worker.
 _designs: dict[Any, list[Cell]] = {}
@@ -22,12 +22,20 @@ def run_batch(design: list[Any], batch: Batch, time_limit_s: float | None) -> li
         _designs.clear()
         _designs[design[0]] = ray.get(design[0])
     cells = _designs[design[0]]
-    with on_compilation(lambda: print(COMPILING, file=sys.stderr)):
+    with on_compilation(lambda: internal_kv._internal_kv_put(compiling_key(design), b"1")):
         return [
             _run(cells[index], index, replication, time_limit_s)
             for index, replications in batch
             for replication in replications
         ]
+
+
+def compiling_key(design: list[Any]) -> str:
+    """The entry in Ray's key-value store by which workers tell the driver that they compile.
+
+    If each worker printed the notice, Ray would repeat it behind the worker's process id.
+    """
+    return f"deadhead-compiling-{design[0].hex()}"
 
 
 def _run(cell: Cell, index: int, replication: int, time_limit_s: float | None) -> Result:

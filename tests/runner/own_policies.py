@@ -51,6 +51,19 @@ class Segfaulting(Turns):
         ctypes.string_at(0)
 
 
+class Compiling(Turns):
+    """Compiles a function that counts as one of deadhead's kernels, and is never cached."""
+
+    def start(self, fleet):
+        import numba
+
+        def one():
+            return 1
+
+        one.__module__ = "deadhead.sim"
+        numba.njit(one)()
+
+
 class Debugged(Turns):
     def start(self, fleet):
         breakpoint()

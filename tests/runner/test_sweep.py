@@ -39,6 +39,12 @@ def test_rows_hold_the_config_and_equal_single_replications():
     assert_frame_equal(load("demo"), rows)
 
 
+def test_the_driver_says_once_that_the_workers_compile(capfd):
+    sweep(*BASE, f"policy={OWN}:Compiling", "replications=3", "runner.batch=1")
+    notices = [line for line in capfd.readouterr().err.splitlines() if "Compiling kernels" in line]
+    assert notices == ["Compiling kernels for first use; later runs reuse them."]
+
+
 def test_rows_do_not_depend_on_batches():
     keys = *BASE, "policy=insert,my_my", "replications=10"
     assert_frame_equal(sweep(*keys, "runner.batch=1"), sweep(*keys, "store=batched"))
