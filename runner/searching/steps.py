@@ -109,7 +109,7 @@ class _Sweeps:
 
     def race(self, counts: dict[str, int]) -> Race:
         if not self._counts:  # a mistyped metric is found after one replication of each
-            for note in self._design.notes:
+            for note in (*self._design.remarks, *self._design.notes):
                 err.print(note)
             self._counts = dict.fromkeys(counts, 1)
             self._run()
@@ -154,8 +154,9 @@ class _Sweeps:
         if more:
             # MLflow is told at the end, as it takes longer to log a step than many take to run.
             untracked = replace(whole.settings.tracking, enabled=False)
-            step = replace(whole, settings=replace(whole.settings, tracking=untracked), notes=[])
-            step = replace(step, cells=[self._cells[cell] for cell in more], counts=more)
+            settings = replace(whole.settings, tracking=untracked)
+            cells = [self._cells[cell] for cell in more]
+            step = replace(whole, settings=settings, cells=cells, counts=more, notes=[], remarks=[])
             self.failures += run_sweep(step, keep_ray=self._ray).failures
         self.rows = SweepState(whole).rows()
         self._stored = dict(self.rows[CELL].value_counts().iter_rows())
@@ -200,6 +201,9 @@ def _axes(request: Request, part: Levels) -> list[Axis]:
         if valid and type(valid[key]) is int and not is_whole:
             step = 0.25 if valid[key] + 0.25 < interval.high else -0.25
             is_whole = not takes(valid | {key: valid[key] + step})
+        if is_whole and math.ceil(interval.low) > interval.high:
+            ends = f"{interval.low:g} and {interval.high:g}"
+            raise InputError(f"{key} takes whole numbers, and there is none between {ends}")
         found.append(Axis([{key: it} for it in _interval_levels(interval, is_whole)], True))
     return others + found
 

@@ -118,6 +118,7 @@ def test_it_gives_the_same_answer_on_ray_and_shows_in_mlflow(folder):
         ("search.maximize=service", "a search takes one aim"),
         ("search.budget=12", "search.budget must be 16 or more"),
         ("scenario.vehicles=interval(9,3)", "the lower first"),
+        ("scenario.vehicles=interval(20.2,20.8)", "none between 20.2 and 20.8"),
         ("scenario.vehicle=interval(3,9)", "Did you mean scenario.vehicles"),
         ("seed=1,2", "seed takes one value"),
         ("precision.half_width=1", "precision"),
@@ -127,6 +128,12 @@ def test_it_gives_the_same_answer_on_ray_and_shows_in_mlflow(folder):
 def test_a_wrong_question_is_refused(more, message):
     with pytest.raises(InputError, match=message):
         search(*FLEET, more, *QUICK)
+
+
+def test_a_remark_on_the_design_is_printed_once_and_not_at_every_step(capsys):
+    Path("question.yaml").write_text("baseline: absent")
+    search("experiment=question.yaml", *BOWL, "search.budget=60", *QUICK)
+    assert capsys.readouterr().err.count("baseline=absent is not a policy") == 1
 
 
 def test_a_sweep_refuses_an_interval():
