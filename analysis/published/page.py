@@ -1,7 +1,8 @@
 """The page that `reproduce` writes."""
 
 from ..pages import Page
-from .paper import Findings, tally
+from .causes import KINDS
+from .paper import Findings, tally, tally_by_cause
 
 _RULES = (
     "A value agrees if ours differs by no more than the 95% sampling error of the difference, plus "
@@ -22,11 +23,16 @@ def reproduction_page(findings: list[Findings], warning: str = "") -> str:
     page.table(tally(findings))
     for rule in _RULES:
         page.text(rule)
+    page.heading("Why values differ")
+    page.table(tally_by_cause(findings).rename(KINDS))
+    page.text("The command deadhead reproduce --evidence runs the trials behind each cause.")
     for one in findings:
         paper = one.paper
         page.heading(paper.name)
         page.text(f"{paper.citation}. {paper.note}")
         page.table(one.claims)
+        if one.causes.height:
+            page.table(one.causes)
         page.table(one.values, folded_under=f"The {one.values.height} published values")
         page.downloads(one.values, f"{paper.name}-values")
         page.downloads(one.claims, f"{paper.name}-claims")

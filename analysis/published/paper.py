@@ -1,4 +1,4 @@
-"""A paper's files: its values as CSV, and its claims and figures as YAML."""
+"""A paper's files: its values as CSV, and its claims, figures and causes as YAML."""
 
 from collections import Counter, defaultdict
 from collections.abc import Mapping
@@ -9,6 +9,7 @@ from pathlib import Path
 import polars as pl
 import yaml
 
+from .causes import KINDS, Cause
 from .claims import Claim
 from .figures import Redrawn
 from .quantity import Quantity, Runs
@@ -32,6 +33,7 @@ class Paper:
     claims: list[Claim]
     figures: list[Redrawn]
     shortened: dict[str, int]  # replications of the experiments that would take too long in full
+    causes: dict[str, Cause]
 
     @classmethod
     def named(cls, name: str) -> "Paper":
@@ -43,7 +45,9 @@ class Paper:
         figures = [Redrawn(**figure) for figure in text.get("figures", ())]
         note, instance = text.get("note", ""), text.get("instance")
         shortened = text.get("shortened", {})
-        return cls(name, text["citation"], note, instance, values, claims, figures, shortened)
+        causes = {key: Cause(name=key, **cause) for key, cause in text.get("causes", {}).items()}
+        parts = values, claims, figures, shortened, causes
+        return cls(name, text["citation"], note, instance, *parts)
 
     @property
     def experiments(self) -> list[str]:
@@ -74,6 +78,23 @@ class Findings:
     def claims(self) -> pl.DataFrame:
         return pl.DataFrame([one.judged(self.runs[one.experiment]) for one in self.paper.claims])
 
+    @cached_property
+    def causes(self) -> pl.DataFrame:
+        """Each cause that explains a differing value, with the number of such values."""
+        counts = Counter(self.values["cause"])
+        lines = [
+            (cause.name, KINDS[cause.kind], str(counts[cause.name]), cause.text)
+            for cause in self.paper.causes.values()
+            if counts[cause.name]
+        ]
+        return pl.DataFrame(lines, ["cause", "kind", "values", "explanation"], orient="row")
+
+    def counts_by_cause(self) -> Counter[str]:
+        """The number of differing values, and of those with each kind of cause."""
+        kinds = {name: cause.kind for name, cause in self.paper.causes.items()}
+        found = [kinds.get(name, name) for name in self.values["cause"] if name]
+        return Counter({"differs": len(found)} | {kind: found.count(kind) for kind in KINDS})
+
     def counts(self) -> Counter[str]:
         """The number of values and of claims, each followed by that of its verdicts."""
         counts: Counter[str] = Counter()
@@ -84,8 +105,16 @@ class Findings:
 
 
 def tally(findings: list[Findings]) -> pl.DataFrame:
-    """A line of counts for each paper, and for several their total."""
-    lines = {one.paper.name: one.counts() for one in findings}
+    """The counts of verdicts for each paper, and for several their total."""
+    return _with_total({one.paper.name: one.counts() for one in findings})
+
+
+def tally_by_cause(findings: list[Findings]) -> pl.DataFrame:
+    """The counts of differing values by the kind of their cause."""
+    return _with_total({one.paper.name: one.counts_by_cause() for one in findings})
+
+
+def _with_total(lines: dict[str, Counter[str]]) -> pl.DataFrame:
     total: Counter[str] = Counter()
     for counts in lines.values():
         total.update(counts)

@@ -12,13 +12,15 @@ class Value(Quantity):
     source: str  # the table or section
     published: str  # as printed, or the paper's 95% interval as `38.9..41.4`
     replications: int  # in the paper
+    cause: str = ""  # the name of the paper's cause that explains it, if it differs
 
     def beside(self, runs: Runs) -> dict[str, str]:
         """A line of text with both values and the verdict."""
         ours = self.estimate(runs, select(runs.cells, self.where))
-        measured, margin, digits = math.isfinite(ours.value), ours.margin(), self._decimals or 1
-        difference = 100 * (ours.value - self._middle) / abs(self._middle)
+        measured, margin, digits = math.isfinite(ours.value), ours.margin(), self.digits
+        difference = 100 * (ours.value - self.middle) / abs(self.middle)
         interval = f" ± {margin:.{digits}f}" if math.isfinite(margin) else ""
+        verdict = self._verdict(ours) if measured else "not measured"
         return {
             "source": self.source,
             "cell": brief(self.where),
@@ -27,14 +29,15 @@ class Value(Quantity):
             "published": self.published.replace("..", " to "),
             "ours": f"{ours.value:z.{digits}f}{interval}" if measured else "",
             "difference_pct": f"{difference:z.1f}" if measured else "",
-            "verdict": self._verdict(ours) if measured else "not measured",
+            "verdict": verdict,
+            "cause": (self.cause or "unknown") if verdict == "differs" else "",
         }
 
     def _verdict(self, ours: Estimate) -> str:
-        distance, rounding = abs(ours.value - self._middle), 0.5 / 10**self._decimals
+        distance, rounding = abs(ours.value - self.middle), 0.5 / 10**self._decimals
         if distance <= self._sampling_error(ours) + rounding:
             return "agrees"
-        return "close" if distance <= self.leeway(self._middle) else "differs"
+        return "close" if distance <= self.leeway(self.middle) else "differs"
 
     def _sampling_error(self, ours: Estimate) -> float:
         """Of the difference, at 95%. A paper that states none is taken to have our deviation."""
@@ -47,8 +50,13 @@ class Value(Quantity):
         return [float(end) for end in self.published.split("..")]
 
     @property
-    def _middle(self) -> float:
+    def middle(self) -> float:
         return (self._ends[0] + self._ends[-1]) / 2
+
+    @property
+    def digits(self) -> int:
+        """The decimals with which our value is shown."""
+        return self._decimals or 1
 
     @property
     def _decimals(self) -> int:

@@ -116,9 +116,10 @@ def _trace(options: argparse.Namespace) -> int:
 
 
 def _reproduce(options: argparse.Namespace) -> int:
-    from .reproduce import reproduce
+    from .reproduce import reproduce, show_evidence
 
-    return reproduce(options.overrides, options.quick)
+    command = show_evidence if options.evidence else reproduce
+    return command(options.overrides, options.quick)
 
 
 def _export(options: argparse.Namespace) -> int:
@@ -201,6 +202,9 @@ def _parse(arguments: list[str]) -> argparse.Namespace:
         "overrides", nargs="*", metavar="PAPER|KEY=VALUE", help="default: all five papers"
     )
     reproduce.add_argument("--quick", action="store_true", help="few and short replications")
+    reproduce.add_argument(
+        "--evidence", action="store_true", help="run the trials behind each cause of a difference"
+    )
     export = add("export", _export, "write a sweep's rows as CSV, Parquet or xlsx")
     export.add_argument("name", help="the sweep")
     export.add_argument("file", help="its ending decides the format")

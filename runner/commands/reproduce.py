@@ -10,7 +10,17 @@ from pathlib import Path
 import polars as pl
 
 from ...analysis import config_frame, format_table
-from ...analysis.published import Findings, Paper, papers, reproduction_page, tally
+from ...analysis.published import (
+    KINDS,
+    Cause,
+    Findings,
+    Paper,
+    Runs,
+    papers,
+    reproduction_page,
+    tally,
+    tally_by_cause,
+)
 from ...analysis.store import Store, write_atomically
 from ...sim import InputError, suggestion
 from ..console import command, err, out, print_table
@@ -23,7 +33,10 @@ _QUICK_WARNING = "A quick run is too short to judge by: its intervals are so wid
 
 
 def reproduce(arguments: list[str], quick: bool) -> int:
-    plans = _plans(arguments, quick)
+    plans = [
+        (paper, {one: _design(paper, one, overrides, quick) for one in paper.experiments})
+        for paper, overrides in _chosen(arguments)
+    ]
     if not plans:
         return 0
     store = next(iter(plans[0][1].values())).settings.store
@@ -40,18 +53,57 @@ def reproduce(arguments: list[str], quick: bool) -> int:
             _present(findings[-1], folder / f"{paper.name}{suffix}.md")
 
     print_table(tally(findings), 1)
+    out.print("\nWhy values differ", style="bold")
+    print_table(tally_by_cause(findings), 1)
+    for kind, words in KINDS.items():
+        if words != kind:
+            out.print(f"{kind}: {words}")
     if quick:
         out.print(_QUICK_WARNING)
     names = [one.paper.name for one in findings]
     path = folder / f"{'all' if names == papers() else '-'.join(names)}{suffix}.html"
-    write_atomically(path, reproduction_page(findings, _QUICK_WARNING * quick).encode())
+    write_atomically(path, reproduction_page(findings, _QUICK_WARNING if quick else "").encode())
     out.print(f"\nThe claims' evidence and the figures are in {path}")
     out.print(f"Finished in {timedelta(seconds=round(time.monotonic() - began))}.")
     return int(failed)
 
 
-def _plans(arguments: list[str], quick: bool) -> list[tuple[Paper, dict[str, Design]]]:
-    """Each paper that can be run, with a design for each of its experiments."""
+def show_evidence(arguments: list[str], quick: bool) -> int:
+    """Run the trials behind each cause, and print their results beside the published values."""
+    failed = False
+    with ExitStack() as ray:
+        for paper, overrides in _chosen(arguments):
+            for cause in paper.causes.values():
+                values, lines = [one for one in paper.values if one.cause == cause.name], []
+                explained = replace(paper, values=values, claims=[], figures=[])
+                for experiment in explained.experiments:
+                    trials = []
+                    for design in _trials(explained, cause, experiment, overrides, quick):
+                        result = run_sweep(design, keep_ray=ray)
+                        failed |= bool(result.failures)
+                        trials.append(Runs(_cells(design), result.rows()))
+                    own = (one for one in values if one.experiment == experiment)
+                    lines += [cause.evidence(value, trials) for value in own]
+                out.print(f"\n{paper.name}: {cause.name}", style="bold")
+                out.print(textwrap.fill(f"{cause.text} Trials: {'; '.join(cause.trials)}", 100))
+                print_table(pl.DataFrame(lines).drop("cause"), 3)
+    return int(failed)
+
+
+def _trials(
+    paper: Paper, cause: Cause, experiment: str, overrides: list[str], quick: bool
+) -> list[Design]:
+    """Trials are stored apart from the paper's own runs."""
+    name = f"name={'quick/' if quick else ''}evidence/{experiment}"
+    size = [] if quick else [f"replications={cause.replications}"]
+    return [
+        _design(paper, experiment, [*size, name, *trial.split(), *overrides], quick)
+        for trial in cause.trials
+    ]
+
+
+def _chosen(arguments: list[str]) -> list[tuple[Paper, list[str]]]:
+    """Each paper that can be run, with the overrides for its experiments."""
     chosen = list(dict.fromkeys(word for word in arguments if "=" not in word)) or papers()
     for name in (name for name in chosen if name not in papers()):
         raise InputError(f"there is no paper {name}. {suggestion(name, papers())}")
@@ -63,7 +115,7 @@ def _plans(arguments: list[str], quick: bool) -> list[tuple[Paper, dict[str, Des
                 f"{key} is set by the paper; to change it, use: {command('run')} experiment=..."
             )
 
-    plans = []
+    found = []
     for paper in map(Paper.named, chosen):
         if paper.instance and not instance:
             example = command("reproduce", paper.name, f"{_INSTANCE_KEY}{paper.instance}.txt")
@@ -72,11 +124,8 @@ def _plans(arguments: list[str], quick: bool) -> list[tuple[Paper, dict[str, Des
             )
             err.print(f"Give its path: {example}")
         else:
-            own = overrides + instance if paper.instance else overrides
-            plans.append(
-                (paper, {one: _design(paper, one, own, quick) for one in paper.experiments})
-            )
-    return plans
+            found.append((paper, overrides + instance if paper.instance else overrides))
+    return found
 
 
 def _design(paper: Paper, experiment: str, overrides: list[str], quick: bool) -> Design:
@@ -119,6 +168,8 @@ def _present(findings: Findings, path: Path) -> None:
     print_table(values, 3, values["source"].to_list())
     out.print()
     print_table(claims.select("section", "verdict", "claim"), 3)
-    tables = (format_table(table, "markdown") for table in (values, claims))
+    for name, kind, count, text in findings.causes.rows():
+        out.print("\n" + textwrap.fill(f"{name} ({count} values; {kind}). {text}", 100))
+    tables = (format_table(table, "markdown") for table in (values, claims, findings.causes))
     write_atomically(path, "\n".join(tables).encode())
     out.print(f"\nWritten to {path}\n")

@@ -1,0 +1,43 @@
+"""Why a published value differs from ours, and the evidence for that."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from .quantity import Runs, select
+from .values import Value
+
+# The kinds of cause, with the words for each.
+KINDS = {
+    "contradiction": "the paper contradicts itself or its equations",
+    "not_given": "the paper does not give what is needed",
+    "on_purpose": "our method differs on purpose",
+    "unknown": "unknown",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Cause:
+    """An explanation, with trials that vary the one thing that it blames.
+
+    The trials support it for a value if the published number lies among their results, or is
+    close to one. That shows that the cause can account for the difference, and not that it does.
+    """
+
+    name: str
+    kind: str  # one of KINDS
+    text: str
+    trials: Sequence[str]  # each has overrides, separated by spaces
+    replications: int  # of each trial
+
+    def evidence(self, value: Value, trials: Sequence[Runs]) -> dict[str, str]:
+        """A line of text with the range of the trials' results for a value."""
+        found = [value.estimate(runs, select(runs.cells, value.where)).value for runs in trials]
+        line = value.beside(trials[0])
+        nearest = min(max(value.middle, min(found)), max(found))
+        supported = abs(nearest - value.middle) <= value.leeway(value.middle)
+        return {
+            "cause": self.name,
+            **{key: line[key] for key in ("source", "cell", "metric", "published")},
+            "trials": f"{min(found):z.{value.digits}f} to {max(found):z.{value.digits}f}",
+            "supported": "yes" if supported else "no",
+        }
