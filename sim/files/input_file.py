@@ -5,7 +5,6 @@ import gzip
 import hashlib
 import io
 import pickle
-import warnings
 import zipfile
 import zlib
 from collections.abc import Callable, Hashable
@@ -14,7 +13,7 @@ from functools import lru_cache
 from pathlib import Path
 from typing import IO, Any, Literal, TypeVar
 
-from ..errors import InputError, InputWarning
+from ..errors import InputError, warn
 
 MAX_BYTES = 4096 * 2**20
 
@@ -72,12 +71,11 @@ class InputFile:
         result: _Result = self._results[key]
         return result
 
-    def warn(self, doubt: str) -> None:
-        """Warn once for each reading of the file: once for a design, and never in its workers."""
-        if doubt not in self._warned:
-            # `warnings.warn` would keep silent when a later design has the same warning.
-            warnings.warn_explicit(doubt, InputWarning, "<input>", 1)
-            self._warned.add(doubt)
+    def warn(self, message: str) -> None:
+        """Give a warning once for each reading of the file, so that workers do not repeat it."""
+        if message not in self._warned:
+            warn(message)
+            self._warned.add(message)
 
     def unpacked(self) -> tuple[bytes, Format]:
         """The content, out of its gzip or of a zip archive with one file, and its format."""

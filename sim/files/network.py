@@ -7,12 +7,11 @@ import numpy as np
 from ..arrays import Floats, Ints
 from ..errors import suggestion
 from .input_file import InputFile
-from .tables import Sheet, column_key, read_sheet
+from .tables import NO, YES, read_columns
 
 MAX_SITES = 1000
 
 _KINDS = ("terminal", "parking", "crossing")
-_YES, _NO = ("yes", "y", "true", "1"), ("no", "n", "false", "0", "")
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ def _connect(
 
 
 def _read_flows(file: InputFile, names: tuple[str, ...], areas: tuple[str, ...]) -> Floats:
-    sheet, (source, target, share) = _read(file, ("from", "to", "share"))
+    sheet, (source, target, share) = read_columns(file, "from", "to", "share")
     members: dict[str, list[int]] = {}
     for terminal, area in enumerate(areas):
         members.setdefault(_key(area), []).append(terminal)
@@ -81,9 +80,8 @@ def _read_flows(file: InputFile, names: tuple[str, ...], areas: tuple[str, ...])
 
     weights = np.zeros((len(areas), len(areas)))
     lines: dict[tuple[str, str], int] = {}
-    for row, (value, line) in enumerate(
-        zip(sheet.numbers(share), sheet.lines.tolist(), strict=True)
-    ):
+    for row, value in enumerate(sheet.numbers(share)):
+        line = int(sheet.lines[row])
         origins, destinations = terminals(row, source), terminals(row, target)
         pairs = len(origins) * len(destinations) - len(set(origins) & set(destinations))
         ends = _key(sheet.cell(row, source)), _key(sheet.cell(row, target))
@@ -101,7 +99,7 @@ def _read_flows(file: InputFile, names: tuple[str, ...], areas: tuple[str, ...])
 
 
 def _read_sites(file: InputFile) -> tuple[tuple[str, ...], tuple[str, ...], Floats]:
-    sheet, (name, kind, x, y) = _read(file, ("name", "kind", "x_m", "y_m"), optional="area")
+    sheet, (name, kind, x, y) = read_columns(file, "name", "kind", "x_m", "y_m", optional="area")
     if len(sheet) > MAX_SITES:
         raise file.error(f"it has {len(sheet):,} sites; the limit is {MAX_SITES:,}")
     names, kinds = sheet.texts(name), [_key(text) for text in sheet.texts(kind)]
@@ -114,9 +112,8 @@ def _read_sites(file: InputFile) -> tuple[tuple[str, ...], tuple[str, ...], Floa
             raise sheet.error(row, kind, "but must be terminal, parking or crossing")
         for what, key in (("name", _key(names[row])), ("coordinates", tuple(coordinates[row]))):
             if lines.setdefault(key, line) != line:
-                raise file.error(
-                    f"{names[row]} has the {what} of the site on line {lines[key]}", line
-                )
+                problem = f"{names[row]} has the {what} of the site on line {lines[key]}"
+                raise file.error(problem, line)
     if (count := kinds.count("parking")) != 1:
         raise file.error(f"it has {count} sites of kind parking, but must have one")
     if (count := kinds.count("terminal")) < 2:
@@ -128,7 +125,8 @@ def _read_sites(file: InputFile) -> tuple[tuple[str, ...], tuple[str, ...], Floa
 
 
 def _read_roads(file: InputFile, names: tuple[str, ...], sites: InputFile) -> Floats:
-    sheet, (source, target, length) = _read(file, ("from", "to", "length_m"), optional="one_way")
+    sheet, columns = read_columns(file, "from", "to", "length_m", optional="one_way")
+    source, target, length = columns
     numbers, one_way = {_key(name): site for site, name in enumerate(names)}, sheet.find("one_way")
 
     def site(row: int, column: int) -> int:
@@ -146,23 +144,11 @@ def _read_roads(file: InputFile, names: tuple[str, ...], sites: InputFile) -> Fl
             road = f"the road from {names[a]} to {names[b]}"
             raise sheet.error(row, length, f"but {road} must be between 0.001 and 1e9 m long")
         answer = "" if one_way is None else _key(sheet.cell(row, one_way))
-        if one_way is not None and answer not in _YES + _NO:
+        if one_way is not None and answer not in ("", *YES, *NO):
             raise sheet.error(row, one_way, "but must be yes or no")
-        for way in [(a, b)] if answer in _YES else [(a, b), (b, a)]:
+        for way in [(a, b)] if answer in YES else [(a, b), (b, a)]:
             lengths[way] = min(lengths[way], value)
     return lengths
-
-
-def _read(file: InputFile, titles: tuple[str, ...], optional: str = "") -> tuple[Sheet, list[int]]:
-    """A sheet, and the columns of the titles that it must have."""
-    keys = {column_key(title) for title in (*titles, optional) if title}
-    sheet = read_sheet(file, keys.__contains__)
-    columns = [sheet.need(title) for title in titles]
-    # Passing over a misspelt optional column would silently give another network.
-    for title in sheet.titles if optional and sheet.find(optional) is None else ():
-        if (hint := suggestion(title.casefold(), [optional])).endswith("?"):
-            raise file.error(f"{title} is not a known column. {hint}", sheet.header_line)
-    return sheet, columns
 
 
 def _unreachable(distances: Floats, names: tuple[str, ...]) -> str:

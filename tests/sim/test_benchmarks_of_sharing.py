@@ -52,7 +52,7 @@ def test_a_day_under_another_name_needs_its_length(folder):
         ("3 4 4", "3 4 11", "line 4: a load exceeds the capacity"),
         ("1 0 1\n", "1 0 7\n", "line 4: a node's other half does not exist"),
         ("-4", "-3", "line 3: a pickup and its delivery do not match"),
-        ("3 8", "3 x", "line 3: expected numbers"),
+        ("3 8", "3 x", "line 3: it is .*, but must be 9 numbers"),
         ("-4 0 100", "-4 0 5", "no vehicle can serve the request of node 2"),
     ],
 )

@@ -301,3 +301,27 @@ def test_drawn_trips_add_their_features_to_the_rules():
     assert found.jobs[["size", "pickup_due"]].tolist() == [(3, 10), (2, 20)]
     with pytest.raises(InputError, match="trip 0 fits no vehicle"):
         Shuttle(**files(sites=SITES), capacity=2).world(Streams(0, 0))
+
+
+def test_a_span_with_one_pm_draws_a_warning_if_its_start_may_be_an_afternoon():
+    assert hours("shift\n6-2pm\n", days=1) == on([0], 6, 14)
+    with pytest.warns(InputWarning, match="line 2: shift is '2-10pm', whose start is read as a"):
+        scenario(fleet="shift\n2-10pm\n")
+    log = "announced,due,origin,destination\n2025-01-13 01:00,2:00-4:00 pm,Mill,Port\n"
+    with pytest.warns(InputWarning, match="Write am or pm after both times"):
+        scenario(log)
+
+
+def test_an_hour_after_noon_is_no_morning():
+    with pytest.raises(InputError, match="start is '14:00 am', but must be a time of day"):
+        scenario(fleet="start,end\n14:00 am,22:00\n")
+
+
+def test_a_fleet_may_give_some_speeds_in_each_unit():
+    rules = scenario(fleet="id,speed_kmh,speed_mph\nA,30,\nB,,60\n").rules
+    assert rules.speed_factors == pytest.approx((0.5, 1.609344))
+
+
+def test_an_unlimited_capacity_is_not_a_blank():
+    rules = scenario(fleet="id,capacity\nA,unlimited\nB,\n", capacity=2).rules
+    assert rules.capacities == ((math.inf,), (2,))

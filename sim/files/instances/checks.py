@@ -29,8 +29,8 @@ class Column(NamedTuple):
         return column
 
     def refuse(self, wrong: Bools, problem: str) -> None:
-        if self.sheet and wrong.any():
-            raise self.sheet.error(int(wrong.argmax()), self.number, problem)
+        if self.sheet:
+            self.sheet.reject(wrong, self.number, problem)
 
 
 def read_value(file: InputFile, title: str, text: str, line: int) -> float:

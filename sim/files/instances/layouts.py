@@ -3,6 +3,7 @@
 import re
 
 from ..input_file import InputFile
+from ..lines import lines_of
 from ..tables import Dialect
 from .pickup_delivery import layout_of
 from .source import Source
@@ -51,7 +52,7 @@ def _read(file: InputFile, dialect: Dialect) -> Source:
 
 def _refuse_cordeau(file: InputFile, text: str) -> None:
     """This layout has nothing but numbers, and is told by how many a line has."""
-    rows = [words for line in text.split("\n", 50)[:50] if (words := line.split())]
+    rows = [line.words for line in lines_of(text, 50)]
     if len(rows) < 3 or re.search(r"[^-+.\d]", "".join(word for row in rows for word in row)):
         return
     if len(rows[0]) == 4 and len(rows[1]) == 2 and rows[0][0] in _CORDEAU:

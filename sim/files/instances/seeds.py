@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from ..input_file import InputFile
-from ..tables import read_sheet
+from ..tables import read_columns
 
 
 def read_seed(file: InputFile, instance: Path) -> int:
@@ -12,8 +12,7 @@ def read_seed(file: InputFile, instance: Path) -> int:
 
 
 def _seed(file: InputFile, instance: Path) -> int:
-    sheet = read_sheet(file, {"instance", "seed"}.__contains__)
-    names, seeds = sheet.need("instance"), sheet.need("seed")
+    sheet, (names, seeds) = read_columns(file, "instance", "seed")
     own = (instance.name, instance.stem)
     rows = [row for row, name in enumerate(sheet.texts(names)) if name in own]
     if not rows:

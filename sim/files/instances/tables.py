@@ -6,7 +6,6 @@ from dataclasses import replace
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import FieldError, suggestion
 from ..input_file import InputFile
 from ..tables import (
     AXES,
@@ -16,9 +15,11 @@ from ..tables import (
     Hint,
     Sheet,
     Stamp,
+    check_names,
     far_limit,
     lengths_km,
     listed,
+    read_axes,
     read_durations,
     read_times,
     time_kind,
@@ -66,9 +67,6 @@ def read_solomon(file: InputFile, text: str) -> Source:
                 raise file.error(f"{problem}, not {content.strip()[:60]!r}", line)
             capacity, awaited = read_capacity(file, words[1], line), "rows"
         elif rows or (numeric[0] and awaited == "rows") or sum(numeric) >= len(titles) - 2:
-            if len(words) != len(titles):
-                problem = f"a row needs {len(titles)} values ({', '.join(titles)})"
-                raise file.error(f"{problem}, but this has {len(words)}", line)
             rows.append(words)
             lines.append(line)
         elif words[-1].upper() == "CAPACITY":
@@ -89,20 +87,14 @@ def read_solomon(file: InputFile, text: str) -> Source:
 
 
 def read_table(file: InputFile, dialect: Dialect) -> Source:
-    for name, _ in dialect.columns:
-        if name not in _COLUMNS:
-            raise FieldError(
-                "columns", f"has no standard name {name}. {suggestion(name, _COLUMNS)}"
-            )
+    check_names(dialect, _COLUMNS)
     table = Columns(file, _COLUMNS, dialect)
     sheet, found = table.sheet, {name for name in _COLUMNS if table.find(name) is not None}
     if not found:
         layouts = f"Solomon's text, VRPLIB, or a table with the columns {', '.join(_TITLES)}"
-        raise file.error(
-            f"this is none of the layouts of an instance: {layouts}", sheet.header_line
-        )
-    if table.bad.count:
-        raise file.error(table.bad.summary())
+        problem = f"this is none of the layouts of an instance: {layouts}"
+        raise file.error(problem, sheet.header_line)
+    table.refuse_bad_rows()
     sheet.bad = None
     check_size(file, len(sheet), int(sheet.lines[-1]))
     capacity = None
@@ -119,21 +111,21 @@ def read_table(file: InputFile, dialect: Dialect) -> Source:
     numbers = {name: table.taken[own] for name, own in names.items()}
     if (number := table.use("release")) is not None:
         numbers["release"] = number
-    columns = _times(sheet, numbers, dialect) | (_degrees(sheet, numbers) if geographic else {})
-    for name in (name for name in numbers if name not in columns):
-        columns[name] = Column.read(sheet, numbers[name], signed=name in ("x", "y"))
-    matrix = None
+    columns, matrix, warnings = _times(sheet, numbers, dialect), None, []
     if geographic:
-        x, y = columns["x"].values, columns["y"].values
+        x, y, _ = read_axes(table, ["lon", "lat"])
+        columns |= {"x": Column(x), "y": Column(y)}
         matrix = lengths_km(x[:, None], y[:, None], x, y, geographic=True)
         sheet.note("distances are km along great circles, and scenario.speed is km per minute")
+        away = lengths_km(x, y, np.median(x, keepdims=True), np.median(y, keepdims=True), True)
+        if len(far := sheet.lines[away > far_limit(away, FAR_KM)]):
+            warnings.append(f"{listed(far)}: a place far from all the others")
+    for name in (name for name in numbers if name not in columns):
+        columns[name] = Column.read(sheet, numbers[name], signed=name in ("x", "y"))
     source = _source(sheet, table.use("id"), columns, capacity, matrix)
-    if ignored := [title for n, title in enumerate(sheet.titles) if n in table.unused]:
-        sheet.note(f"not used: {', '.join(ignored)}")
-    notes = (f"{note[0].upper()}{note[1:]}." for note in sheet.notes)
+    notes = (f"{note[0].upper()}{note[1:]}." for note in table.notes)
     table.warn_of_unused(_HINTS)
-    warnings = *_far_places(sheet, columns, geographic), *sheet.warnings
-    return replace(source, notes=(*source.notes, *notes), warnings=warnings)
+    return replace(source, notes=(*source.notes, *notes), warnings=(*warnings, *sheet.warnings))
 
 
 def _times(sheet: Sheet, numbers: dict[str, int], dialect: Dialect) -> dict[str, Column]:
@@ -151,23 +143,6 @@ def _times(sheet: Sheet, numbers: dict[str, int], dialect: Dialect) -> dict[str,
     columns["service"].refuse(values[-1] < 0, "but must be 0 or more")
     sheet.note("times are minutes from midnight")
     return columns
-
-
-def _degrees(sheet: Sheet, numbers: dict[str, int]) -> dict[str, Column]:
-    x, y = (Column(sheet.numbers(numbers[n], small=True), sheet, numbers[n]) for n in "xy")
-    for column, limit in ((x, 180), (y, 90)):
-        column.refuse(abs(column.values) > limit, f"but must be from -{limit} to {limit}")
-    y.refuse((x.values == 0) & (y.values == 0), "and the place is 0,0, which stands for none")
-    return {"x": x, "y": y}
-
-
-def _far_places(sheet: Sheet, columns: dict[str, Column], geographic: bool) -> tuple[str, ...]:
-    x, y = columns["x"].values, columns["y"].values
-    if not geographic:
-        return ()
-    away = lengths_km(x, y, np.median(x, keepdims=True), np.median(y, keepdims=True), geographic)
-    lines = sheet.lines[away > far_limit(away, FAR_KM)]
-    return (f"{listed(lines)}: a place far from all the others",) if len(lines) else ()
 
 
 def _source(

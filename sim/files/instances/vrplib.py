@@ -125,19 +125,15 @@ def _node_sheet(file: InputFile, key: str, section: _Entry, nodes: list[str]) ->
     known = set(nodes)
     for line, content in section.rows:
         words = content.split()
-        if len(words) != len(titles):
-            problem = f"a row of {key} needs {len(titles)} values ({', '.join(titles)})"
-            raise file.error(f"{problem}, but this has {len(words)}", line)
         if words[0] not in known:
             problem = f"by DIMENSION the nodes are {nodes[0]} to {nodes[-1]}"
             raise file.error(f"the node is {words[0][:60]!r}, but {problem}", line)
         if words[0] in found:
-            raise file.error(
-                f"node {words[0]} was given on line {found[words[0]][1]} already", line
-            )
+            problem = f"node {words[0]} was given on line {found[words[0]][1]} already"
+            raise file.error(problem, line)
         found[words[0]] = words, line
-    for node in (node for node in nodes if node not in found):
-        problem = f"{key} has {len(found)} rows and none for node {node}"
+    if lacking := [node for node in nodes if node not in found]:
+        problem = f"{key} has {len(found)} rows and none for node {lacking[0]}"
         raise file.error(f"{problem}, but DIMENSION is {len(nodes)}", section.line)
     rows, lines = zip(*(found[node] for node in nodes), strict=True)
     return Sheet.of_words(file, titles, rows, lines)
@@ -149,11 +145,11 @@ def _depot(file: InputFile, entries: dict[str, _Entry], nodes: list[str]) -> int
     if len(depots) > 1:
         problem = f"there are {len(depots)} depots, and several depots are not part of this model"
         raise file.error(problem, depots[1][0])
-    for line, word in depots:
-        if word not in nodes:
-            problem = f"the depot is {word[:60]!r}, but the nodes are {nodes[0]} to {nodes[-1]}"
-            raise file.error(problem, line)
-    return nodes.index(depots[0][1]) if depots else 0
+    line, word = depots[0] if depots else (0, nodes[0])
+    if word not in nodes:
+        problem = f"the depot is {word[:60]!r}, but the nodes are {nodes[0]} to {nodes[-1]}"
+        raise file.error(problem, line)
+    return nodes.index(word)
 
 
 def _distances(
@@ -169,9 +165,8 @@ def _distances(
         return _matrix(file, entries, size), ("Distances come from its matrix.",)
     needed = "EDGE_WEIGHT_SECTION" if kind == "EXPLICIT" else "NODE_COORD_SECTION"
     if needed not in entries:
-        raise file.error(
-            f"{needed} is missing, and {kind} needs it", stated.line if stated else None
-        )
+        line = stated.line if stated else None
+        raise file.error(f"{needed} is missing, and {kind} needs it", line)
     if kind in ("FLOOR_2D", "CEIL_2D"):
         return None, (f"scenario.rounding applies in place of its {kind}.",)
     return None, ()

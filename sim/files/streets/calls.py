@@ -6,8 +6,8 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ..input_file import InputFile
-from ..tables import read_sheet
-from .vienna import triples
+from ..lines import Line, numbers_of, refuse
+from ..tables import read_columns
 
 
 class CallFile(NamedTuple):
@@ -26,13 +26,14 @@ def read_calls(file: InputFile) -> CallFile:
     """A line for each call, in order of time."""
 
     def read() -> CallFile:
-        lines = file.text().rstrip().split("\n")
-        minutes, _, service = triples(file, lines, 1, "a minute, a node and minutes of service").T
+        texts = enumerate(file.text().rstrip().split("\n"), start=1)
+        lines = [Line(number, text.split()) for number, text in texts]
+        minutes, _, service = numbers_of(
+            file, lines, 3, "a minute, a node and minutes of service"
+        ).T
         wrong = (np.diff(minutes, prepend=0.0) < 0) | (service < 0)
-        if wrong.any():
-            problem = "times must be 0 or more, and the calls in order of time"
-            raise file.error(problem, int(wrong.argmax()) + 1)
-        return CallFile(minutes, [line.split()[1] for line in lines], service)
+        refuse(file, lines, wrong, "times must be 0 or more, and the calls in order of time")
+        return CallFile(minutes, [line.words[1] for line in lines], service)
 
     return file.parsed("calls", read)
 
@@ -41,11 +42,10 @@ def read_first_routes(file: InputFile) -> FirstRoutes:
     """A row for each stop. Those of one vehicle are in order of visit."""
 
     def read() -> FirstRoutes:
-        sheet = read_sheet(file, {"vehicle", "node"}.__contains__)
-        column, nodes = sheet.need("vehicle"), sheet.texts(sheet.need("node"))
+        sheet, (column, nodes) = read_columns(file, "vehicle", "node")
         numbers = sheet.numbers(column)
         wrong = (numbers < 1) | (numbers > 1e9) | (numbers % 1 != 0)
         sheet.reject(wrong, column, "but vehicles are numbered from 1")
-        return FirstRoutes(sheet.lines, numbers.astype(np.int64) - 1, nodes)
+        return FirstRoutes(sheet.lines, numbers.astype(np.int64) - 1, sheet.texts(nodes))
 
     return file.parsed("first routes", read)

@@ -4,17 +4,12 @@ import numpy as np
 
 from ...arrays import Floats, Ints
 from ..input_file import InputFile
-from ..tables import Columns, Dialect, lookup
-from ..trips import DISTANCES_KM, EDGES, MATRIX_HINTS, TIMES_MIN, Sites, find_drives, read_measure
+from ..tables import NO, YES, Columns, Dialect, lookup
+from ..trips import EDGES, MATRIX_HINTS, Sites, find_drives, read_measure, speed_warnings
 from .arcs import Arcs, Nodes
 
 _FORWARD, _BOTH, _BACKWARD, _UNKNOWN = 1, 0, -1, 2
-_DIRECTIONS = {
-    **dict.fromkeys(["", "true", "t", "yes", "y", "1"], _FORWARD),
-    **dict.fromkeys(["false", "f", "no", "n", "0"], _BOTH),
-    "-1": _BACKWARD,
-}
-_LEAST_KMH, _MOST_KMH = 2, 200
+_DIRECTIONS = dict.fromkeys(("", *YES), _FORWARD) | dict.fromkeys(NO, _BOTH) | {"-1": _BACKWARD}
 
 
 def read_edges(file: InputFile, sites: Sites | None, dialect: Dialect) -> tuple[Arcs, list[str]]:
@@ -35,22 +30,22 @@ def read_edges(file: InputFile, sites: Sites | None, dialect: Dialect) -> tuple[
         notes.append("it has no distances, so edges are taken as straight")
     if oneway is None:
         notes.append("it has no column oneway, so each edge runs one way")
-    if table.unused:
-        ignored = ", ".join(table.sheet.titles[column] for column in table.unused)
-        notes.append(f"columns ignored: {ignored[:200]}")
-    _, warnings = table.account(MATRIX_HINTS)
-    warnings += [f"{file.path}: {it}." for it in _unlikely_units(minutes, km, straight)]
+    warnings = table.account(MATRIX_HINTS)[1] + speed_warnings(file.path, minutes, km)
+    apart = (straight > 0) & (km > 0)
+    if apart.any() and (ratio := np.median(straight[apart] / km[apart])) > 2:
+        problem = f"the typical edge is {ratio:,.0f} times shorter than a straight line"
+        advice = "If x and y are metres, set scenario.distance_unit=m"
+        warnings.append(f"{file.path}: {problem}. {advice}.")
     forward, backward = directions != _BACKWARD, directions != _FORWARD
     pairs = (tails, heads), (heads, tails), (minutes, minutes), (km, km)
     columns = (np.concatenate([along[forward], against[backward]]) for along, against in pairs)
     tails, heads, minutes, km = columns
-    return Arcs(nodes, tails, heads, minutes, km, notes), warnings
+    return Arcs(nodes, tails, heads, minutes, km, table.notes), warnings
 
 
 def _measure(table: Columns, name: str) -> Floats:
-    column, scale = table.taken[name], (TIMES_MIN | DISTANCES_KM)[name]
-    values = read_measure(table.sheet, column, scale, name in TIMES_MIN)
-    table.sheet.reject(np.isnan(values), column, "but must be a number")
+    values = read_measure(table.sheet, table.taken[name], name)
+    table.sheet.reject(np.isnan(values), table.taken[name], "but must be a number")
     return values
 
 
@@ -77,19 +72,3 @@ def _directions(table: Columns, column: int | None) -> Ints:
     directions = lookup(table.sheet.text(column).str.to_lowercase(), _DIRECTIONS, _UNKNOWN)
     table.sheet.reject(directions == _UNKNOWN, column, "but must be true or false")
     return directions
-
-
-def _unlikely_units(minutes: Floats, km: Floats, straight: Floats) -> list[str]:
-    problems = []
-    if (driven := (minutes > 0) & (km > 0)).any():
-        speed = np.median(60 * km[driven] / minutes[driven])
-        if not _LEAST_KMH <= speed <= _MOST_KMH:
-            units = ", ".join(TIMES_MIN | DISTANCES_KM)
-            advice = f"If its units are others, name the columns as {units} in scenario.columns"
-            problems.append(f"the typical edge has a speed of {speed:,.2f} km/h. {advice}")
-    if (apart := (straight > 0) & (km > 0)).any():
-        ratio = np.median(straight[apart] / km[apart])
-        if ratio > 2:
-            problem = f"the typical edge is {ratio:,.0f} times shorter than a straight line"
-            problems.append(f"{problem}. If x and y are metres, set scenario.distance_unit=m")
-    return problems

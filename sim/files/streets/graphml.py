@@ -9,7 +9,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..input_file import InputFile
-from ..tables import counted
+from ..tables import YES, counted
 from .arcs import Arcs, Nodes
 from .speeds import NOT_FOR_CARS, Speeds, values_of
 
@@ -147,7 +147,7 @@ def _directions(file: InputFile, graph: _Element, edge: _Element) -> list[tuple[
     usual = "false" if graph.attributes.get("edgedefault") == "undirected" else "true"
     if edge.attributes.get("directed", usual) == "true":
         return [(source, target)]
-    if edge.data.get("oneway", "").lower() not in ("true", "yes", "1"):
+    if edge.data.get("oneway", "").lower() not in YES:
         return [(source, target), (target, source)]
     if not {"from", "to"} <= edge.data.keys():
         problem = "a one-way street in an undirected graph has no direction; save the directed one"

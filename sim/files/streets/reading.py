@@ -11,7 +11,7 @@ from ...errors import InputError
 from ...streets import MAX_NODES, Streets, index_streets, simple_graph
 from ..input_file import InputFile
 from ..tables import Dialect, counted
-from ..trips import Sites, StreetMap, check_names, read_sites
+from ..trips import Sites, StreetMap, check_standard_names, read_sites
 from .arcs import Arcs, Nodes
 from .edges import read_edges
 from .graphml import read_graphml
@@ -36,9 +36,10 @@ def read_streets(
     file: InputFile, sites: InputFile | None, dialect: Dialect, snap_m: float
 ) -> Sites:
     """The places that may be named, with the streets: those of `sites`, or else the nodes."""
-    check_names(dialect)
+    check_standard_names(dialect)
     # The keys that only a log has must not make a sweep carry the index twice.
-    dialect = dialect._replace(sheet=None, date_order=None, time_unit=None, time_zone=None)
+    dialect = dialect._replace(sheet=None, date_order=None, time_unit=None)
+    dialect = dialect._replace(time_zone=None, log_time_zone=None)
     key = "streets", sites and (sites.path, sites.digest), dialect
     network = file.parsed(key, lambda: _read(file, sites, dialect))
     whole = key, file.path, file.digest, snap_m
@@ -87,9 +88,8 @@ def _indexed(file: InputFile, arcs: Arcs, sites: Sites | None, warnings: list[st
 
     notes = [f"{counted(len(kept), 'node')} and {counted(len(graph.km), 'one-way arc')} are kept"]
     if dropped := count - len(kept):
-        notes.append(
-            f"{dropped:,} of {count:,} nodes are dropped, as they cannot be reached or left"
-        )
+        why = "as they cannot be reached or left"
+        notes.append(f"{dropped:,} of {count:,} nodes are dropped, {why}")
     if spare := len(arcs.km) - len(whole.km):
         notes.append(f"loops and the slower of parallel arcs are dropped ({spare:,})")
     if len(kept) < _USUAL_SHARE_KEPT * count:
@@ -101,10 +101,8 @@ def _indexed(file: InputFile, arcs: Arcs, sites: Sites | None, warnings: list[st
 
 def _named(file: InputFile, network: _Network, snap_m: float) -> Sites:
     names, points, geographic = network.nodes
-    lines = np.zeros(len(names), np.int64)
-    sites = network.sites or Sites(
-        file.path, lines, {"": names.tolist()}, points, geographic, [], []
-    )
+    nodes = replace(Sites.of_names(file.path, names.tolist()), points=points, geographic=geographic)
+    sites = network.sites or nodes
     site_nodes = np.full(len(sites.lines), -1)
     if network.sites_are_nodes:
         site_nodes[network.kept] = np.arange(len(network.kept))

@@ -7,6 +7,7 @@ import numpy as np
 
 from ...arrays import Floats
 from ..input_file import InputFile
+from ..lines import Line, lines_of, numbers_of, refuse
 from .arcs import Arcs, Nodes
 
 _METRES_A_MINUTE = 333
@@ -25,41 +26,25 @@ def read_places_beside(file: InputFile) -> InputFile:
 
 def read_arc_list(file: InputFile, places: InputFile | None) -> Arcs:
     """By default, the places are in the file beside it."""
-    arcs = _counted_rows(file, "from, to and metres")
+    arc_lines, arcs = _counted_rows(file, "from, to and metres")
     places = places or read_places_beside(file)
-    nodes = _counted_rows(places, "node, latitude and longitude in radians")
+    node_lines, nodes = _counted_rows(places, "node, latitude and longitude in radians")
     wrong = (nodes[:, 0] != np.arange(len(nodes))) | (abs(nodes[:, 1:]) > (np.pi / 2, np.pi)).any(1)
-    if wrong.any():
-        row = int(wrong.argmax())
-        raise places.error(f"it must be node {row} and its place, in radians", row + 2)
+    row = wrong.argmax() if wrong.any() else 0
+    refuse(places, node_lines, wrong, f"it must be node {row} and its place, in radians")
     wrong = ~np.isin(arcs[:, :2], nodes[:, 0]).all(axis=1) | (arcs[:, 2] < 0)
-    if wrong.any():
-        problem = f"it must have two nodes from 0 to {len(nodes) - 1}, and 0 metres or more"
-        raise file.error(problem, int(wrong.argmax()) + 2)
+    problem = f"it must have two nodes from 0 to {len(nodes) - 1}, and 0 metres or more"
+    refuse(file, arc_lines, wrong, problem)
     named = Nodes(np.arange(len(nodes)).astype(str), np.degrees(nodes[:, [2, 1]]), True)
     (tails, heads), metres = arcs[:, :2].T.astype(np.int64), arcs[:, 2]
     notes = [f"its nodes are in {places.path}", f"vehicles drive {_METRES_A_MINUTE} m a minute"]
     return Arcs(named, tails, heads, metres / _METRES_A_MINUTE, metres / 1000, notes)
 
 
-def triples(file: InputFile, lines: list[str], first_line: int, meaning: str) -> Floats:
-    """Lines of three numbers each."""
-    rows = np.full((len(lines), 3), np.nan)
-    for row, line in enumerate(lines):
-        try:
-            first, second, third = map(float, line.split())
-        except ValueError:
-            break
-        rows[row] = first, second, third
-    if (wrong := ~np.isfinite(rows).all(axis=1)).any():
-        row = int(wrong.argmax())
-        raise file.error(f"it is {lines[row][:60]!r}, but must be {meaning}", first_line + row)
-    return rows
-
-
-def _counted_rows(file: InputFile, meaning: str) -> Floats:
-    count, *lines = file.text().strip().split("\n")
-    if count.strip() != str(len(lines)):
+def _counted_rows(file: InputFile, meaning: str) -> tuple[list[Line], Floats]:
+    """The lines below the first, which must count them, and the three numbers of each."""
+    first, *lines = lines_of(file.text()) or [Line(1, [])]
+    if (count := " ".join(first.words)) != str(len(lines)):
         problem = f"it is {count[:60]!r}, but must count the lines that follow, {len(lines):,}"
-        raise file.error(problem, 1)
-    return triples(file, lines, 2, meaning)
+        raise file.error(problem, first.number)
+    return lines, numbers_of(file, lines, 3, meaning)

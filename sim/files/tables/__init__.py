@@ -11,11 +11,11 @@ from ...lazy_imports import on_demand
 
 if TYPE_CHECKING:
     from .bad_rows import BadRows, counted, listed, some
-    from .cells import as_text, column_key, lookup, text_array, title_words
+    from .cells import NO, YES, as_text, column_key, lookup, rough_numbers, text_array, title_words
     from .clock import Clock
-    from .columns import Columns, Hint
+    from .columns import Columns, Hint, check_names
     from .dialect import DAY_MIN, KM, DateOrder, Dialect, DistanceUnit, PointOrder, TimeUnit
-    from .formats import read_sheet
+    from .formats import read_columns
     from .places import (
         AXES,
         EARTH_RADIUS_KM,
@@ -38,6 +38,7 @@ if TYPE_CHECKING:
         holds_dates,
         mostly,
         time_kind,
+        warn_of_afternoons,
         within_days,
     )
     from .times import read_dates, read_durations, read_times

@@ -12,7 +12,9 @@ from numpy.typing import NDArray
 if TYPE_CHECKING:
     import polars as pl
 
-_STAND_INS = r"(?i)^(null|\(null\)|none|nil|nan|nat|<?n[/.]?a\.?>?|#.*|\\n|[-–—?.]+|unknown|)$"
+YES, NO = ("yes", "y", "true", "t", "1"), ("no", "n", "false", "f", "0")
+# An empty cell, and what databases, scripts and spreadsheets write for one.
+MISSING = r"(?i)^(null|\(null\)|none|nil|nan|nat|<?n[/.]?a\.?>?|#.*|\\n|[-–—?.]+|unknown|)$"
 _LONGEST_NAME = 200
 
 
@@ -58,9 +60,9 @@ def as_text(cells: "pl.Series") -> "pl.Series":
     return texts
 
 
-def is_missing(texts: "pl.Series") -> "pl.Series":
-    """Empty cells, and what databases, scripts and spreadsheets write for them."""
-    return texts.str.contains(_STAND_INS)
+def rough_numbers(texts: "pl.Series") -> "pl.Series":
+    """Numbers with either decimal mark, or null. They serve only to tell what a column holds."""
+    return texts.str.replace(",", ".").cast(float, strict=False)
 
 
 def spread(cells: "pl.Series", count: int = 1000) -> "pl.Series":

@@ -2,10 +2,10 @@
 
 import re
 import shlex
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from typing import NamedTuple
 
-from ...errors import InputError, suggestion
+from ...errors import FieldError, InputError, suggestion
 from ..input_file import InputFile
 from .cells import column_key, title_words
 from .dialect import Dialect
@@ -104,12 +104,16 @@ class Columns:
         if self.bad.count:
             raise self.sheet.file.error(self.bad.summary())
 
+    @property
+    def notes(self) -> list[str]:
+        """The sheet's notes, and one that lists the columns which were not read."""
+        ignored = ", ".join(self.sheet.titles[column] for column in self.unused)[:200]
+        return [*self.sheet.notes, f"columns ignored: {ignored}"] if ignored else self.sheet.notes
+
     def account(self, hints: Sequence[Hint]) -> tuple[list[str], list[str]]:
         """The notes and the warnings, as sentences that begin with the file's path."""
-        sheet = self.sheet
         self.warn_of_unused(hints)
-        ignored = ", ".join(sheet.titles[column] for column in self.unused)[:200]
-        notes = [*sheet.notes, f"columns ignored: {ignored}"] if ignored else sheet.notes
+        sheet, notes = self.sheet, self.notes
         warnings = [f"{sheet.file.path}, {warning}." for warning in sheet.warnings]
         return [f"{sheet.file.path}: {'; '.join(notes)}."] if notes else [], warnings
 
@@ -194,6 +198,14 @@ class Columns:
         else:
             problem += suggestion(title, titles)
         raise self.sheet.file.error(problem, self.sheet.header_line)
+
+
+def check_names(dialect: Dialect, known: Collection[str], stems: tuple[str, ...] = ()) -> None:
+    """Refuse a name in `scenario.columns` unless it is known or begins with one of the stems."""
+    for name, _ in dialect.columns:
+        if name not in known and not name.startswith(stems):
+            problem = f"maps standard names to your titles, and {name} is no standard name."
+            raise FieldError("columns", f"{problem} {suggestion(name, known)}")
 
 
 def _quoted(title: str | None) -> str:

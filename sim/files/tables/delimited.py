@@ -46,12 +46,17 @@ def read_delimited(file: InputFile, data: bytes, known: Known, count_bad_rows: b
         np.isin(sheet.lines, [start.row + 1 + row for row in unclosed]),
         lambda _: "a quotation mark is opened and not closed on this line",
     )
-    for column in reversed(range(width, width + _SPARE)):
-        count = f"{column + 1} or more" if column == width + _SPARE - 1 else column + 1
-        problem = f"the row has {count} values but the header has {width}"
-        problem += f"; quote values that contain {separator!r}"
+    counts = np.zeros(len(sheet), np.int64)  # of the rows that have too many values
+    for column in range(width, width + _SPARE):
         if sheet.cells(column).null_count() < len(sheet):
-            sheet.reject_rows((sheet.text(column) != "").to_numpy(), problem.format)
+            counts[(sheet.text(column) != "").to_numpy()] = column + 1
+
+    def describe(row: int) -> str:
+        count = f"{counts[row]} or more" if counts[row] == width + _SPARE else counts[row]
+        problem = f"the row has {count} values but the header has {width}"
+        return f"{problem}; quote values that contain {separator!r}"
+
+    sheet.reject_rows(counts > 0, describe)
     return sheet
 
 

@@ -6,6 +6,7 @@ import io
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
+from difflib import get_close_matches
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -16,7 +17,7 @@ from ...arrays import Floats
 from ...sources import PACKAGE
 from ..input_file import MAX_BYTES, InputFile
 from .bad_rows import BadRows
-from .cells import clean
+from .cells import clean, column_key
 from .delimited import read_delimited
 from .dialect import Dialect
 from .header import Known, check_rows, find_start
@@ -27,11 +28,11 @@ from .zones import offsets_at
 if TYPE_CHECKING:
     import polars as pl
 
-_UNSAID = Dialect()
+_DEFAULT_DIALECT = Dialect()
 
 
 def read_sheet(
-    file: InputFile, known: Known, dialect: Dialect = _UNSAID, count_bad_rows: bool = False
+    file: InputFile, known: Known, dialect: Dialect = _DEFAULT_DIALECT, count_bad_rows: bool = False
 ) -> Sheet:
     """A table whose header is the row with most titles whose `column_key` is `known`.
 
@@ -54,6 +55,24 @@ def read_sheet(
     if count_bad_rows and sheet.bad is None:
         sheet.bad = BadRows(sheet.lines)
     return sheet
+
+
+def read_columns(file: InputFile, *titles: str, optional: str = "") -> tuple[Sheet, list[int]]:
+    """Read a table whose titles are fixed. Return it with the column of each title."""
+    keys = {column_key(title) for title in (*titles, optional) if title}
+    sheet = read_sheet(file, keys.__contains__)
+    columns = []
+    for title in titles:
+        if (column := sheet.find(title)) is None:
+            problem = f"there is no column {title} among {', '.join(sheet.titles)[:200]}"
+            raise file.error(problem, sheet.header_line)
+        columns.append(column)
+    # To pass over a misspelt optional column would silently change the result.
+    for title in sheet.titles if optional and sheet.find(optional) is None else ():
+        if get_close_matches(title.casefold(), [optional], cutoff=0.7):
+            problem = f"{title} is not a known column. Did you mean {optional}?"
+            raise file.error(problem, sheet.header_line)
+    return sheet, columns
 
 
 def _read_parquet(file: InputFile, data: bytes) -> Sheet:

@@ -10,7 +10,7 @@ from ...arrays import Bools, Floats, Ints
 from ...errors import InputError
 from ..input_file import InputFile
 from .bad_rows import BadRows
-from .cells import as_text, column_key, is_missing, spread
+from .cells import MISSING, as_text, column_key, spread
 from .numbers import NUMBER, decimal_mark, parse_numbers
 
 if TYPE_CHECKING:
@@ -48,6 +48,10 @@ class Sheet:
         """Part of a text that has been split into words already."""
         import polars as pl
 
+        for words, line in zip(rows, lines, strict=True):
+            if len(words) != len(titles):
+                problem = f"a row needs {len(titles)} values ({', '.join(titles)})"
+                raise file.error(f"{problem}, but this has {len(words)}", line)
         columns = [pl.Series(words, dtype=pl.String) for words in zip(*rows, strict=True)]
         used = set(range(len(titles)))
         return Sheet(file, titles, lines[0], np.array(lines), columns.__getitem__, used=used)
@@ -66,22 +70,15 @@ class Sheet:
         if warning not in self.warnings:
             self.warnings.append(warning)
 
-    def find(self, *names: str) -> int | None:
-        """The column with the first of these titles that the sheet has. It counts as used."""
-        keys = [column_key(title) for title in self.titles]
-        for name in names:
-            if keys.count(key := column_key(name)) > 1:
-                raise self.file.error(f"two columns are called {name}", self.header_line)
-            if key in keys:
-                self.used.add(keys.index(key))
-                return keys.index(key)
-        return None
-
-    def need(self, *names: str) -> int:
-        if (column := self.find(*names)) is None:
-            problem = f"there is no column {names[0]} among {', '.join(self.titles)[:200]}"
-            raise self.file.error(problem, self.header_line)
-        return column
+    def find(self, title: str) -> int | None:
+        """The column with this title, if the sheet has one. It then counts as used."""
+        keys, key = [column_key(own) for own in self.titles], column_key(title)
+        if keys.count(key) > 1:
+            raise self.file.error(f"two columns are called {title}", self.header_line)
+        if key not in keys:
+            return None
+        self.used.add(keys.index(key))
+        return keys.index(key)
 
     def text(self, column: int) -> "pl.Series":
         if column not in self._texts:
@@ -94,7 +91,7 @@ class Sheet:
     def names(self, column: int) -> "pl.Series":
         """The text, with "" for a stand-in such as NULL."""
         texts = self.text(column)
-        return texts.set(is_missing(texts), "")
+        return texts.set(texts.str.contains(MISSING), "")
 
     def with_column(self, column: int, texts: "pl.Series") -> "Sheet":
         """A view with other text in one column. Bad rows, notes and warnings are shared."""
@@ -111,18 +108,18 @@ class Sheet:
         """The text of some cells that have a value, by which to tell what a column holds."""
         if column not in self._samples:
             texts = as_text(spread(self.cells(column)))
-            if is_missing(texts).all():
+            if texts.str.contains(MISSING).all():
                 texts = self.text(column)
-            self._samples[column] = spread(texts.filter(~is_missing(texts)))
+            self._samples[column] = spread(texts.filter(~texts.str.contains(MISSING)))
         return self._samples[column]
 
     def numbers(
         self, column: int, optional: bool = False, small: bool = False, unlimited: bool = False
     ) -> Floats:
-        """A column's finite numbers, and NaN for the rest, which are rejected.
+        """A column's numbers. Any other cell gives NaN, and its row is rejected.
 
-        If `optional`, a value may be missing. `small` numbers have no thousands. If
-        `unlimited`, an infinite value counts as missing.
+        If `optional`, a cell may be empty. `small` numbers have no separators for thousands. If
+        `unlimited`, words such as `inf` and `no limit` give infinity.
         """
         cells, mark = self.cells(column), None
         if not cells.dtype.is_numeric():
@@ -133,7 +130,8 @@ class Sheet:
             values[unread] = np.nan
             missing = self.missing(column, unread)
             if unlimited:
-                missing |= self.matches(column, unread, _UNLIMITED)
+                infinite = self.matches(column, unread, _UNLIMITED)
+                values[infinite], missing = np.inf, missing | infinite
             self.reject(missing & (not optional), column, "but must be a number")
             marked = self.matches(column, unread, NUMBER) & self.matches(column, unread, "[.,]")
             if mark is None and marked.any():
@@ -147,9 +145,7 @@ class Sheet:
 
     def missing(self, column: int, among: Bools) -> Bools:
         """Which of these rows are empty in the column, or hold a stand-in such as NULL."""
-        found = among.copy()
-        found[among] = is_missing(as_text(self.cells(column).filter(among))).to_numpy()
-        return found
+        return self.matches(column, among, MISSING)
 
     def matches(self, column: int, among: Bools, pattern: str) -> Bools:
         found = among.copy()

@@ -25,6 +25,7 @@ from .time_kinds import (
     mostly,
     time_kind,
     titled_unit,
+    warn_of_afternoons,
     without_colon,
 )
 from .zones import NAMED_ZONE, WINTER_NAMES, offsets_of_local, zone_of
@@ -105,6 +106,7 @@ class StampReader:
             texts = _with_colons(texts, pattern)
         if sample.str.contains(SPAN).any():
             sheet.note(f"of {sheet.titles[column]}, the {'end' if deadline else 'start'} is read")
+            warn_of_afternoons(sheet, column)
             texts = texts.str.replace(SPAN, "$2" if deadline else "$1")
         if mostly(sample, ZERO_DAY):
             texts = texts.str.replace(ZERO_DAY, "")

@@ -3,7 +3,7 @@
 import re
 from typing import TYPE_CHECKING, Literal
 
-from .cells import spread
+from .cells import rough_numbers, spread
 from .dialect import DAY_MIN, MINUTES, TimeUnit
 from .moments import CLOCK, DOTTED_MOMENT, NO_YEAR, YEAR_LAST, moment_of
 from .numbers import NUMBER
@@ -25,6 +25,8 @@ BARE_CLOCK = r"^(.*\d[-/.]\d+[-/.]\d+)[ T]([0-2]\d)([0-5]\d)$"
 WITH_H, HOUR_ALONE = r"^(\d\d?)h(\d\d)$", r"(?i)^(\d\d?) ?([ap]\.?m\.?)$"
 _HOUR = r"(\d\d?:\d\d(?: ?[ap]m)?|\d\d? ?[ap]m)"
 SPAN = rf"(?i)^{_HOUR}\s*(?:-|–|to)\s*{_HOUR}$"
+# A span that has "pm" only at its end, such as 2-10pm. The groups are its hours and minutes.
+_ONE_PM = r"(?i)^([1-9]\d?)(?:[:.](\d\d))?\s*(?:[-–—]|to)\s*(\d\d?)(?:[:.](\d\d))? ?p\.?m?\.?$"
 WITH_UNITS = (
     r"(?i)^(?:PT)?"
     + "".join(
@@ -93,9 +95,18 @@ def within_days(sheet: Sheet, column: int, unit: TimeUnit | None, days: int) -> 
     """Whether a column holds numbers that may count from each day's midnight."""
     if time_kind(sheet, column, unit) != "number":
         return False
-    values = sheet.text(column).str.replace(",", ".").cast(float, strict=False).drop_nulls()
+    values = rough_numbers(sheet.text(column)).drop_nulls()
     scale = MINUTES.get(unit or titled_unit(sheet, column) or "minutes", 1.0)
     return bool((values * scale <= days * DAY_MIN).all())
+
+
+def warn_of_afternoons(sheet: Sheet, column: int) -> None:
+    """Warn of a span such as 2-10pm, whose start may be meant as an afternoon too."""
+    parts = sheet.text(column).str.extract_groups(_ONE_PM).struct.unnest()
+    hour, minute, end_hour, end_minute = (it.cast(int, strict=False).fill_null(0) for it in parts)
+    if (unclear := 60 * hour + minute < 60 * (end_hour % 12) + end_minute).any():
+        problem = "whose start is read as a morning. Write am or pm after both times"
+        sheet.warn(column, problem, unclear.arg_true()[0])
 
 
 def mostly(texts: "pl.Series", pattern: str, share: float = 0.5) -> bool:

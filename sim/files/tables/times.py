@@ -13,14 +13,7 @@ from ...errors import FieldError, InputError
 from .cells import title_words
 from .clock import Clock
 from .dialect import DAY_MIN, MINUTES, DateOrder, Dialect, TimeUnit
-from .moments import (
-    DAY_US,
-    EPOCH,
-    NO_YEAR,
-    YEAR_LAST,
-    parse_clocks,
-    split_moments,
-)
+from .moments import DAY_US, EPOCH, NO_YEAR, YEAR_LAST, parse_clocks, split_moments
 from .sheet import Sheet
 from .stamps import (
     SPREADSHEET_1970,
@@ -40,7 +33,7 @@ from .time_kinds import (
     titled_unit,
     without_colon,
 )
-from .zones import HOUR_US, check_zone, offsets_at, offsets_of_local
+from .zones import HOUR_US, is_zone, offsets_at, offsets_of_local
 
 _LEAP_DAY = r"(?i)\b29\W*(feb|0?2\b)|(feb\w*|\b0?2)\W*29\b"
 _MOST_MINUTES = 1e11
@@ -104,7 +97,8 @@ class Times(NamedTuple):
 def read_times(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> Times:
     """The first of the stamps sets the scale. A cell that holds no time is rejected."""
     for key in ("time_zone", "log_time_zone"):
-        check_zone(key, getattr(dialect, key))
+        if (name := getattr(dialect, key)) is not None and not is_zone(name):
+            raise FieldError(key, f"must be a name like Europe/Berlin or UTC, not {name}")
     times = _read_times(sheet, stamps, dialect)
     zone = dialect.time_zone or dialect.log_time_zone
     if zone is None or (not times.dated and dialect.log_time_zone == zone):
@@ -115,9 +109,7 @@ def read_times(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> Times
 def read_dates(sheet: Sheet, column: int, dialect: Dialect) -> Floats:
     """Days from 1970. NaN is a missing date."""
     if not holds_dates(sheet, column) or mostly(sheet.sample(column), NO_YEAR):
-        raise sheet.error(
-            0, column, "but the column must hold dates with their year, as in 2021-01-04"
-        )
+        raise sheet.error(0, column, "but the column must hold dates with a year, as in 2021-01-04")
     orders = _orders(sheet, [Stamp(column)], dialect)
     days, *others = (
         StampReader(sheet, dialect._replace(time_unit=None), it).dates(column).local // DAY_US
@@ -269,12 +261,10 @@ def _numbers(sheet: Sheet, columns: list[int], given: TimeUnit | None) -> Times:
     scale = MINUTES[unit or "minutes"]
     unix, serial = 8e6 < typical * scale < 8e7, unit == "days" and 20_000 < typical < 80_000
     for column, own in zip(columns, values, strict=True):
-        if not (given or unix) and (titled := unit_of_title(sheet, column, own)) not in (
-            None,
-            unit,
-        ):
+        titled = None if given or unix else unit_of_title(sheet, column, own)
+        if titled and titled != unit:
             sheet.note(f"{sheet.titles[column]} is read as {titled}")
-            own *= MINUTES[str(titled)] / scale
+            own *= MINUTES[titled] / scale
         sheet.reject(huge := abs(own) > _MOST_MINUTES / scale, column, "which is too large")
         own[huge | ((own <= 0) & (unix or serial))] = math.nan
     since = " of a spreadsheet" if serial else " since 1970, in UTC" if unix else ""

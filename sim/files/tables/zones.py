@@ -5,7 +5,6 @@ import re
 import numpy as np
 
 from ...arrays import Floats
-from ...errors import FieldError
 
 HOUR_US = 3600e6
 
@@ -30,14 +29,14 @@ _ABBREVIATIONS = {
 _FIXED = re.compile(r"(?i)(?:UTC|GMT)? ?([+-])(\d\d?)(?::?([0-5]\d))?")
 
 
-def check_zone(key: str, zone: str | None) -> None:
+def is_zone(name: str) -> bool:
     import polars as pl
 
     try:
-        if zone is not None:
-            offsets_at(zone, np.zeros(1))
+        offsets_at(name, np.zeros(1))
     except pl.exceptions.PolarsError:
-        raise FieldError(key, f"must be a name like Europe/Berlin or UTC, not {zone}") from None
+        return False
+    return True
 
 
 def offsets_at(zone: str, utc: Floats) -> Floats:
@@ -75,11 +74,4 @@ def clock_changes(zone: str, first: float, last: float) -> list[tuple[float, flo
 
 def zone_of(name: str) -> str | None:
     """The zone that a name after a time stands for. None if it has several meanings, as IST has."""
-    import polars as pl
-
-    try:
-        if "/" in name:
-            offsets_at(name, np.zeros(1))
-    except pl.exceptions.PolarsError:
-        return None
-    return name if "/" in name else _ABBREVIATIONS.get(name)
+    return name if "/" in name and is_zone(name) else _ABBREVIATIONS.get(name)

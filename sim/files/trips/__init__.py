@@ -10,11 +10,11 @@ if TYPE_CHECKING:
     from .hints import MATRIX_HINTS
     from .kinds import kinds_of
     from .log import TripLog, read_trips
-    from .measures import find_drives, read_measure
+    from .measures import find_drives, read_measure, speed_warnings
     from .named_places import read_named_places
     from .schedule import Wanted
     from .sites import Sites, read_sites
     from .street_map import Snapped, StreetMap, how_far_moved
-    from .titles import DISTANCES_KM, EDGES, TIMES_MIN, check_names
+    from .titles import EDGES, check_standard_names
 else:
     __getattr__, __dir__ = on_demand(__name__)

@@ -1,11 +1,11 @@
 """Where a log's trips begin and end: at coordinates, at a point in one cell, or at a named site."""
 
+from difflib import get_close_matches
 from typing import NamedTuple
 
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints
-from ...errors import suggestion
 from ..tables import (
     AXES,
     Columns,
@@ -88,8 +88,9 @@ def _find_end(table: Columns, end: str, sites: Sites | None) -> list[str]:
 
 def _reject_unknown(sheet: Sheet, column: int, unknown: Bools, sites: Sites, title: str) -> None:
     def describe(row: int) -> str:
-        hint = suggestion(sheet.cell(row, column), sites.names[title])
-        hint = hint if hint.endswith("?") else f"It begins with {', '.join(sites.names[title][:3])}"
+        near = get_close_matches(sheet.cell(row, column), sites.names[title], n=1, cutoff=0.7)
+        first = ", ".join(sites.names[title][:3])
+        hint = f"Did you mean {near[0]}?" if near else f"It begins with {first}"
         return f"{sheet.describe(row, column)}, which is not in {sites.where(title)} ({hint})"
 
     sheet.reject(sheet.missing(column, unknown), column, "but must name a site")

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...arrays import Floats
 from ..input_file import InputFile
 from ..tables import DAY_MIN, KM, Clock, Columns, Dialect, Hint, Sheet, counted, listed
 from .duties import SHIFT, Duty, read_duties
@@ -172,7 +173,7 @@ def _bases(table: Columns, sites: Sites | None) -> tuple[list[Any], bool]:
 
 def _numbers(table: Columns) -> dict[str, list[float | None]]:
     """How many vehicles a row stands for, and their speed and capacities."""
-    sheet, found = table.sheet, {}
+    sheet, found = table.sheet, dict[str, Floats]()
     if (column := table.use("count")) is not None:
         counts = sheet.numbers(column)
         wrong = (counts < 0) | (counts % 1 != 0) | (np.nancumsum(counts) > _MOST_ALIKE)
@@ -184,7 +185,8 @@ def _numbers(table: Columns) -> dict[str, list[float | None]]:
             sheet.reject(speeds <= 0, column, "but must be greater than 0")
             if name == "speed_factor":
                 sheet.reject(speeds > 10, column, "but must be a factor, such as 0.8")
-            found[name.replace("mph", "kmh")] = speeds
+            own = name.replace("mph", "kmh")  # a file may give some speeds in each unit
+            found[own] = np.where(np.isnan(speeds), found.get(own, np.nan), speeds)
     for name in table.dimensions("capacity"):
         if (column := table.use(name)) is not None:
             found[name] = sheet.numbers(column, optional=True, unlimited=True)

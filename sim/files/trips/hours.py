@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from ...arrays import Bools, Floats
-from ..tables import DAY_MIN, ZERO_DAY, Columns, Sheet
+from ..tables import DAY_MIN, ZERO_DAY, Columns, Sheet, warn_of_afternoons
 
 _TIME = r"(\d{1,2})(?:[:.h]?([0-5]\d)(?::([0-5]\d)(?:\.0+)?)?)?\s*(?:([ap])\.?m?\.?|h|hrs|uhr)?"
 _SPAN = rf"(?i)^\s*({_TIME})\s*(?:[-–—]|to|bis)\s*({_TIME})$"
@@ -56,6 +56,7 @@ def read_hours(table: Columns, columns: list[int], skip: Bools | None = None) ->
     if len(columns) == 1:
         wrong = (texts[0] != "") & ~texts[0].str.contains(_SPAN)
         sheet.reject(wrong.to_numpy(), columns[0], "but must be two times, such as 06:00-14:00")
+        warn_of_afternoons(sheet, columns[0])
         texts = [texts[0].str.extract(_SPAN, group).fill_null("") for group in (1, 6)]
     cells = [own.to_list() for own in texts]
     distinct = {text for own in cells for text in own if text}
@@ -84,9 +85,8 @@ def read_hours(table: Columns, columns: list[int], skip: Bools | None = None) ->
 
 def _numbers(texts: set[str]) -> dict[str, float] | None:
     """Each text's minutes. Plain numbers take the one unit that puts all on quarters of an hour."""
-    if not all(re.match(_NUMBER, text) for text in texts):
-        return {text: _time_of_day(text) for text in texts}
-    if any(re.fullmatch(r"0\d\.?\d\d", text) for text in texts):
+    padded = any(re.fullmatch(r"0\d\.?\d\d", text) for text in texts)  # such as 0600
+    if padded or not all(re.match(_NUMBER, text) for text in texts):
         return {text: _time_of_day(text) for text in texts}
     values = np.array([float(text.replace(",", ".")) for text in texts])
     most, (hours, minutes) = values.max(initial=0), np.divmod(values, 100)
@@ -106,7 +106,7 @@ def _numbers(texts: set[str]) -> dict[str, float] | None:
 def _time_of_day(text: str) -> float:
     """Beside other times of day, a number alone is an hour."""
     match = re.fullmatch(_TIME, text.lower())
-    if match is None:
+    if match is None or (match[4] == "a" and int(match[1]) > 12):
         return np.nan
     hours = int(match[1])
     if match[4]:

@@ -16,11 +16,9 @@ def read_kinds(table: Columns, *names: str) -> "pl.Series | None":
     """Each row's text, from those of these columns that the table has."""
     columns = [column for name in names if (column := table.use(name)) is not None]
     texts = [table.sheet.names(column) for column in columns]
-    return (
-        (texts[0] + "+" + texts[1]).str.strip_chars("+")
-        if len(texts) > 1
-        else next(iter(texts), None)
-    )
+    if len(texts) > 1:
+        return (texts[0] + "+" + texts[1]).str.strip_chars("+")
+    return texts[0] if texts else None
 
 
 def kinds_of(text: str) -> tuple[str, ...]:

@@ -20,6 +20,7 @@ from ..tables import (
     has_units,
     lookup,
     mostly,
+    rough_numbers,
     text_array,
 )
 from .ends import find_ends, read_ends
@@ -96,12 +97,7 @@ class TripLog:
         return rows
 
 
-def read_trips(
-    file: InputFile,
-    places: Sites | None,
-    dialect: Dialect,
-    wanted: Wanted,
-) -> TripLog:
+def read_trips(file: InputFile, places: Sites | None, dialect: Dialect, wanted: Wanted) -> TripLog:
     key = "trips", places and places.key, dialect, wanted
     return file.parsed(key, lambda: _read(Columns(file, LOG, dialect), places, wanted))
 
@@ -162,13 +158,10 @@ def _find_duration(table: Columns, name: str) -> None:
         return
     if name not in table.chosen and column_key(sheet.titles[column]).endswith(("time", "tion")):
         texts = sheet.sample(column)
-        numbers = texts.str.replace(",", ".").cast(float, strict=False).to_numpy()
+        numbers = rough_numbers(texts).to_numpy()
         typical = np.median(numbers[numbers > 0]) if (numbers > 0).any() else 0
-        if not (
-            2 < typical < 60
-            or has_units(sheet, column)
-            or mostly(texts, r"^0$|^0?[0-2]:\d\d(:\d\d)?$", 0.9)
-        ):
+        short_times = mostly(texts, r"^0$|^0?[0-2]:\d\d(:\d\d)?$", 0.9)
+        if not (2 < typical < 60 or short_times or has_units(sheet, column)):
             advice = f"{table.proposal({name: column})} for minutes, or {seconds} for seconds"
             sheet.warn(column, f"which is not used, as its unit is not clear. Set {advice}")
             return

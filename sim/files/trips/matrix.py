@@ -10,13 +10,12 @@ from ...errors import InputError
 from ..input_file import InputFile
 from ..tables import FAR_KM, Columns, Dialect, lengths_km, listed, lookup
 from .hints import MATRIX_HINTS
-from .measures import find_drives, read_measure, without_rounding_errors
+from .measures import find_drives, read_measure, speed_warnings, without_rounding_errors
 from .replies import read_reply
 from .sites import Drives, Sites, plain_name
 from .square import MAX_SITES, read_square
-from .titles import DISTANCES_KM, MATRIX, TIMES_MIN
+from .titles import MATRIX
 
-_LEAST_KMH, _MOST_KMH = 2, 200
 _JSON = re.compile(rb"\s*(\{|\[\s*\{)")
 # Numbers between spaces, as NumPy saves them, or in nested lists.
 _SPACED = re.compile(rb"\s*[-+.\deinfa]+( +[-+.\deinfa]+)+ *\n")
@@ -38,13 +37,9 @@ def read_matrix(file: InputFile, sites: Sites | None, dialect: Dialect) -> Sites
     square = read_square(table, None if sites is None else len(sites.lines))
     names, minutes, km = (*square, None) if square else _long(table)
     table.refuse_bad_rows()
-    found = _bare(names, Drives(file.path, minutes, km), *table.account(MATRIX_HINTS))
+    drives, (notes, warnings) = Drives(file.path, minutes, km), table.account(MATRIX_HINTS)
+    found = replace(Sites.of_names(file.path, names), drives=drives, notes=notes, warnings=warnings)
     return _with_speed_checked(found if sites is None else _with_sites(found, sites))
-
-
-def _bare(names: list[str], drives: Drives, notes: list[str], warnings: list[str]) -> Sites:
-    lines, points = np.zeros(len(names), np.int64), np.full((len(names), 2), np.nan)
-    return Sites(drives.path, lines, {"": names}, points, False, notes, warnings, drives)
 
 
 def _with_sites(found: Sites, sites: Sites) -> Sites:
@@ -86,7 +81,7 @@ def _from_reply(file: InputFile, text: str, sites: Sites | None) -> Sites:
     drives = drives._replace(minutes=without_rounding_errors(drives.minutes), km=km)
     if sites is None:
         note += "; its sites are numbered from 0, as no scenario.sites names them"
-        sites = _bare([str(row) for row in range(len(drives.minutes))], drives, [], [])
+        sites = Sites.of_names(file.path, [str(row) for row in range(len(drives.minutes))])
     elif len(sites.lines) != len(drives.minutes):
         raise _other_count(file.path, len(drives.minutes), sites)
     sites = replace(sites, drives=drives, notes=[f"{file.path}: {note}.", *sites.notes])
@@ -111,14 +106,7 @@ def _with_speed_checked(sites: Sites) -> Sites:
     if km is None:
         x, y = sites.points.T
         km = lengths_km(x[:, None], y[:, None], x, y, sites.geographic)
-    if not (driven := (minutes > 0) & (km > 0)).any():
-        return sites
-    if _LEAST_KMH <= (speed := np.median(60 * km[driven] / minutes[driven])) <= _MOST_KMH:
-        return sites
-    units = ", ".join(TIMES_MIN | DISTANCES_KM)
-    advice = f"If its units are others, name the columns as {units} in scenario.columns"
-    warning = f"{path}: the typical drive has a speed of {speed:,.2f} km/h. {advice}."
-    return replace(sites, warnings=[*sites.warnings, warning])
+    return replace(sites, warnings=sites.warnings + speed_warnings(path, minutes, km))
 
 
 def _long(table: Columns) -> tuple[list[str], Floats, Floats | None]:
@@ -134,8 +122,8 @@ def _long(table: Columns) -> tuple[list[str], Floats, Floats | None]:
     kept, merged = np.unique(_usual_spellings(spellings, sources, targets), return_inverse=True)
     pairs = merged[sources], merged[targets]
 
-    def spread(name: str, scale: float) -> Floats:
-        values = read_measure(sheet, table.taken[name], scale, name in TIMES_MIN)
+    def spread(name: str) -> Floats:
+        values = read_measure(sheet, table.taken[name], name)
         square = np.full((len(kept), len(kept)), np.nan)
         given = ~np.isnan(values)
         square[pairs[0][given], pairs[1][given]] = values[given]
@@ -143,8 +131,8 @@ def _long(table: Columns) -> tuple[list[str], Floats, Floats | None]:
         sheet.reject(differs, table.taken[name], "but another row gives this pair another value")
         return square
 
-    km = spread(distance, DISTANCES_KM[distance]) if distance else None
-    return [spellings[number] for number in kept], spread(time, TIMES_MIN[time]), km
+    km = spread(distance) if distance else None
+    return [spellings[number] for number in kept], spread(time), km
 
 
 def _usual_spellings(names: list[str], sources: Ints, targets: Ints) -> Ints:
@@ -157,8 +145,7 @@ def _usual_spellings(names: list[str], sources: Ints, targets: Ints) -> Ints:
         counts = np.bincount(np.append(sources, targets))
         for group in groups.values():
             usual[group] = group[counts[group].argmax()]
-        apart = np.isin(
-            usual, usual[sources[(usual[sources] == usual[targets]) & (sources != targets)]]
-        )
+        driven_between = (usual[sources] == usual[targets]) & (sources != targets)
+        apart = np.isin(usual, usual[sources[driven_between]])
         usual[apart] = np.flatnonzero(apart)
     return usual

@@ -17,7 +17,8 @@ _ENDS = {
     "to": r"\b(to|nach|end|ziel|dest\w*|target|dst)\b",
 }
 _METRIC = "distance_km", "distance_m"
-_USUAL_KMH = 8, 130
+_USUAL_KMH = 8, 130  # units are proposed only if they give such a speed
+_LEAST_KMH, _MOST_KMH = 2, 200  # other speeds draw a warning
 _NO_ROUTE = 1e12  # and more, such as the largest number that a program has
 
 
@@ -32,9 +33,12 @@ def find_drives(table: Columns) -> tuple[str, str | None]:
     return time, distance
 
 
-def read_measure(sheet: Sheet, column: int, scale: float, time: bool) -> Floats:
-    """Minutes or km. NaN is no route, for which a file may also have `inf` or -1."""
-    sample = sheet.sample(column)
+def read_measure(sheet: Sheet, column: int, name: str) -> Floats:
+    """The minutes or km in a column whose standard name, such as `time_s`, gives their unit.
+
+    NaN stands for no route, for which a file may have an empty cell, `inf` or -1.
+    """
+    sample, time, scale = sheet.sample(column), name in TIMES_MIN, (TIMES_MIN | DISTANCES_KM)[name]
     worded = time and has_units(sheet, column) and not mostly(sample, r"^[\d.,]+ ?m$")  # metres
     if worded or (time and sample.str.contains(":", literal=True).any()):
         return read_durations(sheet, column)
@@ -46,6 +50,17 @@ def read_measure(sheet: Sheet, column: int, scale: float, time: bool) -> Floats:
     values = without_rounding_errors(values * scale)
     sheet.reject(values < 0, column, "but must be 0 or more")
     return values
+
+
+def speed_warnings(path: str, minutes: Floats, km: Floats) -> list[str]:
+    """A warning if the typical drive has a speed that no vehicle has."""
+    if not (driven := (minutes > 0) & (km > 0)).any():
+        return []
+    if _LEAST_KMH <= (speed := np.median(60 * km[driven] / minutes[driven])) <= _MOST_KMH:
+        return []
+    units = ", ".join(TIMES_MIN | DISTANCES_KM)
+    advice = f"If it has other units, name the columns as {units} in scenario.columns"
+    return [f"{path}: the typical drive has a speed of {speed:,.2f} km/h. {advice}."]
 
 
 def without_rounding_errors(values: Floats) -> Floats:
@@ -72,10 +87,8 @@ def _likely_units(sheet: Sheet, times: int, lengths: int) -> list[dict[str, int]
     time, length = (sheet.numbers(column, optional=True) for column in (times, lengths))
     if not (driven := (time > 0) & (length > 0)).any():
         return []
-    speed, miles = (
-        60 * np.median(length[driven] / time[driven]),
-        "mile" in sheet.titles[lengths].lower(),
-    )
+    speed = 60 * np.median(length[driven] / time[driven])
+    miles = "mile" in sheet.titles[lengths].lower()
     time_names = TIMES_MIN if np.median(time[driven]) < 24 else ["time_min", "time_s"]
     return [
         {first: times, second: lengths}

@@ -6,14 +6,14 @@ from ..input_file import InputFile
 from ..tables import Dialect
 from .matrix import read_matrix
 from .sites import Sites, read_sites
-from .titles import check_names
+from .titles import check_standard_names
 
 
 def read_named_places(
     sites: InputFile | None, matrix: InputFile | None, dialect: Dialect
 ) -> Sites | None:
     """From a sites file, a matrix or both. In a workbook, each is on the sheet with its titles."""
-    check_names(dialect)
+    check_standard_names(dialect)
     dialect = dialect._replace(sheet=None)
 
     def read() -> Sites | None:

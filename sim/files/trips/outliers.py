@@ -103,9 +103,8 @@ def _places(ends: Ends, some: Ints) -> dict[str, Bools]:
     found = {problem: swapped, "a place far from all the others": far}
     if ends.geographic:
         for axis, name in enumerate(("longitude", "latitude")):
-            found[f"a {name} that seems to have the wrong sign"] = _lost_sign(
-                ends.routes, axis, some
-            )
+            problem = f"a {name} that seems to have the wrong sign"
+            found[problem] = _lost_sign(ends.routes, axis, some)
     return found
 
 
@@ -116,8 +115,7 @@ def _lost_sign(routes: list[Floats], axis: int, some: Ints) -> Bools:
         x, y, to_x, to_y = (own[some] for own in routes)
         usual = max(float(np.median(lengths_km(x, y, to_x, to_y, True))), FAR_KM)
         x, y, to_x, to_y = (own[wrong] for own in routes)
-        mended = (
-            lengths_km(x, -y, to_x, to_y, True) if axis else lengths_km(-x, y, to_x, to_y, True)
-        )
+        changed = (x, -y) if axis else (-x, y)
+        mended = lengths_km(*changed, to_x, to_y, True)
         wrong[wrong] = lengths_km(x, y, to_x, to_y, True) > 10 * np.maximum(mended, usual)
     return wrong

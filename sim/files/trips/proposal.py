@@ -3,7 +3,7 @@
 import re
 
 from ...errors import InputError
-from ..tables import Columns, holds_points, time_kind, title_words
+from ..tables import Columns, holds_points, rough_numbers, time_kind, title_words
 from .ends import naming_columns
 from .sites import Sites
 from .titles import ENDS
@@ -72,7 +72,7 @@ def _two_ends(table: Columns, pattern: str, limit: float) -> list[int]:
     """The origin's and the destination's column of one axis, if just two have such a title."""
     sheet, columns = table.sheet, []
     for column in table.titled(pattern):
-        values = sheet.sample(column).str.replace(",", ".").cast(float, strict=False)
+        values = rough_numbers(sheet.sample(column))
         if 2 * (values.abs() <= limit).sum() > len(values):
             columns.append(column)
 

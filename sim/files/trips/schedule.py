@@ -20,6 +20,7 @@ from ..tables import (
     mostly,
     read_durations,
     read_times,
+    rough_numbers,
     time_kind,
     within_days,
 )
@@ -141,7 +142,7 @@ def _warn_if_undated(table: Columns, first: int) -> None:
 
 def _start_anew(table: Columns, times: int, dates: int) -> bool:
     """Whether numbers start anew on each date, and do not run on from one to the next."""
-    numbers = table.sheet.text(times).str.replace(",", ".").cast(float, strict=False)
+    numbers = rough_numbers(table.sheet.text(times))
     days = table.sheet.text(dates).gather(numbers.arg_sort())
     return len(days.rle()) > 2 * days.n_unique()
 

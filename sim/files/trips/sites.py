@@ -41,9 +41,7 @@ class Drives(NamedTuple):
     minutes: Floats
     km: Floats | None
     moved_m: Floats | None = None  # how far a service moved each site to reach a road
-    estimated: Bools | None = (
-        None  # the pairs for which it found no route, and took a straight line
-    )
+    estimated: Bools | None = None  # the pairs for which the service took a straight line
 
 
 @dataclass(frozen=True)
@@ -61,6 +59,12 @@ class Sites:
     streets: StreetMap | None = None
     key: Hashable = None  # differs between readings that may differ
     hours: Floats | None = None  # rows of when each opens and closes; NaN where it is always open
+
+    @staticmethod
+    def of_names(path: str, names: list[str]) -> "Sites":
+        """Sites that come from no sites file, and have no places."""
+        lines, points = np.zeros(len(names), np.int64), np.full((len(names), 2), np.nan)
+        return Sites(path, lines, {"": names}, points, False, [], [])
 
     def where(self, title: str) -> str:
         return f"column {title} of {self.path}" if title else self.path

@@ -45,7 +45,7 @@ def read_square(table: Columns, count: int | None) -> tuple[list[str], Floats] |
         sheet.warnings.append(f"line {sheet.header_line}: the corner is {square.corner}, {problem}")
     unit = _unit(table, square.corner)
     sheet.note(f"a square table, from row to column, is read as {unit} (see its corner's title)")
-    values = read_measure(_stacked(sheet, square), 0, TIMES_MIN[unit], time=True)
+    values = read_measure(_stacked(sheet, square), 0, unit)
     names = sorted({*square.sources, *square.targets})
     minutes = np.full((len(names), len(names)), np.nan)
     places = np.ix_(np.searchsorted(names, square.sources), np.searchsorted(names, square.targets))
@@ -120,9 +120,8 @@ def _unit(table: Columns, corner: str) -> str:
         if _LIKE_TIME.search(text) or not _LIKE_DISTANCE.search(text):
             continue
         if number < 2:
-            raise sheet.file.error(
-                "a square table must hold times; for both, give a row to each pair"
-            )
+            advice = "to give distances too, write a row for each pair"
+            raise sheet.file.error(f"a square table must hold times; {advice}")
         advice = "If they are, write minutes in its corner or set 'scenario.columns={time_min:1}'"
         sheet.warnings.append(f"by its name, may hold distances, but is read as minutes. {advice}")
     return "time_min"

@@ -5,8 +5,7 @@ The better title comes first. Letter case, spaces and punctuation do not count.
 
 from itertools import product
 
-from ...errors import FieldError, suggestion
-from ..tables import AXES, KM, Dialect
+from ..tables import AXES, KM, Dialect, check_names
 
 Titles = dict[str, tuple[str, ...]]
 
@@ -17,15 +16,7 @@ ENDS = {
 _PLACE = "_ location station centroid site loc point"
 _NAME = "_ id site site_id location_id station_id location name code station station_name"
 _POINT = "point pos position coordinates coords geom geometry wkt latlon latlng centroid_location"
-_KIND: tuple[str, ...] = (
-    "kind",
-    "vehicle_kind",
-    "vehicle_type",
-    "truck_type",
-    "equipment",
-    "equipment_type",
-)
-_KIND += "trailer_type", "body_type"
+_KIND = "kind vehicle_kind vehicle_type truck_type equipment equipment_type trailer_type body_type"
 _SKILLS = "skills", "skill", "required_skills", "capabilities"
 _WHEN = "time at datetime date_time timestamp ts on utc local time_utc at_utc time_local"
 
@@ -99,7 +90,7 @@ LOG: Titles = {
     **dict.fromkeys(("handling_s", "load_s", "unload_s"), ()),  # for titles that give no unit
     "load_min": _durations("load loading pickup_service"),
     "unload_min": _durations("unload unloading delivery_service dropoff_service"),
-    "kind": _KIND,
+    "kind": _joined(_KIND),
     "skills": _SKILLS,
     **{end: (*_joined(words, _NAME), *_joined(words, _POINT)) for end, words in ENDS.items()},
     **{
@@ -171,15 +162,11 @@ FLEET: Titles = {
     "speed_kmh": _joined("_ avg average", "speed", "kmh kph kmph"),
     "speed_mph": _joined("_ avg average", "speed_mph"),
     "speed_factor": ("speed_factor",),
-    "vehicle_kind": (*_KIND, "type"),
+    "vehicle_kind": _joined(f"{_KIND} type"),
     "vehicle_skills": _SKILLS,
     "count": _joined("count vehicle_count num_vehicles num_available"),
 }
 
 
-def check_names(dialect: Dialect) -> None:
-    known = LOG | SITES | EDGES | FLEET | {"size": (), "capacity": ()}
-    for name, _ in dialect.columns:
-        if name not in known and not name.startswith(("size_", "capacity_")):
-            problem = f"maps standard names to your titles, and {name} is no standard name."
-            raise FieldError("columns", f"{problem} {suggestion(name, known)}")
+def check_standard_names(dialect: Dialect) -> None:
+    check_names(dialect, [*LOG, *SITES, *EDGES, *FLEET, "size", "capacity"], ("size_", "capacity_"))

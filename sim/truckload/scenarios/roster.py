@@ -61,7 +61,7 @@ class Roster:
         for name in sorted(self.capacities(None).keys() - set(needs.dimensions)):
             if name:
                 problems.append(f"capacity_{name} is not used, as the trips have no size_{name}")
-            elif (self.column("capacity") >= _LIKE_A_WEIGHT).any():
+            elif (np.nan_to_num(self.column("capacity"), posinf=0) >= _LIKE_A_WEIGHT).any():
                 problem = "the trips have no size, so capacity counts loads that share a vehicle"
                 problems.append(f"{problem}. For full loads, set 'scenario.ignore=[capacity]'")
         return self.warnings + [f"{self.path}: {problem}." for problem in problems]
