@@ -1,4 +1,4 @@
-"""Every reader of a user's file: tables, trip logs, networks and routing instances."""
+"""The readers of a user's files: tables, trip logs, networks and routing instances."""
 
 from typing import TYPE_CHECKING
 

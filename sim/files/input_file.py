@@ -1,4 +1,4 @@
-"""Input files: read and parsed once by the driver, and carried to the workers."""
+"""An input file is read and parsed once by the driver, and then sent to the workers."""
 
 import codecs
 import gzip
@@ -40,7 +40,7 @@ _UNPACKING_ERRORS = OSError, EOFError, ValueError, RuntimeError, zlib.error, zip
 
 @dataclass(frozen=True)
 class InputFile:
-    """A file's content. A config field of this type is set with a path."""
+    """The content of an input file. A user sets a key of this type with the file's path."""
 
     path: str
     digest: str
@@ -62,9 +62,9 @@ class InputFile:
         return cls(str(path), digest, data, _results_of(str(path), digest))
 
     def parsed(self, key: Hashable, parse: Callable[[], _Result]) -> _Result:
-        """What `parse` gives, worked out once for each key. It travels with the file to workers.
+        """Call `parse` once for each key, and keep its result for the driver and the workers.
 
-        The key names the reader and each option that bears on its result.
+        The key must name the reader and every option that changes its result.
         """
         if key not in self._results:
             self._results[key] = parse()
@@ -78,7 +78,7 @@ class InputFile:
             self._warned.add(message)
 
     def unpacked(self) -> tuple[bytes, Format]:
-        """The content, out of its gzip or of a zip archive with one file, and its format."""
+        """The content and its format. A gzip file or a zip archive of one file is unpacked."""
         data: bytes | None = self.data
         try:
             if self.data.startswith(_GZIP):
@@ -103,7 +103,7 @@ class InputFile:
         return self.as_utf8(data, encoding).decode()
 
     def as_utf8(self, data: bytes, encoding: str | None = None) -> bytes:
-        """Unpacked text, as `text` reads it, in UTF-8."""
+        """Convert unpacked text to UTF-8 with Unix line ends, by the rules of `text`."""
         chosen = encoding or _marked_encoding(data)
         try:
             if chosen or not data.isascii():
@@ -125,7 +125,7 @@ class InputFile:
         return InputError(f"{where}: {problem}")
 
     def __getstate__(self) -> dict[str, Any]:
-        # Left to Ray, the arrays would arrive read-only, which kernels take for another type.
+        # Ray would deliver the arrays read-only, and numba would compile its kernels again.
         return vars(self) | {"_results": pickle.dumps(self._results, protocol=4)}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
@@ -134,12 +134,12 @@ class InputFile:
 
 @lru_cache(maxsize=8)
 def _results_of(path: str, digest: str) -> dict[Hashable, Any]:
-    """Readings of an unchanged file share what has been parsed from it."""
+    """A cache of what was parsed, which all readings of an unchanged file share."""
     return {}
 
 
 def _at_most(stream: IO[bytes] | gzip.GzipFile, limit: int, expected: int = 0) -> bytes | None:
-    """All that is in a stream, or None if that is more than the limit."""
+    """Read a whole stream. Return None if it holds more bytes than the limit."""
     parts, size = [], 0
     while size <= limit and (part := stream.read(max(expected - size, 2**20))):
         parts.append(part)
@@ -148,7 +148,7 @@ def _at_most(stream: IO[bytes] | gzip.GzipFile, limit: int, expected: int = 0) -
 
 
 def _unzipped(data: bytes) -> bytes | None:
-    """A workbook as it is, or an archive's one file. None if it unpacks to more than the limit."""
+    """The only file of an archive, or a workbook unchanged. None if it is over the limit."""
     archive = zipfile.ZipFile(io.BytesIO(data))
     if sum(member.file_size for member in archive.infolist()) > MAX_BYTES:
         return None

@@ -1,4 +1,4 @@
-"""A road network and its flows, read from three sheets."""
+"""Reads a network of terminals from three tables: its sites, its roads and its flows."""
 
 from dataclasses import dataclass
 
@@ -16,12 +16,12 @@ _KINDS = ("terminal", "parking", "crossing")
 
 @dataclass(frozen=True)
 class Network:
-    """The sites are numbered: first the terminals, then the parking, then the crossings."""
+    """A network whose sites are in this order: the terminals, the parking, the crossings."""
 
     names: tuple[str, ...]
     areas: tuple[str, ...]  # of the terminals
     coordinates: Floats
-    lengths: Floats  # by source and target: of the direct road, or infinite
+    lengths: Floats  # of the direct road from each site to each other; infinite if there is none
     distances: Floats  # along the shortest path
     next_places: Ints  # the first site that the shortest path leads to
 
@@ -32,7 +32,7 @@ class Network:
 
 def read_network(sites: InputFile, roads: InputFile, passing: float = 0.0) -> Network:
     """`passing` is added to the length of each road that leaves a terminal."""
-    # Kept with each file, as either may be the package's own, which no design carries.
+    # Each file keeps its own result, because a file of the package is not sent to the workers.
     found = sites.parsed("network sites", lambda: _read_sites(sites))
     key = "network", sites.digest, passing
     return roads.parsed(key, lambda: _connect(sites, roads, passing, *found))
@@ -152,7 +152,7 @@ def _read_roads(file: InputFile, names: tuple[str, ...], sites: InputFile) -> Fl
 
 
 def _unreachable(distances: Floats, names: tuple[str, ...]) -> str:
-    """Blame a site outside the largest part of the network in which all sites reach each other."""
+    """A message that names a site outside the largest strongly connected part."""
     linked = np.isfinite(distances) & np.isfinite(distances.T)
     inside = linked.sum(axis=1).argmax()
     outside = linked[inside].argmin()

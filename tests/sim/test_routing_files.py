@@ -131,7 +131,7 @@ def test_a_missing_capacity_is_noted_and_can_be_given(read):
         (VRPLIB, "EUC_2D", "GEO", "line 5: EDGE_WEIGHT_TYPE GEO is not supported"),
         (VRPLIB, "EUC_2D", "EXPLICIT", "line 5: EDGE_WEIGHT_SECTION is missing"),
         (VRPLIB, "WINDOW_", "WINDOWS_", "line 14: .* Did you mean TIME_WINDOW_SECTION"),
-        (VRPLIB, "NAME : TINY", "DISTANCE : 50", "line 1: DISTANCE is not part of this model"),
+        (VRPLIB, "NAME : TINY", "DISTANCE : 50", "line 1: DISTANCE is not supported"),
         (HEAD + SECTIONS + MATRIX, "5 6 0", "5 6", "line 13: .* has 9 values, but this has 8"),
         (HEAD + SECTIONS + MATRIX, "5 6 0", "5 nan 0", "line 16: a distance is 'nan'"),
         (CSV, "3,25.5", "Total,25.5", "line 4: CUST NO. is 'Total', so this is not a customer"),

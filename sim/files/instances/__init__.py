@@ -1,4 +1,4 @@
-"""Routing instances, in the layouts of Solomon, VRPLIB and CSV."""
+"""Reads routing instances in the layouts of Solomon and VRPLIB, and from tables."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""What every layout's numbers must satisfy."""
+"""The checks that an instance must pass in every layout."""
 
 from typing import NamedTuple
 
@@ -34,7 +34,7 @@ class Column(NamedTuple):
 
 
 def read_value(file: InputFile, title: str, text: str, line: int) -> float:
-    """A number that stands alone, such as the capacity."""
+    """Read a number that stands alone, such as the capacity."""
     return float(Column.read(Sheet.of_words(file, [title], [[text]], [line]), 0).values[0])
 
 

@@ -1,4 +1,4 @@
-"""Instance files, recognised by their content."""
+"""Recognises the layout of an instance by its content, and calls the reader of that layout."""
 
 import re
 
@@ -51,10 +51,10 @@ def _read(file: InputFile, dialect: Dialect) -> Source:
 
 
 def _refuse_cordeau(file: InputFile, text: str) -> None:
-    """This layout has nothing but numbers, and is told by how many a line has."""
+    """Refuse Cordeau's layout, which is recognised by the count of numbers in its first lines."""
     rows = [line.words for line in lines_of(text, 50)]
     if len(rows) < 3 or re.search(r"[^-+.\d]", "".join(word for row in rows for word in row)):
         return
     if len(rows[0]) == 4 and len(rows[1]) == 2 and rows[0][0] in _CORDEAU:
         problem = f"{_CORDEAU[rows[0][0]]}, in the layout of Cordeau"
-        raise file.error(f"this is a problem with {problem}, which is not part of this model")
+        raise file.error(f"this is a problem with {problem}, which is not supported")

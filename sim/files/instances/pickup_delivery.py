@@ -1,4 +1,4 @@
-"""Public benchmarks of pickup and delivery: Gendreau's days, Li and Lim, Sartori and Buriol."""
+"""Reads the benchmarks of pickup and delivery by Gendreau, Li and Lim, and Sartori and Buriol."""
 
 import re
 from dataclasses import dataclass
@@ -42,7 +42,7 @@ def read_pdptw(file: InputFile) -> Requests:
 
 
 def read_gendreau(file: InputFile) -> Requests:
-    """Times are turned into minutes. The depot's node is left blank."""
+    """Read one of Gendreau's days, with its times in minutes. The depot's node is left blank."""
     return file.parsed("gendreau", lambda: _read_gendreau(file))
 
 

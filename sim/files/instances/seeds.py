@@ -1,4 +1,4 @@
-"""A table that gives each instance the seed of its requests."""
+"""Reads a table that gives each instance the seed of its requests."""
 
 from pathlib import Path
 

@@ -1,4 +1,4 @@
-"""The layouts with a row for each place: Solomon's and Gehring and Homberger's text, and tables."""
+"""Reads the instances that have a row for each place: tables, and text in Solomon's layout."""
 
 import re
 from dataclasses import replace
@@ -50,7 +50,7 @@ _STARTS_A_NUMBER = re.compile(r"[-+.]?\d")
 
 
 def read_solomon(file: InputFile, text: str) -> Source:
-    """A name, the fleet's size and capacity, and seven numbers for each place."""
+    """Read a name, the fleet's size and capacity, and seven numbers for each place."""
     titles = [_ID[0], *(names[0] for names in _TITLES.values())]
     capacity: float | None = None
     rows: list[list[str]] = []
@@ -129,7 +129,7 @@ def read_table(file: InputFile, dialect: Dialect) -> Source:
 
 
 def _times(sheet: Sheet, numbers: dict[str, int], dialect: Dialect) -> dict[str, Column]:
-    """In minutes, if they are times of day or dates. Plain numbers have no unit."""
+    """Read times of day or dates as minutes. Plain numbers have no unit, and are not read here."""
     if time_kind(sheet, numbers["ready"]) in ("number", None):
         return {}
     names = [name for name in ("ready", "due", "release") if name in numbers]
@@ -152,9 +152,9 @@ def _source(
     capacity: float | None,
     matrix: Floats | None = None,
 ) -> Source:
-    """The depot is the first row or, if that has a demand, the only row that has none.
+    """Make the instance. `number` is the column of the names.
 
-    `number` is that of the column of names.
+    The depot is the first row or, if that has a demand, the only row that has none.
     """
     ids = [str(row) for row in range(len(sheet))]
     if number is not None:

@@ -1,4 +1,4 @@
-"""The VRPLIB layout: `KEY : value` lines and sections, in any order."""
+"""Reads the VRPLIB layout, which has `KEY : value` lines and sections in any order."""
 
 import re
 from collections.abc import Callable
@@ -104,7 +104,7 @@ def _entries(file: InputFile, text: str) -> dict[str, _Entry]:
                 section.rows.append((line, entry.value))
         elif key and (entries or key.endswith("_SECTION") or re.match(r"[A-Z_]+ *:", content)):
             hint = suggestion(key, _SECTIONS if key.endswith("SECTION") else _USED | _UNUSED)
-            raise file.error(f"{key[:60]} is not part of this model. {hint}", line)
+            raise file.error(f"{key[:60]} is not supported. {hint}", line)
         elif section:
             section.rows.append((line, content))
         elif entries:
@@ -115,7 +115,7 @@ def _entries(file: InputFile, text: str) -> dict[str, _Entry]:
 def _refuse_other_problem(file: InputFile, word: str, line: int) -> None:
     for pattern, feature in _OTHER_PROBLEMS.items():
         if re.search(pattern, word):
-            raise file.error(f"{word[:60]} is not part of this model: it means {feature}", line)
+            raise file.error(f"{word[:60]} is not supported: it means {feature}", line)
 
 
 def _node_sheet(file: InputFile, key: str, section: _Entry, nodes: list[str]) -> Sheet:
@@ -143,7 +143,7 @@ def _depot(file: InputFile, entries: dict[str, _Entry], nodes: list[str]) -> int
     rows = entries["DEPOT_SECTION"].rows if "DEPOT_SECTION" in entries else []
     depots = [(line, word) for line, row in rows for word in row.split() if word != "-1"]
     if len(depots) > 1:
-        problem = f"there are {len(depots)} depots, and several depots are not part of this model"
+        problem = f"there are {len(depots)} depots, and several depots are not supported"
         raise file.error(problem, depots[1][0])
     line, word = depots[0] if depots else (0, nodes[0])
     if word not in nodes:
@@ -155,7 +155,7 @@ def _depot(file: InputFile, entries: dict[str, _Entry], nodes: list[str]) -> int
 def _distances(
     file: InputFile, entries: dict[str, _Entry], size: int
 ) -> tuple[Floats | None, tuple[str, ...]]:
-    """The matrix, if distances do not follow from coordinates, and notes."""
+    """Return the matrix, or None if distances follow from the coordinates, and any notes."""
     stated = entries.get("EDGE_WEIGHT_TYPE")
     kind = stated.value.upper() if stated else "EUC_2D"
     if stated and kind not in _WEIGHT_TYPES:
@@ -193,7 +193,7 @@ def _matrix(file: InputFile, entries: dict[str, _Entry], size: int) -> Floats:
 
 
 def _weights(file: InputFile, line: int, row: str) -> Floats:
-    """A matrix may have millions of values, so only a row that needs it is read with care."""
+    """Read a row of the matrix. It may have millions of values, so the quick way comes first."""
     words = row.split()
     try:
         weights = np.array(words, dtype=float)

@@ -1,4 +1,4 @@
-"""Street networks in any of their formats. docs/streets.md describes them."""
+"""Reads a street network from GraphML, OpenStreetMap, a table of edges or a list of arcs."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""What the reader of each format returns."""
+"""The nodes and arcs that the reader of each format returns."""
 
 from typing import NamedTuple
 

@@ -1,4 +1,4 @@
-"""A day of service calls, and the routes with which it begins."""
+"""Reads a day of service calls, and the routes with which the day begins."""
 
 from typing import NamedTuple
 
@@ -23,7 +23,7 @@ class FirstRoutes(NamedTuple):
 
 
 def read_calls(file: InputFile) -> CallFile:
-    """A line for each call, in order of time."""
+    """Read a file that has a line for each call, in order of time."""
 
     def read() -> CallFile:
         texts = enumerate(file.text().rstrip().split("\n"), start=1)
@@ -39,7 +39,7 @@ def read_calls(file: InputFile) -> CallFile:
 
 
 def read_first_routes(file: InputFile) -> FirstRoutes:
-    """A row for each stop. Those of one vehicle are in order of visit."""
+    """Read a table with a row for each stop. A vehicle visits its stops in their order."""
 
     def read() -> FirstRoutes:
         sheet, (column, nodes) = read_columns(file, "vehicle", "node")

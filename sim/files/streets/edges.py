@@ -1,4 +1,4 @@
-"""A table with a row for each edge, whose nodes are in a file of sites."""
+"""Reads streets from a table with a row for each edge. A sites file may give their nodes."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _DIRECTIONS = dict.fromkeys(("", *YES), _FORWARD) | dict.fromkeys(NO, _BOTH) | {
 
 
 def read_edges(file: InputFile, sites: Sites | None, dialect: Dialect) -> tuple[Arcs, list[str]]:
-    """The arcs, and warnings. With `sites`, the nodes are its rows."""
+    """Return the arcs and any warnings. If there are `sites`, their rows are the nodes."""
     table = Columns(file, EDGES, dialect)
     oneway = table.use("oneway")
     time, distance = find_drives(table)

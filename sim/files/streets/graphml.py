@@ -1,4 +1,4 @@
-"""GraphML as OSMnx saves it. Every value in it is text."""
+"""Reads GraphML as OSMnx saves it, with every value as text."""
 
 import math
 import re
@@ -117,7 +117,7 @@ def read_graphml(file: InputFile, data: bytes) -> Arcs:
 
 
 def _nodes(file: InputFile, graph: _Element, nodes: list[_Element], notes: list[str]) -> Nodes:
-    """A projected graph may keep its nodes' degrees as `lon` and `lat`."""
+    """Read the nodes. A projected graph may keep their degrees as `lon` and `lat`."""
     axes = ("lon", "lat") if all("lat" in node.data for node in nodes) else ("x", "y")
     places: dict[str, list[float]] = {}
     for node in nodes:
@@ -142,7 +142,7 @@ def _nodes(file: InputFile, graph: _Element, nodes: list[_Element], notes: list[
 
 
 def _directions(file: InputFile, graph: _Element, edge: _Element) -> list[tuple[str, str]]:
-    """A directed graph lists a two-way street twice, whatever its `oneway` says."""
+    """The arcs of an edge. A directed graph has an edge for each way, whatever `oneway` says."""
     source, target = edge.attributes.get("source", ""), edge.attributes.get("target", "")
     usual = "false" if graph.attributes.get("edgedefault") == "undirected" else "true"
     if edge.attributes.get("directed", usual) == "true":
@@ -162,7 +162,7 @@ def _measure(file: InputFile, edge: _Element, name: str) -> float:
 
 
 def _number(file: InputFile, element: _Element, name: str) -> float:
-    """NaN where there is no value."""
+    """An element's value of this name, or NaN if it has none."""
     text = element.data.get(name) or "nan"
     try:
         if not math.isinf(value := float(text)):

@@ -1,4 +1,4 @@
-"""The roads for cars in an extract of OpenStreetMap, read by osmium."""
+"""Reads the roads for cars from an extract of OpenStreetMap, with osmium."""
 
 from collections import Counter
 from collections.abc import Iterator
@@ -92,7 +92,7 @@ def _why_not_driven(tags: dict[str, str]) -> str | None:
 
 
 def _speeds(tags: dict[str, str], speeds: Speeds) -> tuple[float, float]:
-    """Along the way and against it, with 0 for a direction that is forbidden."""
+    """The speeds along a way and against it. A forbidden direction has the speed 0."""
     implied = tags.get("junction") in ("roundabout", "circular") or tags["highway"] == "motorway"
     oneway = tags.get("oneway", "yes" if implied else "no")
     usual = speeds.kmh(tags.get("maxspeed", ""), tags["highway"])
@@ -109,7 +109,7 @@ def _joined(stretch: Ints) -> Bools:
 
 
 def _thinned(visits: Ints, stretch: Ints, along: Floats) -> Bools:
-    """Junctions, the ends of stretches, and a node wherever another spacing has been covered."""
+    """The nodes to keep: junctions, the ends of stretches, and one about every 200 m."""
     apart = ~_joined(stretch)
     kept: Bools = np.bincount(visits)[visits] > 1
     kept |= np.append(True, apart) | np.append(apart, True)

@@ -1,4 +1,4 @@
-"""From a street file of any format to an indexed network, with an account of it."""
+"""Turns a street file of any format into an indexed network, and notes how it was read."""
 
 import codecs
 from dataclasses import replace
@@ -35,9 +35,9 @@ class _Network(NamedTuple):
 def read_streets(
     file: InputFile, sites: InputFile | None, dialect: Dialect, snap_m: float
 ) -> Sites:
-    """The places that may be named, with the streets: those of `sites`, or else the nodes."""
+    """Read the streets. The sites of the result are those of `sites`, or else the nodes."""
     check_standard_names(dialect)
-    # The keys that only a log has must not make a sweep carry the index twice.
+    # The keys of a log are dropped, so that a sweep over one of them indexes the streets once.
     dialect = dialect._replace(sheet=None, date_order=None, time_unit=None)
     dialect = dialect._replace(time_zone=None, log_time_zone=None)
     key = "streets", sites and (sites.path, sites.digest), dialect

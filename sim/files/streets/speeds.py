@@ -31,7 +31,7 @@ _LIMIT = re.compile(r"(?:[a-z]{2}:zone:?)?(\d+(?:\.\d+)?) ?(?:km/?h|kph|(mph|kno
 
 @lru_cache(maxsize=4096)
 def values_of(tag: str) -> tuple[str, ...]:
-    """A tag may have several: `30;50`, or `['30', '50']` where OSMnx has joined two ways."""
+    """Split a tag that has several values, such as `30;50` or OSMnx's `['30', '50']`."""
     values = (value.strip("[]'\" ").lower() for value in re.split(r"[;|]|,(?!\d)", tag))
     return tuple(value for value in values if value)
 

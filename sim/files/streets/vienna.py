@@ -14,7 +14,7 @@ _METRES_A_MINUTE = 333
 
 
 def is_arc_list(file: InputFile) -> bool:
-    """Whether it begins with a line that holds only a count."""
+    """Whether a file begins with a line that holds only a count, as a list of arcs does."""
     return bool(re.match(rb"\s*\d+[ \t]*[\r\n]", file.data[:100]))
 
 
@@ -25,7 +25,7 @@ def read_places_beside(file: InputFile) -> InputFile:
 
 
 def read_arc_list(file: InputFile, places: InputFile | None) -> Arcs:
-    """By default, the places are in the file beside it."""
+    """Read a list of arcs. By default, its nodes are in the file NAME.xy beside it."""
     arc_lines, arcs = _counted_rows(file, "from, to and metres")
     places = places or read_places_beside(file)
     node_lines, nodes = _counted_rows(places, "node, latitude and longitude in radians")

@@ -1,8 +1,9 @@
-"""Tables in any format, and their columns as numbers, times and places.
+"""Reads tables in any format, and their columns as numbers, times and places.
 
-`read_sheet` gives a `Sheet`, and `Columns` finds its columns by their standard names. What cannot
-be used goes to `Sheet.reject`, which stops at once or counts it in a `BadRows`. polars is imported
-only while a table is read, so keep the result with `InputFile.parsed`, and no worker needs it.
+`Columns` reads a table as a `Sheet`, and finds its columns by their standard names. A cell that
+cannot be used is passed to `Sheet.reject`, which raises an error or counts the row in a `BadRows`.
+polars is imported only while a table is read. So a reader keeps its result with `InputFile.parsed`,
+and then no worker needs polars.
 """
 
 from typing import TYPE_CHECKING

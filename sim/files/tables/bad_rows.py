@@ -1,4 +1,4 @@
-"""The ledger of a table's rows that cannot be used."""
+"""Counts the rows of a table that cannot be used, and words such counts for messages."""
 
 from collections.abc import Callable
 
@@ -32,7 +32,7 @@ class BadRows:
         return f"{self.count:,} of {counted(len(self.good), 'row')} {verdict}:{causes}{more}"
 
     def add(self, wrong: Bools, describe: Callable[[int], str]) -> None:
-        """`describe` says what is wrong with a row."""
+        """Count these rows as bad. `describe` says what is wrong with a row."""
         if len(rows := np.flatnonzero(wrong & self.good)):
             self.good[rows] = False
             first, others = self._lines[rows[0]], self._lines[rows[1:]]
@@ -45,13 +45,13 @@ def counted(count: int, noun: str) -> str:
 
 
 def some(texts: list[str], count: int = 0) -> str:
-    """The first three of some texts, or of so many that begin with these."""
+    """List the first three texts, and count the rest. `count` is the total, if it is larger."""
     more = max(count, len(texts)) - 3
     return f"{', '.join(texts[:3])} and {more:,} more" if more > 0 else ", ".join(texts)
 
 
 def listed(lines: Ints) -> str:
-    """The first few of some line numbers."""
+    """List the first few line numbers, as in `lines 2, 3, 5, 7, 8 and 10 more`."""
     shown = ", ".join(map(str, lines[:_LINES_SHOWN]))
     if len(lines) > _LINES_SHOWN:
         return f"lines {shown} and {len(lines) - _LINES_SHOWN:,} more"

@@ -1,4 +1,4 @@
-"""The text of cells: tidied, told from stand-ins for "missing", and handed over to NumPy."""
+"""Tidies the text of cells and titles, and converts columns of text to NumPy arrays."""
 
 import re
 import unicodedata
@@ -34,7 +34,7 @@ def column_key(title: str) -> str:
 
 
 def title_words(title: str) -> str:
-    """In lower case, with a space between them: `pickupTime_UTC2` is `pickup time utc 2`."""
+    """A title as words in lower case: `pickupTime_UTC2` is `pickup time utc 2`."""
     parted = re.sub(r"(?<=[a-z])(?=[A-Z\d])", " ", title)
     return re.sub(r"[\W_]+", " ", parted.casefold()).strip()
 
@@ -66,12 +66,12 @@ def rough_numbers(texts: "pl.Series") -> "pl.Series":
 
 
 def spread(cells: "pl.Series", count: int = 1000) -> "pl.Series":
-    """So many cells at most, from all over a column."""
+    """A sample of at most `count` cells, evenly spaced over a column."""
     return cells.gather_every(len(cells) // count + 1)
 
 
 def lookup(texts: "pl.Series", values: Mapping[str, float], default: float) -> NDArray[Any]:
-    """Each text's value. The result has the type of the default."""
+    """Look up each text in a mapping. The result has the type of the default."""
     import polars as pl
 
     kind = pl.Int64 if isinstance(default, int) else pl.Float64
@@ -80,7 +80,7 @@ def lookup(texts: "pl.Series", values: Mapping[str, float], default: float) -> N
 
 
 def text_array(texts: "pl.Series") -> NDArray[np.str_]:
-    """Made without a Python object for each cell. Very long texts are cut."""
+    """Convert to NumPy without making a Python object for each cell. Very long texts are cut."""
     width = int(min(texts.str.len_chars().to_numpy().max(initial=1), _LONGEST_NAME))
     joined = texts.str.slice(0, width).str.pad_end(width, "\0").str.join("").item()
     return np.frombuffer(joined.encode("utf-32-le"), f"<U{width}")

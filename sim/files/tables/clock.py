@@ -1,4 +1,4 @@
-"""What the minutes of a run stand for in the file that they were read from."""
+"""Converts between the minutes of a run and the times in the file that it was read from."""
 
 import re
 from datetime import timedelta
@@ -13,9 +13,9 @@ _TIME_OF_DAY = re.compile(r"(\d{1,3}):([0-5]\d)(?::([0-5]\d))?")
 class Clock(NamedTuple):
     """Minute 0 is a midnight, unless the file has plain numbers that count from another time."""
 
-    day: float | None = None  # that of minute 0, counted from 1970, if the file has dates
-    ahead_min: float | None = None  # of UTC, if the file has zones
-    unit_min: float | None = None  # if the file has plain numbers
+    day: float | None = None  # the day of minute 0, counted from 1970, if the file has dates
+    ahead_min: float | None = None  # the offset from UTC, if the file has time zones
+    unit_min: float | None = None  # the minutes in one unit, if the file has plain numbers
     zero: float = 0.0  # the file's number at minute 0
 
     def show(self, minute: float) -> str:
@@ -26,9 +26,10 @@ class Clock(NamedTuple):
         return f"{minute // 60:02.0f}:{minute % 60 // 1:02.0f}"
 
     def minute(self, time: str | float, order: DateOrder | None) -> tuple[float, bool] | None:
-        """A time that a user gives: a date, a time of the first day, or a number as in the file.
+        """The minute of a date, a time of the first day, or a number in the file's unit.
 
-        Also whether it is by the wall clock, which may have changed since minute 0.
+        The second result says whether that minute is by the wall clock, which may have changed
+        since minute 0. The result is None if the time cannot be read.
         """
         if not isinstance(time, str):
             return (time - self.zero) * (self.unit_min or 1.0), False

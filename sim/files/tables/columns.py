@@ -25,9 +25,10 @@ class Hint(NamedTuple):
 
 
 class Columns:
-    """A sheet whose bad rows are counted, and whose columns are asked for by standard names.
+    """A sheet whose columns are found by standard names, and whose bad rows are counted.
 
-    `titles` has, for each standard name, the titles under which it is found unaided, best first.
+    For each standard name, `titles` lists the titles that are recognised, with the best first.
+    `taken` holds the columns that a reader has put to use, and the others are free.
     """
 
     def __init__(
@@ -51,14 +52,14 @@ class Columns:
         titles: Sequence[str] | None = None,
         fits: Callable[[int], bool] = lambda _: True,
     ) -> int | None:
-        """The column that the user chose, or one with a usual title that is free and fits."""
+        """The column that the user chose, or else a free one with a usual title that `fits`."""
         if name in self.chosen:
             return self._chosen(name)
         if self.sheet.header_line is None:
             return None
         claimed = {self._chosen(other, strict=False) for other in self.chosen}
         claimed |= {column for other, column in self.taken.items() if other != name}
-        # A column that bears the very name may serve twice, as for `{announced:earliest_pickup}`.
+        # A column titled with the standard name may serve twice, as in {announced:earliest_pickup}.
         claimed -= {column for column, key in enumerate(self._keys) if key == column_key(name)}
         for title in self.titles[name] if titles is None else titles:
             if (key := column_key(title)) in self._keys:
@@ -74,7 +75,7 @@ class Columns:
         return None
 
     def titled(self, words: str) -> list[int]:
-        """The free columns with this pattern in their `title_words`."""
+        """The free columns whose `title_words` match this pattern."""
         titles = self.sheet.titles
         free = (column for column in self.unused if column not in self._ignored)
         return [column for column in free if re.search(words, title_words(titles[column]))]
@@ -90,7 +91,7 @@ class Columns:
         return self.take(name, self.find(name, titles))
 
     def dimensions(self, stem: str) -> list[str]:
-        """The standard names, such as `size` and `size_kg`, that titles or the user give."""
+        """The names with this stem, such as `size_kg`, in the titles or `scenario.columns`."""
         texts = (re.sub(r"[\W_]+", "_", it.casefold()).strip("_") for it in self.sheet.titles)
         names = {stem, *(name for name in (*texts, *self.chosen) if name.startswith(f"{stem}_"))}
         self.titles = {name: (name,) for name in names} | dict(self.titles)
@@ -118,7 +119,7 @@ class Columns:
         return [f"{sheet.file.path}: {'; '.join(notes)}."] if notes else [], warnings
 
     def warn_of_unused(self, hints: Sequence[Hint]) -> None:
-        """Each column is judged by the first hint that suits it. A name set to null settles it."""
+        """Warn of each unused column that a hint matches, unless the user set its name to null."""
         sheet = self.sheet
         for name, words, fits in hints:
             for column in self.titled(words):
@@ -138,7 +139,7 @@ class Columns:
                 sheet.warn(column, f"which is not used. {advice}", row)
 
     def proposal(self, more: Mapping[str, int], blanks: Sequence[str] = ()) -> str:
-        """`scenario.columns` with these columns added, as it is typed in a shell."""
+        """The override `scenario.columns` with these columns added, quoted for a shell."""
         chosen = dict(self.chosen) | {name: self.sheet.titles[n] for name, n in more.items()}
         values = {name: _quoted(title) for name, title in chosen.items()}
         for name, column in more.items():
@@ -156,7 +157,10 @@ class Columns:
         proposed: Mapping[str, int] | None = None,
         instead: Mapping[str, str] | None = None,
     ) -> InputError:
-        """Lists the file's columns, and ends in overrides to paste: keys, `instead` of a column."""
+        """An error that lists the file's columns, and ends in overrides to paste.
+
+        `proposed` has the likely columns. `instead` has, by name, a key that can replace a column.
+        """
         sheet, proposed, instead = self.sheet, proposed or {}, instead or {}
         problem = f"there is no column for {', '.join(names)}."
         if sheet.header_line is None:

@@ -1,4 +1,4 @@
-"""Delimited text as people and spreadsheets save it."""
+"""Reads CSV and other delimited text, as people and spreadsheets save it."""
 
 import csv
 import io
@@ -13,7 +13,7 @@ from .header import HEADER_WITHIN, Known, Start, check_rows, find_start, sheet_o
 from .sheet import Sheet
 
 _SEPARATORS = ",;\t|"
-# So many columns past the header's last are read, to tell a row that has too many values.
+# This many columns are read past the header's last, to find the rows that have too many values.
 _SPARE = 3
 _LONGEST_LINE = 1_000_000
 _MOST_LINES_A_ROW = 100
@@ -21,7 +21,7 @@ _NO_TABLE = re.compile(rb'\s*(\{\s*"|\[\s*[\[{]|<(\?xml|!doctype|html))', re.IGN
 
 
 def read_delimited(file: InputFile, data: bytes, known: Known, count_bad_rows: bool) -> Sheet:
-    """`data` is UTF-8 with Unix line ends."""
+    """Read a table from `data`, which is UTF-8 with Unix line ends."""
     import polars as pl
 
     if _NO_TABLE.match(data):
@@ -61,7 +61,7 @@ def read_delimited(file: InputFile, data: bytes, known: Known, count_bad_rows: b
 
 
 def _layout(file: InputFile, head: list[bytes], known: Known) -> tuple[str, Start, int]:
-    """The separator, the start and the number of columns."""
+    """Find the separator, the start of the table and its number of columns."""
     lines = [line[:_LONGEST_LINE].decode(errors="ignore").rstrip("\n") for line in head]
     readings = {}
     for separator in _SEPARATORS:
@@ -76,14 +76,14 @@ def _layout(file: InputFile, head: list[bytes], known: Known) -> tuple[str, Star
 
 
 def _merit(start: Start, records: list[list[str]]) -> tuple[int, bool, int]:
-    """With no known title, a separator that leaves others in every row is the wrong one."""
+    """Rank a separator. It is unlikely if every row still holds a semicolon or a tab."""
     rest = ["".join(record) for record in records[start.row :] if record]
     leaves = any(all(other in text for text in rest) for other in ";\t")
     return start.known_titles, start.width > 1 and not leaves, start.width
 
 
 def _records(lines: list[str], separator: str) -> list[list[str]]:
-    """The cells of each line. A row of several lines stands in the first; the rest are empty."""
+    """The cells of each line. A row of several lines is put in the first of them."""
     records: list[list[str]] = []
     while len(records) < len(lines):
         cells, length = _record(lines, len(records), separator)
@@ -92,7 +92,7 @@ def _records(lines: list[str], separator: str) -> list[list[str]]:
 
 
 def _record(lines: list[str], first: int, separator: str) -> tuple[list[str] | None, int]:
-    """The row that starts on a line and how many lines it takes, or None if a quote stays open."""
+    """The cells of the row on a line, or None if a quote stays open, and its number of lines."""
     following = (f"{line}\n" for line in lines[first : first + _MOST_LINES_A_ROW])
     reader = csv.reader(following, delimiter=separator, skipinitialspace=True)
     try:

@@ -1,4 +1,4 @@
-"""What a user can say about how a file is written."""
+"""The keys by which a user says how a file is written."""
 
 from collections.abc import Iterable, Mapping
 from typing import Literal, NamedTuple
@@ -24,7 +24,7 @@ KM = {"km": 1.0, "m": 0.001, "mi": 1.609344, "ft": 0.0003048}
 
 
 class Dialect(NamedTuple):
-    """The `scenario.*` keys of the same names. What is None is told from the file."""
+    """The `scenario.*` keys of the same names. A key that is None is inferred from the file."""
 
     columns: tuple[tuple[str, str | None], ...] = ()
     ignore: tuple[str, ...] = ()

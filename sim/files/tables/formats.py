@@ -1,4 +1,4 @@
-"""The one way in for a table: delimited text, a workbook or Parquet, packed or not."""
+"""Opens a table in any format: delimited text, a workbook or Parquet, packed or not."""
 
 import base64
 import csv
@@ -34,9 +34,9 @@ _DEFAULT_DIALECT = Dialect()
 def read_sheet(
     file: InputFile, known: Known, dialect: Dialect = _DEFAULT_DIALECT, count_bad_rows: bool = False
 ) -> Sheet:
-    """A table whose header is the row with most titles whose `column_key` is `known`.
+    """Read a table. Its header is the row with the most titles that are `known`.
 
-    With `count_bad_rows`, they gather in `Sheet.bad`. Without, the first is an error.
+    With `count_bad_rows`, bad rows are counted in `Sheet.bad`. Otherwise the first is an error.
     """
     if Path(file.path).is_relative_to(PACKAGE / "sim"):
         return _Shipped(file, known)
@@ -76,7 +76,7 @@ def read_columns(file: InputFile, *titles: str, optional: str = "") -> tuple[She
 
 
 def _read_parquet(file: InputFile, data: bytes) -> Sheet:
-    """Only the columns that are asked for are unpacked. Lines count as if it were saved as CSV."""
+    """Unpack a column only when it is used. Rows are numbered as the lines of a CSV file."""
     import polars as pl
 
     table, sizes = _scan_parquet(data), []
@@ -133,7 +133,7 @@ def _blaming(file: InputFile) -> Iterator[None]:
 
 
 class _Shipped(Sheet):
-    """A table of the package's own. No design carries it, so workers read it, without polars."""
+    """A table that comes with the package. Workers read it themselves, without polars."""
 
     def __init__(self, file: InputFile, known: Known) -> None:
         rows = list(csv.reader(file.text().splitlines()))

@@ -1,4 +1,4 @@
-"""Where a table starts, and what in it is no data."""
+"""Finds where a table starts, and passes over the rows that are not data."""
 
 import re
 from collections.abc import Callable, Sequence
@@ -26,7 +26,7 @@ _TIME = re.compile(r"\d:\d\d")
 
 
 class Start(NamedTuple):
-    """A table's first row. Of two ways to read a file, the greater is the likelier."""
+    """Where a table starts, and how well that row serves as its header."""
 
     known_titles: int
     width: int
@@ -36,7 +36,7 @@ class Start(NamedTuple):
 
 
 def find_start(rows: Sequence[Sequence[str]], known: Known) -> Start:
-    """The row with most known titles or, with none, the first that is about as wide as any."""
+    """The row with the most known titles, or else the first that is nearly as wide as any."""
     filled = [[cell for cell in map(clean, row) if cell] for row in rows]
     titles = [sum(known(column_key(cell)) for cell in cells) for cells in filled]
     headers = [
@@ -66,7 +66,7 @@ def check_rows(file: InputFile, count: int) -> None:
 
 
 def sheet_of(file: InputFile, frame: "pl.DataFrame", start: Start, width: int) -> Sheet:
-    """From text with a row for each line from the start on. The titles are the first `width`.
+    """Make a sheet of `width` columns from a frame that has a row of text for each line.
 
     Blank rows, repeats of the header and the end of Markdown's fence are passed over.
     """
@@ -93,7 +93,7 @@ def sheet_of(file: InputFile, frame: "pl.DataFrame", start: Start, width: int) -
 
 
 def _rows_of(frame: "pl.DataFrame", cells: list[str]) -> Ints:
-    """The rows that hold just these cells. Few are left to compare after the first column."""
+    """The rows that hold exactly these cells."""
     rows = np.arange(len(frame))
     for column, cell in zip(frame.iter_columns(), cells, strict=True):
         if not len(rows):

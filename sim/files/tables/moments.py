@@ -1,4 +1,4 @@
-"""The spellings of a date and a time of day, as microseconds since 1970. NaN is none."""
+"""Parses dates and times of day as microseconds since 1970. NaN stands for no time."""
 
 import math
 import re
@@ -43,7 +43,7 @@ class Moments(NamedTuple):
 
 
 def parse_clocks(texts: "pl.Series") -> Moments:
-    """Times of day from midnight. The hours may pass 24."""
+    """Parse times of day as microseconds from midnight. The hours may pass 24."""
     import polars as pl
 
     def part(name: str) -> pl.Expr:
@@ -65,7 +65,7 @@ def parse_clocks(texts: "pl.Series") -> Moments:
 
 
 def split_moments(texts: "pl.Series") -> tuple["pl.Series", "pl.Series"]:
-    """The text before the hour, and the rest. A long log has few different ones of either."""
+    """Split each text into its date and its time, as a long log has few distinct ones of each."""
     import polars as pl
 
     text = pl.col(texts.name)
@@ -76,7 +76,7 @@ def split_moments(texts: "pl.Series") -> tuple["pl.Series", "pl.Series"]:
 
 
 def parse_moments(texts: "pl.Series", order: DateOrder) -> Moments:
-    """Dates, with or without a time of day."""
+    """Parse dates, with or without a time of day."""
     days, clocks = split_moments(texts)
     midnights = {day: _micros(moment_of(day.rstrip("T ,_@-"), order)) for day in days.unique()}
     midnights = {day: value for day, value in midnights.items() if value % DAY_US == 0}
@@ -95,7 +95,7 @@ def parse_moments(texts: "pl.Series", order: DateOrder) -> Moments:
 
 
 def moment_of(text: str, order: DateOrder) -> datetime | None:
-    """A text that has a year, a month and a day."""
+    """Parse one text. The result is None unless it has a year, a month and a day."""
     text = _AFTER_OFFSET.sub(r"\1", text)
     # dateutil reads GMT+1 as POSIX does, as an hour behind.
     text = re.sub(r"(?i)\s*\(?(?:GMT|UTC)\s*([+-])(\d\d?)(?::?(\d\d))?\b\)?", _plain_offset, text)

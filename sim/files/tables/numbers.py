@@ -1,4 +1,4 @@
-"""Numbers with either decimal mark, and with separators between their thousands."""
+"""Parses numbers with either decimal mark, and with separators between their thousands."""
 
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
@@ -18,9 +18,9 @@ _GROUPED = {
 
 
 def decimal_mark(columns: Iterable["pl.Series"], separator: str, small: bool) -> str | None:
-    """The mark of most numbers that can be read only one way, or None if the file leaves it open.
+    """The decimal mark that most unambiguous numbers have, or None if the file leaves it open.
 
-    If the numbers are `small`, such as degrees, none of them has thousands.
+    `small` numbers, such as degrees, have no separators for thousands.
     """
     votes, unclear = {".": 0, ",": 0}, set()
     for texts in columns:
@@ -36,7 +36,7 @@ def decimal_mark(columns: Iterable["pl.Series"], separator: str, small: bool) ->
 
 
 def parse_numbers(texts: "pl.Series", mark: str | None) -> "pl.Series":
-    """Null for what is no number with this mark. With no mark, only whole numbers are read."""
+    """Parse numbers, with null for other text. With no `mark`, only whole numbers are read."""
     import polars as pl
 
     def plain(texts: pl.Series) -> pl.Series:

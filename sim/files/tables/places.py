@@ -1,4 +1,4 @@
-"""Columns of places: two coordinates, or a point in one cell."""
+"""Reads places from two columns of coordinates, or from one column of points."""
 
 import re
 from collections.abc import Callable
@@ -50,7 +50,7 @@ def holds_points(sheet: Sheet, column: int) -> bool:
 
 
 def find_axes(table: Columns, prefix: str) -> list[str]:
-    """The standard names of the two coordinates, if the table has one: `lon` and `lat`, or x, y."""
+    """The standard names of the table's coordinates, x before y. Empty if it has none."""
     pairs = [[prefix + axis for axis in pair] for pair in (("lon", "lat"), ("x", "y"))]
 
     def merit(names: list[str]) -> tuple[bool, int]:
@@ -61,7 +61,7 @@ def find_axes(table: Columns, prefix: str) -> list[str]:
 
 
 def read_axes(table: Columns, names: list[str], optional: bool = False) -> Places:
-    """From the columns that were taken under these names, which `find_axes` gave."""
+    """Read the two columns that were taken under the names from `find_axes`."""
     sheet, geographic = table.sheet, names[0].endswith("lon")
     columns = [table.taken[name] for name in names]
     x, y = (_degrees(sheet, it) if geographic else sheet.numbers(it, True) for it in columns)
@@ -84,7 +84,7 @@ def read_axes(table: Columns, names: list[str], optional: bool = False) -> Place
 
 
 def _degrees(sheet: Sheet, column: int) -> Floats:
-    """Also with a degree sign or a hemisphere: 87.6° W."""
+    """Read degrees, which may have a degree sign or a hemisphere, as in 87.6° W."""
     if sheet.sample(column).str.contains(_MARKED).any():
         texts = sheet.text(column).str.replace(r"^([\d.,]+) ?°? ?[SW]$", "-$1")
         texts = texts.str.replace(r"^(-?[\d.,]+) ?°? ?[NE]?$", "$1")
@@ -93,7 +93,7 @@ def _degrees(sheet: Sheet, column: int) -> Floats:
 
 
 def read_points(table: Columns, column: int, optional: bool = False) -> Places:
-    """A latitude and then a longitude, but the other way round in WKT and GeoJSON."""
+    """Read points. The latitude comes first, except in WKT and GeoJSON."""
     sheet = table.sheet
     a, b, c, d = sheet.text(column).str.extract_groups(_POINT).struct.unnest()
     first, second = (
@@ -117,7 +117,7 @@ def read_points(table: Columns, column: int, optional: bool = False) -> Places:
 def _checked(
     table: Columns, places: Places, columns: list[int], exchanged: Callable[[], str]
 ) -> Places:
-    """`exchanged` gives the override that reads the two coordinates the other way round."""
+    """Reject impossible places. `exchanged` gives the override that swaps the two coordinates."""
     sheet, (x, y, geographic) = table.sheet, places
     zero: Bools = (x == 0) & (y == 0)
     if geographic or (zero.any() and _typical(abs(x) + abs(y)) > _GRID_OFFSET):
@@ -154,10 +154,11 @@ def _typical(values: Floats) -> float:
 
 
 def far_limit(distances: Floats, least: float) -> float:
-    """Where outliers begin: ten times as far out as all but the farthest 5% and one more.
+    """The distance beyond which a value is an outlier. It is never less than `least`.
 
-    One fault may spoil many rows. So up to a third are outliers if they are ten times as far out as
-    all the rest, and as `least`.
+    The limit is ten times the largest distance that remains without the farthest 5% and one more.
+    But one fault may spoil many rows. So up to a third of them are outliers if they are ten times
+    as far out as all the others, and as `least`.
     """
     if (count := len(distances)) < 3:
         return np.inf
@@ -169,7 +170,7 @@ def far_limit(distances: Floats, least: float) -> float:
 
 
 def lengths_km(x: Floats, y: Floats, to_x: Floats, to_y: Floats, geographic: bool) -> Floats:
-    """Along great circles or straight lines."""
+    """The distances along great circles if the places are geographic, and else straight."""
     if not geographic:
         return np.hypot(x - to_x, y - to_y)
     x, y, to_x, to_y = map(np.radians, (x, y, to_x, to_y))

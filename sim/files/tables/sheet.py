@@ -1,4 +1,4 @@
-"""A table, from whichever format it was read."""
+"""A table in memory, whichever format it was read from."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
@@ -32,12 +32,12 @@ class Sheet:
     separator: str = ""
     above: str = ""  # the text above the header, such as a title
     decimal: str | None = None
-    bad: BadRows | None = None  # with none, the first bad row is an error
+    bad: BadRows | None = None  # if it is None, the first bad row is an error
     notes: list[str] = field(default_factory=list)  # what was assumed or passed over
     warnings: list[str] = field(default_factory=list)  # each begins with its line
     warned: set[int] = field(default_factory=set)  # the columns that need no further warning
     used: set[int] = field(default_factory=set)  # the columns that decide the decimal mark
-    typed: frozenset[int] = frozenset()  # those that are known to hold no text
+    typed: frozenset[int] = frozenset()  # the columns that are known to hold no text
     _samples: dict[int, "pl.Series"] = field(default_factory=dict)
     _texts: dict[int, "pl.Series"] = field(default_factory=dict)
 
@@ -45,7 +45,7 @@ class Sheet:
     def of_words(
         file: InputFile, titles: list[str], rows: Sequence[list[str]], lines: Sequence[int]
     ) -> "Sheet":
-        """Part of a text that has been split into words already."""
+        """Make a sheet from lines of text that are already split into words."""
         import polars as pl
 
         for words, line in zip(rows, lines, strict=True):
@@ -64,7 +64,7 @@ class Sheet:
             self.notes.append(assumption)
 
     def warn(self, column: int, problem: str, row: int = 0) -> None:
-        """The problem goes on from "TITLE is VALUE,"."""
+        """Warn of a cell. `problem` continues the sentence "TITLE is VALUE,"."""
         warning = f"line {self.lines[row]}: {self.describe(row, column)}, {problem}"
         self.warned.add(column)
         if warning not in self.warnings:
@@ -89,7 +89,7 @@ class Sheet:
         return self.text(column).to_list()
 
     def names(self, column: int) -> "pl.Series":
-        """The text, with "" for a stand-in such as NULL."""
+        """A column's text, in which a stand-in for no value, such as NULL, becomes ""."""
         texts = self.text(column)
         return texts.set(texts.str.contains(MISSING), "")
 
@@ -105,7 +105,7 @@ class Sheet:
         return self.text(column)[row]
 
     def sample(self, column: int) -> "pl.Series":
-        """The text of some cells that have a value, by which to tell what a column holds."""
+        """The text of some cells that are not empty. It serves to tell what a column holds."""
         if column not in self._samples:
             texts = as_text(spread(self.cells(column)))
             if texts.str.contains(MISSING).all():
@@ -148,12 +148,13 @@ class Sheet:
         return self.matches(column, among, MISSING)
 
     def matches(self, column: int, among: Bools, pattern: str) -> Bools:
+        """Which of the rows `among` match a pattern in this column."""
         found = among.copy()
         found[among] = as_text(self.cells(column).filter(among)).str.contains(pattern).to_numpy()
         return found
 
     def reject(self, wrong: Bools, column: int, problem: str) -> None:
-        """The problem goes on from "TITLE is VALUE,"."""
+        """Reject the `wrong` rows. `problem` continues the sentence "TITLE is VALUE,"."""
         self.reject_rows(wrong, lambda row: f"{self.describe(row, column)}, {problem}")
 
     def reject_rows(self, wrong: Bools, describe: Callable[[int], str]) -> None:
@@ -163,7 +164,7 @@ class Sheet:
             raise self.file.error(describe(row := int(wrong.argmax())), int(self.lines[row]))
 
     def reject_totals(self, column: int, problem: str) -> None:
-        """A spreadsheet's row of sums would pass for data but for its label in this column."""
+        """Reject a spreadsheet's row of sums, which is known by its label in this column."""
         if not self.cells(column).dtype.is_numeric():
             self.reject(self.text(column).str.contains(_TOTALS).to_numpy(), column, problem)
 

@@ -1,4 +1,4 @@
-"""The cells of one column of times, or of two with the dates apart, in any spelling."""
+"""Reads the times in one column, or in a column of times and another of their dates."""
 
 import math
 from typing import TYPE_CHECKING, NamedTuple
@@ -47,15 +47,15 @@ _NO_DATE = r"^(0000-00-00|1900-01-00|00?[./]0?[01][./](1900|00)|0?1/0?0/(1900|00
 
 
 class Stamp(NamedTuple):
-    """Where a time stands: in one column, or with its date in another."""
+    """The column of a time, and the column of its date if that stands apart."""
 
     column: int
     date: int | None = None
-    deadline: bool = False  # a date alone or a span of hours then means its end
+    deadline: bool = False  # if so, a date alone or a span of hours stands for its end
 
 
 class StampReader:
-    """Dates and times of day, for one order of day and month."""
+    """Reads dates and times of day, with one given order of day and month."""
 
     def __init__(self, sheet: Sheet, dialect: Dialect, order: DateOrder) -> None:
         self.sheet, self.dialect, self._unit, self._order = sheet, dialect, dialect.time_unit, order
@@ -66,7 +66,7 @@ class StampReader:
         return time_kind(self.sheet, stamp.column, self._unit)
 
     def read(self, stamp: Stamp) -> tuple[Moments, bool]:
-        """Its times, and whether they have dates."""
+        """Return a stamp's times, and whether they have dates."""
         kind, title = self.kind(stamp), self.sheet.titles[stamp.column]
         if kind == "date":
             side = "end" if stamp.deadline else "start"
@@ -115,7 +115,7 @@ class StampReader:
         return self._in_zones(column, clocks, names, dated=False)
 
     def _without_zones(self, column: int) -> tuple["pl.Series", "pl.Series | None"]:
-        """The text with no names of zones, and those names if it has any."""
+        """Split a column into its times and the names of their zones, if it has any."""
         texts = self.sheet.text(column)
         named = self.sheet.sample(column).str.extract(NAMED_ZONE, 2).drop_nulls()
         if (named == "GMT").all() or mostly(self.sheet.sample(column), _OFFSET):
@@ -173,7 +173,7 @@ def _with_colons(texts: "pl.Series", pattern: str) -> "pl.Series":
 
 
 def _stored(cells: "pl.Series") -> Moments:
-    """A column that its file types as dates."""
+    """Read a column that its file stores as dates, and not as text."""
     import polars as pl
 
     utc = cells.dt.epoch("us").cast(pl.Float64).to_numpy(writable=True)
@@ -184,7 +184,10 @@ def _stored(cells: "pl.Series") -> Moments:
 
 
 def _without_zero_dates(local: Floats) -> Floats:
-    """A simulator's log may well begin at such a date, so it is missing only far from the rest."""
+    """Treat a date such as 1970-01-01 as missing, if it lies far from the other dates.
+
+    A simulator's log may well begin at such a date.
+    """
     if (suspect := (local < DAY_US) | (local > 1e17)).any():
         suspect[suspect] = np.isin(local[suspect] // DAY_US, _ZERO_DAYS)
         others = local[~suspect & ~np.isnan(local)]
@@ -199,7 +202,7 @@ def reject_unread(sheet: Sheet, column: int, values: Floats, problem: str) -> No
 
 
 def unit_of_title(sheet: Sheet, column: int, values: Floats) -> TimeUnit | None:
-    """`Time (hrs)` also stands over 750 for 07:50."""
+    """The unit that a title gives. But `Time (hrs)` may also stand over 750 for 07:50."""
     unit = titled_unit(sheet, column)
     return None if unit == "hours" and _skips_minutes(values) else unit
 
@@ -212,7 +215,7 @@ def warn_of_lost_colons(sheet: Sheet, column: int, values: Floats) -> None:
 
 
 def _skips_minutes(values: Floats) -> bool:
-    """Whether numbers look like 750 for 07:50. Ten would do so by chance once in 165 times."""
+    """Whether numbers look like 750 for 07:50. Ten random ones do so once in 165 times."""
     values = values[values >= 100]
     if not len(values) or values.max() > 4800 or (values % 1).any() or (values % 100 >= 60).any():
         return False

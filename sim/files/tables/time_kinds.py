@@ -1,4 +1,4 @@
-"""Tells from some of its cells what kind of time a column holds."""
+"""Tells from a sample of its cells what kind of time a column holds."""
 
 import re
 from typing import TYPE_CHECKING, Literal
@@ -46,7 +46,7 @@ _UNIT_WORDS: dict[TimeUnit, str] = {
 
 
 def time_kind(sheet: Sheet, column: int, unit: TimeUnit | None = None) -> Kind | None:
-    """What most of a column's cells are. None if they are no times."""
+    """The kind of most cells: a number, a time of day (`clock`), a date, or both (`moment`)."""
     texts = spread(sheet.sample(column), 40).str.replace(NAMED_ZONE, "$1")
     if mostly(texts, NUMBER) and not any(YEAR_LAST.match(text) for text in texts):
         if without_colon(sheet, column, unit):
@@ -65,7 +65,7 @@ def time_kind(sheet: Sheet, column: int, unit: TimeUnit | None = None) -> Kind |
 
 
 def half_kind(sheet: Sheet, column: int, unit: TimeUnit | None) -> Kind | None:
-    """As `time_kind`, but a moment whose date or time of day is a filler counts as the other."""
+    """Like `time_kind`, but it disregards a filler such as the date 1899-12-30 or midnight."""
     if (kind := time_kind(sheet, column, unit)) != "moment":
         return kind
     if mostly(texts := sheet.sample(column), ZERO_DAY, 1):
@@ -87,7 +87,7 @@ def has_units(sheet: Sheet, column: int) -> bool:
 
 
 def holds_dates(sheet: Sheet, column: int) -> bool:
-    """Of a column whose title says so, which may have a spreadsheet's numbers of days."""
+    """Whether a column whose title speaks of dates holds some, or a spreadsheet's day numbers."""
     return time_kind(sheet, column) in ("date", "moment") or mostly(sheet.sample(column), SERIAL)
 
 
@@ -114,7 +114,7 @@ def mostly(texts: "pl.Series", pattern: str, share: float = 0.5) -> bool:
 
 
 def without_colon(sheet: Sheet, column: int, unit: TimeUnit | None) -> str | None:
-    """The pattern of times such as 0750, 075000 or 07.50, if a leading zero or the user says so."""
+    """The pattern of times such as 0750 or 07.50, if a leading zero or `unit` shows them."""
     texts = sheet.sample(column)
     if unit == "hhmm" and texts.str.contains(r"^\d\d?\.\d").any():
         return DOTTED

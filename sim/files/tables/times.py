@@ -1,4 +1,4 @@
-"""Columns of times, in whichever spelling a log has them, as minutes on one scale."""
+"""Reads the columns of times of a log, however they are written, as minutes on one scale."""
 
 import math
 import re
@@ -46,9 +46,9 @@ class Times(NamedTuple):
     """Columns of times, as the file's plain numbers or in microseconds. NaN is a missing time."""
 
     values: list[Floats]  # in UTC, if the file has zones
-    undated: list[bool]  # such a column's times were put on the day of the first column
+    undated: list[bool]  # for each column, whether it took its dates from the first column
     dated: bool = False  # microseconds count from 1970
-    offsets: Floats | None = None  # of the first column's zones
+    offsets: Floats | None = None  # from UTC, of the times in the first column
     unit: TimeUnit | None = None  # of plain numbers
     as_given: bool = False  # the numbers are the minutes of the run
     unix_unit: TimeUnit | None = None  # of the Unix times that the microseconds were made from
@@ -75,7 +75,7 @@ class Times(NamedTuple):
         return Times(values, self.undated, True, offsets_at(zone, values[0]), unix_unit=unit)
 
     def minutes(self, good: Bools) -> tuple[list[Floats], Clock]:
-        """From the midnight before the earliest good time of the first column."""
+        """Convert to minutes from the midnight before the first column's earliest good time."""
         row = int(np.where(good, self.values[0], np.inf).argmin())
         start = float(np.nan_to_num(self.values[0][row]))
         if self.unit:
@@ -95,7 +95,7 @@ class Times(NamedTuple):
 
 
 def read_times(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> Times:
-    """The first of the stamps sets the scale. A cell that holds no time is rejected."""
+    """Read columns of times on the scale of the first. A cell with no time is rejected."""
     for key in ("time_zone", "log_time_zone"):
         if (name := getattr(dialect, key)) is not None and not is_zone(name):
             raise FieldError(key, f"must be a name like Europe/Berlin or UTC, not {name}")
@@ -107,7 +107,7 @@ def read_times(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> Times
 
 
 def read_dates(sheet: Sheet, column: int, dialect: Dialect) -> Floats:
-    """Days from 1970. NaN is a missing date."""
+    """Read dates as days from 1970. NaN is a missing date."""
     if not holds_dates(sheet, column) or mostly(sheet.sample(column), NO_YEAR):
         raise sheet.error(0, column, "but the column must hold dates with a year, as in 2021-01-04")
     orders = _orders(sheet, [Stamp(column)], dialect)
@@ -151,7 +151,7 @@ def _read_times(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> Time
 
 
 def read_durations(sheet: Sheet, column: int, unit: TimeUnit | None = None) -> Floats:
-    """Minutes, from h:mm, `1 h 20 min`, or numbers in the title's unit. NaN is a missing one."""
+    """Read minutes from h:mm, `1 h 20 min` or numbers in the title's unit. NaN is a blank."""
     sample = sheet.sample(column)
     if has_units(sheet, column):
         groups = sheet.text(column).str.replace_all(",", ".").str.extract_groups(WITH_UNITS)
@@ -171,7 +171,7 @@ def read_durations(sheet: Sheet, column: int, unit: TimeUnit | None = None) -> F
 
 
 def _joined(reader: StampReader, stamps: Sequence[Stamp]) -> Times:
-    """The stamps on one scale. One with no date or zone of its own has that of the first."""
+    """Read the stamps on one scale. A stamp with no date or zone takes that of the first."""
     sheet, (first, dated) = reader.sheet, reader.read(stamps[0])
     zones = _zones(sheet, stamps, reader.dialect) if dated else [None] * len(stamps)
     zoned = first.offsets is not None and np.isfinite(first.offsets).mean() >= 0.5
@@ -205,7 +205,7 @@ def _joined(reader: StampReader, stamps: Sequence[Stamp]) -> Times:
 
 
 def _zones(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> list[str | None]:
-    """For each stamp, the zone of its times that carry none. A title may say UTC or local."""
+    """For each stamp, the zone of the times that state none. Its title may say UTC or local."""
     words = [set(title_words(sheet.titles[stamp.column]).split()) for stamp in stamps]
     in_utc = [bool(own & {"utc", "gmt"}) for own in words]
     usual = dialect.log_time_zone or ("UTC" if any(in_utc) else None)
@@ -217,7 +217,7 @@ def _zones(sheet: Sheet, stamps: Sequence[Stamp], dialect: Dialect) -> list[str 
 
 
 def _with_years(sheet: Sheet, columns: list[int], dialect: Dialect) -> tuple[Sheet, int | None]:
-    """A view in which dates that lack a year have one, and that year if there are such."""
+    """Add a year to dates that lack one. Return the new sheet, and the year if one was added."""
     lacking = [column for column in set(columns) if mostly(sheet.sample(column), NO_YEAR)]
     if not lacking:
         return sheet, None
@@ -236,7 +236,7 @@ def _with_years(sheet: Sheet, columns: list[int], dialect: Dialect) -> tuple[She
 
 
 def _across_new_year(sheet: Sheet, column: int, values: list[Floats], year: int) -> None:
-    """Dates with no year that follow a gap of half a year are those of the year before."""
+    """Move the dates that follow a gap of half a year to the year before."""
     days = np.unique(np.concatenate(values) // DAY_US)
     days = days[~np.isnan(days)]
     if len(gaps := np.flatnonzero(np.diff(days) > 183)):

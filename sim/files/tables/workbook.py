@@ -1,4 +1,4 @@
-"""A sheet of a workbook, as text. calamine reads xlsx, and also xls, xlsb and ods."""
+"""Reads a sheet of a workbook as text. calamine reads xlsx, xls, xlsb and ods."""
 
 import io
 import re
@@ -16,7 +16,7 @@ if TYPE_CHECKING:
 
 
 def read_workbook(file: InputFile, data: bytes, known: Known, name: str | None) -> Sheet:
-    """The sheet of this name or, with none, the one on show that has most known titles."""
+    """Read the sheet of this name, or else the visible sheet with the most known titles."""
     import polars as pl
     from python_calamine import CalamineError, CalamineWorkbook
 
@@ -78,7 +78,7 @@ def _as_shown(value: Any) -> str:
 
 
 def _merges_rows(data: bytes) -> bool:
-    """Of an ods file, whose merged cells calamine does not give."""
+    """Whether an ods file has cells merged over rows, which calamine does not report."""
     if not zipfile.is_zipfile(stream := io.BytesIO(data)):
         return False
     with zipfile.ZipFile(stream) as archive:

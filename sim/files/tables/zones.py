@@ -40,7 +40,7 @@ def is_zone(name: str) -> bool:
 
 
 def offsets_at(zone: str, utc: Floats) -> Floats:
-    """`UTC+1` is an hour ahead, as people mean it, though POSIX has it an hour behind."""
+    """A zone's offset at each moment. `UTC+1` is an hour ahead, unlike in POSIX."""
     import polars as pl
 
     if fixed := _FIXED.fullmatch(zone):
@@ -52,7 +52,7 @@ def offsets_at(zone: str, utc: Floats) -> Floats:
 
 
 def offsets_of_local(zone: str, local: Floats) -> Floats:
-    """A time that the clocks show twice, or skip, has the offset from before they change."""
+    """The offsets of local times. A skipped or repeated hour has the offset before the change."""
     before, after = (offsets_at(zone, local + hours * HOUR_US) for hours in (-24, 24))
     changed = (offsets_at(zone, local - before) != before) & (
         offsets_at(zone, local - after) == after
@@ -61,7 +61,7 @@ def offsets_of_local(zone: str, local: Floats) -> Floats:
 
 
 def clock_changes(zone: str, first: float, last: float) -> list[tuple[float, float]]:
-    """The moment of each change between two others, and the offset from then on."""
+    """Each change of a zone's clocks between two moments, with the offset from then on."""
     day = 24 * HOUR_US
     days = np.arange(first // day, last // day + 2) * day
     changes = []
@@ -73,5 +73,5 @@ def clock_changes(zone: str, first: float, last: float) -> list[tuple[float, flo
 
 
 def zone_of(name: str) -> str | None:
-    """The zone that a name after a time stands for. None if it has several meanings, as IST has."""
+    """The zone that a name such as CET stands for. None if it is unknown or ambiguous."""
     return name if "/" in name and is_zone(name) else _ABBREVIATIONS.get(name)

@@ -1,4 +1,4 @@
-"""A log of trips, with the files that go with it. docs/own-data.md describes them."""
+"""Reads a log of trips and the files that go with it: sites, a matrix and a fleet."""
 
 from typing import TYPE_CHECKING
 

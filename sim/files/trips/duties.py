@@ -1,4 +1,4 @@
-"""When each row of a fleet file works: its hours, its days or its date, and its break."""
+"""Reads when each row of a fleet file works: its hours, its days or its date, and its break."""
 
 import re
 from itertools import compress
@@ -28,9 +28,9 @@ class Duty(NamedTuple):
     """A row of a roster. Times are minutes after the midnight before its start."""
 
     start: float = 0.0
-    end: float = DAY_MIN  # at the start for time off, which overrules the vehicle's other rows
+    end: float = DAY_MIN  # equals `start` for time off, which overrules the vehicle's other rows
     weekdays: tuple[int, ...] = EVERY_DAY  # 0 is Monday
-    date: int | None = None  # in days from 1970, where it is worked only once
+    date: int | None = None  # in days from 1970, if the duty is worked only once
     rest: tuple[float, float] | None = None  # its fixed break
 
     @property
@@ -43,7 +43,7 @@ class Duty(NamedTuple):
 
 
 def read_duties(table: Columns) -> list[tuple[Duty, ...]] | None:
-    """Those of each row, or None if the file says nothing of when vehicles work."""
+    """The duties of each row, or None if the file does not say when vehicles work."""
     sheet, columns = table.sheet, find_hours(table, SHIFT, needed=True)
     by_day = {day: it for day, name in enumerate(WEEKDAYS) if (it := table.use(name)) is not None}
     rest = find_hours(table, BREAK)
@@ -60,7 +60,7 @@ def read_duties(table: Columns) -> list[tuple[Duty, ...]] | None:
 def _duties(
     table: Columns, columns: list[int], rest: list[int], weekdays: list[tuple[int, ...]]
 ) -> list[Duty]:
-    """A blank in a column for one day of the week is a day off."""
+    """A duty for each row. In a column for one day of the week, a blank is a day off."""
     sheet, of_one_day = table.sheet, any(table.taken.get(day) in columns for day in WEEKDAYS)
     off = np.array([not days for days in weekdays])
     for column in columns:
@@ -86,7 +86,7 @@ def _duties(
 
 
 def _warn_if_day_off(table: Columns, columns: list[int], blank: Bools, by_day: Bools) -> None:
-    """Beside real shifts, `n/a`, `00:00` to `00:00` or a blank on one day may mean a day off."""
+    """Warn of `n/a`, `00:00` to `00:00` or a blank beside real shifts: it may mean a day off."""
     first, last = (table.sheet.text(column) for column in (columns[0], columns[-1]))
     unclear = blank & (by_day | first.str.contains(r"(?i)^n").to_numpy())
     unclear |= (first.str.contains(_ZEROS) & last.str.contains(_ZEROS)).to_numpy()
@@ -98,7 +98,7 @@ def _warn_if_day_off(table: Columns, columns: list[int], blank: Bools, by_day: B
 def _breaks(
     table: Columns, columns: list[int], start: Floats, end: Floats, strict: bool
 ) -> list[tuple[float, float] | None]:
-    """Unless `strict`, a shift that does not hold the row's break has none."""
+    """Each row's break. One outside its shift is an error if `strict`, and is else dropped."""
     begin, finish = read_hours(table, columns)
     start, end = np.nan_to_num(start), np.nan_to_num(end, nan=DAY_MIN)
     later = np.where(begin < start, DAY_MIN, 0.0)
@@ -115,7 +115,7 @@ def _breaks(
 
 
 def _ticked(table: Columns, by_day: dict[int, int]) -> list[tuple[int, ...]]:
-    """From a column for each day, with yes or no. A day that has no column is not worked."""
+    """Read each row's days from a column of yes or no for each day. Other days are off."""
     sheet, ticks = table.sheet, []
     for column in by_day.values():
         ticks.append(sheet.text(column).str.contains(_YES).to_numpy())
@@ -139,7 +139,7 @@ def _weekdays(table: Columns) -> list[tuple[int, ...]]:
 
 
 def weekdays_of(text: str) -> tuple[int, ...] | None:
-    """From such as `Mon-Fri`, `Sat, Sun` or `weekdays`. Blank is every day. None if unreadable."""
+    """Read days such as `Mon-Fri` or `Sat, Sun`. A blank is every day, and None is unreadable."""
     if not text or re.match(_OFF, text):
         return () if text else EVERY_DAY
     text = re.sub(r"\s*(–|—|-|\.\.|\bto\b|\bthrough\b|\bthru\b)\s*", "-", text.casefold())
@@ -155,14 +155,14 @@ def weekdays_of(text: str) -> tuple[int, ...] | None:
 
 
 def _weekday(word: str) -> int | None:
-    """Numbers are not read, as 1 is Monday to some and Sunday to others."""
+    """The day that a word names. Numbers are not read, as 1 may be Monday or Sunday."""
     word = word.rstrip(".")
     found = [n for n, name in enumerate(WEEKDAYS) if f"{name}s".startswith(word)]
     return found[0] if len(found) == 1 else None
 
 
 def _dates(table: Columns, hours: list[int], end: Floats) -> list[int | None]:
-    """From a column of dates, or from a start that has its date."""
+    """Read each row's date from a column of dates, or from a start that includes its date."""
     sheet, days = table.sheet, np.full(len(table.sheet), np.nan)
 
     def fits(column: int) -> bool:

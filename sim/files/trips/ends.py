@@ -1,4 +1,4 @@
-"""Where a log's trips begin and end: at coordinates, at a point in one cell, or at a named site."""
+"""Reads where trips begin and end: at coordinates, at a point in one cell, or at a site."""
 
 from difflib import get_close_matches
 from typing import NamedTuple
@@ -32,7 +32,7 @@ class Ends(NamedTuple):
 
 
 def find_ends(table: Columns, sites: Sites | None) -> list[str]:
-    """Take the columns of both ends. Returns the standard names that are still needed."""
+    """Take the columns of both ends. Return the standard names that were not found."""
     needed = {end: _find_end(table, end, sites) for end in ENDS}
     lacking = [end for end in ENDS if needed[end] == [end]]
     # A log of deliveries has the customer's coordinates alone, and names the kitchen or the store.
@@ -98,7 +98,7 @@ def _reject_unknown(sheet: Sheet, column: int, unknown: Bools, sites: Sites, tit
 
 
 def read_ends(table: Columns, sites: Sites | None) -> Ends:
-    """From the columns that `find_ends` took."""
+    """Read the columns that `find_ends` took."""
     sheet, places = table.sheet, dict[str, Places]()
     named, found, title = {}, {}, None
     for end in ENDS:

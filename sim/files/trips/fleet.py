@@ -1,4 +1,4 @@
-"""A fleet file: each vehicle's base, roster, kinds, speed and capacities."""
+"""Reads a fleet file, with each vehicle's base, roster, kinds, speed and capacities."""
 
 import math
 import re
@@ -24,7 +24,7 @@ _SPEEDS = {"speed_factor": 1.0, "speed_kmh": 1.0, "speed_mph": KM["mi"]}
 
 
 class FleetVehicle(NamedTuple):
-    """What the file leaves blank is None, or is missing from `numbers`."""
+    """A vehicle of a fleet file. A value that is blank is None, or is missing from `numbers`."""
 
     line: int
     id: str | None
@@ -44,7 +44,7 @@ class FleetFile:
 
 
 def read_fleet(file: InputFile, places: Sites | None, dialect: Dialect) -> FleetFile:
-    """Where sites are known, a base's name comes before its coordinates."""
+    """Read a fleet file. If there are sites, a base's name counts before its coordinates."""
     dialect = dialect._replace(sheet=None)
     key = "fleet", dialect, places and places.key
     return file.parsed(key, lambda: _read(Columns(file, FLEET, dialect), places))
@@ -95,7 +95,7 @@ def _read(table: Columns, sites: Sites | None) -> FleetFile:
 
 
 def _vehicle_rows(table: Columns, ids: list[Any]) -> list[int]:
-    """All rows but those with no value, and a remark below the table, which has many words."""
+    """The rows that stand for vehicles. Empty rows and a remark below the table are left out."""
     sheet, label = table.sheet, table.taken.get("vehicle")
     blank = np.array([(sheet.names(it) == "").to_numpy() for it in range(len(sheet.titles))])
     rows = np.flatnonzero(~blank.all(axis=0)).tolist()
@@ -118,7 +118,7 @@ def _vehicle_rows(table: Columns, ids: list[Any]) -> list[int]:
 
 
 def _agreed(table: Columns, rows: list[int], name: str, values: list[Any]) -> Any:
-    """The one value that the rows of a vehicle give."""
+    """The value that the rows of one vehicle give. It is an error if they differ."""
     given = [row for row in rows if values[row] is not None]
     for row in given[1:]:
         if _folded(values[row]) != _folded(values[given[0]]):
@@ -172,7 +172,7 @@ def _bases(table: Columns, sites: Sites | None) -> tuple[list[Any], bool]:
 
 
 def _numbers(table: Columns) -> dict[str, list[float | None]]:
-    """How many vehicles a row stands for, and their speed and capacities."""
+    """Read each row's number of vehicles, their speed and their capacities."""
     sheet, found = table.sheet, dict[str, Floats]()
     if (column := table.use("count")) is not None:
         counts = sheet.numbers(column)

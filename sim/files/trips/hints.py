@@ -1,4 +1,4 @@
-"""For each table, the signs that a column which is not read would bear on the result."""
+"""For each kind of table, the signs that a column which is not read would change the result."""
 
 import re
 from collections.abc import Callable
@@ -13,7 +13,7 @@ def _times(sheet: Sheet, column: int) -> bool:
 
 
 def _moments(sheet: Sheet, column: int) -> bool:
-    """Numbers count only if the title also speaks of time."""
+    """Whether a column holds times. Numbers count only if the title speaks of time."""
     if (kind := time_kind(sheet, column)) == "number":
         return re.search("(?i)time|min|sec|latest|earliest", sheet.titles[column]) is not None
     return kind is not None
@@ -83,7 +83,7 @@ LOG_HINTS = (
     Hint("", r"priorit|penalty|\bvia\b|waypoint", _varies),
     Hint("", r"\bmax\w* (wait|ride|delay|detour)|time ?zone|\btz\b|utc offset"),
 )
-# A log often has these in several forms, so they count only where none is read.
+# A log often gives these in several columns, so they draw a warning only if none is read.
 DUE_HINT = Hint("due", rf"\bdue\b|deadline|latest|{_DELIVERY}{_CLOSES}", _moments)
 HANDLING_HINT = Hint("handling_min", _STOP, _durations)
 KIND_HINT = Hint("kind", rf"{_KINDS}|requir|vehicle (type|class)")

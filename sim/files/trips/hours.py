@@ -1,4 +1,4 @@
-"""Hours of the day in a pair of columns or in one: a shift, a break, or a site's opening hours."""
+"""Reads the hours of a shift, a break or a site, from one column or from two."""
 
 import re
 
@@ -15,7 +15,7 @@ _ALWAYS = r"(?i)^(24/7|24 ?h(ours|rs)?|all day|always)$"
 
 
 def find_hours(table: Columns, names: tuple[str, str, str], needed: bool = False) -> list[int]:
-    """The columns of the start and the end, the one that has both, or none.
+    """Take the two columns of the start and the end, or the one that has both, or none.
 
     Unless they are `needed`, a start with no end, or with no times of day, is left unused.
     """
@@ -42,9 +42,9 @@ def holds_spans(sheet: Sheet, column: int) -> bool:
 
 
 def read_hours(table: Columns, columns: list[int], skip: Bools | None = None) -> Floats:
-    """The starts, in minutes after midnight, and the ends, up to a day later. NaN where blank.
+    """Read the starts and the ends in minutes after midnight. Both are NaN for a blank.
 
-    A date before a time is left to the caller.
+    An end lies up to a day after its start. A date before a time is left to the caller.
     """
     sheet = table.sheet
     if not columns:
@@ -84,7 +84,10 @@ def read_hours(table: Columns, columns: list[int], skip: Bools | None = None) ->
 
 
 def _numbers(texts: set[str]) -> dict[str, float] | None:
-    """Each text's minutes. Plain numbers take the one unit that puts all on quarters of an hour."""
+    """The minutes of each text. None if they are plain numbers whose unit is not clear.
+
+    A unit is clear if it is the only one that puts all numbers on quarters of an hour.
+    """
     padded = any(re.fullmatch(r"0\d\.?\d\d", text) for text in texts)  # such as 0600
     if padded or not all(re.match(_NUMBER, text) for text in texts):
         return {text: _time_of_day(text) for text in texts}
@@ -104,7 +107,7 @@ def _numbers(texts: set[str]) -> dict[str, float] | None:
 
 
 def _time_of_day(text: str) -> float:
-    """Beside other times of day, a number alone is an hour."""
+    """The minutes of a time of day, or NaN. A number alone is an hour."""
     match = re.fullmatch(_TIME, text.lower())
     if match is None or (match[4] == "a" and int(match[1]) > 12):
         return np.nan

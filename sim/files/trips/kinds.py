@@ -13,7 +13,7 @@ _BETWEEN = re.compile(r"[+;|]|(?<!\d),|,(?!\d+ ?[^\W\d])")
 
 
 def read_kinds(table: Columns, *names: str) -> "pl.Series | None":
-    """Each row's text, from those of these columns that the table has."""
+    """Each row's kinds as text, joined from those of these columns that the table has."""
     columns = [column for name in names if (column := table.use(name)) is not None]
     texts = [table.sheet.names(column) for column in columns]
     if len(texts) > 1:
@@ -22,7 +22,7 @@ def read_kinds(table: Columns, *names: str) -> "pl.Series | None":
 
 
 def kinds_of(text: str) -> tuple[str, ...]:
-    """From such as `reefer+lift`, `reefer, lift` or `["reefer", "lift"]`, in a fixed order."""
+    """Split a text such as `reefer+lift` or `["reefer", "lift"]` into kinds, and sort them."""
     if text.endswith(("]", "}")):
         text = re.sub(r"""[][{}"']""", "", text)
     kinds = {part.strip().casefold(): part.strip() for part in _BETWEEN.split(text)}

@@ -1,4 +1,4 @@
-"""Reads a log of trips, and keeps an account of how."""
+"""Reads a log of trips, and notes how it was read."""
 
 from dataclasses import dataclass
 from typing import Any
@@ -37,7 +37,7 @@ _DURATIONS = "handling_min", "load_min", "unload_min"
 
 @dataclass(frozen=True, eq=False)
 class TripLog:
-    """Every row of the file, in its order, with times in minutes. Bad rows hold anything."""
+    """Every row of a log in the file's order, in minutes. The values of bad rows mean nothing."""
 
     lines: Ints
     bad: BadRows
@@ -45,21 +45,21 @@ class TripLog:
     announced: Floats
     earliest_pickup: Floats
     due: Floats | None
-    other_times: dict[str, Floats]  # by standard name, those that it has; NaN where a row has none
-    durations: dict[str, Floats]  # likewise: handling_min, load_min and unload_min
-    sizes: dict[str, Floats]  # likewise, by dimension
+    other_times: dict[str, Floats]  # by standard name; NaN where a row has none
+    durations: dict[str, Floats]  # those of handling_min, load_min and unload_min that it has
+    sizes: dict[str, Floats]  # by dimension
     served_by: NDArray[np.str_] | None
     kept: dict[str, NDArray[Any]]  # the columns that `Wanted.keep` names
     routes: list[Floats]  # origin x, origin y, destination x, destination y
     geographic: bool  # x and y are longitude and latitude
     sites: Ints | None  # with a matrix, rows of origin and destination
-    nodes: Ints | None  # with streets, likewise
+    nodes: Ints | None  # with streets, rows of origin and destination
     site_title: str | None  # of the column of the sites file that has the log's names
     named: dict[str, Ints]  # for each end that is a site, its rows in the sites file
-    kinds: tuple[list[str], Ints] | None  # the different ones, and each row's among them
+    kinds: tuple[list[str], Ints] | None  # the distinct kinds, and each row's index among them
     clock: Clock
-    drift: Floats | None  # where the time zone changes, how far each row's is ahead of the clock's
-    changes: list[tuple[float, float]] | None  # of a named zone's clocks: the minute, and the drift
+    drift: Floats | None  # if the clocks change, how far each row's time is ahead of `clock`
+    changes: list[tuple[float, float]] | None  # the minute of each such change, and the new drift
     used: dict[str, str]  # the titles, by standard name
     ignored: list[str]
     outliers: list[Outliers]
@@ -71,7 +71,7 @@ class TripLog:
         return self.bad.good
 
     def in_order(self, rows: Ints) -> Ints:
-        """By announcement and then by content, so the order in the file makes no difference."""
+        """Sort rows by announcement and then by content, so the file's order does not matter."""
         import polars as pl
 
         rows = rows[np.argsort(self.announced[rows], kind="stable")]
@@ -152,7 +152,7 @@ def _hints(table: Columns, wanted: Wanted) -> list[Hint]:
 
 
 def _find_duration(table: Columns, name: str) -> None:
-    """`load_time` may count minutes, seconds or hours, or hold the moments when loading began."""
+    """Take the column of a duration, unless a title such as `load_time` leaves its unit open."""
     sheet, seconds = table.sheet, name.replace("_min", "_s")
     if table.use(seconds) is not None or (column := table.find(name)) is None:
         return
@@ -169,7 +169,7 @@ def _find_duration(table: Columns, name: str) -> None:
 
 
 def _handling(table: Columns) -> tuple[dict[str, Floats], Floats | None]:
-    """The durations that the log has, and the least handling that they come to."""
+    """The log's durations by name, and the least handling time that each trip has by them."""
     found = {name: own for name in _DURATIONS if (own := durations(table, name)) is not None}
     for name in _DURATIONS:
         if (own := durations(table, name.replace("_min", "_s"))) is not None:
@@ -202,7 +202,7 @@ def _sizes(table: Columns, dimensions: tuple[str, ...]) -> dict[str, Floats]:
 
 
 def _kept(table: Columns, name: str) -> NDArray[Any]:
-    """Numbers if all its cells are plainly such, and else text."""
+    """A column for `scenario.keep`: numbers if every cell is plainly one, and else text."""
     sheet = table.sheet
     if (column := sheet.find(name)) is None and (column := table.taken.get(name)) is None:
         problem = f"there is no column {name} for scenario.keep or scenario.metrics_by"
@@ -227,7 +227,7 @@ def _kinds(table: Columns, wanted: Wanted) -> tuple[list[str], Ints] | None:
 
 
 def _ids(table: Columns, column: int) -> tuple[NDArray[Any], bool]:
-    """Also whether one of them is repeated."""
+    """The ids of the trips, and whether any of them is repeated."""
     cells = table.sheet.cells(column)
     whole = cells.dtype.is_integer() and not cells.has_nulls()
     cells = cells if whole else table.sheet.text(column)

@@ -1,4 +1,4 @@
-"""Road times between sites: a row for each pair, a square table, or a routing service's reply."""
+"""Reads road times between sites from a list of pairs, a square table or a service's reply."""
 
 import re
 from dataclasses import replace
@@ -23,7 +23,7 @@ _NESTED = re.compile(rb"\s*\[\s*\[")
 
 
 def read_matrix(file: InputFile, sites: Sites | None, dialect: Dialect) -> Sites:
-    """The sites of the matrix, with its drives, and with the places that `sites` gives them."""
+    """Read the sites of a matrix and the drives between them. `sites` gives their places."""
     data, kind = file.unpacked()
     text = file.as_utf8(data, dialect.encoding) if kind == "text" else b""
     if _JSON.match(text):
@@ -43,7 +43,7 @@ def read_matrix(file: InputFile, sites: Sites | None, dialect: Dialect) -> Sites
 
 
 def _with_sites(found: Sites, sites: Sites) -> Sites:
-    """Numbers from 0 or 1 that the sites file does not have stand for its rows."""
+    """Add what the sites file says. Sites that are only numbered stand for its rows in order."""
     names, notes = found.names[""], found.notes + sites.notes
     rows = sites.rows(sites.title_for(set(names)), names)
     own = np.array([rows.get(name, -1) for name in names])
@@ -75,7 +75,7 @@ def _other_count(path: str, count: int, sites: Sites) -> InputError:
 
 
 def _from_reply(file: InputFile, text: str, sites: Sites | None) -> Sites:
-    """A reply has no names: its sites are the rows of the sites file."""
+    """Read a reply. It has no names, so its sites are the rows of the sites file."""
     drives, points, note = read_reply(file, text)
     km = None if drives.km is None else without_rounding_errors(drives.km)
     drives = drives._replace(minutes=without_rounding_errors(drives.minutes), km=km)
@@ -110,6 +110,7 @@ def _with_speed_checked(sites: Sites) -> Sites:
 
 
 def _long(table: Columns) -> tuple[list[str], Floats, Floats | None]:
+    """Read the names, the minutes and the km from a table with a row for each pair of sites."""
     time, distance = find_drives(table)
     sheet, ends = table.sheet, (table.taken["from"], table.taken["to"])
     for column in ends:
@@ -136,7 +137,7 @@ def _long(table: Columns) -> tuple[list[str], Floats, Floats | None]:
 
 
 def _usual_spellings(names: list[str], sources: Ints, targets: Ints) -> Ints:
-    """For each name, the commonest of its spellings, unless drives between them tell them apart."""
+    """For each name, its commonest spelling. Spellings with a drive between them stay apart."""
     groups: dict[str, list[int]] = {}
     for number, name in enumerate(names):
         groups.setdefault(plain_name(name), []).append(number)

@@ -1,4 +1,4 @@
-"""The columns of times and distances in a table with a row for each drive."""
+"""Finds and reads the times and distances in a table with a row for each drive."""
 
 import re
 from itertools import product
@@ -23,7 +23,7 @@ _NO_ROUTE = 1e12  # and more, such as the largest number that a program has
 
 
 def find_drives(table: Columns) -> tuple[str, str | None]:
-    """Take the columns of a table with a row for each drive. Returns its measures' names."""
+    """Take the columns of a table of drives. Return the names of its time and its distance."""
     source, target = table.use("from"), table.use("to")
     time, distance = _measure(table, TIMES_MIN), _measure(table, DISTANCES_KM)
     declined = distance or any(name in table.chosen for name in DISTANCES_KM)
@@ -64,12 +64,12 @@ def speed_warnings(path: str, minutes: Floats, km: Floats) -> list[str]:
 
 
 def without_rounding_errors(values: Floats) -> Floats:
-    """A service may give slightly less than no minutes or km between two close points."""
+    """Set slightly negative values to 0. A service may give them for two close points."""
     return np.where((values < 0) & (values > -0.02), 0.0, values)
 
 
 def _measure(table: Columns, units: dict[str, float]) -> str | None:
-    """The standard name, which holds the unit, of the table's times or distances."""
+    """Take the column of times or distances, and return its standard name, such as `time_s`."""
     names = [name for name in units if table.chosen.get(name)] or units
     return next((name for name in names if table.use(name) is not None), None)
 
@@ -98,7 +98,7 @@ def _likely_units(sheet: Sheet, times: int, lengths: int) -> list[dict[str, int]
 
 
 def _not_found(table: Columns, time: str | None, lengths: int | None) -> InputError:
-    """Units are proposed only where just one pair of them gives a usual speed."""
+    """The error for missing columns. It proposes units if only one pair gives a usual speed."""
     sheet = table.sheet
     needed = [name for name in _ENDS if name not in table.taken]
     proposed = {name: it for name in needed for it in table.titled(_ENDS[name])[:1]}

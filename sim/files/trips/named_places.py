@@ -1,4 +1,4 @@
-"""All that a scenario's files say of named places."""
+"""Combines what a sites file and a matrix say of named places."""
 
 from dataclasses import replace
 
@@ -12,7 +12,7 @@ from .titles import check_standard_names
 def read_named_places(
     sites: InputFile | None, matrix: InputFile | None, dialect: Dialect
 ) -> Sites | None:
-    """From a sites file, a matrix or both. In a workbook, each is on the sheet with its titles."""
+    """Read a sites file, a matrix or both. In a workbook, each is found by its titles."""
     check_standard_names(dialect)
     dialect = dialect._replace(sheet=None)
 

@@ -1,4 +1,4 @@
-"""Rows that can be used, but are probably wrong: far from all the others, or copies."""
+"""Finds rows that can be used but are probably wrong, such as copies and distant places."""
 
 import math
 from typing import Any, NamedTuple
@@ -28,7 +28,7 @@ def find_outliers(
     repeated_ids: NDArray[Any] | None,
     good: Bools,
 ) -> list[Outliers]:
-    """Each row counts under the first problem that it has.
+    """The outliers of a log. Each row counts under the first problem that it has.
 
     `unsure` is from `read_schedule`. The ids are given only if one of them occurs twice.
     """
@@ -55,7 +55,7 @@ def find_outliers(
     if repeated_ids is not None:
         copies = _copies(repeated_ids, announced, ends, good)
         problems["a copy of an earlier row's id, time and places"] = copies
-    # Where all rows have one, a day's notice is the rule.
+    # If nearly all rows have such a time, trips are simply announced a day ahead.
     if unsure[some].mean() < 0.9:
         problems["a time shortly before the announcement, taken as the next day's"] = unsure
     found, left = [], good.copy()
@@ -67,7 +67,7 @@ def find_outliers(
 
 
 def _copies(ids: NDArray[Any], announced: Floats, ends: Ends, good: Bools) -> Bools:
-    """As where two exports overlap."""
+    """The rows that repeat an earlier row, as happens where two exports overlap."""
     import polars as pl
 
     columns = [good, announced, *(ends.routes if ends.sites is None else ends.sites.T)]
@@ -109,7 +109,7 @@ def _places(ends: Ends, some: Ints) -> dict[str, Bools]:
 
 
 def _lost_sign(routes: list[Floats], axis: int, some: Ints) -> Bools:
-    """Trips far longer than most, which would not be with one coordinate's sign changed."""
+    """The trips that are far longer than most only because of one coordinate's sign."""
     wrong: Bools = routes[axis] * routes[axis + 2] < 0
     if wrong.any():
         x, y, to_x, to_y = (own[some] for own in routes)

@@ -1,4 +1,4 @@
-"""Proposes the columns that a log has under titles of its own, where their values also fit."""
+"""Proposes columns for a log whose titles are not recognised, by their words and values."""
 
 import re
 
@@ -24,7 +24,7 @@ _AXES = (
 
 
 def columns_not_found(table: Columns, needed: list[str], sites: Sites | None) -> InputError:
-    """One message for all that is needed, with overrides to paste."""
+    """One error for all missing columns, with overrides that the user can paste."""
     proposed = _times(table, needed) | _places(table, needed, sites)
     lacking = {end for end in ENDS if end in needed and not any(end in it for it in proposed)}
     advice = ""

@@ -1,4 +1,4 @@
-"""Matrices as JSON: the replies of routing services, and VROOM's input."""
+"""Reads a matrix in JSON: the reply of a routing service, or the input of VROOM."""
 
 import json
 from typing import Any, NamedTuple
@@ -101,7 +101,7 @@ def _tables(file: InputFile, reply: dict[str, Any]) -> _Tables:
 
 
 def _google_rows(rows: list[list[dict[str, Any]]]) -> _Tables:
-    """Of the Distance Matrix API. Its time in traffic is taken where it gives one."""
+    """Read a reply of the Distance Matrix API. A time in traffic is preferred."""
 
     def value(element: dict[str, Any], *keys: str) -> float | None:
         if element.get("status", "OK") != "OK":
@@ -113,7 +113,7 @@ def _google_rows(rows: list[list[dict[str, Any]]]) -> _Tables:
 
 
 def _google_routes(elements: list[dict[str, Any]]) -> _Tables:
-    """Of the Routes API, which leaves out each number that is 0."""
+    """Read a reply of the Routes API, which leaves out every number that is 0."""
     pairs = [(it.get("originIndex", 0), it.get("destinationIndex", 0)) for it in elements]
     shape = np.max(pairs, axis=0) + 1
     if shape.prod() > 2 * len(pairs):

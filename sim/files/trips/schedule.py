@@ -1,4 +1,4 @@
-"""When a log's trips are announced, can be picked up and are due."""
+"""Reads when a log's trips are announced, can be picked up and are due."""
 
 import re
 from typing import NamedTuple
@@ -40,7 +40,7 @@ class Wanted(NamedTuple):
     max_wait: bool = False  # every trip has a latest pickup, and so needs no due time
     due_at_pickup: bool = False
     kinds: bool = False  # there is a fleet file
-    skills: bool = False  # and it gives kinds
+    skills: bool = False  # the fleet file gives kinds
     dimensions: tuple[str, ...] = ()  # in which vehicles have a capacity
     keep: tuple[str, ...] = ()
 
@@ -56,7 +56,7 @@ class Schedule(NamedTuple):
 
 
 def find_schedule(table: Columns, wanted: Wanted) -> list[str]:
-    """Take the columns of times. Returns the standard names that are still needed."""
+    """Take the columns of times. Return the standard names that were not found."""
     unwanted = set() if wanted.due else {"due"}
     unwanted |= set() if "served_by" in table.taken else set(_LOGGED)
     for name in _DATES:
@@ -116,13 +116,13 @@ def _find_time(table: Columns, name: str) -> None:
 
 
 def _twins(table: Columns, column: int, half: str) -> tuple[str, str]:
-    """The titles of the other half of a column's moment: `Pickup Date` for `Pickup Time`."""
+    """The titles that may go with a column's own, such as `Pickup Date` with `Pickup Time`."""
     stem = re.sub("date|time|day", "", column_key(table.sheet.titles[column]))
     return stem + half, half + stem
 
 
 def _warn_if_undated(table: Columns, first: int) -> None:
-    """Times of day from several days would all be put on one."""
+    """Warn if times of day would be put on one day, although another column has dates."""
     sheet, unit = table.sheet, table.dialect.time_unit
     kind = half_kind(sheet, first, unit)
     of_day = kind == "clock" or within_days(sheet, first, unit, 2)
@@ -148,7 +148,7 @@ def _start_anew(table: Columns, times: int, dates: int) -> bool:
 
 
 def _warn_if_split(table: Columns) -> None:
-    """A day or an hour that is a number, beside its month or its minute in another column."""
+    """Warn of a month or a minute in a column of its own, which is not read."""
     sheet = table.sheet
     for name, rest in (("date", "month"), ("announced", "minute")):
         if (column := table.taken.get(name)) is None or time_kind(sheet, column) != "number":
@@ -159,7 +159,7 @@ def _warn_if_split(table: Columns) -> None:
 
 
 def _warn_if_wrapping(table: Columns, announced: Floats) -> None:
-    """Times of day that rise, fall back and rise again are those of several days."""
+    """Warn if times of day rise, fall back and rise again, as those of several days do."""
     rows = np.flatnonzero(table.bad.good)
     steps = np.diff(announced[rows])
     if (wraps := steps < -DAY_MIN / 4).any() and np.mean(steps < 0) <= 1 / 8:
@@ -176,9 +176,11 @@ def _dated(table: Columns) -> bool:
 
 
 def read_schedule(table: Columns, wanted: Wanted) -> tuple[Schedule, Bools]:
-    """From the columns that `find_schedule` took. Call it last: minute 0 follows the good rows.
+    """Read the columns that `find_schedule` took.
 
-    Also gives the rows with a time that was put on the next day, but may be meant for the same.
+    Call it after all other columns, because minute 0 depends on which rows are good. The second
+    result marks the rows with a time that was put on the next day, but may be meant for the same
+    day.
     """
     sheet, taken = table.sheet, table.taken
     stamps = {
@@ -243,7 +245,7 @@ def _put_in_order(table: Columns, times: dict[str, Floats], undated: list[str]) 
 
 
 def _changes(table: Columns, clock: Clock, announced: Floats) -> list[tuple[float, float]] | None:
-    """With a named zone: each change of its clocks, and their drift from then on, in minutes."""
+    """The minute of each change of a named zone's clocks, and their drift from then on."""
     zone = table.dialect.time_zone or table.dialect.log_time_zone
     if zone is None or clock.day is None or clock.ahead_min is None:
         return None

@@ -1,4 +1,4 @@
-"""A file of named places."""
+"""Named places: how a sites file is read, and how its names and drives are looked up."""
 
 import re
 from collections.abc import Hashable, Iterable
@@ -35,7 +35,7 @@ _MOVED_M = 1000.0
 
 
 class Drives(NamedTuple):
-    """With a row per source and a column per target. NaN is a pair that the file lacks."""
+    """A matrix with a row for each source and a column for each target. NaN is a missing pair."""
 
     path: str
     minutes: Floats
@@ -70,7 +70,7 @@ class Sites:
         return f"column {title} of {self.path}" if title else self.path
 
     def title_for(self, used: set[str]) -> str:
-        """The column with most of these names."""
+        """The title of the column that holds the most of these names."""
         if len(self.names) == 1:
             return next(iter(self.names))
         keys = set(map(plain_name, used))
@@ -82,7 +82,7 @@ class Sites:
         return max(self.names, key=matches)
 
     def rows(self, title: str, used: Iterable[str]) -> dict[str, int]:
-        """By name, and by each other spelling in `used` that can mean only one site."""
+        """The row of each name, and of each other spelling in `used` that fits only one site."""
         rows, plain, repeats = _index(tuple(self.names[title]))
         for row in repeats:
             first = rows[name := self.names[title][row]]
@@ -93,7 +93,7 @@ class Sites:
         return {name: found[0] for name, found in others.items() if len(found) == 1} | rows
 
     def find(self, names: NDArray[np.str_]) -> tuple[Ints, str]:
-        """The row of each name, or -1 if it has none or no place, and where it was looked for."""
+        """The row of each name, or -1 if it is unknown or has no place, and the column searched."""
         distinct, inverse = np.unique(names, return_inverse=True)
         used = set(distinct.tolist())
         rows = self.rows(title := self.title_for(used), used)
@@ -103,7 +103,7 @@ class Sites:
         return found[inverse].reshape(names.shape), self.where(title)
 
     def between(self, rows: Ints) -> tuple[NDArray[np.str_], Floats, Floats | None]:
-        """The names, minutes and km of these sites alone, all of whose pairs must be given."""
+        """The names, minutes and km of these sites. It is an error if a pair is missing."""
         assert self.drives is not None
         path, minutes, km = self.drives[:3]
         names, pairs = np.array(next(iter(self.names.values())))[rows], np.ix_(rows, rows)
@@ -118,7 +118,7 @@ class Sites:
         return names, minutes, km
 
     def service_warnings(self, rows: Ints) -> list[str]:
-        """What the service that made the matrix says is wrong with these sites."""
+        """Warnings of what the routing service reported about these sites."""
         assert self.drives is not None
         path, _, _, moved, estimated = self.drives
         names, problems = np.array(next(iter(self.names.values())))[rows], []
@@ -167,13 +167,13 @@ def _index(names: tuple[str, ...]) -> tuple[dict[str, int], dict[str, list[int]]
 
 
 def plain_name(name: str) -> str:
-    """Without what spreadsheets and scripts change: letter case, spacing, 007 to 7, 7 to 7.0."""
+    """A name without what spreadsheets change: letter case, spacing, 007 to 7 and 7 to 7.0."""
     number = re.fullmatch(r"0*(\d+)(?:\.0+)?", name)
     return number[1] if number else " ".join(name.casefold().split())
 
 
 def read_sites(file: InputFile, dialect: Dialect, with_places: bool) -> Sites:
-    """Without `with_places`, the file may have nothing but names."""
+    """Read a sites file. Unless `with_places` is set, it may hold nothing but names."""
     table = Columns(file, SITES, dialect)
     sheet, named = table.sheet, table.use("site")
     if (places := read_place(table, "", "point")) is None:
@@ -197,7 +197,7 @@ def read_sites(file: InputFile, dialect: Dialect, with_places: bool) -> Sites:
 
 
 def read_place(table: Columns, prefix: str, point: str, optional: bool = False) -> Places | None:
-    """From two columns of coordinates or from one of points, if the table has either."""
+    """Read places from two columns of coordinates or one of points. None if it has neither."""
     names = [] if table.chosen.get(point) else find_axes(table, prefix)
     if missing := [name for name in names if table.use(name) is None]:
         raise table.not_found(missing)

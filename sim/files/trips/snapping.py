@@ -12,7 +12,7 @@ from .street_map import Snapped, StreetMap, how_far_moved
 def snap_ends(
     table: Columns, streets: StreetMap, places: Mapping[str, Places], sites: Mapping[str, Ints]
 ) -> Ints:
-    """Rows of origin and destination. `sites` has the rows of the ends that are named."""
+    """The nodes of each trip's origin and destination. `sites` has the rows of named ends."""
     sheet, usable = table.sheet, table.bad.good.copy()
     if mismatch := streets.mismatch(places["origin"].geographic):
         raise sheet.file.error(f"its places {mismatch}", sheet.header_line)
@@ -37,7 +37,7 @@ def _reject_far(table: Columns, streets: StreetMap, end: str, snapped: Snapped) 
 
 
 def _report(table: Columns, streets: StreetMap, points: Floats, share: float) -> None:
-    """Most places are too far from the streets. If some are not, the rest may be skipped."""
+    """Say that most places are far from the streets. It is an error if all of them are."""
     if np.isnan(points).any():
         return
     problem = f"{share:.0%} of its places are more than {streets.snap_m:g} m (scenario.snap_m) from"

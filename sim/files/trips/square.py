@@ -1,4 +1,4 @@
-"""A matrix as a square of times, with or without the sites' names above and beside it."""
+"""Reads a square table of times, with or without the sites' names above and beside it."""
 
 import re
 from collections import Counter
@@ -31,7 +31,7 @@ class _Square(NamedTuple):
 
 
 def read_square(table: Columns, count: int | None) -> tuple[list[str], Floats] | None:
-    """The sites and the minutes, if the table is a square. The sites file has `count` rows."""
+    """The names and the minutes, or None if it is no square. `count` is the number of sites."""
     sheet = table.sheet
     if len(sheet) > MAX_SITES + 1 or (table.find("from"), table.find("to")).count(None) == 0:
         return None
@@ -55,7 +55,10 @@ def read_square(table: Columns, count: int | None) -> tuple[list[str], Floats] |
 
 
 def _find(sheet: Sheet, count: int | None) -> _Square | None:
-    """Sites with no names are numbered from 0. Names that are numbers are no header to a sheet."""
+    """Find the names and the times. Sites that have no names are numbered from 0.
+
+    Names that are numbers are not recognised as a header, so they are the sheet's first row.
+    """
     import polars as pl
 
     rows, width = len(sheet), len(sheet.titles)
@@ -97,7 +100,7 @@ def _is_zero(cell: str | None) -> bool:
 
 
 def _named(sheet: Sheet, top: list[str], labels: int, skip: int) -> _Square | None:
-    """If most of the top row names the sites that one column does."""
+    """The square, if most cells of the top row repeat the names in the column `labels`."""
     sources = sheet.texts(labels)[skip:]
     spelt = {plain_name(name): name for name in sources} | {name: name for name in sources}
     targets = {n: spelt.get(it, spelt.get(plain_name(it))) for n, it in enumerate(top)}
@@ -108,7 +111,7 @@ def _named(sheet: Sheet, top: list[str], labels: int, skip: int) -> _Square | No
 
 
 def _unit(table: Columns, corner: str) -> str:
-    """From `scenario.columns`, the corner, or a title above the table. Distances are refused."""
+    """Take the unit from `scenario.columns`, the corner or a title. Distances are refused."""
     sheet = table.sheet
     if chosen := [name for name in TIMES_MIN if table.chosen.get(name)]:
         return chosen[0]
@@ -128,7 +131,7 @@ def _unit(table: Columns, corner: str) -> str:
 
 
 def _stacked(sheet: Sheet, square: _Square) -> Sheet:
-    """Its times as one column, which is read many times faster than a thousand short ones."""
+    """All times as one column, which is read far faster than a thousand short ones."""
     import polars as pl
 
     columns = [sheet.cells(column).slice(square.skip) for column in square.columns]

@@ -22,11 +22,11 @@ class Snapped(NamedTuple):
 class StreetMap:
     path: str
     streets: "Streets"
-    site_nodes: Ints  # by row of the sites, the node that it is, or -1
+    site_nodes: Ints  # for each site, its node, or -1 if it is not a node itself
     snap_m: float
 
     def snap(self, points: Floats, sites: Ints | None = None) -> Snapped:
-        """The nearest nodes. If the points are those of sites, a site that is a node stays."""
+        """The nearest node of each point. A point of a site that is itself a node keeps it."""
         nodes = np.full(len(points), -1)
         if sites is not None:
             nodes[sites >= 0] = self.site_nodes[sites[sites >= 0]]
@@ -44,7 +44,7 @@ class StreetMap:
         return (snapped.metres > self.snap_m) | (snapped.nodes < 0)
 
     def describe(self, metres: float) -> str:
-        """Why a place is too far. It goes on from "the place"."""
+        """Say why a place is too far from the streets. The text follows "the place"."""
         if metres == np.inf:
             return f"is no node that was kept of {self.path}, and cannot be moved to one"
         away = f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:,.0f} km"
@@ -52,14 +52,14 @@ class StreetMap:
         return f"is {away} from the nearest node of {self.path}, and {limit}"
 
     def mismatch(self, geographic: bool) -> str | None:
-        """Why places of this kind cannot be on the map. It goes on from "the places"."""
+        """Say why such places cannot be on the map, if so. The text follows "the places"."""
         if geographic == self.streets.graph.geographic:
             return None
         given, needed = ("lat and lon", "x and y") if geographic else ("x and y", "lat and lon")
         return f"have {given}, but the nodes of {self.path} have {needed}"
 
     def off_the_map(self, points: Floats) -> str:
-        """Where the streets are and where these places are, with a guess at the cause."""
+        """Say where the streets and these places lie, and guess why they are apart."""
         own = f"The streets span {_extent(self.streets.graph.points)}"
         exchanged = ~self.too_far(self.snap(points[:1000, ::-1]))
         if exchanged.mean() > 0.5:
@@ -72,7 +72,7 @@ class StreetMap:
 
     @cached_property
     def _tree(self) -> tuple[Any, Ints]:
-        """Of several nodes at one spot, it has the first."""
+        """A k-d tree of the nodes, and their numbers. Of nodes at one spot, it has the first."""
         from scipy.spatial import KDTree
 
         points = self.streets.graph.points
@@ -81,7 +81,7 @@ class StreetMap:
         return KDTree(self._embedded(spots)), placed[firsts]
 
     def _embedded(self, points: Floats) -> Floats:
-        """Points that are in the same order by straight distance as on the ground."""
+        """Coordinates in which the nearest point by straight line is the nearest on the ground."""
         if not self.streets.graph.geographic:
             return points
         east, north = np.radians(points).T
@@ -90,7 +90,7 @@ class StreetMap:
 
 
 def how_far_moved(metres: Floats) -> str:
-    """It goes on from "the places"."""
+    """Say how far places were moved to their nodes. The text follows "the places"."""
     if not metres.any():
         return "are all at nodes"
     median, most = np.median(metres), metres.max()

@@ -1,4 +1,4 @@
-"""Each column's name in `scenario.columns`, and the titles under which it is found unaided.
+"""The standard name of each column, and the titles under which it is recognised.
 
 The better title comes first. Letter case, spaces and punctuation do not count.
 """
@@ -22,7 +22,7 @@ _WHEN = "time at datetime date_time timestamp ts on utc local time_utc at_utc ti
 
 
 def _joined(*parts: str) -> tuple[str, ...]:
-    """Every title with one word of each part. `_` is no word."""
+    """Every title that has one word from each part. The word `_` makes a part optional."""
     return tuple("_".join(words) for words in product(*map(str.split, parts)))
 
 
