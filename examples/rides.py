@@ -14,8 +14,8 @@ class Rides(TripScenario):
     vehicles: int = 20
     speed_kmh: float = 25.0
     handling_min: float = 1.0
-    max_wait_min: float | None = 10.0
-    max_ride_factor: float | None = 1.6
+    max_wait_min: float | None = TripScenario.default(10.0)
+    max_ride_factor: float | None = TripScenario.default(1.6)
 
     def trips(self, random):
         count = random.poisson(self.rides_per_hour * self.hours)

@@ -88,7 +88,7 @@ def _read_pdptw(file: InputFile) -> Requests:
     if len(edges) != len(nodes):
         raise file.error(f"it has {len(nodes)} nodes, but {len(edges)} lines of EDGES")
     times = numbers_of(file, edges, len(nodes))
-    refuse(file, edges, (times < 0).any(axis=1), "a travel time is negative")
+    refuse(file, edges, times.min(axis=1) < 0, "a travel time is negative")
     return Requests(nodes, pairs, capacity, times=times)
 
 

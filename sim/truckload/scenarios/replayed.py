@@ -104,9 +104,9 @@ class Replayed:
     def first_day(self) -> int | None:
         """That of the run's minute 0, counted from 1970. None without dates and their year."""
         day = self.log.clock.day
-        return (
-            None if day is None or day < _FIRST_REAL_DAY else int(day + round(self.zero / DAY_MIN))
-        )
+        if day is None or day < _FIRST_REAL_DAY:
+            return None
+        return int(day + round(self.zero / DAY_MIN))
 
     @cached_property
     def changes(self) -> tuple[tuple[float, float], ...] | None:
@@ -115,9 +115,8 @@ class Replayed:
         if log.drift is None and not log.changes:
             return ()
         announced, drift = self.column(log.announced), np.nan_to_num(self.column(log.drift))
-        if (changes := log.changes) is None and (
-            changes := self._inferred(announced, drift)
-        ) is None:
+        changes = self._inferred(announced, drift) if log.changes is None else log.changes
+        if changes is None:
             return None
         last = max(self.zero + self.days * DAY_MIN, np.fmax(self.column(log.due), announced).max())
         return tuple(

@@ -31,6 +31,11 @@ Hours = tuple[tuple[Shift, ...], tuple[Calendar, ...]]
 _LIKE_A_WEIGHT = 100  # a capacity from which on it is unlikely to count loads
 
 
+def by_vehicle(capacities: dict[str, Floats]) -> tuple[tuple[float, ...], ...]:
+    """Turn the columns of `Roster.capacities` into a row for each vehicle."""
+    return tuple(zip(*(own.tolist() for own in capacities.values()), strict=True))
+
+
 @dataclass(frozen=True)
 class Roster:
     size: int

@@ -2,6 +2,7 @@
 
 import math
 from abc import abstractmethod
+from collections.abc import Set
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, ClassVar, Literal
@@ -10,13 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...arrays import Ints
-from ...errors import (
-    FieldError,
-    InputError,
-    check_between,
-    check_not_negative,
-    check_positive,
-)
+from ...errors import FieldError, InputError, check_between, check_not_negative, check_positive
 from ...files import (
     DAY_MIN,
     Dialect,
@@ -31,18 +26,14 @@ from ...files import (
 )
 from ...scenario import OpenDefault
 from ...streams import Streams
-from ..model import (
-    Calendar,
-    Logbook,
-    Rules,
-    World,
-    make_jobs,
-)
+from ..model import Calendar, Logbook, Rules, World, make_jobs
 from ..results import Outcome
 from .base import MAX_VEHICLES, SAMPLE_SIZE, TruckloadScenario
 from .calendars import LocalTime, opening_hours
+from .later_keys import later_keys_of, marked_as_key, spare_own_attributes, warn_of_taken_keys
 from .needs import Needs, checked_sizes
-from .roster import Roster
+from .roster import Roster, by_vehicle
+from .run import TruckloadRun
 from .served_by import objection_to_replay, vehicle_numbers
 from .trip_layout import trip_layout
 from .trip_metrics import Prices, group_metrics, logged_metrics, operating_cost_per_day
@@ -112,16 +103,36 @@ class TripScenario(TruckloadScenario):
     def trips(self, random: np.random.Generator) -> Any:
         """One replication's trips, as a dictionary or frame with the columns of a trip log."""
 
+    @staticmethod
+    def default(value: Any) -> Any:
+        """Give a key another default in a subclass: `capacity: float = TripScenario.default(4)`.
+
+        Without it, a field named like a newer key, such as one of sharing, is the
+        subclass's own, and does not set that key.
+        """
+        return marked_as_key(value)
+
+    def __init_subclass__(cls, **keywords: Any) -> None:
+        super().__init_subclass__(**keywords)
+        spare_own_attributes(cls)
+
+    @property
+    def _keys(self) -> "TripScenario":
+        """Where the `LATER_KEYS` must be read, as a subclass may have taken their names."""
+        return later_keys_of(self)
+
     def __post_init__(self) -> None:
+        warn_of_taken_keys(type(self))
         check_between(self, 1, MAX_VEHICLES, "vehicles")
         check_between(self, 0.01, 100_000, "period_days")
         check_between(self, 0, 100_000, "warmup_days")
-        check_positive(self, "speed_kmh", "capacity", "max_driving_min", "break_min")
+        check_positive(self, "speed_kmh")
         check_not_negative(self, "handling_min", "window_min", "empty_cost", "delay_cost")
-        check_not_negative(self, "max_wait_min", "rejection_cost", "snap_m")
-        check_not_negative(self, "vehicle_cost_per_day", "wage_per_hour", "cost_per_km")
-        check_between(self, 1, 1000, "max_ride_factor")
-        if self.max_driving_min is not None and self.break_min is None:
+        check_positive(self._keys, "capacity", "max_driving_min", "break_min")
+        check_not_negative(self._keys, "max_wait_min", "rejection_cost", "snap_m")
+        check_not_negative(self._keys, "vehicle_cost_per_day", "wage_per_hour", "cost_per_km")
+        check_between(self._keys, 1, 1000, "max_ride_factor")
+        if self._keys.max_driving_min is not None and self._keys.break_min is None:
             raise FieldError("max_driving_min", "needs scenario.break_min, such as 45")
         if isinstance(self.vehicles, OpenDefault):
             object.__setattr__(self, "vehicles", int(self._roster.size))
@@ -129,11 +140,11 @@ class TripScenario(TruckloadScenario):
             object.__setattr__(self, "headline", _SHARING_HEADLINE)
         if self._prices:
             self._show_also("operating_cost_per_day")
-        if (file := self.streets or self.matrix or self.sites) and self._sites:
+        if (file := self._keys.streets or self.matrix or self.sites) and self._sites:
             for warning in self._sites.warnings:
                 file.warn(warning)
         if self.fleet:
-            for warning in self._roster.check(self._on_roads, self.capacity, self._needs):
+            for warning in self._roster.check(self._on_roads, self._keys.capacity, self._needs):
                 self.fleet.warn(warning)
 
     def _show_also(self, *metrics: str) -> None:
@@ -141,7 +152,7 @@ class TripScenario(TruckloadScenario):
 
     @property
     def _prices(self) -> Prices | None:
-        given = self.vehicle_cost_per_day, self.wage_per_hour, self.cost_per_km
+        given = self._keys.vehicle_cost_per_day, self._keys.wage_per_hour, self._keys.cost_per_km
         return None if given == (None, None, None) else Prices(*(it or 0.0 for it in given))
 
     @property
@@ -151,12 +162,13 @@ class TripScenario(TruckloadScenario):
 
     @property
     def features(self) -> frozenset[str]:
-        return super().features | {name for name in ("matrix", "streets") if getattr(self, name)}
+        roads = {"matrix": self.matrix, "streets": self._keys.streets}
+        return super().features | {name for name, file in roads.items() if file}
 
     @property
     def _on_roads(self) -> bool:
         """Whether travel times are given, and do not follow from `speed_kmh`."""
-        return self.matrix is not None or self.streets is not None
+        return self.matrix is not None or self._keys.streets is not None
 
     @property
     def _local_time(self) -> LocalTime:
@@ -166,23 +178,22 @@ class TripScenario(TruckloadScenario):
     @property
     def _needs(self) -> Needs:
         """As far as they are known before any trip is drawn."""
-        return Needs(dimensions=tuple(self._roster.capacities(self.capacity)), at_sites=True)
+        return Needs(dimensions=tuple(self._roster.capacities(self._keys.capacity)), at_sites=True)
 
     def _rules(self, drawn: Needs | None = None) -> Rules:
         roster, needs = self._roster, drawn or self._needs
         shifts, rosters = roster.hours(self._local_time)
-        capacities = roster.capacities(self.capacity)
+        capacities = roster.capacities(self._keys.capacity)
         capacities = {it: own for it, own in capacities.items() if it in ("", *needs.dimensions)}
-        limits = self.max_wait_min, self.max_ride_factor
+        limits = self._keys.max_wait_min, self._keys.max_ride_factor
+        factors = () if self.speed_by_hour is None else self.speed_by_hour
         return Rules(
             deadline=self.deadline,
             empty_cost=self.empty_cost,
             loaded_cost=self.empty_cost,
             divert_pickups=self.diversion,
             divert_moves=self.diversion,
-            speed_by_hour=tuple(
-                map(float, () if self.speed_by_hour is None else self.speed_by_hour)
-            ),
+            speed_by_hour=tuple(map(float, factors)),
             travel_cv=self.travel_cv,
             shifts=shifts,
             kinds=roster.kinds,
@@ -191,15 +202,15 @@ class TripScenario(TruckloadScenario):
             rosters=rosters,
             speed_factors=roster.speed_factors(None if self._on_roads else self.speed_kmh),
             needed_kinds=needs.kinds,
-            max_driving=self.max_driving_min or math.inf,
-            break_time=(self.max_driving_min and self.break_min) or 0.0,
+            max_driving=self._keys.max_driving_min or math.inf,
+            break_time=(self._keys.max_driving_min and self._keys.break_min) or 0.0,
             opening_hours=self._opening_hours[0] if needs.at_sites else (),
             cancellation=needs.cancellation,
-            capacities=tuple(zip(*(own.tolist() for own in capacities.values()), strict=True)),
+            capacities=by_vehicle(capacities),
             dimensions=tuple(capacities) or ("",),
             two_windows=needs.two_windows or limits != (None, None),
-            hard_windows=self.windows == "hard",
-            rejection=self.windows == "hard" or self.rejection_cost is not None,
+            hard_windows=self._keys.windows == "hard",
+            rejection=self._keys.windows == "hard" or self._keys.rejection_cost is not None,
         )
 
     @cached_property
@@ -208,9 +219,10 @@ class TripScenario(TruckloadScenario):
 
     @property
     def _rejection_cost(self) -> float:
-        if self.rejection_cost is not None:
-            return self.rejection_cost
-        return _REJECTION_MIN * max(self.empty_cost, 1.0) if self.windows == "hard" else math.inf
+        if self._keys.rejection_cost is not None:
+            return self._keys.rejection_cost
+        is_hard = self._keys.windows == "hard"
+        return _REJECTION_MIN * max(self.empty_cost, 1.0) if is_hard else math.inf
 
     def notes(self) -> list[str]:
         notes = [*(self._sites.notes if self._sites else ()), *self._roster.notes]
@@ -218,7 +230,7 @@ class TripScenario(TruckloadScenario):
             notes.append(f"{drives.path} has no distances: they follow from scenario.speed_kmh.")
         if self._sites and self._sites.streets and (bases := self._roster.snapped(self._sites)):
             notes.append(f"{self._roster.path}: its bases {how_far_moved(bases.metres)}.")
-        if self.wage_per_hour and not self._rules().calendars:
+        if self._keys.wage_per_hour and not self._rules().calendars:
             notes.append("The vehicles have no shifts, so wages are paid for 24 hours a day.")
         return notes
 
@@ -226,9 +238,8 @@ class TripScenario(TruckloadScenario):
         found = super().advice(policy)
         names = self._logged_vehicles if getattr(policy, "follows_log", False) else None
         if names is not None and (blank := np.count_nonzero(names == "")):
-            found.append(
-                f"served_by is blank for {blank:,} of the trips: the cheapest vehicle takes each."
-            )
+            problem = f"served_by is blank for {blank:,} of the trips"
+            found.append(f"{problem}. The cheapest vehicle takes each of them.")
         return found
 
     def _objection_to_replay(self) -> str | None:
@@ -238,14 +249,18 @@ class TripScenario(TruckloadScenario):
     def _logged_vehicles(self) -> NDArray[np.str_] | None:
         return self._table(Streams(0, 0)["arrivals"]).served_by
 
+    def new_run(self, policy: Any, streams: Streams, kinds: Set[str] | None = None) -> TruckloadRun:
+        check_not_negative(self._keys, "foresight")
+        return TruckloadRun(self.world(streams), policy, streams, self._keys.foresight, kinds)
+
     def add_metrics(self, outcome: Outcome, streams: Streams) -> None:
         logbook = outcome.world.logbook
         if prices := self._prices:
             cost = operating_cost_per_day(outcome, prices, self._local_time)
             outcome.metrics["operating_cost_per_day"] = cost
         outcome.metrics |= logged_metrics(outcome, logbook)
-        if self.metrics_by and logbook.groups is not None:
-            outcome.metrics |= group_metrics(outcome, self.metrics_by, logbook.groups)
+        if self._keys.metrics_by and logbook.groups is not None:
+            outcome.metrics |= group_metrics(outcome, self._keys.metrics_by, logbook.groups)
 
     def world(self, streams: Streams) -> World:
         rules, roster = self.rules, self._roster
@@ -270,7 +285,7 @@ class TripScenario(TruckloadScenario):
             loading=trips.loading,
             pickup_due=np.inf if trips.pickup_due is None else trips.pickup_due,
             earliest_delivery=0.0 if trips.earliest_delivery is None else trips.earliest_delivery,
-            max_ride_factor=self.max_ride_factor,
+            max_ride_factor=self._keys.max_ride_factor,
         )
         period = self.period_days * DAY_MIN
         ends = np.unique(trips.announced // period + 1) * period
@@ -297,11 +312,11 @@ class TripScenario(TruckloadScenario):
         )
 
     def _logbook(self, trips: TripTable) -> Logbook:
-        names, groups = trips.served_by, trips.kept.get(self.metrics_by or "")
-        if self.metrics_by == "hour" and groups is None:
+        names, groups = trips.served_by, trips.kept.get(self._keys.metrics_by or "")
+        if self._keys.metrics_by == "hour" and groups is None:
             groups = self._local_time.wall_clock(trips.announced) % DAY_MIN // 60
         vehicles = None if names is None else vehicle_numbers(names, self._roster)
-        kept = {name: trips.kept[name] for name in self.keep}
+        kept = {name: trips.kept[name] for name in self._keys.keep}
         logged = names, vehicles, trips.picked_up, trips.delivered
         return Logbook(*logged, kept, groups, self._named_places, *self._local_time)
 
@@ -322,7 +337,7 @@ class TripScenario(TruckloadScenario):
 
     @property
     def _dialect(self) -> Dialect:
-        return Dialect.of(self.columns, self.ignore)._replace(
+        return Dialect.of(self.columns, self._keys.ignore)._replace(
             encoding=self.encoding,
             decimal={"point": ".", "comma": ",", None: None}[self.decimal],
             distance_unit=self.distance_unit,
@@ -331,11 +346,11 @@ class TripScenario(TruckloadScenario):
 
     @cached_property
     def _places(self) -> Sites | None:
-        if self.streets is None:
+        if self._keys.streets is None:
             return read_named_places(self.sites, self.matrix, self._dialect)
         if self.matrix:
             raise FieldError("streets", "gives the road times, so scenario.matrix must not be set")
-        return read_streets(self.streets, self.sites, self._dialect, self.snap_m)
+        return read_streets(self._keys.streets, self.sites, self._dialect, self._keys.snap_m)
 
     @property
     def _sites(self) -> Sites | None:
@@ -355,14 +370,14 @@ class TripScenario(TruckloadScenario):
 
     def _table(self, random: np.random.Generator) -> TripTable:
         source = f"{type(self).__name__}.trips"
-        keys = TripKeys(self.window_min, self.max_wait_min, self.handling_min, self._kept)
+        keys = TripKeys(self.window_min, self._keys.max_wait_min, self.handling_min, self._kept)
         return TripTable.of(self.trips(random), keys, source, self._sites)
 
     @property
     def _kept(self) -> tuple[str, ...]:
         """The columns that `keep` and `metrics_by` name."""
-        groups = () if self.metrics_by is None or self.metrics_by == "hour" else (self.metrics_by,)
-        return tuple(dict.fromkeys([*self.keep, *groups]))
+        groups = () if self._keys.metrics_by in (None, "hour") else (self._keys.metrics_by,)
+        return tuple(dict.fromkeys([*self._keys.keep, *groups]))
 
     def _typical_routes(self, streams: Streams) -> NDArray[Any]:
         """What zones, the depot and `fleet.sample` are made from: another draw than the jobs'."""

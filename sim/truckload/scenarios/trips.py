@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -29,6 +29,7 @@ from .base import MAX_JOBS, check_job_count
 from .calendars import LocalTime
 from .needs import Needs
 from .replayed import Choice, OnBadRows, Outliers, Replayed
+from .roster import by_vehicle
 from .trip_layout import matrix_between
 from .trip_scenario import TripScenario
 from .trip_table import NAMED, PLANE, SPHERE, split_handling
@@ -87,7 +88,7 @@ class Trips(TripScenario):
         if unlikely := self._workload(some).warning(part.log):
             warnings.append(f"{self.file.path}: {unlikely}.")
         if rules.speed_by_hour or rules.calendars or rules.opening_hours:
-            zone = self.time_zone or self.log_time_zone
+            zone = self.time_zone or self._log_time_zone
             warnings.append(part.time_of_day_warning(zone, bool(rules.speed_by_hour)))
         warnings.append(self._roster_warning(rules))
         return [warning for warning in warnings if warning]
@@ -143,16 +144,20 @@ class Trips(TripScenario):
         )
 
     @property
+    def _log_time_zone(self) -> str | None:
+        return cast(Trips, self._keys).log_time_zone
+
+    @property
     def _dialect(self) -> Dialect:
-        own = "date_order", "time_unit", "time_zone", "log_time_zone", "sheet"
-        return super()._dialect._replace(**{key: getattr(self, key) for key in own})
+        own = {key: getattr(self, key) for key in ("date_order", "time_unit", "time_zone", "sheet")}
+        return super()._dialect._replace(**own, log_time_zone=self._log_time_zone)
 
     @cached_property
     def _part(self) -> Replayed:
-        roster, capacities = self._roster, self._roster.capacities(self.capacity)
+        roster, capacities = self._roster, self._roster.capacities(self._keys.capacity)
         wanted = Wanted(
             due=self.window_min is None,
-            max_wait=self.max_wait_min is not None,
+            max_wait=self._keys.max_wait_min is not None,
             due_at_pickup=self.deadline == "pickup",
             kinds=self.fleet is not None,
             skills=any(roster.kinds),
@@ -165,7 +170,7 @@ class Trips(TripScenario):
             *(self.bad_rows, self.outliers, self.start, self.end, self.date_order),
             kinds=roster.kinds if log.kinds else (),
             needed_kinds=tuple(roster.spelt(np.array(log.kinds[0])).tolist()) if log.kinds else (),
-            capacities=tuple(zip(*(own.tolist() for own in capacities.values()), strict=True)),
+            capacities=by_vehicle(capacities),
             dimensions=tuple(capacities),
         )
         return self.file.parsed((log, choice), lambda: Replayed.of(self.file, log, choice))
@@ -178,7 +183,7 @@ class Trips(TripScenario):
 
     def _tables_read(self) -> object:
         """All that a run gets from a `read_` function. It stands for their code in a cell's id."""
-        return None if self.streets else (self._part, self._places, self._roster)
+        return None if self._keys.streets else (self._part, self._places, self._roster)
 
     @property
     def _warmup(self) -> float:
@@ -193,19 +198,14 @@ class Trips(TripScenario):
     def _span(self) -> float:
         """Those days in minutes, of which a change of the clocks makes more or fewer."""
         whole = self._days * DAY_MIN
-        return whole - [0.0, *(it for minute, it in self._part.changes or () if minute < whole)][-1]
+        drifts = [drift for minute, drift in self._part.changes or () if minute < whole]
+        return whole - drifts[-1] if drifts else whole
 
     def _workload(self, rows: slice = slice(None)) -> Workload:
         part, log = self._part, self._part.log
         if log.nodes is not None and self._places and self._places.streets:
-            streets, (origins, destinations) = (
-                self._places.streets.streets,
-                log.nodes[part.rows[rows]].T,
-            )
-            km, driving = (
-                streets.distances(origins, destinations),
-                streets.times(origins, destinations),
-            )
+            streets, ends = self._places.streets.streets, log.nodes[part.rows[rows]].T
+            km, driving = streets.distances(*ends), streets.times(*ends)
         elif log.sites is None:
             x, y, to_x, to_y = (part.column(axis, rows) for axis in log.routes)
             km = lengths_km(x, y, to_x, to_y, log.geographic)
@@ -239,7 +239,7 @@ class Trips(TripScenario):
         lines += self._workload().account(self.rules, self.demand_scale, vehicles)
         if whole:
             speed = "the matrix's times" if self.matrix else f"{self.speed_kmh:g} km/h"
-            speed = "the streets' times" if self.streets else speed
+            speed = "the streets' times" if self._keys.streets else speed
             handling = f"{self.handling_min:g} minutes of handling where the log gives none"
             lines.append(f"Assumed: {speed}, and {handling}.")
         if self.warmup_days:
@@ -277,7 +277,7 @@ class Trips(TripScenario):
         if self._sites and self._on_roads and len(log.named) == len(NAMED):
             (names,) = self._sites.names.values()
             return table | {end: np.array(names)[own[chosen]] for end, own in log.named.items()}
-        if self._sites and (self.streets or self._sites.hours is not None) and log.named:
+        if self._sites and (self._keys.streets or self._sites.hours is not None) and log.named:
             (names,) = self._sites.names.values()
             table |= {f"{end}_site": np.array(names)[own[chosen]] for end, own in log.named.items()}
         axes = zip(SPHERE if log.geographic else PLANE, log.routes, strict=True)
