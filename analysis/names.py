@@ -56,6 +56,8 @@ _NAMES = {
     "rival_on_time_pct": "rivals' jobs on time [%]",
     "rounds_per_job": "auction rounds per job",
     "saturated": "share of runs saturated",
+    "saving_points": "saving [points]",
+    "gain_points": "gain [points]",
     "schedule_length": "length of a schedule [time]",
     "shared_pct": "jobs that shared a vehicle [%]",
     "skipped_rows": "rows of the log skipped",

@@ -5,7 +5,7 @@ import polars as pl
 from ..columns import NEAR_OVERLOAD, is_config, show, with_short_paths
 from ..names import amount, capital, described, listed, title, units_of, words
 from ..question import Aim, Condition
-from ..statistics import Answer
+from ..statistics import HINDSIGHT, Answer
 from .summary_table import decimals_for, estimates
 
 _FLEET = "scenario.vehicles"
@@ -43,6 +43,11 @@ def answer_warnings(answer: Answer) -> list[str]:
     if answer.winner is None:
         return found
     winner = table.row(answer.winner, named=True)
+    if answer.cells.row(answer.winner, named=True).get("policy") == HINDSIGHT:
+        found.append(
+            "The answer uses hindsight, which knows the future and cannot be chosen. Leave that "
+            "policy out for an answer that a fleet can reach."
+        )
     if winner[NEAR_OVERLOAD]:
         found.append("The answer is near overload, where intervals can be far too narrow.")
     if not winner["varies"]:

@@ -14,7 +14,6 @@ from ..names import (
     joint_words,
     level,
     listed,
-    name_and_unit,
     units_of,
     words,
 )
@@ -68,9 +67,8 @@ def _outcome(rivals: pl.DataFrame) -> tuple[str, pl.DataFrame]:
         leaders = rivals.filter(verdict == "maybe best")
         return "tie" if leaders.height < ranked.height else "level", leaders
     if "ahead" in rivals["verdict"]:
-        return "ahead" if "behind" in rivals["verdict"] else "equal", rivals.filter(
-            verdict == "ahead"
-        )
+        leaders = rivals.filter(verdict == "ahead")
+        return "ahead" if "behind" in rivals["verdict"] else "equal", leaders
     if ranked.height:
         return "survivor" if rivals.height > 1 else "alone", ranked
     return "none", rivals
@@ -93,7 +91,7 @@ def _sentence(study: Study, kind: str, leaders: pl.DataFrame, where: str = "") -
         text = f"the tests leave {len(names)} of the {count} candidates in the running."
         if leaders["group"].n_unique() == 1 and first.height:
             text += f" The best mean is that of {first['variant'][0]}."
-            text += f"{_saving(study, first, 'It')} The best of many is flattered by luck."
+            text += f"{_saving(study, first, 'It')} The best of many means is partly luck."
         return _opened(where, text)
     if kind == "ties":
         counts = (
@@ -159,12 +157,9 @@ def _lead_of_baseline(study: Study, leaders: pl.DataFrame) -> str:
 
 
 def _gains(study: Study, cells: pl.DataFrame, sign: int = 1) -> tuple[str, str] | None:
-    """How much better than the baseline they are, and how surely. Percentages differ by points."""
-    columns, unit = ["saving", "low", "high"], "%"
-    if name_and_unit(study.sample.metric)[1] == "%":
-        columns, unit = ["difference", "difference_low", "difference_high"], " points"
-        sign = -sign if study.sample.minimize else sign
-    values = sign * cells[columns].cast(pl.Float64).to_numpy()
+    """Texts that say how much better than the baseline these cells are, and with what interval."""
+    unit = " points" if study.in_points else "%"
+    values = sign * cells["saving", "low", "high"].cast(pl.Float64).to_numpy()
     if np.isnan(values[:, 0]).any():
         return None
     sure = "an interval is unbounded"
@@ -195,19 +190,15 @@ def _where(study: Study, leaders: pl.DataFrame) -> str:
     cells = study.sample.cells[study.conditions]
     every, own = cells.unique(maintain_order=True), cells[leaders["index"]].unique()
     if own.height == every.height:
-        return (
-            f"under all {every.height:,} conditions"
-            if every.height > 2
-            else "under both conditions"
-        )
+        count = f"all {every.height:,}" if every.height > 2 else "both"
+        return f"under {count} conditions"
     clauses, box = [], every
     for name in study.conditions:
         levels = own[name].unique().sort()
-        narrower = box.filter(pl.col(name).is_in(levels.implode(), nulls_equal=True))
+        has_level = pl.col(name).is_in(levels.implode(), nulls_equal=True)
+        narrower = box.filter(has_level)
         if narrower.height < box.height:
-            chosen = study.sample.cells.filter(
-                pl.col(name).is_in(levels.implode(), nulls_equal=True)
-            )
+            chosen = study.sample.cells.filter(has_level)
             for key in conditions(study.ties.get(name, [name])):
                 texts = [level(key, value) for value in chosen[key].unique().sort()]
                 clauses.append(f"the {words(key)} is {listed(texts, 'or')}")

@@ -10,7 +10,7 @@ import polars as pl
 
 from ...sim import InputError
 from ..columns import CELL, GROUP_METRIC, NEAR_OVERLOAD, factors, with_cells, with_short_paths
-from ..names import capital, described, listed, name_and_unit, words
+from ..names import capital, described, listed, words
 from ..statistics import Answer, Sample, anova_of, is_baseline, scale_warnings, summary_of
 from . import answers, findings, heat_maps, plots, tables
 from .canvas import style
@@ -220,8 +220,8 @@ class Report:
     def _compare(self, page: Page) -> None:
         study = self.study
         page.heading(f"{study.saving.title()}s against {study.reference}")
-        if name_and_unit(study.sample.metric)[1] == "%":
-            page.text("These are in per cent of the baseline's value, not in points.", "aside")
+        if study.in_points:
+            page.text("The metric is in per cent, so these are percentage points.", "aside")
         surfaces = [surface for one in self._scenarios for surface in _surfaces(one.study)]
         drawable = 0 < study.table["saving"].count() <= _MOST_GRID_CELLS
         paired = f"paired by replication. A filled mark {_DIFFERS}."

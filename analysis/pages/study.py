@@ -144,6 +144,20 @@ class Study:
         return "saving" if self.sample.minimize else "gain"
 
     @property
+    def in_points(self) -> bool:
+        """Whether the metric is in per cent, so that its savings are given in percentage points."""
+        return name_and_unit(self.sample.metric)[1] == "%"
+
+    @property
+    def saving_column(self) -> str:
+        """The name of the savings in a table, such as `saving_pct` or `gain_points`."""
+        return f"{self.saving}_{'points' if self.in_points else 'pct'}"
+
+    @property
+    def saving_unit(self) -> str:
+        return "points" if self.in_points else "%"
+
+    @property
     def better(self) -> str:
         return "lower" if self.sample.minimize else "higher"
 
@@ -154,7 +168,7 @@ class Study:
     @property
     def saving_title(self) -> str:
         metric = words(self.sample.metric)
-        return f"{self.saving.title()} in {metric} against {self.reference} (%)"
+        return f"{self.saving.title()} in {metric} against {self.reference} ({self.saving_unit})"
 
     @cached_property
     def comparisons(self) -> pl.DataFrame:
@@ -162,25 +176,23 @@ class Study:
 
     @cached_property
     def table(self) -> pl.DataFrame:
-        """By cell: the columns of `best`, its names, and its `saving`, positive if it is better.
+        """A row for each cell, with its names, the columns of `best` and its `saving`.
 
-        The saving runs from `low` to `high`, and `versus` is the verdict against the baseline.
-        A cell that is best under its condition, but may be so by chance among many, only `leads`.
+        The saving is positive if the cell is better than the baseline. It is in `saving_unit`, and
+        its interval runs from `low` to `high`. The three are also given in per cent, with `_pct`
+        after their names. `versus` is the verdict against the baseline. A cell that is best under
+        its condition, but may be so by chance among many conditions, only `leads`.
         """
         sample, cells = self.sample, self.sample.cells.rows(named=True)
-        saving, low, high = (pl.col(f"saving_{name}") for name in ("pct", "ci_low", "ci_high"))
-        if not sample.minimize:
-            saving, low, high = -saving, -high, -low
+        percent = self._savings("saving_pct", "saving_ci_low", "saving_ci_high", sample.minimize)
+        points = self._savings("difference", "ci_low", "ci_high", not sample.minimize)
         compared = self.comparisons.select(
             CELL,
             "p_adjusted",
             "difference",
-            saving=saving,
-            low=low,
-            high=high,
             versus="verdict",
-            difference_low="ci_low",
-            difference_high="ci_high",
+            **(points if self.in_points else percent),
+            **{f"{name}_pct": column for name, column in percent.items()},
         )
         table = standings(sample, self.confidence).with_columns(
             sample.cells[CELL],
@@ -203,6 +215,13 @@ class Study:
         of_baseline = (pl.col(NEAR_OVERLOAD) & pl.col("is_baseline")).any().over("group")
         return table.with_columns(saving_near_overload=pl.col(NEAR_OVERLOAD) | of_baseline)
 
+    @staticmethod
+    def _savings(value: str, low: str, high: str, more_is_better: bool) -> dict[str, pl.Expr]:
+        """An estimate and its interval, with the sign for which more is better."""
+        if more_is_better:
+            return {"saving": pl.col(value), "low": pl.col(low), "high": pl.col(high)}
+        return {"saving": -pl.col(value), "low": -pl.col(high), "high": -pl.col(low)}
+
     @property
     def means(self) -> pl.DataFrame:
         """The table as estimates of the mean, which stop at zero if no replication is below it."""
@@ -224,9 +243,12 @@ class Study:
 
     def warnings(self) -> list[str]:
         judged = bool(self.baseline) or len(set(self.sample.condition)) < self.sample.cells.height
+        compared = self.comparisons
+        if self.in_points:  # nothing is divided, so no interval is unbounded
+            compared = compared.with_columns(saving_ci_low="ci_low", saving_ci_high="ci_high")
         return [
             *self.sample.warnings(paired=judged),
-            *comparison_warnings(self.sample, self.comparisons, self.baseline),
+            *comparison_warnings(self.sample, compared, self.baseline),
         ]
 
 

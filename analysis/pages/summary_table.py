@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import ArrayLike
 
 from ..columns import CELL, NEAR_OVERLOAD, REPLICATION, short, show, spelled
-from ..statistics import Sample, cell_means
+from ..statistics import YARDSTICK, Sample, cell_means
 from .study import Study
 
 _VERDICTS = {
@@ -19,6 +19,7 @@ _VERDICTS = {
     "leads": "leads: best under its conditions, which among so many comparisons may be chance.",
     "maybe best": "maybe best: one of several that no rival is shown to beat.",
     "ahead": "ahead: in the one run that there is, which allows no test.",
+    YARDSTICK: "yardstick: hindsight knows the future, so it cannot be chosen, and has no rank.",
 }
 
 
@@ -50,7 +51,7 @@ class Overview:
             own = table if metric == sample.metric else cell_means(Sample.of(sample.rows, metric))
             columns[metric] = estimates(own["mean", "ci_low", "ci_high"], groups)
         if study.baseline:
-            columns[f"{study.saving}_pct"] = savings(table)
+            columns[study.saving_column] = savings(table)
         marks = [_marks(cell, judged=bool(metrics)) for cell in table.iter_rows(named=True)]
         if any(marks):
             columns["verdict"] = marks
@@ -98,8 +99,9 @@ def legend(study: Study, name: Callable[[str], str] = str) -> list[str]:
     lines = ["Means ± half the 95% confidence interval."] if table["ci_low"].count() else []
     if study.baseline:
         reference = spelled(study.baseline, list(study.baseline))
+        unit = ", in percentage points" if study.in_points else ""
         what = f"how much {study.better} {name(study.sample.metric)} is than with {reference}"
-        lines.append(f"{name(f'{study.saving}_pct')}: {what}, paired by replication.")
+        lines.append(f"{name(study.saving_column)}: {what}{unit}, paired by replication.")
     lines += [text for verdict, text in _VERDICTS.items() if verdict in table["verdict"]]
     if table["saturated"].sum():
         lines.append("saturated: in that many replications the backlog kept growing.")

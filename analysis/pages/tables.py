@@ -7,7 +7,7 @@ import polars as pl
 
 from ..columns import TIMING, is_config, show
 from ..names import capital, joint_words, title, units_of
-from ..statistics import Sample, cell_means, with_factors
+from ..statistics import YARDSTICK, Sample, cell_means, with_factors
 from .study import Study
 from .summary_table import Overview, estimates, savings
 
@@ -16,7 +16,7 @@ _MOST_LEADERS = 10
 
 def ranking(study: Study) -> pl.DataFrame:
     """The policies by their mean rank over the conditions, or the best under the only one."""
-    table, saving = study.table, f"{study.saving} (%)"
+    table, saving = study.table, title(study.saving_column)
     if TIMING in study.sample.rows.columns:
         times = cell_means(Sample.of(study.sample.rows, TIMING))["mean"]
         table = table.with_columns(times.alias(TIMING))
@@ -27,6 +27,7 @@ def ranking(study: Study) -> pl.DataFrame:
             pl.col("is_baseline").all(),
             pl.col("saving").filter(pl.col("failed") == 0).median(),
             time.mean(),
+            is_yardstick=pl.col("verdict").eq_missing(YARDSTICK).any(),
             best=(pl.col("verdict") == "best").sum(),
             among=pl.format("{} of {}", pl.col("among_best").sum(), pl.len()),
         )
@@ -36,8 +37,8 @@ def ranking(study: Study) -> pl.DataFrame:
             "Policy": table["variant"],
             "Mean rank": _fixed(table["rank"], 2),
             "Best in": table["best"],
-            "Among the best in": table["among"],
-            f"Median {saving}": medians,
+            "Among the best in": table["among"].set(table["is_yardstick"], YARDSTICK),
+            f"Median {saving.lower()}": medians,
         }
     else:
         table = table.sort("rank", nulls_last=True, maintain_order=True)
@@ -47,7 +48,7 @@ def ranking(study: Study) -> pl.DataFrame:
             "Rank": table["rank"],
             "Policy": table["variant"],
             "Verdict": _with_overload(table, pl.col("verdict").fill_null("no verdict")),
-            capital(saving): pl.Series(savings(table)),
+            saving: pl.Series(savings(table)),
             study.metric_title: pl.Series(means),
         }
     for seconds in table.select(time):
@@ -58,7 +59,7 @@ def ranking(study: Study) -> pl.DataFrame:
 def cells(study: Study, overview: Overview) -> pl.DataFrame:
     """The verdict and the saving come first, where a narrow screen shows them."""
     keys = dict(zip(overview.table.columns, overview.factors, strict=False))
-    first = [name for name in ("verdict", f"{study.saving}_pct") if name in overview.table.columns]
+    first = [name for name in ("verdict", study.saving_column) if name in overview.table.columns]
     table = overview.table.select(*keys, *first, pl.exclude(*keys, *first))
     titles = [title(keys.get(name, name), study.units) for name in table.columns]
     table.columns = [
@@ -80,7 +81,7 @@ def comparisons(study: Study) -> pl.DataFrame:
         )
         for name, text in zip(names, titles, strict=True)
     }
-    columns[f"{capital(study.saving)} (%)"] = pl.Series(savings(table))
+    columns[title(study.saving_column)] = pl.Series(savings(table))
     return pl.DataFrame(columns).with_columns(
         _p_values(table["p_adjusted"]).alias("Adjusted p"),
         Verdict=_with_overload(table, pl.col("versus")),

@@ -19,7 +19,7 @@ from .study import Study
 
 _MOST_NAMED = 5
 _CAVEAT = (
-    "Hindsight knows every job from the start, so it is a yardstick and no rival. It is a "
+    "Hindsight knows every job from the start, so it is a yardstick and not a rival. It is a "
     "heuristic, so more may be possible."
 )
 
@@ -44,11 +44,16 @@ class Hindsight:
     def table(self) -> pl.DataFrame:
         """By cell: its names, and the columns of `possible_gain`."""
         baseline = self.rivals.baseline or {"policy": self.rivals.sample.cells["policy"][0]}
-        shares = gain_shares(self.whole.sample, baseline, self.whole.confidence)
-        names = self.whole.table.select(CELL, "condition", "variant")
+        whole = self.whole
+        shares = gain_shares(whole.sample, baseline, whole.confidence, whole.in_points)
+        names = whole.table.select(CELL, "condition", "variant")
         table = names.join(shares, on=CELL, maintain_order="left")
         rivals = self.rivals.table.select(CELL, is_baseline="is_baseline")
         return table.join(rivals, on=CELL, maintain_order="left")
+
+    @property
+    def _gap_unit(self) -> str:
+        return " points" if self.whole.in_points else "%"
 
     def findings(self) -> list[str]:
         table = self.table.drop_nulls("gap_pct")
@@ -56,7 +61,7 @@ class Hindsight:
             return []
         count = table["condition"].n_unique()
         where = f", as the median of {count:,} conditions" if count > 1 else ""
-        gaps = _by_variant(table, "gap", count)
+        gaps = _by_variant(table, "gap", count, self._gap_unit)
         found = [f"The gap to hindsight in {words(self.whole.sample.metric)} is {gaps}{where}."]
         shares = table.filter(~pl.col("is_baseline")).drop_nulls("share_pct")
         if self.rivals.baseline and shares.height:
@@ -76,14 +81,16 @@ class Hindsight:
         columns = {"Conditions": self.table["condition"]} if self.whole.conditions else {}
         columns["Policy"] = self.table["variant"]
         keys, text = len(columns), _CAVEAT
-        columns["Gap to hindsight"] = pl.Series([_estimate(row, "gap") for row in rows])
+        gaps = [_estimate(row, "gap", self._gap_unit) for row in rows]
+        columns["Gap to hindsight"] = pl.Series(gaps)
         if self.rivals.baseline:
             shares = ["baseline" if row["is_baseline"] else _estimate(row, "share") for row in rows]
             columns["Share of the possible gain"] = pl.Series(shares)
-            text += f" The possible gain is what it gains on {self.rivals.reference}, if anything."
+            text += f" The possible gain is its gain on {self.rivals.reference}, if anything."
         page.text(text, "aside")
         page.table(table := pl.DataFrame(columns))
-        page.downloads(table, "hindsight", self.table.drop(CELL), keys)
+        in_full = self.table.rename({"gap_pct": "gap_points"} if self.whole.in_points else {})
+        page.downloads(table, "hindsight", in_full.drop(CELL), keys)
 
 
 def add_decision_times(page: Page, study: Study) -> None:
@@ -96,7 +103,7 @@ def add_decision_times(page: Page, study: Study) -> None:
     value, label = pl.col("mean"), study.metric_title
     if study.conditions:
         value = pl.when("is_baseline").then(0.0).otherwise("saving")
-        label = f"Median {study.saving} (%)"
+        label = f"Median {study.saving} ({study.saving_unit})"
     table = (
         table.filter(pl.col("failed") == 0, pl.col("time") > 0)
         .group_by("policy", "variant", maintain_order=True)
@@ -135,23 +142,23 @@ def _decision_time_figure(table: pl.DataFrame, label: str) -> Figure:
     return figure_of(plot)
 
 
-def _by_variant(table: pl.DataFrame, name: str, conditions: int) -> str:
+def _by_variant(table: pl.DataFrame, name: str, conditions: int, unit: str = "%") -> str:
     """Such as `41% (30 to 52) for myopt and 12% (8 to 17) for insert`, the best first."""
     column = f"{name}_pct"
     if conditions > 1:
         table = table.group_by("variant", maintain_order=True).agg(pl.col(column).median())
     rows = table.sort(column, descending=name == "share", maintain_order=True).rows(named=True)
-    parts = [f"{_estimate(row, name)} for {row['variant']}" for row in rows[:_MOST_NAMED]]
+    parts = [f"{_estimate(row, name, unit)} for {row['variant']}" for row in rows[:_MOST_NAMED]]
     if rest := len(rows[_MOST_NAMED:]):
         parts.append(f"no better for the other {rest:,}")
     return listed(parts)
 
 
-def _estimate(row: dict[str, Any], name: str) -> str:
+def _estimate(row: dict[str, Any], name: str, unit: str = "%") -> str:
     value, low, high = (row.get(f"{name}_{part}") for part in ("pct", "ci_low", "ci_high"))
     if value is None:
         return ""
     if low is None or high is None:
-        return f"{value:.1f}%"
+        return f"{value:.1f}{unit}"
     interval = f"{low:.1f} to {high:.1f}" if math.isfinite(high - low) else "unbounded"
-    return f"{value:.1f}% ({interval})"
+    return f"{value:.1f}{unit} ({interval})"

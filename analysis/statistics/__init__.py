@@ -12,7 +12,7 @@ from .comparison import (
     with_factors,
 )
 from .factorial import RESIDUAL, anova, anova_of, effects, effects_of, scale_warnings, within
-from .hindsight import HINDSIGHT, gain_shares, has_hindsight, possible_gain
+from .hindsight import HINDSIGHT, YARDSTICK, gain_shares, has_hindsight, possible_gain
 from .precision import replications_needed
 from .race import OUT_BELOW, Race
 from .ranking import best, standings

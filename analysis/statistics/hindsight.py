@@ -12,6 +12,7 @@ from .moments import Flags, Floats, count_of, mean_of, quantile
 from .sample import Sample, warn
 
 HINDSIGHT = "hindsight"
+YARDSTICK = "yardstick"  # its verdict beside other policies
 
 
 def possible_gain(
@@ -45,9 +46,12 @@ def has_hindsight(sample: Sample) -> Flags:
 
 @np.errstate(invalid="ignore", divide="ignore")
 def gain_shares(
-    sample: Sample, baseline: Mapping[str, Any], confidence: float = 0.95
+    sample: Sample, baseline: Mapping[str, Any], confidence: float = 0.95, in_points: bool = False
 ) -> pl.DataFrame:
-    """The columns of `possible_gain`, by `cell`. Of several hindsights, the best counts."""
+    """The columns of `possible_gain`, by `cell`. If hindsight has variants, the best one counts.
+
+    With `in_points`, the gap is the plain difference, which suits a metric in per cent.
+    """
     costs = sample.values * (1 if sample.minimize else -1)
     costs[sample.failed > 0] = np.nan
     knows, means = has_hindsight(sample), mean_of(costs)
@@ -62,6 +66,8 @@ def gain_shares(
 
     excess, possible = costs[own] - costs[hindsight], costs[base] - costs[hindsight]
     size = costs[hindsight] * np.sign(means[hindsight])[:, None]
+    if in_points:
+        size = np.full_like(size, 100.0)
     possible[~has_base | ~(mean_of(possible) > 0)] = np.nan
     varies = ~(sample.steady[own] & sample.steady[hindsight])
     columns = {CELL: cells, "n": count_of(excess)}

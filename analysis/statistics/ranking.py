@@ -6,6 +6,7 @@ from scipy.special import stdtr
 
 from ..columns import NEAR_OVERLOAD, Rows
 from .comparison import adjust
+from .hindsight import YARDSTICK, has_hindsight
 from .moments import Floats, Ints, count_of, covariance, is_steady, mean_of, significant_part
 from .sample import Sample, warn
 from .summary import cell_means
@@ -22,6 +23,7 @@ def best(
     the truly best policy with at least the given confidence, and no policy is beaten by one that
     a two-sided test cannot tell from it. The `verdict` is `best` for the only one in that set,
     `maybe best` for one of several, and `beaten`; where no test is possible, `ahead` or `behind`.
+    Nobody can choose the policy `hindsight`, so beside others it has no rank, and is a `yardstick`.
 
     Each condition is judged by itself. `p_best` allows for their number, by Holm's method: where
     it is below 5%, the verdict `best` holds for the sweep as a whole.
@@ -40,8 +42,12 @@ def standings(sample: Sample, confidence: float = 0.95) -> pl.DataFrame:
     table = cell_means(sample, confidence).drop("std", "missing", NEAR_OVERLOAD)
     sign = 1 if sample.minimize else -1
     sound = (sample.failed == 0) & sample.known.any(axis=1)
-    rank, among = np.zeros(len(sound), dtype=np.int64), np.zeros(len(sound), dtype=bool)
+    knows = has_hindsight(sample)
+    is_yardstick = knows & np.isin(sample.condition, sample.condition[~knows])
     verdict = np.full(len(sound), None)
+    verdict[sound & is_yardstick] = YARDSTICK
+    sound &= ~is_yardstick
+    rank, among = np.zeros(len(sound), dtype=np.int64), np.zeros(len(sound), dtype=bool)
     p_best = np.full(len(sound), np.nan)  # in each condition, of the cell that is least beaten
     for condition in np.unique(sample.condition[sound]):
         own = np.flatnonzero(sound & (sample.condition == condition))
@@ -55,14 +61,13 @@ def standings(sample: Sample, confidence: float = 0.95) -> pl.DataFrame:
             verdict[own] = np.where(beaten, "beaten", leader)
         elif len(own) > 1:
             verdict[own] = np.where(rank[own] == 1, "ahead", "behind")
+    p_best = np.where(verdict == "best", adjust(p_best, "holm"), np.nan)
     return table.with_columns(
         rank=pl.Series(rank).replace(0, None),
         among_best=among,
         failed=sample.failed,
         verdict=pl.Series(verdict.tolist(), dtype=pl.String),
-        p_best=pl.Series(np.where(verdict == "best", adjust(p_best, "holm"), np.nan)).fill_nan(
-            None
-        ),
+        p_best=pl.Series(p_best).fill_nan(None),
         near_overload=sample.near_overload,
     )
 

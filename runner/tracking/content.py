@@ -138,7 +138,8 @@ def outcomes(
         return {}  # no cell has a rival
     guess = f", if {study.better} is better" if study.sample.direction is None else ""
     near = pl.when("saving_near_overload").then(pl.lit(", near overload")).otherwise(pl.lit(""))
-    table = study.table.select(CELL, "saving", "low", "high", pl.col("verdict") + guess + near)
+    savings = "saving_pct", "low_pct", "high_pct"
+    table = study.table.select(CELL, *savings, pl.col("verdict") + guess + near)
     # Where more is better, the report calls it a gain.
     titles = [SAVING] if study.better == "lower" else [SAVING, GAIN]
     return {

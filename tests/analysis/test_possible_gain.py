@@ -2,8 +2,9 @@ import polars as pl
 import pytest
 from synthetic import rows_from, rows_of
 
-from deadhead.analysis import possible_gain
+from deadhead.analysis import best, plot_savings, possible_gain
 from deadhead.analysis.pages import Report
+from deadhead.analysis.pages.tables import ranking
 
 COSTS = {"a": [20, 22, 24, 22], "b": [17, 20, 19, 20], "hindsight": [10, 13, 13, 12]}
 
@@ -43,8 +44,8 @@ def test_the_intervals_cover_the_true_share_of_each_condition():
 
 @pytest.mark.parametrize("order", [COSTS, ["hindsight", "a", "b"]])
 def test_a_report_treats_hindsight_as_a_yardstick_and_not_as_a_rival(order):
-    best, yardstick = report(rows_from({name: COSTS[name] for name in order})).findings
-    assert best.startswith("b is best")
+    winner, yardstick = report(rows_from({name: COSTS[name] for name in order})).findings
+    assert winner.startswith("b is best")
     assert "possible gain over a is 30.0% (" in yardstick
     assert "heuristic" in yardstick
 
@@ -55,3 +56,26 @@ def test_a_report_shows_the_shares_and_the_cost_against_the_time_to_decide():
     assert "Against hindsight" in html
     assert "30.0% (" in html
     assert "mean time for a decision" in html
+
+
+def test_the_tables_call_hindsight_a_yardstick_and_not_the_best():
+    rows = rows_from(COSTS)
+    table = best(rows, "cost")
+    assert table["verdict"].to_list() == ["beaten", "best", "yardstick"]
+    assert table["rank"].to_list() == [2, 1, None]
+    assert report(rows).overview.table["verdict"].to_list() == ["", "best", "yardstick"]
+
+
+def test_a_metric_in_per_cent_differs_by_points_in_tables_and_figures():
+    means = {("a", 5, 1): 40, ("b", 5, 1): 50, ("hindsight", 5, 1): 80}
+    rows = rows_of(means | {(p, 9, 1): it for (p, _, _), it in means.items()}, noise=1e-3)
+    rows = rows.rename({"cost": "on_time_pct"})
+    content = Report("name", rows, ["on_time_pct"], None, {}, [])
+    assert content.overview.table["gain_points"][1].startswith(("10.00", "9.99"))
+    assert "on time is 30.0 points for b and 40.0 points for a" in content.findings[1]
+    assert ranking(content.study).select("Policy", "Among the best in", pl.last()).rows() == [
+        ("b", "2 of 2", "10.0"),
+        ("a", "0 of 2", "baseline"),
+        ("hindsight", "yardstick", "40.0"),
+    ]
+    assert plot_savings(rows, "on_time_pct").axes[0].get_xlabel().endswith("(points)")
