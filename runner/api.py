@@ -4,6 +4,7 @@ import sys
 import warnings
 from collections.abc import Callable, Iterable, Mapping
 from importlib.util import find_spec
+from numbers import Integral
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,15 +30,17 @@ def simulate(
     measure: Measures = (),
     config_dir: str | Path | None = None,
 ) -> "Replication":
-    """Run one replication of one cell in this process. Nothing is stored.
+    """Run one replication of one cell in this process, and return it without storing it.
 
-    It gives the same numbers as that replication does in a sweep. The classes or instances in
-    `policies` and `scenarios` can be named in the overrides, by their class or by their key in a
-    dictionary: `simulate("policy=Nearest", policies=[Nearest])`.
+    The numbers are the same as those of that replication in a sweep.
+
+    `policies` and `scenarios` take your own classes or instances. The overrides name one by its
+    class, or by its key if you pass a dictionary: `simulate("policy=Nearest", policies=[Nearest])`.
+    `measure` takes functions that compute further metrics from a finished replication.
     """
     from .design import single_cell
 
-    _check_replication(replication)
+    replication = _replication_number(replication)
     return _run(single_cell(overrides, config_dir, policies, scenarios, measure), replication)
 
 
@@ -50,14 +53,15 @@ def episode(
     measure: Measures = (),
     config_dir: str | Path | None = None,
 ) -> "Episode":
-    """Step through the replication that `simulate` would run, and take its decisions yourself.
+    """Start a replication in which you take the decisions, one event at a time.
 
-    `kinds` narrows the events to those that you want, beside "job", "wave" and "end".
+    It is the replication that `simulate` would run. `kinds` names the kinds of event that you want
+    to see. The events "job", "wave" and "end" are always given.
     """
     from .design import single_cell
     from .episodes import Caller, Episode
 
-    _check_replication(replication)
+    replication = _replication_number(replication)
     if not (policies or _names_policy(overrides)):
         overrides, policies = (*overrides, "policy=caller"), {"caller": Caller}
     cell = single_cell(overrides, config_dir, policies, scenarios, measure)
@@ -73,10 +77,10 @@ def make_env(
     measure: Measures = (),
     config_dir: str | Path | None = None,
 ) -> "DispatchEnv":
-    """A Gymnasium environment in which each step gives a job to a vehicle, or rejects it.
+    """Make a Gymnasium environment in which each step gives a job to a vehicle or rejects it.
 
-    `observation(fleet, job)` replaces the default observation, and `reward(fleet, event)` the
-    negative cost. It needs the extra `deadhead[gym]`.
+    `observation(fleet, job)` replaces the default observation. `reward(fleet, event)` replaces the
+    default reward, which is the negative cost. This function needs the extra `deadhead[gym]`.
     """
     from .design import ObjectionError, single_cell
 
@@ -101,10 +105,10 @@ def sweep(
     measure: Measures = (),
     config_dir: str | Path | None = None,
 ) -> "pl.DataFrame":
-    """Do what `deadhead run` does, and return the design's rows, one per replication.
+    """Run a sweep as `deadhead run` does, and return a table with a row for each replication.
 
-    Raises InputError before anything is started or written if the design is wrong, and SweepError
-    after all else is done if replications failed.
+    If the design is wrong, it raises InputError before anything is started or written. If some
+    replications fail, it stores the others and then raises SweepError.
     """
     from .design import make_design
     from .execution import run_sweep
@@ -123,10 +127,11 @@ def search(
     measure: Measures = (),
     config_dir: str | Path | None = None,
 ) -> "SearchResult":
-    """Do what `deadhead search` does: find the best setting, and confirm it on fresh replications.
+    """Find the best setting and confirm it on fresh replications, as `deadhead search` does.
 
-    It takes a sweep's overrides, `interval(a,b)` for a continuous range, and the keys `search.*`.
-    A setting in which replications fail is left out, and SweepError is raised if all are.
+    It takes the overrides of a sweep, `interval(a,b)` for a continuous range, and the keys
+    `search.*`. A setting whose replications fail is left out. If every setting fails, it raises
+    SweepError.
     """
     from .design import Request
     from .searching import run_search
@@ -145,10 +150,10 @@ def replay(
     measure: Measures = (),
     config_dir: str | Path | None = None,
 ) -> "Replication":
-    """Run a stored row's replication again, for its jobs, vehicles and moves.
+    """Run the replication of a stored row again, to get its jobs, vehicles and moves.
 
-    It warns with a StoreWarning if that does not give the stored metrics. Classes that were passed
-    to `sweep` must be passed in again.
+    It gives a StoreWarning if the metrics differ from the stored ones. Classes that were passed to
+    `sweep` must be passed again.
     """
     from ..analysis import StoreWarning
     from .design import StoredRow
@@ -162,9 +167,11 @@ def replay(
     return one
 
 
-def _check_replication(replication: object) -> None:
-    if not isinstance(replication, int) or replication < 0:
+def _replication_number(replication: object) -> int:
+    """NumPy's integers are accepted too, as a number often comes from an array."""
+    if not isinstance(replication, Integral) or int(replication) < 0:
         raise InputError(f"replication must be a whole number, 0 or more, not {replication!r}")
+    return int(replication)
 
 
 def _names_policy(overrides: Iterable[str]) -> bool:

@@ -1,4 +1,4 @@
-"""What the commands print. Results go to standard output, and all else to standard error."""
+"""Printing for the commands. Results go to standard output, and all else to standard error."""
 
 import math
 import os
@@ -31,12 +31,14 @@ def _console(stderr: bool) -> Console:
         Console, stderr=stderr, markup=False, emoji=False, highlight=False, soft_wrap=True
     )
     console = make()
-    if console.is_jupyter and not find_spec("ipywidgets"):  # rich needs it for what redraws itself
+    if console.is_jupyter and not find_spec("ipywidgets"):  # rich needs it for progress bars
         return make(force_jupyter=False, force_terminal=False)
     return console
 
 
 out, err = _console(stderr=False), _console(stderr=True)
+
+INTERRUPTED = "Interrupted. What has finished is stored, and the same command does the rest."
 
 
 def plural(count: int, noun: str) -> str:
@@ -44,26 +46,30 @@ def plural(count: int, noun: str) -> str:
 
 
 def command(*arguments: str) -> str:
-    """A command line to copy, which starts as the user's own did."""
+    """Write a command line for the user to copy, which starts as the user's own command did."""
     return shlex.join([os.environ.get("DEADHEAD_COMMAND", "deadhead"), *arguments])
 
 
+def print_prose(text: str, style: str | None = None) -> None:
+    """Wrap the text at its words on a terminal, and keep each paragraph on one line in a log."""
+    out.print(text, style=style, soft_wrap=not out.is_terminal)
+
+
 def print_table(frame: "pl.DataFrame", left: int, groups: Sequence[object] = ()) -> None:
-    """Print a frame of text, the first columns flush left and a gap between groups of rows."""
+    """Print a frame of text, with the first `left` columns flush left.
+
+    `groups` has a value for each row, and a gap is left where that value changes.
+    """
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=False, show_edge=False)
     for number, title in enumerate(frame.columns):
         flush_left = number < left or title == "verdict"
         table.add_column(Text(title), justify="left" if flush_left else "right", no_wrap=True)
+    has_groups = len(set(groups)) < len(groups)
     for number, row in enumerate(frame.iter_rows()):
-        if (
-            number
-            and groups
-            and groups[number] != groups[number - 1]
-            and len(set(groups)) < len(groups)
-        ):
+        if has_groups and number and groups[number] != groups[number - 1]:
             table.add_section()
         table.add_row(*map(Text, row), style="bold" if row[-1].startswith("best") else None)
-    # Long lines that the terminal folds are better than numbers that are cut.
+    # A wide console never cuts a number. The terminal folds any line that is still too long.
     wide = Console(width=10_000, file=sys.stdout, highlight=False)
     room = out.width if out.is_terminal else _LOG_WIDTH
     if wide.measure(table).maximum > room:
@@ -79,7 +85,10 @@ def print_table(frame: "pl.DataFrame", left: int, groups: Sequence[object] = ())
 
 
 def _folded(title: str, width: int, most: int) -> str:
-    """A key that is wider than its column, cut after underscores into so many even lines."""
+    """Break a title that is wider than its column into at most `most` even lines.
+
+    A line can end only after an underscore or a dot.
+    """
     places = [place + 1 for place, character in enumerate(title[:-1]) if character in "_."]
     cuts = combinations(places, min(most - 1, len(places)) if len(title) > width else 0)
     folds = ([title[a:b] for a, b in pairwise([0, *cut, len(title)])] for cut in cuts)

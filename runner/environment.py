@@ -20,13 +20,15 @@ _UNSEEDED = 2**32, 2**62
 
 
 class Agent(TrainedPolicy):
-    """Stands for the caller of `step` in a cell, which is checked against what it supports."""
+    """The policy that stands in for the caller of `step`, so that the scenario can check it."""
 
     def act(self, observation: Any, mask: Mask) -> int:
         raise NotImplementedError
 
 
 class DispatchEnv(gymnasium.Env[Any, Any]):
+    """The environment that `make_env` returns. The seed of `reset` is a replication's number."""
+
     def __init__(
         self,
         cell: Cell,
@@ -80,7 +82,7 @@ class DispatchEnv(gymnasium.Env[Any, Any]):
         return self._observation, float(reward), ended, False, info
 
     def action_masks(self) -> Any:
-        """The mask under the name that sb3-contrib looks for."""
+        """Return the mask of allowed actions. sb3-contrib looks for a method of this name."""
         return self._mask.astype(bool)
 
     def close(self) -> None:

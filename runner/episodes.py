@@ -20,11 +20,11 @@ _KINDS = frozenset({"job", "free", "idle", "timer", "period", "cancel", "departu
 
 
 class Event(NamedTuple):
-    """A point at which the caller can decide. Fields that its kind does not have are None."""
+    """A moment of an episode at which you can decide. Fields that do not apply are None."""
 
     kind: str
     time: float
-    cost: float  # what has accrued since the event before
+    cost: float  # the cost that has accrued since the previous event
     job: Any = None  # of "job" and "cancel"; in tours, the customer's number
     vehicle: Any = None  # of "free", "idle" and "departure"
     token: Any = None  # of "timer"
@@ -32,7 +32,7 @@ class Event(NamedTuple):
 
 
 class Caller:
-    """Stands for the policy where none is named. Any scenario accepts it."""
+    """The policy of an episode whose overrides name none. Every scenario accepts it."""
 
     def on_job(self, *arguments: object) -> None:
         raise InputError("delegate() needs a policy: name one in the overrides, as policy=insert")
@@ -41,9 +41,10 @@ class Caller:
 
 
 class Episode:
-    """A replication under way, which is an iterator of events. `episode` makes one.
+    """A replication under way, as an iterator of events. The function `episode` makes one.
 
-    Decide through `fleet`, as a policy would. The vehicles act when the next event is asked for.
+    Take decisions through `fleet`, as a policy would. The vehicles act on them when you ask for the
+    next event.
     """
 
     def __init__(self, cell: Cell, replication: int, kinds: Iterable[str] | None = None) -> None:
@@ -60,7 +61,7 @@ class Episode:
             self._run = run = self._scenario.new_run(self.policy, self._streams, self._kinds)
             stack.callback(run.close)
             self.fleet, self._handlers = run.fleet, run.handlers()
-            run.new_cost()  # from now on it keeps account
+            run.new_cost()  # the first call makes the run keep account of its cost
             next(run.points)
             self._handlers["start"](run.fleet, None)
             self._resources = stack.pop_all()
@@ -89,7 +90,7 @@ class Episode:
 
     @property
     def result(self) -> Replication:
-        """What `simulate` returns. It exists from the event "end" on."""
+        """The finished replication, as `simulate` returns it. It exists after the event "end"."""
         if self._result is None:
             raise RuleError("this run has no result, as it has not reached its last event")
         return self._result
@@ -102,7 +103,7 @@ class Episode:
         self._run.answer(value)
 
     def delegate(self) -> None:
-        """Have the policy that the overrides name decide the present event."""
+        """Let the policy that the overrides name decide the current event."""
         if self._result is None:
             kind, subject = self._present()
             try:
@@ -112,7 +113,7 @@ class Episode:
                 raise
 
     def close(self) -> None:
-        """Leave the run where it is. This also happens when nothing refers to it any more."""
+        """Stop the run and free its resources. This also happens when the episode is deleted."""
         self._event = None
         self._close()
 

@@ -7,7 +7,7 @@ if TYPE_CHECKING:
 
 
 class SweepError(RuntimeError):
-    """Some replications failed. The others are stored, and are in `rows`."""
+    """The error raised when replications fail. The others are stored, and are in its `rows`."""
 
     def __init__(self, message: str, rows: "pl.DataFrame") -> None:
         super().__init__(message)

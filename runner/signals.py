@@ -1,4 +1,4 @@
-"""SIGTERM, with which Slurm and Kubernetes end a job, acts as Ctrl+C does."""
+"""Makes SIGTERM act as Ctrl+C does, because Slurm and Kubernetes end a job with it."""
 
 import signal
 import threading
@@ -8,7 +8,10 @@ from contextlib import contextmanager
 
 @contextmanager
 def sigterm_interrupts() -> Iterator[None]:
-    """Afterwards the handler is as it was, whatever Ray has installed meanwhile."""
+    """Turn SIGTERM into KeyboardInterrupt within the block.
+
+    The earlier handler is restored afterwards, even if Ray has installed its own meanwhile.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return

@@ -7,8 +7,8 @@ from deadhead.runner.design import Catalog
 
 HEAD = """# Keys
 
-These are the keys of the packaged scenarios and policies. `deadhead list NAME` gives those of one,
-with their defaults.
+These are the keys of the packaged scenarios and policies. `deadhead list NAME` shows the keys of
+one scenario or policy with their defaults.
 
 <!-- Made by: python scripts/keys.py > docs/keys.md -->"""
 MOST_NAMED = 4
@@ -21,7 +21,7 @@ def page() -> str:
         for name in sorted(catalog.files(group)):
             for key, (_, text) in described_keys(catalog, group, name).items():
                 owners[key.partition(".")[2], text].append(f"`{name}`")
-        lines += ["", f"## {title}", "", f"| `{group}.` | Of | Meaning |", "|---|---|---|"]
+        lines += ["", f"## {title}", "", f"| `{group}.` | Used by | Meaning |", "|---|---|---|"]
         for (key, text), names in sorted(owners.items()):
             more = " and others" if len(names) > MOST_NAMED else ""
             lines.append(f"| `{key}` | {', '.join(names[:MOST_NAMED])}{more} | {text} |")

@@ -32,11 +32,11 @@ def run_command(line, long_page):
         # It is public data that the user supplies. Any instance shows that the command is valid.
         Path("RC201.txt").write_text(INSTANCE)
     if words[0] in ("ui", "reproduce") or (words[0] == "report" and not Path("results").exists()):
-        assert cli._parse(words)
+        assert cli.parse_arguments(words)
         return
     if words[0] == "search":
         if LONG.search(" ".join(words)):
-            assert cli._parse(words)
+            assert cli.parse_arguments(words)
             return
         words += ["tracking.enabled=false"]
     if words[0] == "run":

@@ -1,1 +1,1 @@
-"""The command line, a file for each command."""
+"""The command line. `cli.py` is its entry point, and calls the other files."""

@@ -1,4 +1,4 @@
-"""`deadhead run --cfg job`."""
+"""`deadhead run --cfg job`, which prints every key of each cell."""
 
 from dataclasses import asdict
 from typing import Any
@@ -10,7 +10,7 @@ from ..design import TARGET, Design, Spec, scalar
 
 
 def print_config(design: Design) -> int:
-    """A YAML document for each cell, with every key filled in."""
+    """Print a YAML document for each cell, with every key filled in."""
     settings: dict[str, Any] = asdict(design.settings) | {"show": list(design.settings.show)}
     if uri := settings["tracking"]["uri"]:
         settings["tracking"]["uri"] = public(uri)

@@ -1,4 +1,4 @@
-"""`deadhead list`."""
+"""`deadhead list`, which shows the scenarios, policies, experiments and stored sweeps."""
 
 import textwrap
 from itertools import groupby
@@ -7,7 +7,7 @@ from typing import Any, Literal, get_args, get_origin
 from ...analysis import CELL, REPLICATION
 from ...analysis.store import Store, current
 from ...sim import InputError, suggestion
-from ..console import command, out, plural
+from ..console import out, plural
 from ..design import REQUIRED, TARGET, Catalog, Resolver, Template, format_value, modules_behind
 from .meanings import meaning
 
@@ -43,12 +43,12 @@ def list_all(store: Store, catalog: Catalog) -> int:
         _print_section(f"Sweeps in {store.shown}", stored)
     else:
         out.print(f"Sweeps in {store.shown}: none\n")
-    out.print(f"More: {command('list')} policies, experiments, or a name for its keys")
+    out.print("Add a name to see its keys, or `policies` or `experiments` to see a line on each.")
     return 0
 
 
 def list_keys(name: str, catalog: Catalog) -> int:
-    """The keys of a scenario or policy with defaults and meanings, or the file of an experiment."""
+    """Print the keys of a scenario, policy or experiment, or describe all choices of a group."""
     groups = [group for group in _TITLES if name in catalog.files(group)]
     for group, title in _TITLES.items():
         if not groups and name in (group, title.lower()):
@@ -67,13 +67,13 @@ def list_keys(name: str, catalog: Catalog) -> int:
 
 
 def described_keys(catalog: Catalog, group: str, name: str) -> dict[str, tuple[str, str]]:
-    """Each key of a scenario or policy, with its default and its meaning."""
+    """Return each key of a scenario or policy, with its default and its meaning."""
     resolver, keys = Resolver(catalog), {}
     for key, (kind, value) in resolver.defaults(group, name, {}).items():
         value = value.value if isinstance(value, Template) else value
         text = meaning(resolver.classes[key.rpartition(".")[0]], key)
         choices = sorted(catalog.files(key.replace(".", "/"))) or _literals(kind)
-        text += f" (of {', '.join(choices)})" if choices else ""
+        text += f". Choices: {', '.join(choices)}" if choices else ""
         keys[key] = "(required)" if value is REQUIRED else format_value(value), text
     return keys
 
@@ -96,7 +96,7 @@ def _keys(catalog: Catalog, group: str, name: str) -> dict[str, str]:
 
 
 def _family(name: str, catalog: Catalog) -> str:
-    """By the folder or file of its class, which is not imported."""
+    """Find a policy's heading in the list from the path of its class, without importing it."""
     try:
         module, _, member = str(catalog.load("policy", name).get(TARGET)).rpartition(".")
     except InputError:
@@ -111,7 +111,7 @@ def _describe(group: str, catalog: Catalog) -> None:
 
 
 def _print_names(title: str, names: list[tuple[str, str]]) -> None:
-    """Each name comes behind its heading."""
+    """Print pairs of a heading and a name, with all names of a heading together."""
     width = max(len(heading) for heading, _ in names)
     lines = {
         heading: textwrap.fill(" ".join(sorted(name for _, name in own)), _WIDTH - width - 4)

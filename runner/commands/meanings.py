@@ -11,7 +11,10 @@ from ...analysis import capital, name_and_unit
 
 
 def meaning(cls: type, key: str) -> str:
-    """From keys.yaml, or else from the key's name and the comment on its line in the class."""
+    """Return the meaning of a key, which for a packaged class is in keys.yaml.
+
+    Any other key is described by its name and by the comment on its line in the class.
+    """
     field = key.rpartition(".")[2]
     owners = [one for one in cls.__mro__ if field in vars(one).get("__annotations__", ())] or [cls]
     if owners[0].__module__.startswith("deadhead."):

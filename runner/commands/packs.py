@@ -1,4 +1,4 @@
-"""`deadhead pack` and `deadhead rerun`."""
+"""`deadhead pack` and `deadhead rerun`, which write a sweep as an archive and run it again."""
 
 import sys
 from itertools import count
@@ -59,12 +59,13 @@ def _empty_folder(file: str, into: str | None) -> Path:
 
 
 def _settings(name: str, store: Path, overrides: list[str]) -> Settings:
-    """Where and how it runs is for the caller to say, and never for the archive."""
+    """Read the settings from the command line. An archive may not choose where or how it runs."""
     levels = parse_overrides(["tracking.enabled=false", *overrides])
     allowed = [key for key in setting_defaults() if key.startswith(("runner.", "tracking."))]
     if others := [key for key in levels if key not in allowed]:
         raise InputError(f"rerun takes the keys {', '.join(allowed)}, not {others[0]}")
-    if levels.get("tracking.uri") and not any("tracking.enabled" in it for it in overrides):
+    has_server = any(levels.get("tracking.uri", ()))
+    if has_server and not any("tracking.enabled" in it for it in overrides):
         levels["tracking.enabled"] = [True]
     return read_settings(Settings, levels | {"name": [name], "store": [str(store.resolve())]})
 
@@ -128,5 +129,5 @@ def _numbers(replications: list[int]) -> str:
 
 
 def _printable(text: str) -> str:
-    """An archive must not be able to hide a line by the terminal's control characters."""
+    """Escape control characters, with which an archive could hide a line on the terminal."""
     return "".join(it if it.isprintable() else ascii(it)[1:-1] for it in text)

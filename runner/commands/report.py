@@ -1,4 +1,4 @@
-"""`deadhead report`."""
+"""`deadhead report`, which prints a stored sweep's comparison and writes it as HTML."""
 
 import warnings
 from contextlib import suppress
@@ -20,7 +20,7 @@ from ...analysis import (
 from ...analysis.pages import Report
 from ...analysis.store import REPORT, Store, StoredSweep, with_directions, write_atomically
 from ...sim import InputError, suggestion
-from ..console import out
+from ..console import out, print_prose
 from ..design import Catalog, Tracking, read_settings
 from ..tracking import catch_up, is_tracked
 from .run import MOST_METRICS, print_answer, print_overview
@@ -50,7 +50,7 @@ def write_report(
     baseline: str | None = None,
     output: str | None = None,
 ) -> StoredSweep:
-    """It also prints the table and the findings."""
+    """Print the table and the findings of a stored sweep, and write its HTML report."""
     sweep = Store(store).existing(name)
     with warnings.catch_warnings(record=True, action="always", category=StoreWarning) as caught:
         rows, record, runs = load(name, store, timing=True), sweep.record(), sweep.runs()
@@ -88,7 +88,7 @@ def write_report(
         print_overview(replace(content.overview, notes=content.warnings))
         out.print()
         for finding in content.findings:
-            out.print(finding, soft_wrap=not out.is_terminal)
+            print_prose(finding)
     if content.answer:
         print_answer(content.answer)
     html = content.html().encode()
@@ -104,7 +104,7 @@ def write_report(
 
 
 def _glossary(rows: pl.DataFrame, runs: list[dict[str, Any]]) -> dict[str, str]:
-    """What the presets say of themselves, and where a user's own classes and files are."""
+    """Describe each scenario and policy by its preset's first line, or by where its file is."""
     written = {key: name for run in runs for key, name in run.get("names", {}).items()}
     found = {}
     with suppress(InputError):  # the config folder has gone

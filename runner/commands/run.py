@@ -1,4 +1,4 @@
-"""`deadhead run`."""
+"""`deadhead run`, which runs a sweep and prints its comparison."""
 
 from ...analysis import LOAD_METRICS, config_frame, factors, show
 from ...analysis.pages import (
@@ -11,7 +11,7 @@ from ...analysis.pages import (
 )
 from ...analysis.statistics import Answer
 from ...analysis.store import Store
-from ..console import command, err, out, plural, print_table
+from ..console import INTERRUPTED, command, err, out, plural, print_prose, print_table
 from ..design import Design, Settings
 from ..execution import SweepResult, run_sweep
 
@@ -22,7 +22,7 @@ def run(design: Design) -> int:
     try:
         result = run_sweep(design, lambda result: _print_summary(design, result))
     except KeyboardInterrupt:
-        err.print("Interrupted. What has finished is stored, and the same command does the rest.")
+        err.print(INTERRUPTED)
         raise
     settings = design.settings
     store = [] if settings.store == Settings.store else ["--store", settings.store]
@@ -39,7 +39,7 @@ def run(design: Design) -> int:
 
 
 def dry_run(design: Design) -> int:
-    Store(design.settings.store)  # refuses one that a run would refuse
+    Store(design.settings.store)  # a dry run refuses the same stores as a real one
     cells = config_frame({cell.id: cell.config for cell in design.cells})
     names = factors(cells)
     for note in (*design.remarks, *design.account):
@@ -49,9 +49,9 @@ def dry_run(design: Design) -> int:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     print("\n".join("  ".join(map(str.ljust, line, widths)).rstrip() for line in lines))
     settings = design.settings
-    each = plural(settings.replications, "replication") + (
-        " or more" if settings.precision.wanted else ""
-    )
+    each = plural(settings.replications, "replication")
+    if settings.precision.wanted:
+        each += " or more"
     total = len(design.cells) * settings.replications
     out.print(f"\n{plural(len(design.cells), 'cell')} × {each} = {total:,}. Nothing was run.")
     return 0
@@ -75,15 +75,13 @@ def print_answer(answer: Answer) -> None:
         print_table(table.head(_MOST_SETTINGS), len(answer.keys))
         if table.height > _MOST_SETTINGS:
             out.print(f"… and {table.height - _MOST_SETTINGS:,} more")
-        out.print(
-            "\n".join(["", *answer_legend(answer)]), style="dim", soft_wrap=not out.is_terminal
-        )
+        print_prose("\n".join(["", *answer_legend(answer)]), style="dim")
     first, *rest = answer_sentences(answer)
-    out.print(f"\n{first}", style="bold", soft_wrap=not out.is_terminal)
+    print_prose(f"\n{first}", style="bold")
     for sentence in rest:
-        out.print(sentence, soft_wrap=not out.is_terminal)
+        print_prose(sentence)
     for warning in answer_warnings(answer):
-        out.print(warning, style="yellow", soft_wrap=not out.is_terminal)
+        print_prose(warning, style="yellow")
 
 
 def print_overview(summary: Overview) -> None:
@@ -91,6 +89,6 @@ def print_overview(summary: Overview) -> None:
     print_table(shown.table, shown.factor_count, shown.groups)
     if more := summary.table.height - shown.table.height:
         out.print(f"… and {more:,} more, with lower ranks or later conditions. The report has all.")
-    out.print("\n".join(["", *summary.legend]), style="dim", soft_wrap=not out.is_terminal)
+    print_prose("\n".join(["", *summary.legend]), style="dim")
     for note in summary.notes:
-        out.print(note, style="yellow", soft_wrap=not out.is_terminal)
+        print_prose(note, style="yellow")

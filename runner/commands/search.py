@@ -1,6 +1,6 @@
-"""`deadhead search`."""
+"""`deadhead search`, which looks for the best setting and reports on it."""
 
-from ..console import err
+from ..console import INTERRUPTED, err
 from ..design import Request
 from ..errors import SweepError
 from ..searching import run_search
@@ -11,7 +11,7 @@ def search(request: Request) -> int:
     try:
         result = run_search(request, lambda settings: write_report(settings.name, settings.store))
     except KeyboardInterrupt:
-        err.print("Interrupted. What has finished is stored, and the same command does the rest.")
+        err.print(INTERRUPTED)
         raise
     except SweepError:
         err.print("There is no answer, as every setting failed.", style="red")

@@ -1,4 +1,4 @@
-"""`deadhead trace`."""
+"""`deadhead trace`, which runs one replication, audits it and writes a replay."""
 
 import math
 from pathlib import Path
@@ -16,7 +16,7 @@ def trace(
     window: tuple[float | None, float | None],
     output: str,
 ) -> int:
-    """An exception in a policy is not caught, so that a debugger finds it."""
+    """Run the command. An exception in a policy is not caught, so that a debugger finds it."""
     start, end = window
     if not -math.inf < (start or 0) < (1e300 if end is None else end) < math.inf:
         raise InputError(f"--end must be a time after --start, not {end} and {start or 0}")

@@ -85,7 +85,7 @@ def serve(folder: str, port: int) -> int:
 
 
 def _stop(server: "subprocess.Popen[bytes]") -> None:
-    """With its workers, which would wait without limit for a request that is not yet whole."""
+    """End the server and its workers, which would wait for ever on a half-sent request."""
     if not hasattr(os, "killpg"):
         with suppress(psutil.Error):
             for process in psutil.Process(server.pid).children(recursive=True):

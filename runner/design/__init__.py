@@ -1,4 +1,13 @@
-"""From overrides and YAML to checked cells."""
+"""Turns overrides and YAML files into a design, which is a list of checked cells.
+
+`overrides` and `experiment` read the levels of each key. `catalog`, `schema` and `resolver` turn
+one level of each key into classes with checked values. `design` gathers the cells, and
+`restoration` makes a cell again from a stored row.
+
+A stored row is reused only if its cell has the same identity, which covers all code and input files
+behind it. `inputs`, `package_code` and `tables_read` compute the digests of files and of deadhead's
+code. `user_code`, `notebook_code`, `importing` and `opened` do so for the user's code.
+"""
 
 from typing import TYPE_CHECKING
 

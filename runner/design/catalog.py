@@ -1,4 +1,8 @@
-"""The YAML files of the config groups: the user's own first, then the packaged ones."""
+"""Finds and reads the YAML files of scenarios, policies and experiments.
+
+Each kind is a config group, as in Hydra, and each file is one choice of its group. A user's file
+wins over a packaged file of the same name.
+"""
 
 import json
 import re
@@ -33,7 +37,7 @@ class Catalog:
         self._presets: dict[tuple[str, str, str], tuple[str, dict[str, Any]]] = {}
 
     def files(self, group: str) -> dict[str, Path]:
-        """A group's choices by name. Only experiments are found in subfolders."""
+        """Return the file of each choice of a group. Only experiments may be in subfolders."""
         if group not in self._files:
             pattern = "**/*.y*ml" if group == "experiment" else "*.y*ml"
             self._files[group] = {
@@ -45,7 +49,7 @@ class Catalog:
         return self._files[group]
 
     def group_of(self, key: str) -> str | None:
-        """Where a key's choices are: `policy.inner.bidder` has those of `policy/bidder`."""
+        """Return the group of a key's choices: `policy/bidder` for `policy.inner.bidder`."""
         first, *rest = key.split(".")
         groups = ["/".join([first, *rest]), "/".join([first, *rest[-1:]])]
         return next(filter(self.files, groups), None)
@@ -54,7 +58,7 @@ class Catalog:
         return read_yaml(self.files(group)[name]).description
 
     def path(self, group: str, name: str) -> Path:
-        """The file of a choice, which may be given by its path."""
+        """Return the file of a choice, which is given by its name or by its path."""
         if is_path(name):
             return Path(name)
         if name not in self.files(group):
@@ -63,11 +67,11 @@ class Catalog:
         return self.files(group)[name]
 
     def load(self, group: str, name: str) -> dict[str, Any]:
-        """A choice's settings under dotted keys, with those of the files that it extends."""
+        """Return a choice's settings by dotted key, including those of the files it extends."""
         return {key: value for key, (value, _) in self.entries(group, name).items()}
 
     def entries(self, group: str, name: str) -> dict[str, tuple[Any, Path]]:
-        """The same, each with the file that sets it."""
+        """Return the settings that `load` gives, each with the file that sets it."""
         merged: dict[str, tuple[Any, Path]] = {}
         for key, value, path in self._in_order(group, self.path(group, name), ()):
             if value is None:
@@ -76,7 +80,7 @@ class Catalog:
         return merged
 
     def preset(self, key: str, group: str, name: str) -> tuple[str, dict[str, Any]]:
-        """The class of a scenario, policy or part, and its settings under their full keys."""
+        """Return the class of a scenario, policy or part, and its settings by their full keys."""
         if (key, group, name) not in self._presets:
             settings = {
                 f"{key}.{field}": near_yaml(
@@ -93,7 +97,7 @@ class Catalog:
     def _in_order(
         self, group: str, path: Path, above: tuple[Path, ...]
     ) -> Iterator[tuple[str, Any, Path]]:
-        """Follows Hydra's defaults list, in which a later entry wins and `_self_` is last."""
+        """Yield the settings in the order of Hydra's defaults list, where a later entry wins."""
         file: YamlFile = read_yaml(path)
         for entry in file.defaults if "_self_" in file.defaults else [*file.defaults, "_self_"]:
             if entry == "_self_":
@@ -108,7 +112,7 @@ class Catalog:
                 yield from self._in_order(group, base, (*above, path))
 
     def _base(self, group: str, name: str, extending: tuple[Path, ...]) -> Path:
-        """A file of the user's may extend the packaged one whose name it takes."""
+        """Find the file that another extends. A user's file may extend its packaged namesake."""
         name, path = name.removesuffix(".yaml"), extending[-1]
         near = [path.parent / f"{name}.yaml", PACKAGED / group / f"{name}.yaml"]
         for found in [self.files(group).get(name), *near]:
@@ -119,7 +123,11 @@ class Catalog:
 
 
 def _split(entry: Any, group: str, path: Path) -> tuple[str, Any]:
-    """An entry of a defaults list: `override /scenario: grid` chooses, and `base` extends."""
+    """Split an entry of a defaults list into the key that it sets and the choice.
+
+    `override /scenario: grid` sets the key `scenario`. A bare name sets no key, and extends that
+    file.
+    """
     if isinstance(entry, dict) and len(entry) == 1:
         ((chooser, choice),) = entry.items()
     elif isinstance(entry, str):
@@ -135,7 +143,7 @@ def is_path(name: str) -> bool:
 
 
 def choice_name(name: str) -> str:
-    """What a choice is called in results, also if it was given by its path."""
+    """Return the name that a choice has in results. For a path, that is the file's stem."""
     return Path(name).stem if is_path(name) else name
 
 
@@ -184,7 +192,7 @@ def _parse(text: str, path: Path) -> YamlFile:
 
 
 def _with_quotes(text: str, scalars: list[Any]) -> str:
-    """In quotes, such a value becomes a number or stays text, as its key requires."""
+    """Quote the values that YAML would misread. The type of each key then decides what it is."""
     for token in reversed(scalars):
         if token.plain and _MISREAD.fullmatch(token.value):
             before, after = text[: token.start_mark.index], text[token.end_mark.index :]

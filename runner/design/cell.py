@@ -27,18 +27,22 @@ Batch = list[tuple[int, list[int]]]
 
 
 class Result(NamedTuple):
+    """What a worker sends back for one replication. `cell` is a position in the design."""
+
     cell: int
     replication: int
     cpu_s: float
     metrics: dict[str, float]
     error: str | None = None
-    wall_s: float = 0.0  # for how long it held its worker, by which the rest is planned
+    wall_s: float = 0.0  # how long it held its worker; later batches are sized by this
     warnings: tuple[str, ...] = ()
     read: frozenset[Path] = frozenset()  # files that the user's code has read on its own
 
 
 @dataclass(frozen=True)
 class _Pickled:
+    """A value that stays pickled until the code that defines its type has been loaded."""
+
     data: bytes
 
     @classmethod
@@ -57,7 +61,7 @@ class Spec:
     name: str
     code: Code
     values: dict[str, Any]
-    tables: str = ""  # if set, it stands for the digests of its class's modules; see tables_read
+    tables: str = ""  # if set, this digest replaces those of its modules; see tables_read.py
 
     def build(self) -> Any:
         return self.code.load()(**map_leaves(self.values, _fresh))
@@ -72,7 +76,7 @@ class Spec:
         }
 
     def relabelled(self, key: str, labels: dict[str, Any]) -> "Spec":
-        """With the names that a row has for it and for its parts."""
+        """Return a copy in which it and its parts have the names that a stored row gives them."""
         values = {
             name: value.relabelled(f"{key}.{name}", labels) if isinstance(value, Spec) else value
             for name, value in self.values.items()
@@ -80,7 +84,7 @@ class Spec:
         return replace(self, name=labels.get(key) or self.name, values=values)
 
     def walk(self, key: str) -> Iterator[tuple[str, Any]]:
-        """Itself and every value within it, under dotted keys."""
+        """Yield the spec itself and every value within it, each with its dotted key."""
         yield key, self
         for name, value in self.values.items():
             if isinstance(value, Spec):
@@ -89,7 +93,7 @@ class Spec:
                 yield f"{key}.{name}", value
 
     def defaults(self) -> dict[str, Scalar]:
-        """Its class's, as a row would have them."""
+        """Return the defaults of its class, in the form that they have in a row."""
         schema = parameters(self.code.load()) if self.values else {}
         return {name: scalar(it) for name, (_, it) in schema.items() if it is not REQUIRED}
 
@@ -99,7 +103,7 @@ class Spec:
 
     @cached_property
     def modules(self) -> list[str]:
-        """The digests of our own code behind it."""
+        """The digests of the modules of deadhead that it uses."""
         return sorted(it for name, it in self.sources.items() if name.startswith(MODULE))
 
     @cached_property
@@ -112,21 +116,23 @@ class Spec:
 
 @dataclass(frozen=True)
 class Cell:
+    """One combination of levels: a scenario, a policy, a seed and the user's measures."""
+
     scenario: Spec
     policy: Spec
     seed: int
-    # The overrides that set it apart from the defaults, to repeat it with.
+    # The overrides that make this cell, for a command that repeats it.
     choices: dict[str, Any]
     measures: tuple[Code, ...] = ()
 
     @cached_property
     def config(self) -> dict[str, Scalar]:
-        """Its columns in a row."""
+        """The value of each key, as the cell's rows have it."""
         return {key: scalar(value) for key, value in self._walk()} | {"seed": self.seed}
 
     @cached_property
     def sources(self) -> dict[str, str]:
-        """The digests of the code and the files that its results depend on, and our version."""
+        """The digests of the code and files that its results depend on, and of all deadhead."""
         found = {VERSION: package_digest()} | self.scenario.sources | self.policy.sources
         for code in self.measures:
             found |= _sources(code, MEASURE)
@@ -134,7 +140,11 @@ class Cell:
 
     @cached_property
     def id(self) -> str:
-        """It depends neither on where inputs and code are, nor on code of ours that is unused."""
+        """The cell's identity, which is a digest of its settings, inputs and code.
+
+        It does not depend on where the files are, or on code of deadhead that the cell does not
+        use.
+        """
         inputs = {key: scalar(by_content(it)) for key, it in self._walk() if type(it) not in _PLAIN}
         ours = [self.scenario.tables or self.scenario.modules, self.policy.modules]
         ours += sorted(module_digest(it) for code in self.measures for it in code.modules)
@@ -152,18 +162,15 @@ class Cell:
         return self.scenario.files + self.policy.files
 
     def relabelled(self, labels: dict[str, Any]) -> "Cell":
-        specs = (
-            self.scenario.relabelled("scenario", labels),
-            self.policy.relabelled("policy", labels),
-        )
-        return Cell(*specs, self.seed, self.choices, self.measures)
+        scenario = self.scenario.relabelled("scenario", labels)
+        return replace(self, scenario=scenario, policy=self.policy.relabelled("policy", labels))
 
     @cached_property
     def own_codes(self) -> list[Code]:
         return [code for code in self.codes() if not isinstance(code, PackagedCode)]
 
     def uncovered(self, read: set[Path]) -> set[Path]:
-        """Of the files that a replication has read, those that are no part of its identity."""
+        """Return those of the files read by a replication that the identity does not cover."""
         in_files = [code.sources for code in self.own_codes if isinstance(code, FileCode)]
         known = [path for sources in in_files for path in (*sources.files(), *sources.data)]
         known += [it.folder / p for it in leaves(self.files(), InputPath) for p in it.files]
@@ -173,14 +180,14 @@ class Cell:
         return found
 
     def load(self) -> None:
-        """Import its code, and make sure that ours is what the driver had."""
+        """Import the cell's code, and check that deadhead's code is the same as in the driver."""
         for name, known in self.sources.items():
             if name.startswith(MODULE) and module_digest(name.removeprefix(MODULE)) != known:
                 raise RuntimeError("deadhead's code has changed since the driver imported it")
         for code in self.codes():
             code.load()
         if self.measures:
-            import_module("polars")  # for the records; here, it does not count as simulation
+            import_module("polars")  # measures need it, and its import must not count as simulation
 
     def run(self, replication: int) -> Replication:
         policy = self.policy.build()
@@ -204,7 +211,7 @@ class Cell:
 
 
 def scalar(value: Any) -> Scalar:
-    """A setting as a row has it."""
+    """Return a setting in the form that it has in a row."""
     if isinstance(value, Enum):
         return value.value if isinstance(value, str | int) else value.name
     if value is None or isinstance(value, str | int | float):
@@ -217,11 +224,9 @@ def scalar(value: Any) -> Scalar:
 
 
 def _identity(code: Code) -> str:
-    return (
-        f"{code.name} {code.digest}"
-        if isinstance(code, FileCode)
-        else code.digest or code.reference
-    )
+    if isinstance(code, FileCode):
+        return f"{code.name} {code.digest}"
+    return code.digest or code.reference
 
 
 def _sources(code: Code, prefix: str = "") -> dict[str, str]:
@@ -230,7 +235,7 @@ def _sources(code: Code, prefix: str = "") -> dict[str, str]:
 
 
 def _fresh(value: Any) -> Any:
-    """A policy that changes what it was given must not pass that on to the next replication."""
+    """Return a new copy of a value, so that no replication sees the changes made by another."""
     if value is None or isinstance(value, str | int | float | InputFile):
         return value
     if isinstance(value, _Pickled):
@@ -241,7 +246,7 @@ def _fresh(value: Any) -> Any:
 
 
 def _describe(value: object) -> str:
-    """Text for a default such as a function, without the address that differs in each process."""
+    """Describe a default such as a function, without the address that differs in each process."""
     if isinstance(value, InputFile | InputPath | Enum):
         return str(scalar(value))
     if isinstance(value, set | frozenset):

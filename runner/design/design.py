@@ -37,22 +37,28 @@ _UNCHOSEN = {"scenario": DEFAULT_SCENARIO, "seed": 0}
 
 @dataclass(frozen=True)
 class Design:
+    """The cells of a sweep, with the settings that say how it is run and reported."""
+
     cells: list[Cell]
     settings: Settings
     headline: list[str]  # the metrics of the summary table; the first is the one compared
-    notes: list[str]
-    account: list[str]  # the same in full
+    notes: list[str]  # what the scenarios tell the user, such as how a file was read
+    account: list[str]  # the notes in full, for a dry run
     overrides: list[str]
     config_dir: str | None
     passed: dict[str, list[str]]  # by keyword, the names of what Python code passed in
-    names: dict[str, str]  # see Resolver
+    names: dict[str, str]  # by `key=label`, the reference or path that the user wrote
     question: dict[str, Any] = field(default_factory=dict)  # see analysis.statistics.Answer
     counts: dict[str, int] = field(default_factory=dict)  # replications by cell, if they differ
     command: str = "run"
-    remarks: list[str] = field(default_factory=list)  # on what was asked for; they are not stored
+    remarks: list[str] = field(default_factory=list)  # notes on the request, which are not stored
+
+    def sources(self) -> dict[str, str]:
+        """Return the digest of each file and piece of code that any cell depends on."""
+        return {name: digest for cell in self.cells for name, digest in cell.sources.items()}
 
     def payload_bytes(self) -> int:
-        """About how much the workers must be sent."""
+        """Estimate how many bytes must be sent to the workers."""
         files = {id(file): file for cell in self.cells for file in cell.files()}
         return len(pickle.dumps(list(files.values()))) + 2000 * len(self.cells)
 
@@ -65,7 +71,7 @@ def make_design(
     scenarios: Passed = (),
     measure: Any = (),
 ) -> Design:
-    """Raises InputError for anything that can be found wrong without simulating."""
+    """Expand overrides into a design. It raises InputError for any mistake that it can find."""
     request = Request(overrides, config_dir, policies, default_experiment, scenarios, measure)
     return request.design(request.parts)
 
@@ -83,12 +89,9 @@ class Request:
         measure: Any = (),
         stored: bool = True,
     ) -> None:
-        """Unless rows are to be `stored`, the classes passed in run as they are, with no digest."""
-        self._overrides, self._config_dir, catalog = (
-            list(overrides),
-            config_dir,
-            Catalog(config_dir),
-        )
+        """If `stored` is false, no rows are kept, so the classes passed in need no digest."""
+        self._overrides, self._config_dir = list(overrides), config_dir
+        catalog = Catalog(config_dir)
         self._given = given = expand_globs(parse_overrides(self._overrides), catalog)
         chooses = {"experiment", *GROUPS, *(f"{it}.{TARGET}" for it in GROUPS)} & given.keys()
         experiment, *more = given.pop("experiment", [None if chooses else default_experiment])
@@ -115,7 +118,7 @@ class Request:
         self.expansion = Expansion(self._resolver, common, measure)
 
     def design(self, parts: list[Levels], searching: bool = False) -> Design:
-        """Of all its `parts`, or of the few settings with which a search begins."""
+        """Make the design. A sweep passes all `parts`, and a search only its first settings."""
         expansion, experiment = self.expansion, self._experiment
         for part in parts:
             expansion.add(part)
@@ -141,41 +144,45 @@ class Request:
                 raise InputError(f"{problem} {suggestion(settings.baseline, labels)}")
             remarks.append(f"The experiment's {problem} Savings refer to {cells[0].policy.name}.")
             settings = replace(settings, baseline=None)
-        shares = "total_cost_per_job" in expansion.headline
-        main = settings.metric or next(iter(expansion.headline), None)
-        if not settings.metric and main == "cost_per_job" and shares:
-            main = "total_cost_per_job"  # so that cells with and without a capacity compare
-        headline = dict.fromkeys([main] if main else []) | expansion.headline
-        if not headline and (settings.precision.wanted or settings.minimize is not None):
-            raise InputError("precision and minimize need metric=, as the scenario has no headline")
-        aims = [*list(headline)[:1], settings.search.minimize]
-        if "cost_per_job" in aims and shares:
-            warn(LOADED_DRIVING_IGNORED)
+        headline = _headline(settings, list(expansion.headline))
         names = {keyword: list(named) for keyword, named in self._passed.items()}
         names["measure"] = [it.__name__ for it in expansion.functions if callable(it)]
         asks = searching or settings.search.is_asked
         return Design(
             cells,
             settings,
-            headline=list(headline | dict.fromkeys(settings.show)),
+            headline=list(dict.fromkeys([*headline, *settings.show])),
             notes=list(expansion.notes),
             account=list(expansion.account),
             overrides=self._overrides,
             config_dir=None if self._config_dir is None else str(self._config_dir),
             passed=names,
             names=self._resolver.names,
-            question=settings.question(list(headline), varying_keys(self.parts)) if asks else {},
+            question=settings.question(headline, varying_keys(self.parts)) if asks else {},
             command="search" if searching else "run",
             remarks=remarks,
         )
 
     def _warn_of_unused(self) -> None:
-        # A search may come to a level later.
+        # A search makes its cells one by one, so look at the levels and not only at the cells.
         named = {it for part in self.parts for it in leaves(list(part.values()), str)}
         for keyword, key in (("policies", "policy"), ("scenarios", "scenario")):
             unused = self._resolver.unused.keys() - named
             if names := ",".join(name for name in self._passed[keyword] if name in unused):
                 warn(f"{keyword}= has {names}, which no override names. Add '{key}={names}'.")
+
+
+def _headline(settings: Settings, of_scenarios: list[str]) -> list[str]:
+    """Return the scenarios' headline metrics, with the metric that is compared in front."""
+    shares_vehicles = "total_cost_per_job" in of_scenarios
+    first = [settings.metric] if settings.metric else of_scenarios[:1]
+    if shares_vehicles and not settings.metric and first == ["cost_per_job"]:
+        first = ["total_cost_per_job"]  # so that cells with and without a capacity compare
+    if not first and (settings.precision.wanted or settings.minimize is not None):
+        raise InputError("precision and minimize need metric=, as the scenario has no headline")
+    if shares_vehicles and "cost_per_job" in (*first, *settings.search.listed("minimize")):
+        warn(LOADED_DRIVING_IGNORED)
+    return list(dict.fromkeys([*first, *of_scenarios]))
 
 
 def single_cell(
@@ -193,7 +200,10 @@ def single_cell(
 
 
 class Expansion:
-    """Gathers distinct cells. Levels of a key that a cell does not have collapse into one."""
+    """Gathers the distinct cells of a design.
+
+    If a cell does not have some key, all levels of that key give the same cell, which is kept once.
+    """
 
     def __init__(self, resolver: Resolver, common: Levels, measure: Any) -> None:
         self.functions = list(measure) if isinstance(measure, list | tuple | set) else [measure]
@@ -246,7 +256,7 @@ class Expansion:
         return read_settings(Settings, {k: [fill(k, it, look_up) for it in v] for k, v in levels})
 
     def cell(self, chosen: dict[str, Any]) -> tuple[Cell, Scenario, Any]:
-        """The cell of one level of each key, with a scenario and a policy built from it."""
+        """Return the cell for one level of each key, and a scenario and a policy built from it."""
         spec, scenario, choices = self._resolve("scenario", DEFAULT_SCENARIO, chosen)
         if not isinstance(scenario, Scenario):
             raise InputError(f"scenario={spec.name} is not a subclass of deadhead.sim.Scenario")
@@ -337,13 +347,16 @@ def _chosen(chosen: dict[str, Any], key: str, default: Any) -> Any:
 
 
 def _completed(spec: Spec, scenario: object) -> Spec:
-    """The spec with the defaults that the scenario derives from its other keys."""
+    """Fill in the defaults that the scenario derives from its other keys."""
     unset = [key for key, value in spec.values.items() if value is None]
     return replace(spec, values=spec.values | {key: getattr(scenario, key, None) for key in unset})
 
 
 def _with_tables(spec: Spec) -> Spec:
-    """Only for a class of ours, as a user's subclass may read more."""
+    """Let the tables that a packaged scenario has read stand for the code of its readers.
+
+    This is not done for a user's subclass, which may read more than those tables.
+    """
     if spec.code.digest or "_tables_read" not in vars(spec.code.load()):
         return spec
     if (tables := spec.build()._tables_read()) is None:

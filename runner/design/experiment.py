@@ -1,4 +1,4 @@
-"""The levels of each key, from an experiment's file and the overrides, and their combinations."""
+"""Reads the levels of each key from an experiment's file, and combines the levels."""
 
 import glob
 import math
@@ -27,7 +27,7 @@ from .overrides import (
 )
 from .settings import setting_defaults
 
-# Their value is a list, where that of any other key would be a list of levels.
+# For these keys a list is one value. For any other key, it is a list of levels.
 _LISTS = ("tie", "show", *QUESTION_KEYS)
 _SWEEPER = "hydra.sweeper.params."
 
@@ -53,7 +53,7 @@ def check_top_level(levels: Levels, where: str = "") -> None:
 
 
 def read_experiment(catalog: Catalog, name: object) -> tuple[Levels, list[Levels]]:
-    """What all designs of an experiment share, and what each adds."""
+    """Return the levels that all designs of an experiment share, and those that each adds."""
     if name in (None, Level.DELETED):
         return {}, [{}]
     entries = catalog.entries("experiment", str(name))
@@ -74,7 +74,7 @@ def read_experiment(catalog: Catalog, name: object) -> tuple[Levels, list[Levels
 
 
 def expand_globs(levels: Levels, catalog: Catalog) -> Levels:
-    """`glob(...)` stands for choices of a config group and, for any other key, for files."""
+    """Replace each `glob(...)` by the choices of the key's group, or else by matching files."""
     return {
         key: _matches(key, found[0], catalog) if isinstance(found[0], Glob) else found
         for key, found in levels.items()
@@ -119,7 +119,7 @@ def _levels(key: str, value: Any, path: Path, swept: bool = False) -> list[Any]:
 
 
 def _is_command_line(key: str, text: str, path: Path) -> bool:
-    """Whether text gives levels as an override would. In quotes, a comma is only a comma."""
+    """Tell whether a text in YAML lists levels as an override would. Quoted commas do not."""
     if not (is_factor(key) or key == "measure"):
         return False
     listed = "," in text and text not in read_yaml(path).quoted
@@ -140,7 +140,10 @@ def _matches(key: str, pattern: Glob, catalog: Catalog) -> list[Any]:
 
 
 def axes_of(factors: Levels) -> list[list[dict[str, Any]]]:
-    """The lists that are crossed. Tied factors make one list; the policy changes fastest."""
+    """Return the lists of levels that are crossed with each other.
+
+    Tied factors share one list. The policy comes last, so that it changes fastest.
+    """
     ties = [tie for tie in factors.get("tie", []) if tie is not Level.DELETED]
     groups = [group for tie in ties for group in _tie_groups(tie)]
     tied = [key for group in groups for key in group]

@@ -20,7 +20,7 @@ from .opened import files_read, is_installed
 
 @dataclass(frozen=True)
 class Sources:
-    """A user's file or module, with all of the user's that it needs."""
+    """A user's file or module, together with all the user's files that it needs."""
 
     module: str  # a module's name, or a file's
     start: Path
@@ -50,7 +50,7 @@ _set_aside: dict[tuple[str, Sources | None], dict[str, types.ModuleType]] = {}
 
 
 def imported(sources: Sources) -> Imported:
-    """It works whether or not this machine has the files."""
+    """Import the sources, or make their earlier import current. The files need not exist here."""
     if sources not in _imported:
         _imported[sources] = _import(sources)
     _activate(sources, _imported[sources])
@@ -58,7 +58,7 @@ def imported(sources: Sources) -> Imported:
 
 
 def forget(sources: Sources) -> None:
-    """The next use imports it again."""
+    """Drop an import, so that the next use of the sources imports them again."""
     for name in _imported.pop(sources, Imported([], set())).names:
         if _owners.get(name) == sources:
             _switch(name, None)
@@ -66,32 +66,35 @@ def forget(sources: Sources) -> None:
 
 
 def note_later_imports(sources: Sources, files: set[Path]) -> None:
-    """The modules that a method has imported from these files belong to its code."""
+    """Make the sources own the modules that one of their methods imported from these files."""
     for name in _top_names(files) - _owners.keys():
         _owners[name] = sources
         _imported[sources].names.add(name)
 
 
 def restore_callers_modules() -> None:
-    """So that a notebook can go on using and reloading the modules that it has imported."""
+    """Put back the calling script's own modules, so that it can go on using and reloading them."""
     for name in [name for name in _owners if (name, None) in _set_aside]:
         _switch(name, None)
 
 
 def drop_callers_modules() -> None:
-    """A worker that is kept for another sweep may hold earlier versions of a notebook's helpers."""
+    """Unload the user's modules in a worker that is kept for another sweep.
+
+    The worker might otherwise use an earlier version of a module that a notebook imports.
+    """
     for name, module in list(sys.modules.items()):
         if name != "__main__" and not owner_of(name) and users_file(module):
             del sys.modules[name]
 
 
 def owner_of(name: str) -> Sources | None:
-    """None for a module that the calling script has imported."""
+    """Return the sources that own a module, or None if the calling script has imported it."""
     return _owners.get(name.partition(".")[0])
 
 
 def users_file(module: object) -> Path | None:
-    """The file of a module, unless it is installed."""
+    """Return the file of a module, or None if it has none or is an installed library."""
     file = vars(module).get("__file__") if isinstance(module, types.ModuleType) else None
     return Path(file).resolve() if isinstance(file, str) and not is_installed(Path(file)) else None
 
@@ -150,6 +153,7 @@ def _activate(sources: Sources, found: Imported) -> None:
 
 
 def _switch(name: str, owner: Sources | None) -> None:
+    """Put this owner's version of a module into `sys.modules`, and set the present one aside."""
     within = [it for it in list(sys.modules) if it == name or it.startswith(f"{name}.")]
     if within:
         _set_aside[name, _owners.get(name)] = {it: sys.modules.pop(it) for it in within}
@@ -160,13 +164,13 @@ def _switch(name: str, owner: Sources | None) -> None:
 
 
 def _may_replace(name: str) -> bool:
-    """Python itself would not replace a standard module that is in use by a file of that name."""
+    """Tell whether a user's file may take this name. A standard module in use keeps its own."""
     in_use = name in sys.stdlib_module_names and name in sys.modules
     return not in_use or users_file(sys.modules[name]) is not None
 
 
 def modules_from(files: Iterable[Path]) -> dict[str, Path]:
-    """By name, the modules of this process that come from these files."""
+    """Return the imported modules that come from these files, each name with its file."""
     code = {file for file in files if file.suffix == ".py"}
     stems = {file.parent.name if file.stem == "__init__" else file.stem for file in code}
     named = [item for item in list(sys.modules.items()) if item[0].rpartition(".")[2] in stems]
@@ -178,7 +182,11 @@ def _top_names(files: set[Path]) -> set[str]:
 
 
 def remove_bytecode(files: Iterable[Path]) -> None:
-    """Python takes it for current if an edit has kept the file's size and its time in seconds."""
+    """Delete the cached bytecode of these files.
+
+    Python takes the bytecode for current if an edit keeps a file's size and falls in the same
+    second.
+    """
     for file in files:
         if file.suffix == ".py":
             with suppress(OSError):

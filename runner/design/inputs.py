@@ -1,4 +1,4 @@
-"""Paths in a design: where they lead, and how their content gets to a worker."""
+"""The input files of a design: where their paths lead, and how their content gets to a worker."""
 
 import atexit
 import hashlib
@@ -15,7 +15,7 @@ from ...sim import InputError, InputFile
 
 _MAX_FOLDER_BYTES, _MAX_FOLDER_FILES = 256 * 2**20, 10_000
 
-# The folders that `materialise` has made, and the comparisons.
+# The copies that `materialise` has made, and whether it found each original unchanged.
 _copies: dict[Hashable, Path] = {}
 _unchanged: dict[Hashable, bool] = {}
 
@@ -36,20 +36,23 @@ def map_leaves(value: Any, change: Callable[[Any], Any]) -> Any:
 
 
 def leaves(value: Any, kind: Any) -> list[Any]:
-    """The values of a type within nested lists and mappings."""
+    """Return the values of one type within nested lists and mappings."""
     found: list[Any] = []
     map_leaves(value, found.append)
     return [leaf for leaf in found if isinstance(leaf, kind)]
 
 
 class RelativePath(str):
-    """Text in a YAML file which, if its key takes a path, means `found`."""
+    """A text in a YAML file that names a file beside it. A key that takes a path uses `found`."""
 
     found: str
 
 
 def near_yaml(value: Any, yaml_file: Path, preferred: bool = False) -> Any:
-    """Marks text that names a file beside the YAML file, and none in the working folder."""
+    """Mark a text that names a file beside the YAML file.
+
+    A file of that name in the working folder comes first, unless `preferred` is true.
+    """
     if isinstance(value, list):
         return [near_yaml(item, yaml_file) for item in value]
     if not (isinstance(value, str) and value):
@@ -75,8 +78,8 @@ class InputPath:
 
     path: str
     digest: str
-    folder: Path = field(repr=False, compare=False)  # where it really is
-    files: dict[Path, bytes] = field(repr=False, compare=False)  # from that folder
+    folder: Path = field(repr=False, compare=False)  # the folder that holds the file or folder
+    files: dict[Path, bytes] = field(repr=False, compare=False)  # by their paths from `folder`
     programs: frozenset[Path] = field(repr=False, compare=False)  # those that can be executed
 
     @classmethod
@@ -92,22 +95,22 @@ class InputPath:
         return cls(path, whole, top.parent, files, programs)
 
     def digest_with_name(self) -> str:
-        """A folder's digest as earlier releases stored it."""
+        """Return the digest that earlier releases stored, which included a folder's own name."""
         return folder_digest(self.files) if len(next(iter(self.files)).parts) > 1 else self.digest
 
     def local(self) -> Path:
-        """A path on this machine with that content."""
+        """Return a path on this machine that has this content."""
         name = next(iter(self.files)).parts[0]
         return materialise(self.folder, self.files, self.digest, self.programs) / name
 
 
 def by_content(value: Any) -> Any:
-    """A setting with the digest of each input in place of that input."""
+    """Return a setting with each input file replaced by its digest."""
     return map_leaves(value, lambda it: it.digest if isinstance(it, InputFile | InputPath) else it)
 
 
 def files_under(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
-    """In the order of their paths. Links are followed, unless they lead in a circle."""
+    """Yield the files in a folder in order. Links are followed, unless they lead in a circle."""
     if (real := folder.resolve()) in above or folder.name == "__pycache__":
         return
     for entry in sorted(folder.glob("*")):
@@ -118,7 +121,7 @@ def files_under(folder: Path, above: tuple[Path, ...] = ()) -> Iterator[Path]:
 
 
 def file_digest(path: Path) -> str:
-    """Empty for a file that cannot be read."""
+    """Return the digest of a file, or an empty text if the file cannot be read."""
     try:
         with path.open("rb") as stream:
             return hashlib.file_digest(stream, "sha256").hexdigest()[:16]
@@ -134,9 +137,9 @@ def folder_digest(files: dict[Path, bytes]) -> str:
 def materialise(
     folder: Path, files: dict[Path, bytes], key: str, programs: frozenset[Path] = frozenset()
 ) -> Path:
-    """The folder itself if it holds these files unchanged, or else a temporary copy.
+    """Return a folder with these files: the original if they are unchanged, or else a copy.
 
-    `key` stands for their content. Files that have not been touched are compared only once.
+    `key` identifies their content. Files that have not been touched are compared only once.
     """
     paths = [folder / path for path in files]
     with suppress(OSError):

@@ -1,4 +1,4 @@
-"""What a class or function of a notebook consists of, since it has no file to hash."""
+"""Describes a class or function of a notebook by its bytecode, as it has no file to hash."""
 
 import dis
 import io
@@ -37,7 +37,7 @@ _BY_TEXT = {"eval", "exec", "globals"}
 
 
 class Fingerprint:
-    """The code of a class or function, and all that this refers to, as far as it is the user's."""
+    """The bytes that identify a class or function, and all of the user's that it refers to."""
 
     def __init__(self, root: Any) -> None:
         self.parts: list[bytes] = []
@@ -52,7 +52,7 @@ class Fingerprint:
         self._add_keywords()
 
     def _add_keywords(self) -> None:
-        """The name of an argument matters only where some call may use it."""
+        """Add the names of arguments, but only where some call may pass them by keyword."""
         callers = [it for it in self._codes if any(map(_passes_keywords, dis.get_instructions(it)))]
         groups = [it for code in callers for it in code.co_consts if isinstance(it, tuple)]
         texts = set(leaves(groups, str))
@@ -60,7 +60,7 @@ class Fingerprint:
         self.parts += sorted(" ".join(it).encode() for it in named if texts.intersection(it))
 
     def _add(self, thing: Any, name: str) -> None:
-        """`name` is that of the global or the attribute through which it was reached."""
+        """Add any object. `name` is the global or attribute through which it was reached."""
         if isinstance(getattr(type(thing), "cache_info", None), types.MethodDescriptorType):
             thing = thing.__wrapped__
         if _is_kernel(thing):
@@ -114,7 +114,7 @@ class Fingerprint:
                 self._add(inner, name)
 
     def _add_set(self, items: set[Any], name: str) -> None:
-        """The order of a set differs from one process to the next."""
+        """Add the items in sorted order, as the order of a set differs between processes."""
         if all(isinstance(item, _PLAIN) for item in items):
             self.parts.append(repr(sorted(map(repr, items))).encode())
             return
@@ -178,7 +178,7 @@ class _Named:
 
 
 class _Pickler(pickle.Pickler):
-    """Leaves out what a pickle would hold only the name of, or hold in no fixed order."""
+    """A pickler that leaves out what a pickle would hold only by name, or in no fixed order."""
 
     def __init__(self, file: io.BytesIO) -> None:
         super().__init__(file)
@@ -200,13 +200,13 @@ class _Pickler(pickle.Pickler):
 
 
 def _is_kernel(thing: object) -> bool:
-    """Whether numba has made it from a function."""
+    """Tell whether numba has made this object from a function."""
     made = type(thing).__module__.startswith("numba.")
     return made and (hasattr(thing, "py_func") or hasattr(thing, "__wrapped__"))
 
 
 def _is_users(module: str | None) -> bool:
-    """Of a module's name. That of a notebook has no file, and may not be in `sys.modules`."""
+    """Tell whether a module is the user's. A notebook's has no file, and may not be imported."""
     top = (module or "builtins").partition(".")[0]
     found = sys.modules.get(module or "")
     if top == "__main__" or users_file(found):

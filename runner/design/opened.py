@@ -25,7 +25,11 @@ _noting: dict[int, tuple[set[Any], set[Any]]] = {}
 
 @contextmanager
 def files_read() -> Iterator[set[Path]]:
-    """The set is filled at the end. A file that the code also writes is not an input."""
+    """Collect the user's files that are read within the block.
+
+    The set is filled when the block ends. A file that the block also writes is not an input, and is
+    left out.
+    """
     _install()
     found: set[Path] = set()
     outer = _noting.get(thread := threading.get_ident())
@@ -42,14 +46,14 @@ def files_read() -> Iterator[set[Path]]:
 
 @lru_cache(maxsize=4096)
 def is_installed(path: Path) -> bool:
-    """Whether it belongs to Python, to a library or to deadhead."""
+    """Tell whether a path belongs to Python, to a library or to deadhead."""
     real = path.resolve()
     return "site-packages" in path.parts or any(map(real.is_relative_to, [*_LIBRARIES, *_OURS]))
 
 
 @lru_cache(maxsize=4096)
 def _is_users(path: Path) -> bool:
-    """Libraries keep their settings and caches in the system's folders and in hidden ones."""
+    """Tell whether a path is the user's. Libraries keep files in system and hidden folders."""
     elsewhere = [*_SYSTEM, *filter(None, [cache_root()])]
     if "__pycache__" in path.parts or any(map(path.is_relative_to, elsewhere)):
         return False

@@ -1,4 +1,4 @@
-"""Hydra's override grammar, read into the levels of each key, and its `${...}`."""
+"""Reads overrides in Hydra's grammar into the levels of each key, and fills in `${...}`."""
 
 import math
 import re
@@ -59,7 +59,7 @@ class Interval:
 
 
 def parse_overrides(overrides: Iterable[str]) -> Levels:
-    """Of two overrides of one key the later holds, as in Hydra."""
+    """Return the levels of each key. Of two overrides of one key, the later wins as in Hydra."""
     levels: Levels = {}
     for override in overrides:
         if not isinstance(override, str):
@@ -76,10 +76,8 @@ def parse_overrides(overrides: Iterable[str]) -> Levels:
         elif name in _VERBATIM:
             levels[name] = [templated(_unquoted(text), name)]
         elif name in QUESTION_KEYS:  # a list of texts that need no quotes, whatever their signs
-            items = (
-                [] if text == "null" else _ITEM.findall(text.removeprefix("[").removesuffix("]"))
-            )
-            levels[name] = [[_unquoted(item.strip()) for item in items]]
+            listed = "" if text == "null" else text.removeprefix("[").removesuffix("]")
+            levels[name] = [[_unquoted(item.strip()) for item in _ITEM.findall(listed)]]
         else:
             levels[name] = parse_levels(name, text)
     return levels
@@ -93,7 +91,7 @@ def refuse_hydras_own(key: str, where: str = "") -> None:
 
 
 def parse_levels(key: str, text: str) -> list[Any]:
-    """A `glob(...)` stays one level, as only the catalog knows what it matches."""
+    """Return the levels in a text. A `glob(...)` stays one level until it is expanded."""
     try:
         override = _parser().parse_override(f"key={text}")
     except HydraException as error:
@@ -116,7 +114,7 @@ def parse_levels(key: str, text: str) -> list[Any]:
 
 
 def format_value(value: object, quote: str = "'") -> str:
-    """A value as the grammar would read it back."""
+    """Write a value so that the override grammar reads it back."""
     if value is None or isinstance(value, bool):
         return {None: "null", True: "true", False: "false"}[value]
     if isinstance(value, dict):
@@ -159,7 +157,7 @@ def _range(start: float, stop: float | None = None, step: float = 1) -> ChoiceSw
 
 
 def _quoting_advice(key: str, text: str) -> str | None:
-    """For a mapping or list with texts that the grammar takes only in quotes."""
+    """Show how to write a mapping or list whose texts the grammar takes only in quotes."""
     items = [item.strip() for item in text[1:-1].split(",")]
     meant: Any = items if text[0] + text[-1] == "[]" else None
     if text[0] + text[-1] == "{}" and all(re.match(r"\w+ *:", item) for item in items):
@@ -205,7 +203,10 @@ def templated(value: Any, origin: str) -> Any:
 
 
 def fill(key: str, value: Any, look_up: Callable[[str], Any], trail: tuple[str, ...] = ()) -> Any:
-    """The value of a key, with what it names. `look_up` raises UnknownKeyError if there is none."""
+    """Return a key's value with each `${...}` filled in.
+
+    `look_up` gives the value of another key, and raises UnknownKeyError if there is no such key.
+    """
     if not isinstance(value, Template):
         return value
     if key in trail:

@@ -15,14 +15,14 @@ _COMPUTING = "sim", "policies"
 
 @cache
 def package_digest() -> str:
-    """The version of all that computes results."""
+    """Return a digest of all the code that computes results."""
     files = (path for folder in _COMPUTING for path in (PACKAGE / folder).rglob("*.py"))
     return files_digest(files)
 
 
 @cache
 def module_digest(module: str) -> str:
-    """Of a file, given by its path in the package, and of all that it imports."""
+    """Return a digest of a file and all that it imports. `module` is its path in the package."""
     if not (PACKAGE / module).is_file():
         return ""
     return files_digest(reach([PACKAGE / module]))
@@ -33,7 +33,10 @@ def files_digest(files: Iterable[Path]) -> str:
 
 
 def modules_behind(module: str, name: str | None = None) -> frozenset[str]:
-    """The file that defines a name of one of our modules, or the whole module's, if it computes."""
+    """Return the file of deadhead that defines a name, or the file of a whole module.
+
+    The set is empty if that file computes no results.
+    """
     package, *parts = module.split(".")
     if package != "deadhead":
         return frozenset()
@@ -43,9 +46,9 @@ def modules_behind(module: str, name: str | None = None) -> frozenset[str]:
     file = home(where, name) if name and parts else where.with_suffix(".py")
     if not (parts or name):
         return frozenset(f"{folder}/{INIT_FILE}" for folder in _COMPUTING)
-    relative = (file if file.is_file() and where != PACKAGE else where / INIT_FILE).relative_to(
-        PACKAGE
-    )
+    if not file.is_file() or where == PACKAGE:
+        file = where / INIT_FILE
+    relative = file.relative_to(PACKAGE)
     return frozenset([relative.as_posix()] if relative.parts[0] in _COMPUTING else [])
 
 
@@ -56,7 +59,7 @@ def _meaning(file: Path) -> bytes:
 
 
 def _data(file: Path, source: bytes) -> Iterator[Path]:
-    """The files beside a module, other than code, that it names."""
+    """Yield the data files that lie beside a module and are named in its source."""
     for entry in _other_entries(file.parent):
         if f'"{entry.name}'.encode() in source:
             yield from filter(Path.is_file, [entry, *sorted(entry.rglob("*"))])

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 
 class Replication:
-    """One finished replication: its `config`, `metrics`, `timing`, `policy` and records."""
+    """One finished replication, with its `config`, `metrics`, `timing`, `policy` and tables."""
 
     def __init__(self, config: dict[str, Any], outcome: Any, policy: Any) -> None:
         self.config, self.policy, self._outcome = config, policy, outcome
@@ -26,27 +26,27 @@ class Replication:
 
     @property
     def jobs(self) -> "pl.DataFrame":
-        """A row per job or customer, those of the warm-up included."""
+        """A table with a row for each job or customer, including those of the warm-up."""
         return self._table("jobs")
 
     @property
     def vehicles(self) -> "pl.DataFrame":
-        """A row per vehicle."""
+        """A table with a row for each vehicle."""
         return self._table("vehicles")
 
     @property
     def moves(self) -> "pl.DataFrame":
-        """A row per move of a vehicle, in order of vehicle and time."""
+        """A table with a row for each move of a vehicle, in order of vehicle and time."""
         return self._table("moves")
 
     @property
     def stops(self) -> "pl.DataFrame":
-        """A row per pickup, delivery and break, in order of vehicle and time."""
+        """A table with a row for each pickup, delivery and break, in order of vehicle and time."""
         return self._table("stops")
 
     @cached_property
     def tables(self) -> "dict[str, pl.DataFrame]":
-        """All its records by name."""
+        """All its tables, by name."""
         tables = self._outcome.tables() if hasattr(self._outcome, "tables") else None
         return {name: _frame(name, table) for name, table in (tables or {}).items()}
 
@@ -57,11 +57,11 @@ class Replication:
 
     @property
     def world(self) -> Any:
-        """The problem of a truckload run, or None."""
+        """The jobs, places and rules of a truckload run, or None for another kind of run."""
         return getattr(self._outcome, "world", None)
 
     def audit(self) -> None:
-        """Recompute feasibility and cost from the records. Raises AssertionError if they fail."""
+        """Check feasibility and cost again from the tables. A failure raises AssertionError."""
         if not self.auditable:
             raise AuditError(f"{self.config['scenario']} has no audit")
         self._outcome.audit()
@@ -80,7 +80,7 @@ class Replication:
 
 
 def add_measure(one: Replication, measure: Callable[[Replication], Any]) -> None:
-    """A measure returns metrics by name, or one number, which takes the measure's name."""
+    """Add a measure's metrics. It returns them by name, or one number under its own name."""
     found, name = measure(one), measure.__name__
     if isinstance(found, Real) and name.isidentifier():
         found = {name: found}

@@ -1,4 +1,4 @@
-"""From a choice's name and overrides to a checked Spec."""
+"""Turns the name of a scenario or policy, with its overrides, into a checked Spec."""
 
 import dataclasses
 import inspect
@@ -27,7 +27,7 @@ Passed = Iterable[Any] | Mapping[str, Any]
 
 
 class UnfilledError(Exception):
-    """A preset has `${...}`. Its arguments are the key and the Template."""
+    """Raised when a preset's value still holds `${...}`. Its arguments are key and Template."""
 
 
 class _Choice(NamedTuple):
@@ -47,9 +47,9 @@ class Resolver:
         self, catalog: Catalog, passed: dict[str, Any] | None = None, stored: bool = True
     ) -> None:
         self.catalog, self.files = catalog, Files()
-        self.keys: set[str] = set()  # of all specs so far, to tell mistyped keys from real ones
-        self.classes: dict[str, Any] = {}  # of the choices whose defaults were asked for
-        self.names: dict[str, str] = {}  # by `key=label`, how a choice was written, if otherwise
+        self.keys: set[str] = set()  # every key seen so far, to tell mistyped keys from real ones
+        self.classes: dict[str, Any] = {}  # by key, the classes that `defaults` has looked at
+        self.names: dict[str, str] = {}  # by `key=label`, the reference or path that was written
         self.passed = passed or {}
         self.unused = dict(self.passed)
         self.notes: dict[str, None] = {}
@@ -57,9 +57,9 @@ class Resolver:
         self._inputs: dict[tuple[str, Any], Any] = {}
 
     def resolve(self, key: str, name: Any, overrides: Given) -> tuple[Spec, Any, set[str]]:
-        """The spec, an object built from it, and the keys that it has.
+        """Return the spec, an object built from it, and the keys that it has.
 
-        Overrides of other keys are passed over, as they may be meant for another level.
+        Overrides of other keys are ignored, as they may be meant for another level.
         """
         has: set[str] = {key}
         if name is None and key == "policy":
@@ -73,7 +73,7 @@ class Resolver:
         return dataclasses.replace(spec, values=spec.values | settled), built, has
 
     def defaults(self, key: str, name: Any, above: Given) -> dict[str, tuple[Any, Any]]:
-        """The type and the unchecked value of each key within a choice."""
+        """Return the type and the unchecked value of each key within a choice."""
         label, code, preset = self._choice(key, name, above)
         given, found = preset | above, {}
         with _as_input_error(key, label):
@@ -89,7 +89,7 @@ class Resolver:
         return found
 
     def function(self, key: str, name: Any) -> Code:
-        """A function, by its reference or as itself."""
+        """Return the code of a function, which is given as itself or as `file.py:name`."""
         if not (isinstance(name, str) or inspect.isfunction(name)):
             raise InputError(f"{key} must be a function, or name one as file.py:name, not {name!r}")
         code = self._code(key, name)
@@ -98,7 +98,7 @@ class Resolver:
         return code
 
     def _code(self, key: str, thing: Any) -> Code:
-        """Of a reference, a class or a function."""
+        """Return the code of a class or function, which is given as itself or by a reference."""
         if (thing := located(thing) if isinstance(thing, str) else thing) in self._codes:
             return self._codes[thing]
         with _as_input_error(key, getattr(thing, "__name__", thing)):
@@ -110,7 +110,7 @@ class Resolver:
         return self._codes.setdefault(thing, code)
 
     def _first_of_its_content(self, key: str, value: Any) -> Any:
-        """Inputs with one content are one level, under the path that came first."""
+        """Make input files with the same content one level, under the path that came first."""
         if not leaves(value, InputFile | InputPath):
             return value
         first = self._inputs.setdefault((key, scalar(by_content(value))), value)
@@ -120,7 +120,7 @@ class Resolver:
         return first
 
     def _spec(self, key: str, name: Any, overrides: Given, above: Given, has: set[str]) -> Spec:
-        """`above` is what the preset of the enclosing spec says. Overrides come before it."""
+        """Resolve one choice. `above` is the preset of the enclosing spec; overrides beat it."""
         label, code, preset = self._choice(key, name, above | overrides)
         with _as_input_error(key, label):
             schema = parameters(code.load())
@@ -241,14 +241,14 @@ def _as_input_error(key: str, name: str) -> Iterator[None]:
         raise
     except Exception as error:
         frame = traceback.extract_tb(error.__traceback__)[-1]
-        where = (
-            "" if isinstance(error, SyntaxError) else f" ({frame.filename}, line {frame.lineno})"
-        )
-        raise InputError(f"{key}={name}: {type(error).__name__}: {error}{where}") from error
+        problem = f"{key}={name}: {type(error).__name__}: {error}"
+        if not isinstance(error, SyntaxError):  # which names its own file and line
+            problem += f" ({frame.filename}, line {frame.lineno})"
+        raise InputError(problem) from error
 
 
 def by_name(passed: Passed, keyword: str) -> dict[str, Any]:
-    """In a list, each goes by the name of its class."""
+    """Name the classes or instances that were passed. In a list, each has its class's name."""
     if isinstance(passed, Mapping):
         return dict(passed)
     named: dict[str, Any] = {}
@@ -269,14 +269,14 @@ def is_data(value: Any) -> bool:
 
 
 def is_part(value: Any) -> bool:
-    """Whether it is an instance of a policy, or of a part of one."""
+    """Tell whether a value is an instance of a policy, or of a part of one."""
     ours = any(cls.__module__.startswith("deadhead.") for cls in type(value).__mro__)
     decides = hasattr(type(value), "on_job") or hasattr(type(value), "on_request")
     return (ours or decides) and not is_data(value)
 
 
 def settings_of(instance: Any) -> dict[str, Any]:
-    """The arguments that make another like it, as each replication needs a new one."""
+    """Return the arguments that build an equal instance, as each replication needs a new one."""
     cls: type = type(instance)
     settings = {}
 

@@ -1,4 +1,4 @@
-"""From a stored row back to the cell that computed it."""
+"""Makes a cell again from what the store has recorded, for `replay` and `deadhead pack`."""
 
 import json
 import math
@@ -43,23 +43,22 @@ class StoredCell:
         return {key: cls(record, runs.get(key, {}), sweep.store.root) for key, record in cells}
 
     def folder(self) -> Path:
-        """Where its paths start: in the folder of its run if the files are there, or else here."""
+        """Return where its paths start: its run's folder if the files are there, or else here."""
         folder = (self.root / self.run.get("folder", Path.cwd())).resolve()
         paths = [place_of(name, folder)[0] for name in self.record.inputs if "__main__" not in name]
         paths.append(folder / (self.run.get("config_dir") or ""))
         return folder if all(map(Path.exists, paths)) else Path.cwd()
 
     def restore(self, resolver: Resolver, measure: Any = ()) -> Cell:
-        """The working folder must be its `folder`."""
+        """Make the cell again. The caller must first change into `folder()`."""
         chosen = _choices_for(self.record.config, self._names(resolver), resolver)
         stored = [name.removeprefix(MEASURE) for name in sorted(self.record.measures)]
         found = [name for name in stored if not measure and _can_load(name, resolver)]
-        return (
-            Expansion(resolver, {}, measure or found).cell(chosen)[0].relabelled(self.record.config)
-        )
+        cell, *_ = Expansion(resolver, {}, measure or found).cell(chosen)
+        return cell.relabelled(self.record.config)
 
     def changes(self, cell: Cell) -> list[str]:
-        """The user's code, files and settings that are not what they were."""
+        """List the user's code, files and settings that have changed since the cell was stored."""
         then, now = self.record.inputs, cell.sources
         known = {*now.values(), *map(InputPath.digest_with_name, leaves(cell.files(), InputPath))}
         changed = [name for name, it in then.items() if it not in known]
@@ -67,7 +66,7 @@ class StoredCell:
         return changed + [key for key, it in settings if cell.config.get(key, it) != it]
 
     def _names(self, resolver: Resolver) -> dict[str, str]:
-        """By `key=label`, how a class or a file was written."""
+        """Return the reference or path that the user wrote for each `key=label`."""
         names = {
             f"{key}={label}": reference
             for reference in self.record.inputs.keys() - self.record.measures
@@ -131,7 +130,10 @@ class StoredRow:
                 raise InputError(f"{error}\n{advice}") from None
 
     def differences(self, metrics: dict[str, float]) -> list[str]:
-        """Within the digits shown. The sweep's other policies may have further metrics."""
+        """Describe the metrics that differ in their first ten digits.
+
+        Stored metrics that the replay lacks are skipped, as they may be those of another policy.
+        """
         return [
             f"{name} is {metrics[name]:.10g}, and was {value:.10g}"
             for name, value in self.metrics.items()
@@ -140,7 +142,7 @@ class StoredRow:
         ]
 
     def cause(self, cell: Cell) -> str:
-        """Why a replay may differ."""
+        """Say why a replay may differ from the stored row."""
         changed = self.cell.changes(cell)
         if self.cell.record.version != cell.sources[VERSION]:
             changed.append("deadhead")
@@ -150,7 +152,7 @@ class StoredRow:
 
 
 def place_of(name: str, folder: Path) -> tuple[Path, str]:
-    """The real file behind the name of an input or of a user's code, and the class within it."""
+    """Return the real file behind the name of an input or of code, and the class within it."""
     where, _, member = name.removeprefix(MEASURE).rpartition(":")
     if not (where and member.isidentifier()):
         where, member = name, ""
@@ -161,7 +163,7 @@ def place_of(name: str, folder: Path) -> tuple[Path, str]:
 
 
 def _can_load(measure: str, resolver: Resolver) -> bool:
-    """The measure of a notebook may be gone."""
+    """Tell whether a stored measure can be loaded. One from a notebook may be gone."""
     with suppress(InputError):
         return bool(resolver.function("measure", measure))
     return False
@@ -170,9 +172,10 @@ def _can_load(measure: str, resolver: Resolver) -> bool:
 def _choices_for(
     config: dict[str, Any], names: dict[str, str], resolver: Resolver
 ) -> dict[str, Any]:
-    """Only what differs from the defaults is set.
+    """Return the overrides that give a stored config, leaving out those that equal a default.
 
-    A key that a scenario derives from another, such as days from jobs, must not be given with it.
+    This matters for a key that a scenario derives from another, such as days from jobs. The
+    scenario refuses to be given both.
     """
     given: dict[str, Any] = {"seed": config.get("seed", 0)}
     derived = []
@@ -192,7 +195,7 @@ def _choices_for(
                 derived.append((key, value))
             else:
                 given[key] = value
-    # Each in turn, unless the scenario has come to it by itself.
+    # A key whose default is None is set only if the scenario does not derive the same value.
     for key, value in derived:
         with suppress(InputError):  # the scenario cannot do without it
             if Expansion(resolver, {}, ()).cell(given)[0].config[key] == config[key]:

@@ -52,11 +52,18 @@ def parameters(cls: Any) -> dict[str, Parameter]:
         default = factories[name]() if name in factories else parameter.default
         kind = parameter.annotation
         if kind is REQUIRED:
-            # With no annotation, `weight=1` may well be meant to take 0.5 too.
-            kind = type(default) if type(default) in _KINDS or isinstance(default, Enum) else Any
-            kind = int | float if kind is int else Path if isinstance(default, Path) else kind
+            kind = _kind_of(default)
         found[name] = Parameter(kind, default)
     return found
+
+
+def _kind_of(default: Any) -> Any:
+    """Guess the type of a parameter that has no annotation."""
+    if type(default) is int:
+        return int | float  # `weight=1` may well be meant to take 0.5 too
+    if isinstance(default, Path):
+        return Path
+    return type(default) if type(default) in _KINDS or isinstance(default, Enum) else Any
 
 
 def is_mapping(kind: Any) -> bool:
@@ -68,7 +75,7 @@ def takes_text(kind: Any) -> bool:
 
 
 def own_class(kind: Any) -> type | None:
-    """The class in an annotation, unless that is one of plain data or of a file."""
+    """Return the class that an annotation names, unless it is one of plain data or of a file."""
     plain = (*_KINDS, list, tuple, dict, set, Enum, PurePath, InputFile, type(None))
     classes = [option for option in _options(kind) if isinstance(option, type)]
     own = [cls for cls in classes if not (issubclass(cls, plain) or _is_path(cls))]
@@ -76,7 +83,7 @@ def own_class(kind: Any) -> type | None:
 
 
 def convert_default(key: str, default: Any, kind: Any, files: Files) -> Any:
-    """A default is taken as it is, except that a file which it names is an input too."""
+    """Return a default unchanged, unless it names a file, which is then read as an input."""
     paths = default if isinstance(default, list | tuple) else [default]
     kinds = [it for option in _options(kind) for it in (option, *typing.get_args(option))]
     names_files = any(it is InputFile or _is_path(it) for it in kinds) and all(
@@ -86,7 +93,7 @@ def convert_default(key: str, default: Any, kind: Any, files: Files) -> Any:
 
 
 def convert(key: str, value: Any, kind: Any, files: Files) -> Any:
-    """A value as the annotated type, or an error that names the key and what would be right."""
+    """Convert a value to the annotated type, or raise an error that says what the key takes."""
     options = _options(kind)
     if value is None and type(None) in options:
         return None
@@ -110,7 +117,7 @@ def convert(key: str, value: Any, kind: Any, files: Files) -> Any:
 
 
 class _MismatchError(Exception):
-    """Its arguments are what was expected and, optionally, a hint."""
+    """A value does not fit a type. The arguments are what was expected and an optional hint."""
 
 
 def _is_path(kind: Any) -> bool:
@@ -147,10 +154,8 @@ def _convert(key: str, value: Any, kind: Any, files: Files) -> Any:
             path = located(value)
             return files.as_file(path) if kind is InputFile else files.as_path(path)
         except InputError as error:
-            advice = (
-                ". A Path is an input; type a place to write to as str." if _is_path(kind) else ""
-            )
-            raise InputError(f"{key}: {error}{advice}") from None
+            advice = ". A Path is an input; type a place to write to as str."
+            raise InputError(f"{key}: {error}{advice if _is_path(kind) else ''}") from None
     if kind is type(None):
         raise _MismatchError("null")
     value = str(value) if isinstance(value, str) and not isinstance(value, Enum) else value
@@ -165,7 +170,7 @@ def _not_one_of(value: Any, names: list[str]) -> _MismatchError:
 
 
 def _member(value: Any, kind: type[Enum]) -> Enum:
-    """By its value or its name. A member of another import of the same class goes by its name."""
+    """Find a member by value or name. One from another import of the class is found by name."""
     name = value.name if isinstance(value, Enum) else str(value)
     valued = [member for member in kind if member.value == value]
     # A row shows a member by its value if it is text or a number itself, and else by its name.

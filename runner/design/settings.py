@@ -22,7 +22,7 @@ class Runner:
     address: str | None = None  # unset: a private local Ray
     batch: int | None = None  # most replications in one task; unset: as their duration suggests
     time_limit_s: float | None = None  # for one replication
-    reuse: Literal["exact", "checked"] = "exact"  # of rows from another version of deadhead
+    reuse: Literal["exact", "checked"] = "exact"  # for rows of another version of deadhead
     autoscale_cpus: int = 1000  # the most that an autoscaling cluster is asked for
 
     def __post_init__(self) -> None:
@@ -72,7 +72,7 @@ class Precision:
 
 @dataclass(frozen=True)
 class Search:
-    """A question. A search looks for its answer, and a sweep gives the best among its cells."""
+    """An aim and conditions. A search looks for the answer, and a sweep picks its best cell."""
 
     minimize: tuple[str, ...] | str | None = None  # a metric, or the key of a numeric setting
     maximize: tuple[str, ...] | str | None = None
@@ -86,13 +86,18 @@ class Search:
     def is_asked(self) -> bool:
         return bool(self.minimize or self.maximize or self.require)
 
+    def listed(self, key: str) -> list[str]:
+        """Return `minimize`, `maximize` or `require` as a list, however it was given."""
+        given = getattr(self, key) or ()
+        return [given] if isinstance(given, str) else list(given)
+
 
 @dataclass(frozen=True)
 class Settings:
     name: str
     store: str = "results"
     replications: int = 10
-    metric: str | None = None  # to compare and to be precise about; unset: the scenario's first
+    metric: str | None = None  # the metric that is compared; unset: the scenario's first
     minimize: bool | None = None  # whether less of `metric` is better; unset: as its name says
     baseline: str | None = None  # the policy that savings refer to; unset: the first
     show: tuple[str, ...] = ()  # further metrics for the summary table
@@ -108,15 +113,16 @@ class Settings:
         if not (self.name.strip() and self.name.isprintable() and len(self.name.encode()) <= 80):
             raise FieldError("name", f"must be 1 to 80 bytes of printable text, not {self.name!r}")
         if self.precision.wanted and not 2 <= self.replications <= self.precision.max_replications:
-            problem = "are the first of a precision target, so must be from 2 to its maximum"
+            problem = "must be from 2 to precision.max_replications when a precision is asked for"
             raise FieldError("replications", f"{problem}, not {self.replications}")
 
     def question(self, headline: list[str], varying: list[str]) -> dict[str, Any]:
-        """As a sweep's record has it. The default aim is the smallest fleet, or the main metric."""
-        found = {}
-        for key in ("minimize", "maximize", "require"):
-            given = getattr(self.search, key) or ()
-            found[key] = [given] if isinstance(given, str) else list(given)
+        """Return the aim and conditions in the form that a sweep's record has.
+
+        With no aim given, the aim is the smallest fleet if there are conditions and the fleet
+        varies. Otherwise it is the main metric.
+        """
+        found = {key: self.search.listed(key) for key in ("minimize", "maximize", "require")}
         if not Question.of(found).aims:
             if found["require"] and "scenario.vehicles" in varying:
                 found["minimize"] = ["scenario.vehicles"]

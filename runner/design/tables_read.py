@@ -1,6 +1,6 @@
-"""Lets the tables that a scenario has read stand for the code of the readers, in a cell's identity.
+"""Puts the tables that a scenario has read into a cell's identity, in place of the readers' code.
 
-So a change in a reader computes again only the cells whose files it now reads differently.
+After a change to a reader, only the cells whose files it now reads differently are computed again.
 """
 
 import ast
@@ -24,7 +24,7 @@ _NOT_DATA = {"path", "key", "notes", "warnings"}
 
 
 def tables_digest(module: str, tables: object, paths: list[str]) -> str:
-    """Of these tables, and of all the code that a module of ours runs besides their readers."""
+    """Return a digest of the tables, and of all code that a module runs besides their readers."""
     hashed = hashlib.sha256()
     for part in _parts(tables, {Path(path).name for path in paths}):
         hashed.update(b"%d " % len(part))
@@ -34,7 +34,11 @@ def tables_digest(module: str, tables: object, paths: list[str]) -> str:
 
 @cache
 def code_besides_readers(module: str) -> frozenset[Path]:
-    """Among the readers' files it goes by definitions, as a class shares a file with its reader."""
+    """Return the files whose code a module runs, apart from the functions that read files.
+
+    Within `sim/files` it follows single definitions and not whole files, because a class often
+    shares its file with its reader.
+    """
     seen, pending = set(), [(PACKAGE / module, "")]
     while pending:
         file, name = pending.pop()
@@ -54,7 +58,7 @@ def code_besides_readers(module: str) -> frozenset[Path]:
 
 @cache
 def _uses(file: Path) -> dict[str, list[tuple[Path, str]]]:
-    """By each name that a file defines, those that it uses. Its other statements go under ""."""
+    """Map each name that a file defines to the names it uses. Other statements go under ""."""
     tree = ast.parse(file.read_bytes())
     uses: dict[str, list[tuple[Path, str]]] = {"": []}
     for node in ast.walk(tree):  # a type that is only named runs no code
@@ -95,7 +99,7 @@ def _parts(thing: Any, file_names: set[str]) -> Iterator[bytes | memoryview]:
 
 
 def _members(thing: Any) -> list[Any] | None:
-    """None for a single value."""
+    """Return the values within a container, or None for a single value."""
     if is_dataclass(thing) or hasattr(thing, "_fields"):
         names = getattr(thing, "_fields", None) or [field.name for field in fields(thing)]
         return [getattr(thing, name) for name in names if name not in _NOT_DATA]

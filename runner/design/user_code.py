@@ -43,10 +43,10 @@ _first_seen: dict[Path, bytes] = {}
 
 @dataclass(frozen=True)
 class PackagedCode:
-    """A class of ours."""
+    """A class of deadhead's own."""
 
     reference: str
-    digest: str = ""  # those of its `modules` cover it
+    digest: str = ""  # it needs none, as the digests of its `modules` cover it
 
     @property
     def modules(self) -> frozenset[str]:
@@ -90,7 +90,7 @@ Code = PackagedCode | NotebookCode | FileCode
 def locate(reference: str, stored: bool = True) -> Code:
     """Find `file.py:Class`, `package.module:Class` or `package.module.Class`.
 
-    If results are to be `stored`, what runs must be exactly what the digest says.
+    If results are to be `stored`, the code that runs must be exactly the code that was hashed.
     """
     if reference.startswith("deadhead."):
         return PackagedCode(reference.replace(":", "."))
@@ -113,7 +113,7 @@ def locate(reference: str, stored: bool = True) -> Code:
 
 
 def code_of(thing: Any, stored: bool = True) -> Code:
-    """Of a class or a function."""
+    """Return the code of a class or function that was passed as an object."""
     if thing.__module__.startswith("deadhead."):
         return PackagedCode(f"{thing.__module__}.{thing.__name__}")
     module, name = thing.__module__, thing.__name__
@@ -130,7 +130,7 @@ def code_of(thing: Any, stored: bool = True) -> Code:
 
 
 def _notebook_code(reference: str, thing: Any) -> NotebookCode:
-    """Its own code counts, and so do the user's files that this draws on."""
+    """Hash a notebook's class or function, together with the user's files that it uses."""
     found = Fingerprint(thing)
     parts, ours = found.parts, frozenset[str]()
     for name in sorted(found.modules - {thing.__module__}):
@@ -154,7 +154,11 @@ def _notebook_code(reference: str, thing: Any) -> NotebookCode:
 
 
 def _follow(module: str, starts: list[Path], folder: Path, stored: bool) -> Sources:
-    """The import statements give the first sources. Importing these shows what else they use."""
+    """Find all the user's files behind a module.
+
+    The import statements give the first files. Importing these shows what else they read, and this
+    is repeated until nothing new turns up.
+    """
     restore_callers_modules()
     names: set[str] = set()
     read: set[Path] = set()
@@ -180,7 +184,7 @@ def _follow(module: str, starts: list[Path], folder: Path, stored: bool) -> Sour
 
 
 def _outdated(loaded: dict[str, Path], files: dict[Path, bytes], strictly: bool) -> bool:
-    """Whether the calling script has imported one of these files, and may have an earlier text."""
+    """Tell whether the calling script may have imported an earlier text of one of these files."""
     edited = [file for file, text in files.items() if _first_seen.setdefault(file, text) != text]
     callers = [file for name, file in loaded.items() if not owner_of(name)]
     if callers and strictly:
@@ -196,7 +200,7 @@ def _process_start() -> float:
 
 
 def _constants_changed(loaded: dict[str, Path], files: dict[Path, bytes]) -> bool:
-    """Whether a script has set a module's constant, which no digest of files would show."""
+    """Warn if a script has set a module's constant, which no digest of files would show."""
     changes = [
         f"{name}.{key} is {now!r} in this process, but the sweep uses the {value!r} of its file"
         for name, file in loaded.items()
@@ -211,7 +215,7 @@ def _constants_changed(loaded: dict[str, Path], files: dict[Path, bytes]) -> boo
 
 @lru_cache(maxsize=1024)
 def _constants(text: bytes) -> dict[str, Any]:
-    """The names that a module sets once, to a plain value."""
+    """Return the names that a module sets only once, and to a plain value."""
     tree = _parse(text)
     names = (node for node in ast.walk(tree) if isinstance(node, ast.Name))
     stores = Counter(name.id for name in names if isinstance(name.ctx, ast.Store))
@@ -224,7 +228,7 @@ def _constants(text: bytes) -> dict[str, Any]:
 
 
 def _modules_in(module: types.ModuleType | None) -> set[str]:
-    """It may have got them from the calling script's imports, without running them."""
+    """Return the user's modules that a module refers to, even if they were imported earlier."""
     return {it.__name__.partition(".")[0] for it in vars(module).values() if users_file(it)}
 
 
@@ -250,7 +254,7 @@ def _member(module: types.ModuleType | None, name: str, where: str) -> Any:
 
 
 def _find(name: str, folder: Path) -> list[Path]:
-    """The file or the folders of a top-level module, without running it."""
+    """Return the file or the folders of a top-level module, without running it."""
     finder, spec = importlib.machinery.PathFinder, None
     if name not in sys.builtin_module_names:
         with suppress(ImportError, ValueError):
@@ -265,7 +269,7 @@ def _find(name: str, folder: Path) -> list[Path]:
 
 
 def _gather(starts: list[Path], folder: Path, more: Iterable[str] = ()) -> Texts:
-    """The sources of modules, and of all that they import which is not an installed library."""
+    """Read the sources of modules and of all that they import, except installed libraries."""
     importlib.invalidate_caches()
     texts: Texts = {}
     folders = [folder]
@@ -281,12 +285,9 @@ def _gather(starts: list[Path], folder: Path, more: Iterable[str] = ()) -> Texts
         top = pending.pop()
         for path in files_under(top) if top.is_dir() else [top]:
             if path.name.endswith(_CODE_ENDINGS) and path.is_file():
-                text = texts.setdefault(top.parent, {})[path.relative_to(top.parent)] = (
-                    path.read_bytes()
-                )
-                added = (
-                    start / it for it in _added_to_path(text) for start in (Path.cwd(), top.parent)
-                )
+                text, bases = path.read_bytes(), (Path.cwd(), top.parent)
+                texts.setdefault(top.parent, {})[path.relative_to(top.parent)] = text
+                added = (base / it for it in _added_to_path(text) for base in bases)
                 folders += [it.resolve() for it in added if os.path.isdir(it)]  # noqa: PTH112
                 follow(module.partition(".")[0] for module, _ in _imports(text))
         if not pending:
@@ -296,13 +297,13 @@ def _gather(starts: list[Path], folder: Path, more: Iterable[str] = ()) -> Texts
 
 @lru_cache(maxsize=1024)
 def _imports(text: bytes) -> list[tuple[str, str | None]]:
-    """Each module that a source imports, with the name that it takes from there, if any."""
+    """List each module that a source imports, with the name that it takes from there, if any."""
     return [found for node in ast.walk(_parse(text)) for found in _imported_by(node)]
 
 
 @lru_cache(maxsize=1024)
 def _added_to_path(text: bytes) -> list[Path]:
-    """The folders that a source names in `sys.path.insert` or `append`, also inside a method."""
+    """List the folders that a source adds to `sys.path`, even inside a method."""
     found = []
     for node in ast.walk(_parse(text)) if b"path." in text else ():
         match node:

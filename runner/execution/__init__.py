@@ -1,4 +1,4 @@
-"""Computes and stores what a design lacks."""
+"""Computes the replications of a design that the store lacks, and stores them."""
 
 from typing import TYPE_CHECKING
 

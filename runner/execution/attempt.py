@@ -1,4 +1,4 @@
-"""One replication of a sweep, whose failure is a result too."""
+"""Runs one replication of a sweep. A failure is returned as a result, and is not raised."""
 
 import gc
 import time
@@ -20,8 +20,11 @@ _WORK_PER_COLLECTION = 100  # so that collecting garbage takes a hundredth of th
 
 
 class _Collector:
-    """Frees finished runs. They are cycles of few objects with large arrays, and Python, which
-    counts objects, would let gigabytes of them pile up."""
+    """Collects garbage from time to time, to free finished runs.
+
+    A run is a cycle of a few objects with large arrays. Python's collector counts objects, so it
+    would let gigabytes of them pile up.
+    """
 
     def __init__(self) -> None:
         self._due = 0.0
@@ -72,7 +75,7 @@ def _check_name(metric: str) -> None:
 
 @contextmanager
 def _input_warnings() -> Iterator[list[str]]:
-    """Collects them for the driver, which gives each once."""
+    """Collect warnings about the input for the driver, which prints each of them once."""
     found, show = [], warnings.showwarning
 
     def collect(message: Any, category: type[Warning], *more: Any, **keywords: Any) -> None:

@@ -1,4 +1,4 @@
-"""Decides which replications go out next, and how many go together."""
+"""Decides which replications are sent to the workers next, and how many go in one task."""
 
 import math
 from collections import defaultdict
@@ -14,9 +14,14 @@ from ..design import Batch
 _TASK_S = 0.4
 # On a large cluster tasks are longer, so that the driver gets no more than this many a second.
 _TASKS_A_SECOND = 100
-# But each CPU has this many still to come, so that all finish together.
+# But each CPU keeps at least this many tasks ahead of it, so that all finish together.
 _TASKS_TO_COME = 4
 _MOST_IN_A_BATCH = 1000
+
+
+def members_of(batch: Batch) -> list[tuple[int, int]]:
+    """List each replication of a batch as its cell's position and its own number."""
+    return [(cell, number) for cell, numbers in batch for number in numbers]
 
 
 @dataclass
@@ -26,9 +31,11 @@ class _Mean:
 
 
 class Backlog:
-    """Tries every cell once, then takes the longest first, so that none is left to run alone.
+    """The replications that are still to be run.
 
-    Until a cell is measured it is assumed to be like the others of its kind.
+    Every cell is tried once, and then the slowest cells go first, so that no long replication is
+    left to run alone at the end. Until a cell has been timed, it is assumed to be like the others
+    of its kind, which are those with the same scenario and policy.
     """
 
     def __init__(self, todo: dict[int, Ints], kinds: Sequence[Hashable], most: int | None) -> None:
@@ -68,7 +75,7 @@ class Backlog:
             self._task_s = max(_TASK_S, min(wanted, self.seconds_left() / cpus / _TASKS_TO_COME))
 
     def withdraw(self, cell: int) -> Ints:
-        """Take out what is left of a cell."""
+        """Take out and return the remaining replications of a cell."""
         self._order.clear()
         return self._todo.pop(cell, np.arange(0))
 
@@ -78,7 +85,7 @@ class Backlog:
             self._order.clear()
 
     def demand(self) -> int:
-        """How many CPUs the unfinished replications could keep busy."""
+        """Estimate how many CPUs the unfinished replications could keep busy."""
         shares = (
             n * min(1, self._estimate(cell) / _TASK_S) for cell, n in self._unfinished.items()
         )
@@ -91,7 +98,10 @@ class Backlog:
             mean.count += 1
 
     def seconds_left(self) -> float:
-        """Kinds not yet measured count at the mean of the others. Infinite if there are none."""
+        """Estimate the work that is left, which is infinite until something has been timed.
+
+        A kind that has not been timed counts at the mean of the others.
+        """
         means = [mean.total / mean.count for mean in self._of_kind.values() if mean.count]
         guess = sum(means) / len(means) if means else math.inf
         estimates = ((self._estimate(cell), n) for cell, n in self._unfinished.items() if n)

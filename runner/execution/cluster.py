@@ -1,4 +1,4 @@
-"""A Ray to run tasks on: a private one that stays on this machine, or a cluster."""
+"""Provides the Ray that runs the tasks: a private one on this machine, or a cluster."""
 
 import os
 import shutil
@@ -34,7 +34,7 @@ _LONGEST_TEMP_PATH = 22
 
 @contextmanager
 def ray_session(runner: Runner, payload_bytes: int = 0) -> Iterator[None]:
-    """One that the caller has started is used and left running."""
+    """Start or join a Ray for the block. If the caller has started one, use it and leave it."""
     on_loopback = not runner.address or is_loopback(runner.address)
     with ExitStack() as stack:
         stack.enter_context(environment(QUIET | (LOOPBACK if on_loopback else {})))

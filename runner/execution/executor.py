@@ -11,7 +11,7 @@ from ray.experimental import internal_kv
 
 from ..console import err
 from ..design import Batch, Cell, Result, Runner
-from .backlog import Backlog
+from .backlog import Backlog, members_of
 from .retries import Retries
 from .watch import COMPILING
 from .worker import compiling_key, run_batch
@@ -23,10 +23,11 @@ _DEMAND_EVERY_S, _HALVE_EVERY_S = 5.0, 30.0
 
 
 class CpuRequest:
-    """How many CPUs an autoscaler is asked for.
+    """Decides how many CPUs an autoscaler is asked for.
 
-    Ray's second autoscaler ignores a request that is larger than the cluster can ever be, and does
-    not say how large that is. So while no node arrives, what is asked beyond the present is halved.
+    Version 2 of Ray's autoscaler ignores a request that is larger than the cluster can ever be, and
+    does not say how large that is. So while no node arrives, the request for further CPUs is halved
+    again and again.
     """
 
     def __init__(self) -> None:
@@ -103,7 +104,7 @@ class RayExecutor:
             err.print(COMPILING)
 
     def _ask_for(self, cpus: int) -> None:
-        """An autoscaler would otherwise see only the few tasks that wait."""
+        """Tell the autoscaler what is needed. By itself it sees only the few tasks that wait."""
         if cpus != self._asked:
             request_resources(num_cpus=cpus)
             self._asked = cpus
@@ -114,7 +115,7 @@ def _collect(task: Any, batch: Batch, retries: Retries) -> list[Result]:
         results = ray.get(task)
     except (ray.exceptions.RayTaskError, ray.exceptions.RuntimeEnvSetupError) as error:
         message = str(error)
-        results = [Result(cell, n, 0.0, {}, message) for cell, numbers in batch for n in numbers]
+        results = [Result(cell, number, 0.0, {}, message) for cell, number in members_of(batch)]
     except ray.exceptions.RayError as error:
         return retries.died(batch, isinstance(error, ray.exceptions.NodeDiedError))
     retries.finished(batch)

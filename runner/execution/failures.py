@@ -36,7 +36,7 @@ class Failures:
         err.print(self._reports[result.cell] + "\n", style="red")
 
     def _repetition(self, cell: Cell, replication: int) -> str:
-        """A command, or a call for a class that was passed from Python."""
+        """Return a command that repeats a replication, or a call if Python passed its classes."""
         folder, overrides = self._design.config_dir, _overrides(cell)
         used = {spec.name for spec in cell.specs().values()}
         passed = [

@@ -6,7 +6,7 @@ from ...sim import warn
 from ..console import err
 from ..design import Cell, Result, Runner
 from .attempt import attempt
-from .backlog import Backlog
+from .backlog import Backlog, members_of
 from .watch import COMPILING, Watch, can_interrupt, on_compilation
 
 
@@ -17,15 +17,14 @@ class InlineExecutor:
         self._cells, self._time_limit_s = cells, runner.time_limit_s
         if runner.time_limit_s and not can_interrupt():
             warn(
-                "runner.time_limit_s has no effect inline, on Windows or in a thread; Ray keeps it"
+                "runner.time_limit_s has no effect when an inline sweep runs on Windows or in a "
+                "thread. Use runner.backend=ray to enforce it."
             )
 
     def run(self, backlog: Backlog) -> Iterator[list[Result]]:
         with on_compilation(lambda: err.print(COMPILING)):
             while backlog:
-                for cell, number in [
-                    (cell, n) for cell, numbers in backlog.take() for n in numbers
-                ]:
+                for cell, number in members_of(backlog.take()):
                     watch = Watch(self._time_limit_s, may_exit=False)
                     result = attempt(self._cells[cell], cell, number, watch)
                     backlog.record(cell, result.wall_s)

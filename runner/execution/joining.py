@@ -24,7 +24,7 @@ _RECIPE = (
 
 
 def within_job(design: Design) -> Design:
-    """Under `ray job submit` a sweep uses the job's cluster, and needs a store that stays."""
+    """Adapt a design to `ray job submit`: use the job's cluster, and refuse a temporary store."""
     settings, runner = design.settings, design.settings.runner
     if _JOB not in os.environ:
         return design
@@ -44,9 +44,9 @@ def is_loopback(address: str) -> bool:
 
 
 def join(ray: Any, address: str, folder: Path) -> None:
-    """Workers get this very copy of the package, whatever is installed on their machines.
+    """Connect to a cluster. Its workers get this copy of deadhead, whatever they have installed.
 
-    It changes the environment, which the caller restores.
+    This changes environment variables, which the caller restores.
     """
     _check(os.environ.get("RAY_ADDRESS", address) if address == "auto" else address)
     modules = [str(_copy_of_package(folder))]
@@ -64,7 +64,11 @@ def join(ray: Any, address: str, folder: Path) -> None:
 
 
 def why_open(ray_version: str, mode: str | None) -> str | None:
-    """Of a cluster that has been joined: a driver that sends a token cannot join an open one."""
+    """Say why a joined cluster asks for no token, or return None if it does ask for one.
+
+    The driver's own mode tells this, because a driver that sends a token cannot join an open
+    cluster.
+    """
     version = tuple(map(int, ray_version.split(".")[:2]))
     if version < (2, 52):
         return f"Ray {ray_version} has no tokens; they came with 2.52"
@@ -85,7 +89,7 @@ def _copy_of_package(folder: Path) -> Path:
 
 
 def _check(address: str) -> None:
-    """Ray would try a wrong address, or look for its node on this machine, for minutes."""
+    """Refuse a wrong address at once. Ray would try it, or look for a local node, for minutes."""
     if address == "auto":
         return
     host, port = _split(address)
@@ -111,7 +115,7 @@ def _has_node(port: int) -> bool:
 
 
 def _shares_network(pid: int) -> bool:
-    """A container's processes can be seen from its host."""
+    """Tell whether a process is on our network. A host also sees its containers' processes."""
     with suppress(OSError):
         return Path(f"/proc/{pid}/ns/net").readlink() == Path("/proc/self/ns/net").readlink()
     return True

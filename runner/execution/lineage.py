@@ -8,13 +8,21 @@ from ..design import Design, InputPath, leaves, module_digest, package_digest, p
 
 def record_of(design: Design, wanted: dict[str, int]) -> SweepRecord:
     cells = {it.id: CellRecord(it.config, it.sources, wanted[it.id]) for it in design.cells}
-    sources = {name: digest for it in design.cells for name, digest in it.sources.items()}
-    baseline = design.settings.baseline
+    sources, baseline = design.sources(), design.settings.baseline
     return SweepRecord(cells, sources, design.headline, baseline, design.notes, design.question)
 
 
+def users_inputs(sources: dict[str, str]) -> dict[str, str]:
+    """Keep the digests of the user's code and files, and drop those of deadhead's own code."""
+    return CellRecord({}, sources, 0).inputs
+
+
 def brought_up_to_date(record: SweepRecord, design: Design) -> SweepRecord:
-    """A cell that uses no changed module is of today's version. The others get today's new keys."""
+    """Update the record of cells that an earlier version of deadhead has stored.
+
+    A cell whose modules have not changed counts as one of this version. Any other cell gets the
+    keys that were added since, with their defaults.
+    """
     _update_folder_digests(record, design)
     older = [cell for cell in record.cells.values() if cell.version != package_digest()]
     specs = {(key, it.name): it for cell in design.cells for key, it in cell.specs().items()}
@@ -31,10 +39,9 @@ def brought_up_to_date(record: SweepRecord, design: Design) -> SweepRecord:
 
 
 def other_spellings(record: SweepRecord, design: Design, sweep: StoredSweep) -> dict[str, str]:
-    """Today's digests for the names under which earlier runs knew the design's code and files."""
-    sources = {name: it for cell in design.cells for name, it in cell.sources.items()}
-    inputs = CellRecord({}, sources, 0).inputs
-    if not (earlier := CellRecord({}, record.sources, 0).inputs.keys() - inputs.keys()):
+    """Find the design's files that earlier runs knew by another path, and give their digests."""
+    inputs = users_inputs(design.sources())
+    if not (earlier := users_inputs(record.sources).keys() - inputs.keys()):
         return {}
     now = {place_of(name, Path.cwd()): digest for name, digest in inputs.items()}
     folders = {
@@ -58,7 +65,7 @@ def _update_folder_digests(record: SweepRecord, design: Design) -> None:
 
 
 def predecessors(record: SweepRecord) -> dict[str, list[str]]:
-    """For each cell, those of the same settings whose rows its own replace, the latest first."""
+    """For each cell, list the older cells of the same settings that it replaces, latest first."""
     return {
         key: [old for earlier in reversed(lineage[:age]) for old in earlier]
         for lineage in record.lineages()

@@ -27,7 +27,10 @@ _ALTERNATIVE = "runner.backend=inline runs the sweep without Ray"
 
 
 def usable_cpus() -> int:
-    """Ray's own count ignores CPU affinity, and rounds a quota below one CPU down to none."""
+    """Count the CPUs that this process may use.
+
+    Ray's own count ignores CPU affinity, and rounds a quota below one CPU down to none.
+    """
     count = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     for files in (["cpu.max"], ["cpu/cpu.cfs_quota_us", "cpu/cpu.cfs_period_us"]):
         try:
@@ -41,7 +44,10 @@ def usable_cpus() -> int:
 
 
 def start(ray: Any, cpus: int, folder: Path, payload_bytes: int) -> None:
-    """It changes the environment, which the caller restores."""
+    """Start a Ray on this machine.
+
+    This changes environment variables, which the caller restores.
+    """
     # At Ray's default priority the workers starve on a busy machine.
     os.environ.setdefault("RAY_worker_niceness", "0")
     os.environ.setdefault("RAY_worker_register_timeout_seconds", str(_PATIENCE_S))
@@ -81,7 +87,7 @@ def start(ray: Any, cpus: int, folder: Path, payload_bytes: int) -> None:
 
 
 def replace_attribute(stack: ExitStack, owner: object, name: str, value: object) -> None:
-    """Until the stack closes."""
+    """Replace an attribute until the stack closes."""
     stack.callback(setattr, owner, name, getattr(owner, name))
     setattr(owner, name, value)
 
@@ -93,7 +99,7 @@ def has_token() -> bool:
 
 @cache
 def _own_token() -> str:
-    """One for the process, as Ray remembers the first that it reads."""
+    """Make one token for the whole process, as Ray remembers the first that it reads."""
     return secrets.token_hex(32)
 
 
@@ -111,7 +117,7 @@ def _patiently(get_node: Callable[..., Any], folder: Path, *arguments: Any) -> A
 
 
 def _started(folder: Path) -> list[psutil.Process]:
-    """The living descendants of this process that belong to the Ray in a folder."""
+    """List the descendants of this process that belong to the Ray in a folder."""
     found = []
     for child in psutil.Process().children(recursive=True):
         with suppress(psutil.Error):

@@ -1,4 +1,4 @@
-"""How a run's rows came about. docs/store.md lists what is recorded."""
+"""Records how a run's rows came about: its command, versions, inputs and failures."""
 
 import os
 import platform
@@ -11,15 +11,16 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
-from ...analysis.store import CellRecord, StoredSweep, public, unique_name
+from ...analysis.store import StoredSweep, public, unique_name
 from ..design import Design, file_digest, format_override, package_digest
+from .lineage import users_inputs
 
 _LIBRARIES = "deadhead", "numpy", "numba", "scipy", "highspy", "polars", "ray"
 _MOST_FILES = 1000
 
 
 class Provenance:
-    """Nothing is written for a run that computes nothing."""
+    """The record of one run. Nothing is written for a run that computes nothing."""
 
     def __init__(self, design: Design, sweep: StoredSweep) -> None:
         self._design, self._sweep, self._name = design, sweep, ""
@@ -28,9 +29,8 @@ class Provenance:
         self._noted: dict[str, set[Path]] = defaultdict(set)
 
     def begin(self, cells: list[int]) -> None:
-        """Before any row of the cells at these positions is written."""
+        """Start the record. Call this before any row of the cells at these positions is written."""
         design = self._design
-        sources = {name: it for cell in design.cells for name, it in cell.sources.items()}
         folder = design.config_dir and str(Path(design.config_dir).expanduser())
         measures = [code.reference for code in design.cells[0].measures]
         words = list(map(_without_secrets, design.overrides))
@@ -45,7 +45,7 @@ class Provenance:
             "versions": versions(),
             "code": package_digest(),
             "git_commit": _git_commit(),
-            "inputs": CellRecord({}, sources, 0).inputs,
+            "inputs": users_inputs(design.sources()),
             "cells": [design.cells[position].id for position in cells],
             "kept": [],
             "failed": {},
@@ -61,7 +61,7 @@ class Provenance:
         self._changed = True
 
     def note_read(self, cell: str, files: frozenset[Path]) -> None:
-        """Files that the cell's identity does not cover. A later run warns of an edit."""
+        """Note files that the cell's identity does not cover, so a later run can warn of edits."""
         read = self._run["read"]
         for file in files - self._noted[cell]:
             name = _relative(file, self._sweep.store.root)
@@ -73,7 +73,7 @@ class Provenance:
         self._noted[cell] |= files
 
     def edited_since(self, cells: set[str]) -> list[Path]:
-        """The files that code has read on its own for these cells, and that have changed."""
+        """List the files that the user's code read by itself for these cells, if they changed."""
         noted = (item for run in self._sweep.runs() for item in run.get("read", {}).items())
         used = {(name, it["digest"]) for name, it in noted if cells.intersection(it["cells"])}
         files = [((self._sweep.store.root / name).resolve(), then) for name, then in used]
@@ -111,7 +111,7 @@ def versions() -> dict[str, str]:
 
 
 def _git_commit() -> str | None:
-    """Of the working folder, with `-dirty` if tracked files have been changed."""
+    """Return the commit of the working folder, with `-dirty` if tracked files have changed."""
     command = ["git", "describe", "--always", "--dirty", "--abbrev=40", "--exclude=*"]
     try:
         done = subprocess.run(command, capture_output=True, encoding="utf-8", timeout=5, check=True)

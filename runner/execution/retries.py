@@ -1,11 +1,11 @@
-"""What becomes of replications whose worker has died."""
+"""Decides what happens to replications whose worker has died."""
 
 from collections import Counter, deque
 from dataclasses import dataclass, field
 
 from ...sim import Ints
 from ..design import Batch, Result
-from .backlog import Backlog
+from .backlog import Backlog, members_of
 
 _ATTEMPTS = 4
 _CAUSES = (
@@ -26,7 +26,10 @@ class _Suspect:
 
 
 class Retries:
-    """Each is tried again alone, as Ray would repeat a whole batch for the one that kills it."""
+    """Tries each lost replication again in a task of its own.
+
+    Ray's own retries would repeat a whole batch, including the replication that kills the worker.
+    """
 
     def __init__(self, backlog: Backlog) -> None:
         self._backlog = backlog
@@ -46,15 +49,15 @@ class Retries:
         return [(cell, [number])]
 
     def finished(self, batch: Batch) -> None:
-        """Its worker has lived, which clears its cells."""
+        """Note that a batch's worker has survived, so that its cells are no longer suspects."""
         for cell, _ in batch:
             if suspect := self._suspects.pop(cell, None):
                 self._queue.extend((cell, number) for number in suspect.waiting)
                 self._backlog.put_back(cell, suspect.held)
 
     def died(self, batch: Batch, with_its_node: bool) -> list[Result]:
-        """Returns the replications that now count as failed."""
-        members = [(cell, number) for cell, numbers in batch for number in numbers]
+        """Note that a batch's worker has died, and return the replications that count as failed."""
+        members = members_of(batch)
         to_blame = len(members) == 1 and not with_its_node
         return [result for member in members for result in self._lost(*member, to_blame)]
 

@@ -65,7 +65,7 @@ class Reuse:
         return samples
 
     def keep_matching(self) -> None:
-        """Copy an older cell's rows if all that have been computed again are exactly the same."""
+        """Copy an older cell's rows if all that were computed again came out exactly the same."""
         keys = {key for candidate in self._candidates for key in (candidate.cell, candidate.source)}
         rows = self._state.sweep.read(lambda rows: rows.filter(pl.col(CELL).is_in(keys)))
         rows = arranged(rows, (), timing=True)
@@ -97,7 +97,7 @@ class Reuse:
 
 
 def _matches(new: pl.DataFrame, old: pl.DataFrame, sample: Ints) -> bool:
-    """In every metric that the older rows have."""
+    """Tell whether the sample is complete, and equal in every metric that the older rows have."""
     both = np.intersect1d(new[REPLICATION], old[REPLICATION]).tolist()
     names = [column.name for column in old if column.count() and column.name not in TIMINGS]
     now, then = (it.filter(pl.col(REPLICATION).is_in(both)).select(names) for it in (new, old))

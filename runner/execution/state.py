@@ -1,4 +1,4 @@
-"""One design's side of a stored sweep: what is there, what is missing, and writing the rest."""
+"""Compares a design with its stored sweep, to find what is missing and to write the new rows."""
 
 import time
 from collections.abc import Iterator
@@ -55,7 +55,7 @@ class SweepState:
 
     @contextmanager
     def open(self) -> Iterator[None]:
-        """One run writes to a sweep at a time. What it has computed is kept however it ends."""
+        """Lock the sweep for this run. Finished replications are stored however the run ends."""
         with self.sweep.locked(err.print):
             for part in self.sweep.set_aside_damaged():
                 err.print(f"A damaged part is set aside as {part}; its rows count as missing.")
@@ -71,7 +71,7 @@ class SweepState:
                 self.flush()
 
     def missing(self) -> dict[int, Ints]:
-        """By a cell's position, the replications that it needs next."""
+        """Return the replications that each cell needs next, by the cell's position."""
         if self._design.settings.precision.wanted:
             self._raise_wanted()
         have = self.sweep.replications()
@@ -115,7 +115,7 @@ class SweepState:
         self.sweep.append(rows.select(in_order(rows.columns)))
 
     def rows(self, metrics: list[str] | None = None) -> pl.DataFrame:
-        """The design's own rows, whatever else the sweep holds. `metrics` narrows the columns."""
+        """Return the rows of this design's cells only. `metrics` narrows the columns."""
 
         def query(rows: pl.LazyFrame) -> pl.LazyFrame:
             limit = pl.col(CELL).replace_strict(self.wanted, default=0, return_dtype=pl.Int64)
@@ -137,7 +137,7 @@ class SweepState:
         return [name for name in names if name not in TIMINGS]
 
     def imprecise(self) -> int:
-        """The number of cells that reached the cap with an interval still too wide."""
+        """Count the cells whose interval is still too wide at the most replications allowed."""
         most = self._design.settings.precision.max_replications
         return sum(self._needed(values, most + 1) > most for values in self._values().values())
 
@@ -175,7 +175,7 @@ class SweepState:
         return replications_needed(values, settings.replications, most, target)
 
     def _values(self) -> dict[str, Floats]:
-        """The compared metric in each cell, up to its first missing replication."""
+        """Return each cell's values of the compared metric, up to its first missing replication."""
         if not self.sweep.parts():
             return {}
         metric = self._design.headline[0]

@@ -31,7 +31,7 @@ class Executor(Protocol):
 class SweepResult:
     state: SweepState
     failures: tuple[str, ...] = ()  # a report for each cell in which replications failed
-    tally: tuple[str, ...] = ()  # and a line
+    tally: tuple[str, ...] = ()  # for each such cell, a line with the count of failures
 
     def rows(self) -> pl.DataFrame:
         return self.state.rows()
@@ -42,9 +42,10 @@ def run_sweep(
     show: Callable[[SweepResult], None] = lambda result: None,
     keep_ray: ExitStack | None = None,
 ) -> SweepResult:
-    """`show` is called once the rows are stored, before the wait for the tracker.
+    """Compute and store what a design lacks, and log it to MLflow.
 
-    With `keep_ray`, a Ray that this sweep starts lives until that stack closes.
+    `show` is called once the rows are stored, before the wait for MLflow. With `keep_ray`, a Ray
+    that this sweep starts lives until that stack closes.
     """
     design = within_job(design)
     settings, result = design.settings, SweepResult(state := SweepState(design))
@@ -57,7 +58,7 @@ def run_sweep(
         with state.open():
             tracker = stack.enter_context(Tracker(state.sweep, settings.tracking))
             todo = state.missing()
-            if design.command != "search":  # which tells its own progress
+            if design.command != "search":  # a search prints its own progress
                 _introduce(design, state, todo)
             if todo:
                 tracker.start()  # it imports MLflow while Ray starts

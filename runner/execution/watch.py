@@ -1,4 +1,4 @@
-"""Watches over a replication: its time, its time limit, and the compilation it waits for."""
+"""Times a replication and enforces its time limit, leaving out the time spent on compilation."""
 
 import faulthandler
 import signal
@@ -17,7 +17,7 @@ _GRACE_S = 2.0
 
 
 class TimeLimit(BaseException):
-    """Not an Exception, so that a policy's own `except Exception` does not swallow it."""
+    """Raised at the time limit. It is no Exception, so a policy's `except Exception` misses it."""
 
 
 class _Notice(event.Listener):  # type: ignore[misc]
@@ -35,12 +35,12 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
 
 def on_compilation(tell: Callable[[], object]) -> AbstractContextManager[object]:
-    """Within it, `tell` is called when the first kernel that is not cached is compiled."""
+    """Return a context in which `tell` is called when the first of our kernels is compiled."""
     return event.install_listener("numba:compile", _Notice(tell))
 
 
 def can_interrupt() -> bool:
-    """Windows has no alarm signal, and only the main thread gets signals."""
+    """Tell whether an alarm can stop a replication. That needs the main thread, and not Windows."""
     return hasattr(signal, "SIGALRM") and threading.current_thread() is threading.main_thread()
 
 

@@ -8,6 +8,7 @@ from ray.experimental import internal_kv
 
 from ..design import Batch, Cell, Result, drop_callers_modules
 from .attempt import attempt
+from .backlog import members_of
 from .watch import Watch, on_compilation
 
 # The design being worked on, fetched once by each worker.
@@ -15,7 +16,11 @@ _designs: dict[Any, list[Cell]] = {}
 
 
 def run_batch(design: list[Any], batch: Batch, time_limit_s: float | None) -> list[Result]:
-    """`design` holds a reference to the cells; in a list, Ray does not fetch it for every task."""
+    """Run a batch of replications.
+
+    `design` is a list that holds Ray's reference to the cells. Ray would fetch a bare reference
+    again for every task.
+    """
     if design[0] not in _designs:
         if _designs:
             drop_callers_modules()
@@ -25,8 +30,7 @@ def run_batch(design: list[Any], batch: Batch, time_limit_s: float | None) -> li
     with on_compilation(lambda: internal_kv._internal_kv_put(compiling_key(design), b"1")):
         return [
             _run(cells[index], index, replication, time_limit_s)
-            for index, replications in batch
-            for replication in replications
+            for index, replication in members_of(batch)
         ]
 
 

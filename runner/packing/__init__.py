@@ -1,4 +1,4 @@
-"""A sweep with its inputs and the user's code as one archive, and running that again."""
+"""Packs a sweep with its inputs and the user's code into one archive, and runs it again."""
 
 from .archive import Archive, PackedCell
 from .packer import archive_of

@@ -82,7 +82,7 @@ class Archive:
 
     @classmethod
     def read(cls, path: str) -> "Archive":
-        """It is checked whole, and nothing is written or imported."""
+        """Read and check a whole archive. Nothing is written or imported."""
         try:
             with zipfile.ZipFile(Path(path).expanduser()) as archive:
                 return cls._of(archive)
@@ -123,7 +123,7 @@ class Archive:
         return found
 
     def unpack(self, folder: Path) -> None:
-        """As plain files, so that no link can lead out of the folder."""
+        """Write the user's files as plain files, so that no link can lead out of the folder."""
         try:
             (root := folder / FILES).mkdir(parents=True)
             if sum(map(len, self.files.values())) > shutil.disk_usage(root).free:
@@ -141,7 +141,7 @@ class Archive:
         return sorted(it for it in self.files if it.endswith(_CODE_ENDINGS) or it in self.programs)
 
     def classes(self) -> list[str]:
-        """All that the cells call: their classes, measures and commands."""
+        """List everything that the cells would run: their classes, measures and commands."""
         found: list[str] = []
         for cell in self.description.cells.values():
             for key, value in dotted(cell.keys).items():

@@ -24,6 +24,7 @@ from ..design import (
     file_digest,
     is_data,
     map_leaves,
+    scalar,
 )
 from .archive import Archive, Description, PackedCell
 
@@ -31,7 +32,7 @@ _IN_A_FILE = "Only code in a file can be packed; put it into one, and run the sw
 
 
 def archive_of(sweep: StoredSweep) -> Archive:
-    """Of the rows that `load` gives. Raises InputError unless the files are those behind them."""
+    """Pack the rows that `load` gives. It raises InputError if their files have since changed."""
     record, stored = sweep.record(), StoredCell.all_of(sweep)
     rows = arranged(current(with_later_paths(sweep.read(), record), record), record.cells)
     keys = rows[CELL].unique(maintain_order=True).to_list()
@@ -63,9 +64,8 @@ def archive_of(sweep: StoredSweep) -> Archive:
 
 
 def _restored(stored: StoredCell, resolver: Resolver) -> Cell:
-    if any("__main__:" in name for name in stored.record.inputs):
-        name = next(name for name in stored.record.inputs if "__main__:" in name)
-        raise InputError(f"{name.rpartition(':')[2]} is of a notebook or script. {_IN_A_FILE}")
+    if name := next((name for name in stored.record.inputs if "__main__:" in name), None):
+        raise InputError(f"{name.rpartition(':')[2]} is in a notebook or script. {_IN_A_FILE}")
     try:
         cell = stored.restore(resolver)
     except InputError as error:
@@ -80,7 +80,7 @@ def _restored(stored: StoredCell, resolver: Resolver) -> Cell:
 
 
 def _read_by_runs(runs: list[dict[str, Any]], root: Path) -> list[Path]:
-    """The files that the user's code has read on its own, by a name that no key has."""
+    """List the files that the user's code has read by itself, and that no key names."""
     then = {(root / name).resolve(): it for run in runs for name, it in run.get("read", {}).items()}
     for path, noted in then.items():
         if file_digest(path) != noted["digest"]:
@@ -89,7 +89,7 @@ def _read_by_runs(runs: list[dict[str, Any]], root: Path) -> list[Path]:
 
 
 class _Layout:
-    """Code and the files that it reads keep their places relative to the working folder."""
+    """Places the files in an archive. Code and data keep their paths from the working folder."""
 
     def __init__(self, working: Path, cells: list[Cell], read: list[Path]) -> None:
         self.working = working
@@ -110,7 +110,7 @@ class _Layout:
         return path.relative_to(self._root).as_posix()
 
     def add(self, cell: Cell, folder: Path) -> PackedCell:
-        """`folder` is where the paths of its inputs start."""
+        """Add a cell with its input files, whose paths start in `folder`."""
         keys: dict[str, Any] = {"seed": cell.seed}
         specs = cell.specs()
         if cell.policy.code.reference == "types.NoneType":
@@ -136,11 +136,11 @@ class _Layout:
         if isinstance(value, InputFile | InputPath):
             return self._add_input(value, folder)
         if isinstance(value, Enum):
-            return value.value if isinstance(value, str | int) else value.name
+            return scalar(value)
         return str(value) if isinstance(value, Path) else value
 
     def _add_input(self, file: InputFile | InputPath, folder: Path) -> str:
-        """One from elsewhere goes into a folder that is named by its content."""
+        """Add an input. One from outside the archive's root gets a folder named by its digest."""
         path = Path(os.path.normpath(folder / Path(file.path).expanduser()))
         if isinstance(file, InputFile):
             content, programs = {Path(): file.data}, frozenset[Path]()

@@ -15,18 +15,17 @@ from .archive import FILES, Archive
 
 @dataclass(frozen=True)
 class Comparison:
-    """Of one packed cell."""
+    """How the new rows of one packed cell compare with the packed ones."""
 
-    rows: int
-    different: list[int]  # replications
-    missing: list[int]  # those that have failed
-    example: str  # of a difference
+    different: list[int]  # the replications whose metrics differ
+    missing: list[int]  # the replications that have failed
+    example: str  # one difference, in words
 
 
 def run_archive(
     archive: Archive, folder: Path, settings: Settings, words: list[str]
 ) -> tuple[SweepResult, dict[str, str]]:
-    """Also returns, for each packed cell, the one that has computed it here."""
+    """Run an unpacked archive. Return the result, and the new identity of each packed cell."""
     packed, root, before = archive.description, folder / FILES, list(sys.path)
     sys.path[:0] = [str(root / name) for name in packed.import_folders]
     try:
@@ -56,7 +55,7 @@ def run_archive(
 def compare_rows(
     then: pl.DataFrame, now: pl.DataFrame, cells: dict[str, str]
 ) -> dict[str, Comparison]:
-    """By packed cell. Rows are the same if all the metrics that were packed are exactly equal."""
+    """Compare each packed cell. Two rows are the same if all packed metrics are exactly equal."""
     news, found = now.partition_by(CELL, as_dict=True), {}
     for (key,), old in then.partition_by(CELL, as_dict=True).items():
         new = news.get((cells[str(key)],), now.clear())
@@ -71,7 +70,7 @@ def compare_rows(
             if len(positions) and not example:
                 example = f"{name} is {values[positions[0]]}, and was {both[name][positions[0]]}"
         missing = sorted(set(old[REPLICATION]) - set(both[REPLICATION]))
-        found[str(key)] = Comparison(old.height, sorted(different), missing, example)
+        found[str(key)] = Comparison(sorted(different), missing, example)
     return found
 
 

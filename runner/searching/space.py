@@ -52,7 +52,10 @@ class Space:
                 yield Point(part, levels)
 
     def spread(self, count: int) -> Iterator[Point]:
-        """From a scrambled Sobol sequence. Some may be the same, so it has more than `count`."""
+        """Yield evenly spread points from a scrambled Sobol sequence.
+
+        Some points may be the same, so it yields more than `count`.
+        """
         streams = [self._spread_within(part, count) for part in range(len(self._parts))]
         for points in zip(*streams, strict=True):
             yield from points
@@ -66,7 +69,11 @@ class Space:
             yield Point(part, tuple(levels.tolist()))
 
     def near(self, point: Point, radius: float) -> Point:
-        """A random point. `radius` is a share of each ordered axis, or about one level."""
+        """Draw a point near another.
+
+        On an ordered axis, the step's standard deviation is the share `radius` of the axis, and at
+        least 0.6 levels.
+        """
         levels = []
         for axis, level in zip(self._parts[point.part], point.levels, strict=True):
             if axis.ordered:
@@ -77,7 +84,10 @@ class Space:
         return Point(point.part, tuple(levels))
 
     def distances(self, points: Sequence[Point]) -> Floats:
-        """Between each two. An ordered axis is 1 long, and so is a change of any other level."""
+        """Return the distance between each two points.
+
+        An ordered axis has the length 1. On any other axis, two different levels are 1 apart.
+        """
         parts = np.array([point.part for point in points])
         squares = np.where(parts[:, None] == parts, 0.0, _APART**2)
         for part, axes in enumerate(self._parts):
@@ -91,7 +101,7 @@ class Space:
         return np.sqrt(squares)
 
     def between(self, point: Point, other: Point) -> Point:
-        """Half-way to the other, along the ordered axes."""
+        """Return the point half-way to the other along the ordered axes."""
         if point.part != other.part:
             return point
         axes = zip(self._parts[point.part], point.levels, other.levels, strict=True)

@@ -1,4 +1,4 @@
-"""A search as a series of sweeps under one name, so that its cells are stored like any others."""
+"""Runs a search as a series of sweeps under one name, so its cells are stored like any others."""
 
 import math
 import time
@@ -31,10 +31,10 @@ _MOST_LEVELS = 1000  # of an interval
 
 @dataclass(frozen=True)
 class SearchResult:
-    """What `search` found: `best`, the `table` of all settings tried, their `rows`, and `text`.
+    """What `search` found: the `best` setting, a `table` of all tried, their `rows` and a `text`.
 
-    `best` has the searched keys of the confirmed winner, and is None if there is none. `separated`
-    says whether every other setting tried was shown to be worse or to miss a condition.
+    `best` holds the searched keys of the confirmed winner, and is None if there is no winner.
+    `separated` says whether every other setting tried was shown to be worse or to miss a condition.
     """
 
     best: dict[str, Any] | None
@@ -51,7 +51,7 @@ class SearchResult:
 def run_search(
     request: Request, show: Callable[[Settings], object] = lambda settings: None
 ) -> SearchResult:
-    """`show` is called once there is an answer, before the wait for the tracker."""
+    """Run a search. `show` is called once there is an answer, before the wait for MLflow."""
     parts = [_axes(request, part) for part in request.parts]
     design = request.design([one for axes in parts for one in _probes(axes)], searching=True)
     for axes in parts:  # a name or a file that is wrong is refused now, and not left out later
@@ -82,7 +82,7 @@ def run_search(
 
 
 class _Sweeps:
-    """The strategy's simulator."""
+    """The strategy's Simulator, which runs each step as a sweep."""
 
     def __init__(self, request: Request, design: Design, space: Space, ray: ExitStack) -> None:
         self._request, self._design, self._space, self._ray = request, design, space, ray
@@ -176,7 +176,10 @@ def _levels(choice: Choice) -> Levels:
 
 
 def _axes(request: Request, part: Levels) -> list[Axis]:
-    """An interval becomes fine levels, or whole numbers if its key takes no others."""
+    """Make the axes of one design.
+
+    An interval becomes many close levels, or whole numbers if its key takes no others.
+    """
     intervals = {key: it[0] for key, it in part.items() if isinstance(it[0], Interval)}
     axes = axes_of(part)
     for key in (key for axis in axes if len(axis[0]) > 1 for key in axis[0] if key in intervals):
@@ -209,7 +212,7 @@ def _axes(request: Request, part: Levels) -> list[Axis]:
 
 
 def _inside(interval: Interval) -> float:
-    """Near its middle, and a whole number if there is one between its ends."""
+    """Return a value near the middle, which is a whole number if one lies between the ends."""
     middle = (interval.low + interval.high) / 2
     return round(middle) if interval.low < round(middle) < interval.high else middle
 
@@ -229,7 +232,10 @@ def _interval_levels(interval: Interval, whole: bool) -> list[Any]:
 
 
 def _probes(axes: list[Axis]) -> list[Levels]:
-    """A few settings that between them have every key: each choice that has keys of its own."""
+    """Return a few settings that together use every key, so that the keys can be checked.
+
+    Every choice that has keys of its own appears. Any other axis is at its middle level.
+    """
     keys = [key for axis in axes for key in axis.choices[0]]
 
     def has_keys(name: str) -> bool:

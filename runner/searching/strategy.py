@@ -22,13 +22,16 @@ from .space import Point, Space
 from .surrogate import promising
 
 _FIRST = 3  # replications of a new setting
-_ENOUGH = 30  # to confirm a setting that is clear of all limits
-# Shares of the race's budget: for the even sample, or for all settings if they are few; for one
-# step; for the new settings within a step; and that after which none are added.
-_SAMPLE, _ALL_SETTINGS, _STEP, _NEW, _REFINING = 0.25, 0.5, 1 / 12, 0.6, 0.85
+_ENOUGH = 30  # replications to confirm a setting that is clear of all limits
+# These four are shares of the race's budget.
+_SAMPLE = 0.25  # for the even sample at the start
+_ALL_SETTINGS = 0.5  # if trying every setting takes no more than this, that replaces the sample
+_STEP = 1 / 12  # for each later step
+_REFINING = 0.85  # once this is spent, no new settings are added
+_NEW = 0.6  # the share of a step that goes to new settings
 _MOST_REFINEMENTS, _SHRINKING = 16, 0.85
 _PROPOSALS, _RADII = 200, (0.1, 0.3, 1.0, 2.0)  # the points from which new settings are chosen
-_TIED_FROM = 10  # replications with the very same aim, after which more are no use
+_TIED_FROM = 10  # two settings with the same aim in this many replications count as tied
 # Each finalist is the best of those with at least this chance of being confirmed.
 _CHANCES = 0.4, 0.8, 0.98
 assert len(_CHANCES) == MOST_FINALISTS
@@ -36,20 +39,22 @@ assert len(_CHANCES) == MOST_FINALISTS
 
 class Simulator(Protocol):
     def identify(self, point: Point) -> str | None:
-        """Points that are one setting get one name, and one that cannot run gets none."""
+        """Name a point's setting, or return None if it cannot run. Equal settings share a name."""
 
     def race(self, counts: dict[str, int]) -> Race:
-        """Bring each setting up to so many replications."""
+        """Bring each setting up to its count of replications, and compare the settings."""
 
     def confirm(self, setting: str, count: int) -> bool:
-        """Whether fresh replications show that it meets the conditions."""
+        """Tell whether `count` fresh replications show that the setting meets the conditions."""
 
 
 @dataclass(frozen=True)
 class Budget:
+    """How a search divides its replications between the race and the confirmation."""
+
     total: int
-    least: int  # fresh replications of a finalist
-    each: int  # those that are set aside for one
+    least: int  # the fewest fresh replications that a finalist gets
+    each: int  # the replications that are set aside for each finalist
     finalists: int
 
     @classmethod
@@ -115,7 +120,7 @@ class Strategy:
             self._points[name], self._counts[name] = point, _FIRST
 
     def _contenders(self, race: Race) -> list[int]:
-        """The leader, and then those that may yet take its place, the likeliest first."""
+        """List the leader, and then the settings that may yet beat it, the likeliest first."""
         leader = race.best_of(self._chance_of_confirmation(race) >= _CHANCES[0])
         priority, is_open = race.chance_of_margin(self._needed), race.may_meet
         if leader is None:
@@ -131,8 +136,9 @@ class Strategy:
         return race.chance_of_margin(self._needed, self._budget.each)
 
     def _nearby(self, race: Race, contenders: list[int], radius: float) -> Iterator[Point]:
+        """Yield new points near the contenders, the most promising first."""
         space, points, leader = self._space, list(self._points.values()), contenders[0]
-        # A limit is found by bisection, toward the nearest setting that is better but for it.
+        # Bisect toward the nearest setting that has a better aim but misses a condition.
         beyond = (race.score < race.score[leader]) & (race.margin < self._needed)
         if beyond.any():
             nearest = np.where(beyond, space.distances(points)[leader], np.inf).argmin()
@@ -145,7 +151,7 @@ class Strategy:
             yield from (new[n] for n in promising(race, self._needed, distances, space.random))
 
     def _add_replications(self, race: Race, contenders: list[int], allowed: int) -> None:
-        """The k-th rival is brought to a k-th of the leader's count. No count more than doubles."""
+        """Give the k-th rival a k-th of the leader's count, without more than doubling any."""
         leader, have = contenders[0], race.n[contenders]
         is_clear = self._chance_of_confirmation(race)[leader] >= _CHANCES[-1]
         is_settled = is_clear or not race.may_meet[leader] or have[0] >= self._budget.each
@@ -161,7 +167,10 @@ class Strategy:
         self._counts |= {names[n]: int(it) for n, it in zip(contenders, counts(top), strict=True)}
 
     def _confirm(self, race: Race) -> None:
-        """The finalists and their counts are fixed before any of them meets the fresh numbers."""
+        """Test the finalists in turn on fresh replications, until one is confirmed.
+
+        The finalists and their counts are fixed before any fresh replication is run.
+        """
         chance, names = self._chance_of_confirmation(race), list(self._counts)
         finalists: list[int] = []
         for least in _CHANCES[-self._budget.finalists :]:
@@ -180,10 +189,14 @@ class Strategy:
 
 
 def _roomiest(race: Race) -> int:
+    """Return the setting that meets the conditions most safely, or misses them least."""
     margins = race.margin - 1 / np.sqrt(race.n)
     return int(np.lexsort((race.score, -margins, ~race.sound))[0])
 
 
 def _margin_needed(count: int) -> float:
-    """In standard deviations, for so many fresh replications to put an interval past a limit."""
+    """Return how far inside a limit a mean must be for `count` replications to confirm it.
+
+    The distance is in standard deviations of one replication.
+    """
     return float(stdtrit(count - 1, (1 + CONFIRMATION_CONFIDENCE) / 2)) / math.sqrt(count)

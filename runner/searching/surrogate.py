@@ -21,9 +21,10 @@ _LARGEST_MARGIN = 30.0  # in standard deviations
 def promising(
     race: Race, needed: float, distances: Floats, random: np.random.Generator
 ) -> Iterator[int]:
-    """Each untried setting in turn, as the best of one draw of the aim and of the margin.
+    """Yield the untried settings, each being the best in one draw of the aim and the margin.
 
-    `distances` are between all settings, with those of the race first. `needed` is the margin.
+    `distances` are between all settings, with those of the race first. `needed` is the margin that
+    a setting needs to be confirmed.
     """
     tried, sound = len(race.n), race.sound
     # The logarithm keeps very bad settings from hiding the differences between good ones. Those

@@ -1,4 +1,4 @@
-"""Keeps MLflow in step with the store."""
+"""Copies the store's results to MLflow, and keeps that copy up to date."""
 
 from typing import TYPE_CHECKING
 

@@ -1,4 +1,4 @@
-"""An experiment behind MLflow's own client."""
+"""Reads and writes an MLflow experiment through MLflow's own client."""
 
 import shutil
 import tempfile
@@ -9,8 +9,8 @@ from typing import Any
 
 import polars as pl
 
-from ...analysis.store import CELL_TAG, ROWS_FILE, cell_runs, retried, rows_of
-from .database import local_folder, store_locally
+from ...analysis.store import CELL_TAG, cell_runs, retried, rows_of
+from .database import local_folder, local_rows, store_locally
 from .runs import EXPERIMENT_KIND, NAME_TAG, Run, Update
 
 
@@ -35,7 +35,7 @@ class ClientExperiment:
 
     def rows(self, run: Run) -> pl.DataFrame:
         if self._local:
-            return pl.read_parquet(local_folder(run) / ROWS_FILE, glob=False)
+            return local_rows(run)
         return rows_of(self._client, run.id)
 
     def write(self, updates: list[Update]) -> None:
@@ -45,11 +45,8 @@ class ClientExperiment:
             run = update.run
             if not run.id:
                 made = _plain(self._create({k: update.tags[k] for k in (NAME_TAG, CELL_TAG)}))
-                run.id, run.start_time, run.artifact_uri = (
-                    made.id,
-                    made.start_time,
-                    made.artifact_uri,
-                )
+                run.id, run.start_time = made.id, made.start_time
+                run.artifact_uri = made.artifact_uri
             self._store(run, update.files)
             if update.status:
                 retried(self._client.set_terminated, run.id, update.status)
@@ -67,7 +64,7 @@ class ClientExperiment:
         retried(self._client.set_experiment_tag, self.id, key, value)
 
     def remove(self) -> None:
-        """MLflow keeps a deleted experiment's name taken, so it gets another first."""
+        """Delete the experiment. It is renamed first, as MLflow keeps a deleted name taken."""
         folders = [local_folder(run).parent for run in self.runs()]
         self._client.rename_experiment(self.id, f"{self._name} (removed {uuid.uuid4().hex[:8]})")
         self._client.delete_experiment(self.id)
@@ -75,7 +72,7 @@ class ClientExperiment:
             shutil.rmtree(folder, ignore_errors=True)
 
     def _create(self, tags: dict[str, str]) -> Any:
-        """A request that seemed to fail may have made the run."""
+        """Create a run. A retry looks for it first, as a failed request may still have made it."""
         attempts, query = count(), f"tags.`{CELL_TAG}` = '{tags[CELL_TAG]}'"
 
         def found_or_made() -> Any:

@@ -1,4 +1,4 @@
-"""What a cell's run shows: its name, parameters, tags and metrics."""
+"""What the MLflow run of a cell shows: its name, parameters, tags and metrics."""
 
 import json
 import math
@@ -47,7 +47,11 @@ class Heading(NamedTuple):
 
 
 class Layout:
-    """Settings that only come with a preset are no parameters: the UI would plot them."""
+    """Decides the names, tags and parameters of a sweep's runs.
+
+    A policy's key that differs only because the policies differ is not logged as a parameter.
+    MLflow's plots would show it as a factor.
+    """
 
     def __init__(self, record: SweepRecord, shown: set[str], runs: list[dict[str, Any]]) -> None:
         self._record = record
@@ -61,10 +65,9 @@ class Layout:
 
     def heading(self, position: int, key: str) -> Heading:
         cell = self._record.cells[key]
+        title = label(dict.fromkeys(self.factors) | cell.config, self.factors)
         tags = {
-            NAME_TAG: label(dict.fromkeys(self.factors) | cell.config, self.factors)[
-                :_LONGEST_NAME
-            ],
+            NAME_TAG: title[:_LONGEST_NAME],
             POSITION_TAG: str(position),
             SOURCES_TAG: self._sources(cell),
         }
@@ -83,7 +86,7 @@ class Layout:
         return Heading(tags, params)
 
     def view(self, minimize: bool | None) -> str:
-        """A state of the UI's list of runs: the factors and the main metric, sorted by that."""
+        """Return a view of the list of runs with the factors, sorted by the main metric."""
         metrics = [f"metrics.`{safe_key(name)}`" for name in self._record.headline[:1]]
         columns = [f"params.`{safe_key(name)}`" for name in self.factors] + metrics
         columns += [f"metrics.`{SAVING}`", f"tags.`{VERDICT_TAG}`"]
@@ -93,7 +96,7 @@ class Layout:
         return json.dumps({"selectedColumns": columns} | order)
 
     def _sources(self, cell: CellRecord) -> str:
-        """The rows of an older cell lack the keys that came later, so its settings go along."""
+        """Describe a cell's sources. An older cell's config is included, as its rows lack keys."""
         described: dict[str, Any] = {"sources": cell.inputs | {VERSION: cell.version}}
         if files := cell.files():  # they may have moved since the rows were written
             described["files"] = {key: cell.config[key] for key in files}
@@ -104,7 +107,10 @@ class Layout:
 
 
 def points(rows: pl.DataFrame, first: list[str]) -> list[Point]:
-    """A run shows a metric's last step, so a mean's step is its count."""
+    """Return the mean, the interval's half-width and the single values of each metric.
+
+    MLflow shows the last step of a metric, so the step of a mean is its number of replications.
+    """
     found, count = [], rows.height
     # The UI's comparison starts with the metric that was logged first.
     metrics = sorted(metric_columns(rows.columns), key=lambda name: name not in first)
@@ -125,7 +131,7 @@ def points(rows: pl.DataFrame, first: list[str]) -> list[Point]:
 def outcomes(
     record: SweepRecord, rows: pl.DataFrame, failed: dict[str, int], minimize: bool | None
 ) -> dict[str, tuple[dict[str, float], str]]:
-    """By cell, its paired saving in the main metric with the interval, and its verdict."""
+    """Return each cell's paired saving in the main metric, with its interval and verdict."""
     from ...analysis.pages import study_of
 
     configs = config_frame({key: cell.config for key, cell in record.cells.items()})
@@ -142,33 +148,27 @@ def outcomes(
     table = study.table.select(CELL, *savings, pl.col("verdict") + guess + near)
     # Where more is better, the report calls it a gain.
     titles = [SAVING] if study.better == "lower" else [SAVING, GAIN]
-    return {
-        key: (
-            {
-                title + end: _plain(it)
-                for title in titles
-                for end, it in zip(_ENDS, saving, strict=True)
-            },
-            verdict or "",
-        )
-        for key, *saving, verdict in table.iter_rows()
-    }
+    names, found = [title + end for title in titles for end in _ENDS], {}
+    for key, *saving, verdict in table.iter_rows():
+        values = map(_plain, saving * len(titles))
+        found[key] = dict(zip(names, values, strict=True)), verdict or ""
+    return found
 
 
 def ranges(numbers: list[int]) -> str:
-    """Such as `0-9,12-12`."""
+    """Write sorted numbers as ranges, such as `0-9,12-12`."""
     spans = (list(span) for _, span in groupby(enumerate(numbers), lambda it: it[1] - it[0]))
     return ",".join(f"{span[0][1]}-{span[-1][1]}" for span in spans)[:_LONGEST_TAG]
 
 
 def safe_key(name: str) -> str:
-    """MLflow takes few characters in a key, and none that could be part of a relative path."""
+    """Replace the characters that MLflow refuses in a key, and anything like a relative path."""
     parts = re.sub(r"[^\w\-. /]", "_", name)[:250].split("/")
     return "/".join(re.sub(r"^\.|^$", "_", part) for part in parts)
 
 
 def _distinct_keys(metrics: list[str]) -> dict[str, str]:
-    """A metric whose key is taken, by us or by another metric, gets a `_` more."""
+    """Give each metric its own key in MLflow, adding `_` to a key that is already taken."""
     taken = {"replications", *(it + end for it in (SAVING, GAIN) for end in _ENDS)}
     keys = {}
     for metric in sorted(metrics, key=lambda name: (safe_key(name) != name, name)):

@@ -1,7 +1,7 @@
-"""The store's own MLflow database, for a process in the store's folder.
+"""Reads and writes the store's own MLflow database. The working folder must be the store's.
 
-MLflow's client makes some ten transactions of a run. Here a hundred runs are one, in plain SQL,
-for as long as the tables are exactly those that this was written for.
+MLflow's client takes about ten transactions to write one run. This module writes a hundred runs in
+one transaction of plain SQL. It is used only if the tables are exactly as it expects.
 """
 
 import math
@@ -58,7 +58,7 @@ class DatabaseExperiment:
 
     @classmethod
     def open(cls, name: str) -> "DatabaseExperiment | None":
-        """None where MLflow's client is needed: for other tables, or a deleted experiment."""
+        """Open or create an experiment. Return None for unknown tables or a deleted experiment."""
         with _transaction() as database:
             for table, columns in _TABLES.items():
                 described = database.execute(f"PRAGMA table_info({table})")
@@ -91,7 +91,7 @@ class DatabaseExperiment:
         return [run for run in runs.values() if CELL_TAG in run.tags]
 
     def rows(self, run: Run) -> pl.DataFrame:
-        return pl.read_parquet(local_folder(run) / ROWS_FILE, glob=False)
+        return local_rows(run)
 
     def write(self, updates: list[Update]) -> None:
         new = [update.run for update in updates if not update.run.id]
@@ -112,7 +112,7 @@ class DatabaseExperiment:
 
 
 def is_tracked(sweep: StoredSweep) -> bool:
-    """Whether the store's own database has an experiment for it."""
+    """Tell whether the store's own database has an experiment for the sweep."""
     if not (file := sweep.store.root / DATABASE).exists():
         return False
     try:
@@ -127,8 +127,12 @@ def local_folder(run: Run) -> Path:
     return Path(ARTIFACTS, run.artifact_uri.removeprefix(LOCAL_ARTIFACTS))
 
 
+def local_rows(run: Run) -> pl.DataFrame:
+    return pl.read_parquet(local_folder(run) / ROWS_FILE, glob=False)
+
+
 def store_locally(run: Run, files: dict[str, bytes]) -> None:
-    """Without waiting for the disk, as these are copies."""
+    """Write a run's artifacts. They are only copies, so this does not wait for the disk."""
     for name, content in files.items():
         (folder := local_folder(run)).mkdir(parents=True, exist_ok=True)
         (folder / ".partial").write_bytes(content)
@@ -143,7 +147,7 @@ def prepare_database() -> None:
 
 
 def empty_database() -> bytes:
-    """Building one takes six seconds, so a copy is kept for the next store."""
+    """Return a new MLflow database. Building one takes six seconds, so a copy is cached."""
     cache = cache_root()
     kept = cache / f"mlflow-{version('mlflow')}.db" if cache else None
     if kept and kept.exists():
@@ -160,11 +164,10 @@ def empty_database() -> bytes:
 
 def _write(database: sqlite3.Connection, update: Update) -> None:
     run = update.run
-    points = [
-        (key, 0.0 if nan else value, timestamp or run.start_time, run.id, step, nan)
-        for key, value, step, timestamp in update.points
-        for nan in [math.isnan(value)]
-    ]
+    points = []
+    for key, value, step, timestamp in update.points:
+        nan = math.isnan(value)
+        points.append((key, 0.0 if nan else value, timestamp or run.start_time, run.id, step, nan))
     database.executemany("INSERT OR IGNORE INTO metrics VALUES (?, ?, ?, ?, ?, ?)", points)
     database.executemany(_LATEST, {point[0]: point for point in points}.values())
     for table, entries in (("params", update.params), ("tags", update.tags)):

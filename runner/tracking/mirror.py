@@ -42,7 +42,7 @@ _MARK = " (superseded)"
 
 
 class Mirror:
-    """One pass, over the store and the experiment as they are when it is made."""
+    """One pass that brings an experiment up to date with the sweep as it is now."""
 
     def __init__(self, sweep: StoredSweep, experiment: Experiment) -> None:
         self._sweep, self._experiment, self._record = sweep, experiment, sweep.record()
@@ -56,7 +56,7 @@ class Mirror:
         self._minimize = sweep.directions().get(next(iter(self._record.headline), ""))
 
     def describe(self) -> None:
-        """What the link to the experiment needs."""
+        """Set the experiment's own tags, including the saved view that our links open."""
         tags = {_VIEW_TAG: self._layout.view(self._minimize)}
         tags[VERSION_TAG] = self._record.sources.get(VERSION, "")
         if directions := self._sweep.directions():
@@ -65,7 +65,7 @@ class Mirror:
             self._experiment.tag(key, value)
 
     def update(self, last: bool, progress: Callable[[int], None]) -> None:
-        """Until the last pass, only cells that are complete are logged, and without verdicts."""
+        """Log what is missing. Before the last pass, skip incomplete cells and all verdicts."""
         runs = {run.tags[CELL_TAG]: run for run in reversed(self._experiment.runs())}
         updates = dict(self._labels(runs, last))
         if last:
@@ -89,10 +89,9 @@ class Mirror:
         failed = self._sweep.failures()
         for position, (key, cell) in enumerate(self._record.cells.items()):
             run, count = runs.get(key, Run()), len(self._numbers.get(key, ()))
-            # A run that the user has deleted stays so.
-            if not ((count or key in failed) and run.active) or (
-                count < cell.replications and not last
-            ):
+            has_run = count > 0 or key in failed
+            is_due = last or count >= cell.replications
+            if not (has_run and is_due and run.active):  # a run that the user deleted stays deleted
                 continue
             tags, params = self._layout.heading(position, key)
             tags[NAME_TAG] += _MARK if key in self._outdated else ""
@@ -106,7 +105,7 @@ class Mirror:
             yield key, Update(run, tags, params, status=status if changed else None)
 
     def _foreign(self, key: str, run: Run) -> Update | None:
-        """Another store's run is superseded if this one has other code or files under its names."""
+        """Mark another store's run as superseded if this store's code or files differ from it."""
         if key in self._numbers or not run.active or SUPERSEDED_TAG not in run.tags:
             return None
         cell = cell_of(run.tags, {})
@@ -152,7 +151,7 @@ class Mirror:
                     update.points.append(Point(name, value, 0, now))
 
     def _with_report(self, updates: dict[str, Update]) -> Update | None:
-        """The report goes with the first cell's run."""
+        """Return the update of the run that holds the report, which is the first current cell's."""
         shown = (update for key, update in updates.items() if key not in self._outdated)
         return next(shown, None) if (self._sweep.folder / REPORT).exists() else None
 
@@ -164,7 +163,7 @@ class Mirror:
                 update.files[REPORT] = content
 
     def _link_report(self, updates: dict[str, Update]) -> None:
-        """Whatever else a user has written into the description stays."""
+        """Link to the report in the experiment's description, keeping what a user wrote there."""
         experiment = self._experiment
         if update := self._with_report(updates):
             page = f"#/experiments/{experiment.id}/runs/{update.run.id}/artifacts/{REPORT}"
@@ -175,7 +174,7 @@ class Mirror:
 
 
 def _trimmed(update: Update) -> bool:
-    """Drop what its run has already, and say whether anything is left."""
+    """Drop from an update what its run already has, and tell whether anything is left."""
     run = update.run
     update.tags = {key: it for key, it in update.tags.items() if run.tags.get(key) != it}
     update.params = {key: it for key, it in update.params.items() if key not in run.params}
@@ -183,7 +182,7 @@ def _trimmed(update: Update) -> bool:
 
 
 def _logged(run: Run) -> list[int]:
-    """The replications that a run has. The first release logged only their count."""
+    """List the replications that a run has. The first release logged only their count."""
     if _NUMBERS_TAG not in run.tags:
         return list(range(int(run.tags.get(ROWS_TAG, 0))))
     spans = (span.partition("-") for span in run.tags[_NUMBERS_TAG].split(","))

@@ -18,7 +18,7 @@ class Point(NamedTuple):
 
 @dataclass
 class Run:
-    id: str = ""  # none yet
+    id: str = ""  # empty until the run has been created
     start_time: int = 0
     artifact_uri: str = ""
     active: bool = True
@@ -30,7 +30,7 @@ class Run:
 
 @dataclass
 class Update:
-    """Its tags are written last, as they mark the run as whole."""
+    """The changes to one run. Its tags are written last, as they mark the run as complete."""
 
     run: Run
     tags: dict[str, str]
@@ -48,7 +48,7 @@ class Experiment(Protocol):
     batch: int  # how many updates to write at once
 
     def runs(self) -> list[Run]:
-        """Those that stand for a cell, oldest first, deleted ones too."""
+        """List the runs that stand for a cell, oldest first, including deleted ones."""
 
     def rows(self, run: Run) -> pl.DataFrame: ...
 

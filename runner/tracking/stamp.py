@@ -7,7 +7,7 @@ from .database import DATABASE, STAMPS
 
 
 class Stamp:
-    """Of the sweep as it is when the stamp is made."""
+    """A digest of a sweep's files, which is saved once MLflow has all of their content."""
 
     def __init__(self, sweep: StoredSweep) -> None:
         self._root = sweep.store.root
@@ -20,7 +20,7 @@ class Stamp:
         self._state = state.hexdigest()
 
     def experiment_id(self) -> str | None:
-        """The experiment that is up to date, if there is one."""
+        """Return the experiment's id if the saved stamp equals this one, or else None."""
         if not (self._file.exists() and (self._root / DATABASE).exists()):
             return None
         state, _, experiment = self._file.read_text("ascii", "replace").partition(" ")

@@ -1,6 +1,7 @@
-"""The driver's handle on the process that writes to MLflow.
+"""Starts and watches the process that writes to MLflow.
 
-A process of its own can be slow, block on a lock or be ended, and the simulations never notice.
+That work has a process of its own, so it can be slow, wait for a lock or be ended without holding
+up the simulations.
 """
 
 import json
@@ -22,14 +23,17 @@ from ..design import Tracking
 from .runs import VIEW
 from .stamp import Stamp
 
-# Log all that is missing; only make the experiment; or delete it.
+# "mirror" logs all that is missing, "open" only makes the experiment, and "remove" deletes it.
 Task = Literal["mirror", "open", "remove"]
 
 _LOG_EVERY_S = 3.0
 
 
 def mlflow_environment(uri: str | None = None) -> dict[str, str]:
-    """Variables that name a run or a store must not redirect us. A server's login stays."""
+    """Return the environment without MLflow's variables that would redirect the logging.
+
+    The variables that hold a server's login are kept.
+    """
     redirecting = ("MLFLOW_RUN_ID", "MLFLOW_EXPERIMENT_", "MLFLOW_TRACKING_URI", "MLFLOW_REGISTRY_")
     dropped = redirecting if uri else ("MLFLOW_",)
     return {key: value for key, value in os.environ.items() if not key.startswith(dropped)} | QUIET
@@ -71,7 +75,7 @@ class Tracker:
         self._send({"name": self._sweep.name, "uri": uri, "task": self._task})
 
     def wake(self) -> None:
-        """No more rows are coming. Nothing is started if the store's database has them all."""
+        """Say that no more rows are coming. No process is started if MLflow has them all."""
         if not (self._process or self._tracking.uri or self._task == "remove"):
             self.experiment_id = Stamp(self._sweep).experiment_id()
         if not self.experiment_id:
@@ -79,7 +83,7 @@ class Tracker:
             self._send("finish")
 
     def finish(self, wait_for_others: bool = True) -> None:
-        """Wait for as long as the tracker makes progress, and say so if it is left behind."""
+        """Wait for as long as the process makes progress, and say so if MLflow is left behind."""
         if not self._process:
             return
         message, uri = self._last_message(wait_for_others), self._tracking.uri
@@ -90,10 +94,10 @@ class Tracker:
             where, cause = f" at {public(uri)}" if uri else "", lasting_cause(message["error"])
             reason = cause or redacted(message["error"], uri or "")[:300]
             err.print(f"MLflow{where} is not up to date: {reason}", style="yellow")
-            advice = "Once that is mended," if cause else "Running"
             if self._task == "mirror":
-                same = "the same command" if cause else "the same command again"
-                err.print(f"The rows are stored. {advice} {same} catches MLflow up.")
+                mended = "Once that is mended, the same command"
+                advice = mended if cause else "Running the same command again"
+                err.print(f"The rows are stored. {advice} catches MLflow up.")
         elif uri and is_server(uri):
             err.print(f"Logged to {runs_page(public(uri), self.experiment_id)}")
 
@@ -133,13 +137,13 @@ class Tracker:
 
 
 def _anchored(uri: str | None) -> str | None:
-    """A relative SQLite path must mean the same to a process in the store's folder."""
+    """Make a relative SQLite path absolute, as the process runs in the store's folder."""
     path = uri and uri.removeprefix("sqlite:///")
     return f"sqlite:///{Path(path).resolve()}" if path and path != uri else uri
 
 
 def catch_up(sweep: StoredSweep, tracking: Tracking, task: Task = "mirror") -> str | None:
-    """Log what MLflow lacks, which is all if its database is gone. Returns the experiment's id."""
+    """Log whatever MLflow lacks of a sweep, and return the experiment's id."""
     with Tracker(sweep, tracking, task) as tracker:
         tracker.wake()
         tracker.finish(wait_for_others=False)
@@ -147,7 +151,7 @@ def catch_up(sweep: StoredSweep, tracking: Tracking, task: Task = "mirror") -> s
 
 
 def runs_page(server: str, experiment_id: str | None) -> str:
-    """The list of runs, in the view that the mirror has saved. The UI's first page is empty."""
+    """Return the address of the list of runs in our saved view. MLflow's first page is empty."""
     query = f"workflowType=machine_learning&viewStateShareKey={VIEW}"
     page = f"/#/experiments/{experiment_id}/runs?{query}" if experiment_id else ""
     return server.rstrip("/") + page

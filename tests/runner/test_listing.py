@@ -8,8 +8,8 @@ def test_a_key_is_listed_with_its_default_meaning_and_choices(capsys):
     assert main(["list", "regions"]) == main(["list", "ov_dec"]) == 0
     printed = " ".join(capsys.readouterr().out.split())
     assert "scenario.speed_kmh 50.0 The driving speed, in km/h" in printed
-    assert "(of balanced, slightly_unbalanced, unbalanced)" in printed
-    assert "policy.shipper.penalty_factor 1.0 Multiplies the learnt penalty" in printed
+    assert "Choices: balanced, slightly_unbalanced, unbalanced" in printed
+    assert "policy.shipper.penalty_factor 1.0 A factor on the learnt penalty" in printed
 
 
 def test_a_users_key_is_described_by_its_name_and_its_comment():

@@ -4,14 +4,15 @@ from pathlib import Path
 
 import polars as pl
 import pytest
-from commands import runs
+from commands import ROOT, runs
 from polars.testing import assert_frame_equal
 
 from deadhead.analysis import load
 from deadhead.runner import SweepError, search, sweep
 from deadhead.runner.commands.cli import main
+from deadhead.runner.design import make_design
 from deadhead.runner.execution.state import SweepState
-from deadhead.sim import InputError
+from deadhead.sim import InputError, InputWarning
 
 pytestmark = pytest.mark.usefixtures("folder")
 
@@ -134,6 +135,12 @@ def test_a_remark_on_the_design_is_printed_once_and_not_at_every_step(capsys):
     Path("question.yaml").write_text("baseline: absent")
     search("experiment=question.yaml", *BOWL, "search.budget=60", *QUICK)
     assert capsys.readouterr().err.count("baseline=absent is not a policy") == 1
+
+
+def test_an_aim_that_ignores_what_sharing_saves_gets_a_warning():
+    keys = "scenario=trips", f"scenario.file={ROOT}/examples/trips.csv", "scenario.capacity=3"
+    with pytest.warns(InputWarning, match="Rank by total_cost_per_job"):
+        make_design([*keys, "policy=pool_insert", "search.minimize=cost_per_job"])
 
 
 def test_a_sweep_refuses_an_interval():

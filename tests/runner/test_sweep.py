@@ -32,7 +32,7 @@ def test_rows_hold_the_config_and_equal_single_replications():
     rows = sweep(*BASE, "policy=append,my_my", "scenario.slack=1,2", "replications=3", "seed=4")
     assert rows.columns[:4] == ["scenario", "policy", "replication", "seed"]
     assert rows["policy"].to_list() == (["append"] * 3 + ["my_my"] * 3) * 2
-    one = simulate(*TINY, "policy=my_my", "scenario.slack=2", "seed=4", replication=2)
+    one = simulate(*TINY, "policy=my_my", "scenario.slack=2", "seed=4", replication=np.int64(2))
     last = rows.row(-1, named=True)
     assert one.config.items() <= last.items()
     assert {k: v for k, v in one.metrics.items() if not np.isnan(v)}.items() <= last.items()
