@@ -46,6 +46,15 @@ def test_the_citation_agrees_with_the_metadata():
         assert citation[key] == project[key]
 
 
+def test_every_file_of_the_package_goes_into_a_wheel():
+    tools = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["tool"]
+    for package, patterns in tools["setuptools"]["package-data"].items():
+        top = ROOT / package.removeprefix("deadhead.")
+        shipped = {file for pattern in ["*.py", *patterns] for file in top.glob(pattern)}
+        files = {file for file in top.rglob("[!.]*.*") if "__pycache__" not in file.parts}
+        assert files <= shipped
+
+
 def test_a_missing_extra_is_named(folder):
     Path("town.osm").write_text('<?xml version="1.0"?>\n<osm version="0.6"></osm>')
     command = [sys.executable, "-c", WITHOUT_EXTRAS, ROOT / "examples/trips.csv"]
