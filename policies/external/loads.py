@@ -28,7 +28,7 @@ _JOB_FIELDS = (
     "earliest_delivery",
     "max_ride",
 )
-_RULES = "deadline", "empty_cost", "loaded_cost", "overtime_cost", "kind_names"
+_RULES = "deadline", "empty_cost", "loaded_cost", "overtime_cost", "kind_names", "penalty_curve"
 _FIXED_FIELDS = "id", "base", "kind", "capacity"
 _VEHICLE_FIELDS = "id", "place", "time", "end_place", "end_time", "locked", "on_shift", "load"
 

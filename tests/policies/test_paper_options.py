@@ -49,7 +49,8 @@ def test_days_with_these_options_pass_the_audit(keys):
     simulate(*keys.split(), *SHORT).audit()
 
 
-def test_an_empty_time_is_learnt_from_the_drives_that_were_made():
+@pytest.mark.parametrize("diversion", [False, True])
+def test_an_empty_time_is_learnt_from_the_drives_that_were_made(diversion):
     class Watching(Auction):
         def on_job(self, fleet, job):
             super().on_job(fleet, job)
@@ -57,7 +58,8 @@ def test_an_empty_time_is_learnt_from_the_drives_that_were_made():
 
     # The vehicle drives empty from terminal 0 to terminal 2 for each job.
     jobs, bids = [job(0, 2, 0), job(100, 2, 0)], []
-    run(terminal_world(jobs, [(1, 1)] * 2), Watching(AgentInsert(empty_times="learnt")))
+    world = terminal_world(jobs, [(1, 1)] * 2, divert_pickups=diversion)
+    run(world, Watching(AgentInsert(empty_times="learnt")))
     assert bids == [0, 20]
     with pytest.raises(InputError, match="only between terminals"):
         run(line_world(jobs), Auction(AgentInsert(empty_times="learnt")))
@@ -74,6 +76,21 @@ def test_a_penalty_curve_is_charged_and_is_known_to_a_policy(due, extra):
     world = line_world([job(0, 15, 20, due)], penalty_curve=curve)
     expected = 15 + 10 * (15 - due) + extra
     assert [run(world, Pricing()).metrics["cost_per_job"]] == prices == [pytest.approx(expected)]
+
+
+@pytest.mark.parametrize("policy", ["agent_insert_smart", "agent_tsp", "local_control", "insert"])
+def test_a_straight_penalty_curve_gives_the_run_of_the_same_delay_cost(policy):
+    busy = "scenario=random_network", "scenario.time_between_jobs_s=70", f"policy={policy}", *SHORT
+    curve = "scenario.delay_cost=0", "scenario.penalty_at_min=[1e5]", "scenario.penalty=[1e6]"
+    linear, curved = simulate(*busy).metrics, simulate(*busy, *curve).metrics
+    assert linear["lateness_per_job"] > 0
+    assert curved["cost_per_job"] == pytest.approx(linear["cost_per_job"])
+
+
+def test_learnt_empty_times_are_refused_with_a_penalty_curve():
+    curve = "scenario.penalty_at_min=[0]", "scenario.penalty=[100]"
+    with pytest.raises(InputError, match="empty_times=known"):
+        simulate("scenario=ols", *curve, "policy.bidder.empty_times=learnt")
 
 
 def test_agents_make_fewer_jobs_late_when_any_lateness_is_dear():

@@ -6,7 +6,15 @@ from typing import ClassVar, Literal
 import numpy as np
 
 from ....sim import FieldError, Floats, check_between, check_not_negative, specialised
-from ....sim.truckload import Board, Fleet, Job, Vehicle, with_travel_times, with_waiting_cost
+from ....sim.truckload import (
+    Board,
+    Fleet,
+    Job,
+    Rules,
+    Vehicle,
+    with_travel_times,
+    with_waiting_cost,
+)
 from .bidder import Bidder
 from .sequencing import MAX_JOBS, REORDERED, expected_deliveries, sequencing_costs
 
@@ -33,6 +41,15 @@ class AgentInsert(Bidder):
 
     def __post_init__(self) -> None:
         check_not_negative(self, "waiting_cost")
+
+    def objection(self, rules: Rules) -> str | None:
+        # With a penalty curve, a loaded drive is timed from the same table as an empty one.
+        if self.empty_times == "learnt" and rules.penalty_curve:
+            return (
+                "it cannot price scenario.penalty with learnt empty times; "
+                "use policy.bidder.empty_times=known"
+            )
+        return None
 
     def start(self, fleet: Fleet) -> None:
         super().start(fleet)
@@ -125,6 +142,5 @@ class AgentTsp(AgentInsert):
             super()._schedule(fleet, job, vehicle)
             return
         jobs = {other.id: other for other in (*vehicle.schedule, job)}
-        fleet.replan(
-            {vehicle: [jobs[key] for key in self._orders[vehicle.id, : len(jobs)].tolist()]}
-        )
+        order = self._orders[vehicle.id, : len(jobs)].tolist()
+        fleet.replan({vehicle: [jobs[number] for number in order]})

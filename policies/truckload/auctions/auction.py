@@ -36,14 +36,16 @@ class Auction(Policy):
     def __post_init__(self) -> None:
         check_between(self, 2, MAX_VEHICLES, "candidates")
         # Other bidders and shippers learn from bids, or put jobs off until they cannot be rejected.
-        myopic = type(self.bidder) is Bidder and type(self.shipper) is Shipper and not self.trade
-        self.supports = WITH_HARD_WINDOWS if myopic else PRICED_BY_SERVE
+        self.supports = WITH_HARD_WINDOWS if self._myopic and not self.trade else PRICED_BY_SERVE
+
+    @property
+    def _myopic(self) -> bool:
+        return type(self.bidder) is Bidder and type(self.shipper) is Shipper
 
     @property
     def wants_candidates(self) -> bool:
         """Whether `candidates` would save much time with a large fleet."""
-        plain = type(self.bidder) is Bidder and type(self.shipper) is Shipper
-        return self.candidates is None and not plain
+        return self.candidates is None and not self._myopic
 
     @property
     def ignored_points(self) -> tuple[str, ...]:
@@ -52,7 +54,8 @@ class Auction(Policy):
         return ("free",) if inherited and not (self.trade or hook(self.bidder, "on_free")) else ()
 
     def objection(self, rules: Rules) -> str | None:
-        return self.shipper.objection(rules) or super().objection(rules)
+        of_parts = self.bidder.objection(rules) or self.shipper.objection(rules)
+        return of_parts or super().objection(rules)
 
     def start(self, fleet: Fleet) -> None:
         self._lots = lots(fleet.random)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ....sim import Floats, Ints, placeholder, specialised
-from ....sim.truckload import Fleet, Job, Vehicle
+from ....sim.truckload import Fleet, Job, Rules, Vehicle
 from ..insertion import insertion_costs
 from ..values import EndValues
 from .end_bids import Ends, end_value_swaps
@@ -24,6 +24,10 @@ class Bidder:
     deliveries: Floats | None = None
     _ends: Ends | None = None
     _swaps: Callable[..., None] | None = None
+
+    def objection(self, rules: Rules) -> str | None:
+        """Return the reason why the bidder cannot work under these rules, if there is one."""
+        return None
 
     def start(self, fleet: Fleet) -> None:
         self.invited = np.arange(len(fleet.vehicles))

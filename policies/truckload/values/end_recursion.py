@@ -61,6 +61,15 @@ def end_value(table: Floats, area: int, steps: float) -> float:
     return table[below, area] + (left - below) * (table[below + 1, area] - table[below, area])
 
 
+@inline
+def interpolated(values: Floats, index: float) -> float:
+    """Return the value at a fractional index of 0 or more. Beyond the end, it is the last."""
+    below = int(index)
+    if below >= len(values) - 1:
+        return float(values[-1])
+    return float(values[below] + (index - below) * (values[below + 1] - values[below]))
+
+
 def natural_step(duration: float) -> float:
     """The power of two nearest to 1/64 of a job's duration: a minute in the papers' networks."""
     return 2.0 ** round(math.log2(duration / 64)) if duration > 0 else 1.0

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....sim import Floats, Ints, inline, kernel
-from .end_recursion import EndValues, Network, first_win, network_of
+from .end_recursion import EndValues, Network, first_win, interpolated, network_of
 from .market import Market
 
 _GRID_POINTS = 48
@@ -38,7 +38,8 @@ def exact_end_values(
     Equation 4 needs V(i, s, T - s) for a schedule of length s, so the table holds those values.
     """
     step, network = previous.step, network_of(market, previous.step)
-    longest = min(market.window.max() / step + network.busy.max(), horizon_steps)
+    window = max(0.0, market.window.max())  # which is negative where all jobs are late at once
+    longest = min(window / step + network.busy.max(), horizon_steps)
     spacing = math.ceil(longest / _GRID_POINTS)
     times_to_go = (np.arange(math.ceil(longest / spacing)) + 0.5) * spacing * step
     spells = [first_win(market, previous, step, [0.0], net_rewards)]
@@ -69,14 +70,15 @@ def _recurse(table: Floats, moves: Ints, network: Network, wins: _Wins) -> None:
             for target in range(areas):
                 drive = network.drive[area, target]
                 if target != area and drive < left:
-                    after = _at(staying[(left - drive) % kept, target], drive / wins.spacing)
+                    there = staying[(left - drive) % kept, target]
+                    after = interpolated(there, drive / wins.spacing)
                     after -= network.drive_cost[area, target]
                     if after > value[0]:
                         value[0], moves[area] = after, target
             for point in range(1, points):
                 value[point] = won[point] + wins.none[area, point] * value[point - 1]
                 stay[point] = won[point] + wins.none[area, point] * stay[point - 1]
-            table[left, area] = _at(value, (len(table) - 1 - left) / wins.spacing)
+            table[left, area] = interpolated(value, (len(table) - 1 - left) / wins.spacing)
 
 
 @inline
@@ -92,15 +94,7 @@ def _partial_values(
         later = values[(left - steps) % len(values), destination]
         for point in range(len(won)):
             if steps < left:
-                after = _at(later, max(point - 0.5, 0.0) + steps / wins.spacing)
+                after = interpolated(later, max(point - 0.5, 0.0) + steps / wins.spacing)
                 won[point] += reward[point] + chance[point] * after
             else:
                 won[point] += reward[point] * left / steps
-
-
-@inline
-def _at(values: Floats, point: float) -> float:
-    below = int(point)
-    if below >= len(values) - 1:
-        return float(values[-1])
-    return float(values[below] + (point - below) * (values[below + 1] - values[below]))

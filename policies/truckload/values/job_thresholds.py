@@ -9,7 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ....sim import Floats, Ints, kernel
+from ....sim import Floats, Ints, inline, kernel
+from .end_recursion import interpolated
 from .thresholds import PRICE_CLASSES, class_means, regress
 
 _LEAST_SPREAD = 0.05  # as a share of the mean spread, since a regression can predict less than none
@@ -71,15 +72,14 @@ def _recurse(bids: Floats, means: Floats, update: float, correlation: float, bid
             for level in bids[left - 1]:
                 following = level + correlation * (grid[point] - means[left])
                 if left > 1:
-                    following = min(following, _interpolated(prices, grid, following))
+                    following = min(following, _price_at(prices, grid, following))
                 earlier[point] += update * following / PRICE_CLASSES
         prices = earlier
-        found[left] = _interpolated(prices, grid, bid)
+        found[left] = _price_at(prices, grid, bid)
     return found
 
 
-@kernel
-def _interpolated(prices: Floats, grid: Floats, bid: float) -> float:
-    place = min(max((bid - grid[0]) / (grid[1] - grid[0]), 0.0), len(grid) - 1.0)
-    below = min(int(place), len(grid) - 2)
-    return float(prices[below] + (place - below) * (prices[below + 1] - prices[below]))
+@inline
+def _price_at(prices: Floats, grid: Floats, bid: float) -> float:
+    index = (bid - grid[0]) / (grid[1] - grid[0])
+    return interpolated(prices, min(max(index, 0.0), len(grid) - 1.0))

@@ -48,9 +48,10 @@ class CallFleet:
 
         They are infinite for a vehicle that is not available. It may not be back in time.
         """
+        if not (isinstance(call, Integral) and 0 <= int(call) < len(self.calls)):
+            raise RuleError(f"the calls so far are 0 to {len(self.calls) - 1}, and not {call!r}")
         state = self.calls, self.vehicles, self.routes
-        number = range(len(self.calls))[call]
-        return cheapest_insertions(self.streets.router, *state, number, self.demand.depot)
+        return cheapest_insertions(self.streets.router, *state, int(call), self.demand.depot)
 
     def accept(self, call: int, vehicle: int, route: Iterable[int]) -> None:
         """Give the new call to a vehicle. `route` has it and the vehicle's others, in any order."""

@@ -11,6 +11,7 @@ from typing import Any
 from ...clock import Clock
 from ...errors import RuleError
 from ...kernels import bare_kernel
+from ...stepping import Point
 from ..model import Stop, World, stops_of
 from .board import NONE, Board
 from .drives import Drives
@@ -18,7 +19,7 @@ from .dwell import Dwell
 from .log import Log
 from .schedules import outset, serve_entry
 from .travel import Travel
-from .truck import VEHICLE_RANK, Drive, Point, Truck
+from .truck import VEHICLE_RANK, Drive, Truck
 from .writer import BoardWriter
 
 
@@ -30,11 +31,13 @@ class Cycle:
         world: World,
         clock: Clock,
         writer: BoardWriter,
-        parts: tuple[Travel, Dwell, Drives],
+        travel: Travel,
+        dwell: Dwell,
+        drives: Drives,
         log: Log,
     ) -> None:
         self._clock, self._writer, self._jobs = clock, writer, len(world.jobs)
-        self._travel, self._dwell, self._drives = parts
+        self._travel, self._dwell, self._drives = travel, dwell, drives
         rules = world.rules
         self.exact = self._travel.exact and self._dwell.exact and not rules.cancellation
         self._records = {name: log.stops[name].data for name in log.stops.dtype.names}
@@ -81,12 +84,15 @@ class Cycle:
         if self.exact and not self._is_late:
             self.lock(truck)  # which records the drive as the stop's own
             return
-        drive, stop = truck.drive, truck.schedule[0].id
+        # Here the vehicle must be at the stop before the stop is timed, or tested for lateness.
+        drive, stop, records = truck.drive, truck.schedule[0].id, self._records
         assert drive is not None
+        if stop < self._jobs:
+            self._dwell.observe_empty_drive(drive.origin, drive.target, drive.driving)
         self._drives.end(truck)
         self.lock(truck)
-        self._records["set_off"][stop] = drive.departure
-        self._records["departure"][stop] = self._records["arrival"][stop] = drive.arrival
+        records["set_off"][stop] = drive.departure
+        records["departure"][stop] = records["arrival"][stop] = drive.arrival
 
     def has_begun(self, job: int) -> bool:
         """Whether the loading of a job has."""

@@ -38,6 +38,7 @@ class Drives:
         if travel.exact:
             departure, arrival = writer.set_off(truck.id, target, self._clock.now)
             drive = planned = Drive(departure, arrival, target, arrival - departure, arrival)
+            drive.origin = writer.place[truck.id]
         else:
             factor = travel.factor(stop)
             divertible = divertible and not self.meets_break(truck, target, factor)

@@ -9,7 +9,7 @@ from typing import Any
 
 from ...clock import Clock
 from ...errors import RuleError
-from ...stepping import MAX_FRUITLESS_CALLS
+from ...stepping import MAX_FRUITLESS_CALLS, Point
 from ...streams import Streams
 from ..model import DAY, NEVER, Job, World, unpack
 from .dwell import dwell_of
@@ -17,7 +17,7 @@ from .log import new_log
 from .movement import Movement
 from .plans import Plans
 from .travel import Travel
-from .truck import CANCEL_RANK, PERIOD_RANK, TIMER_RANK, Point
+from .truck import CANCEL_RANK, PERIOD_RANK, TIMER_RANK
 from .writer import BoardWriter
 
 # A run stops taking jobs when more than this many are overdue, in all and per vehicle.
@@ -59,8 +59,8 @@ class Engine:
         yield from self._decide(("start", None), vehicles)
 
         limit = max(MAX_BACKLOG, MAX_BACKLOG_PER_VEHICLE * len(vehicles))
-        announce, plain = writer.announce, self.dwell.exact and not self.rules.uncertain
-        plain = plain and not self.rules.together
+        announce = writer.announce
+        plain = self.dwell.exact and not (self.rules.uncertain or self.rules.together)
         for number, job in enumerate(unpack(self._arrivals)):
             while not self.announcing and (point := clock.run_until(job.announced)):
                 yield from self._decide(point, vehicles)

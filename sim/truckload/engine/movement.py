@@ -11,6 +11,7 @@ from functools import cached_property
 
 from ...clock import Clock
 from ...kernels import bare_kernel
+from ...stepping import Point
 from ..model import NEVER, Job, Stop, World
 from .board import NONE, Board
 from .calendar import LAST_MOMENT
@@ -21,7 +22,7 @@ from .log import Log
 from .schedules import shift_of, standing, time_stop
 from .shifts import setting_off
 from .travel import Travel
-from .truck import SHIFT_RANK, VEHICLE_RANK, Detour, Point, Truck
+from .truck import SHIFT_RANK, VEHICLE_RANK, Detour, Truck
 from .writer import BoardWriter
 
 
@@ -38,7 +39,7 @@ class Movement:
         self.world, self.rules, self.writer = world, world.rules, writer
         self._clock, self._travel = clock, travel
         self._drives = Drives(world, clock, writer, travel, log)
-        self.cycle = Cycle(world, clock, writer, (travel, dwell, self._drives), log)
+        self.cycle = Cycle(world, clock, writer, travel, dwell, self._drives, log)
         closes = -math.inf if world.rules.calendars else math.inf
         self.trucks = [Truck(number, closes=closes) for number in range(len(world.starts))]
         self.open: dict[int, Job] = {}  # accepted and not yet delivered

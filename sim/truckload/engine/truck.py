@@ -11,9 +11,6 @@ from .board import NONE
 # The order of events at one instant.
 SHIFT_RANK, VEHICLE_RANK, CANCEL_RANK, PERIOD_RANK, TIMER_RANK = range(5)
 
-# What an event may return: the kind and the subject of a decision point.
-Point = tuple[str, Any]
-
 
 class Detour(NamedTuple):
     """What a policy wants a vehicle to do before its schedule: drive to a place, or stand."""
@@ -33,8 +30,8 @@ class Drive:
     free: float  # the end of the breaks that fell due on the way; otherwise the arrival
     driven: float = 0.0  # at its end, since the last break
     factor: float = 1.0  # of the planned travel time
-    origin: int = NONE  # the place where it began, and
-    source: tuple[float, ...] = ()  # its record, both kept where the factor is random
+    origin: int = NONE  # the place where it began
+    source: tuple[float, ...] = ()  # that place's record, which is kept where the factor is random
     homeward: bool = False  # to the base, after a shift
 
 
