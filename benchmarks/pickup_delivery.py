@@ -21,23 +21,13 @@ from deadhead.policies import PoolSearch
 from deadhead.runner import simulate
 from deadhead.sim import InputFile, RuleError, Streams
 from deadhead.sim.files import read_pdptw
-from deadhead.sim.truckload import Gendreau, Pdptw, Policy
+from deadhead.sim.truckload import Gendreau, Pdptw
+
+sys.path.append(str(Path(__file__).parents[1] / "tests"))
+from scripted import Follows
 
 PEER_SECONDS = 5
 REPLICATIONS = 5  # of each of Gendreau's days, as the search is random
-
-
-class Follows(Policy):
-    """Drives given routes, which are lists of stops' numbers."""
-
-    def __init__(self, routes):
-        self.routes = routes
-
-    def on_job(self, fleet, job):
-        if not fleet.announcing:
-            stops = {stop.id: stop for job in fleet.unassigned for stop in fleet.stops_of(job)}
-            plans = ([stops[stop] for stop in route] for route in self.routes)
-            fleet.replan(dict(zip(fleet.vehicles, plans, strict=False)))
 
 
 def timed(scenario, policy, replication=0):

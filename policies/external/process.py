@@ -48,11 +48,8 @@ class Process:
         assert child.stdin
         assert child.stdout
         assert child.stderr
-        self._pipes = self._input, self._output, self._errors = (
-            child.stdin,
-            child.stdout,
-            child.stderr,
-        )
+        self._input, self._output, self._errors = child.stdin, child.stdout, child.stderr
+        self._pipes = self._input, self._output, self._errors
         for stream in self._pipes:
             os.set_blocking(stream.fileno(), False)
         self._selector = selectors.PollSelector()

@@ -59,9 +59,8 @@ class AcceptPriced(CallPolicy):
         positions, added = fleet.insertions(call)
         may_fit = vehicles["back"] + added < closes + _MOST_SAVED_MIN
         rough = np.where(may_fit, self._prices * added, np.inf)
-        hopeful = [
-            it for it in rough.argsort()[: self.candidates].tolist() if rough[it] < _HOPELESS
-        ]
+        cheapest = rough.argsort()[: self.candidates].tolist()
+        hopeful = [vehicle for vehicle in cheapest if rough[vehicle] < _HOPELESS]
         if not hopeful:
             return
         needed, others = self._update(fleet, 1)

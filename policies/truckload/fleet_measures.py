@@ -40,7 +40,7 @@ def mean_time_to_go(board: Board, now: float) -> float:
 
 
 @kernel
-def is_plain(board: Board) -> bool:
+def is_plain_board(board: Board) -> bool:
     """Whether all vehicles are alike at all hours, and no detour is a short cut."""
     return board.conditions is None
 
@@ -48,7 +48,7 @@ def is_plain(board: Board) -> bool:
 @kernel
 def can_wait(board: Board, vehicle: int, delay: float) -> bool:
     """Whether slack that a schedule seems to have is not taken by a rush hour or a shift's end."""
-    if is_plain(board):
+    if is_plain_board(board):
         return True
     row = board.vehicles[vehicle]
     at = standing(board, vehicle, row.place, row.time + delay)

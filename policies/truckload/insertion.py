@@ -61,12 +61,8 @@ def remembered_position(
     insertion = cheapest_position(board, vehicle, job, anywhere)
     if slot != NONE:
         known = memo[slot]
-        known.group, known.place, known.time, known.cost = (
-            group,
-            row.place,
-            row.time,
-            insertion.cost,
-        )
+        known.group, known.place, known.time = group, row.place, row.time
+        known.cost = insertion.cost
     return insertion
 
 

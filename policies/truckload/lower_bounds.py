@@ -77,7 +77,9 @@ def _least_pace(conditions: Conditions | None) -> float:
 def _relaxed_deadline(board: Board, conditions: Conditions | None, job: int) -> float:
     if conditions is None:
         return float(board.jobs[job].latest_pickup)
-    return float(board.jobs[job].due - conditions.due_on_delivery * least_duration(board, job))
+    if conditions.due_on_delivery:
+        return float(board.jobs[job].due - least_duration(board, job))
+    return float(board.jobs[job].due)
 
 
 @bare_inline
@@ -94,10 +96,8 @@ def _home_of(conditions: Conditions | None, vehicle: int) -> int:
 def _overtime_homeward(conditions: Conditions | None, vehicle: int) -> tuple[float, float]:
     if conditions is None:
         return 0.0, 0.0
-    calendar, windows = (
-        conditions.calendars[conditions.duties[vehicle].calendar],
-        conditions.windows,
-    )
+    calendar = conditions.calendars[conditions.duties[vehicle].calendar]
+    windows = conditions.windows
     if conditions.has_breaks or not calendar.period:
         return 0.0, 0.0
     end, shortest = windows[calendar.last].closes - calendar.period, math.inf

@@ -9,7 +9,7 @@ import numpy as np
 
 from ...sim import Floats, Ints, Records, Struct, StructType, define_struct, inline, kernel
 from ...sim.truckload import NONE, Board, outset, serve, shift_of, travel_time
-from .fleet_measures import is_plain, schedule_size
+from .fleet_measures import is_plain_board, schedule_size
 from .lower_bounds import (
     home_of,
     least_drive,
@@ -162,15 +162,12 @@ def _look_back(board: Board, table: Openings, first: int, last: int, cost: float
     In a plain fleet a further job makes no other one sooner, so it saves only the drive that it
     replaces. Otherwise it may save all that the rest of the schedule costs above a lower bound.
     """
-    end, plain = table.rows[last], is_plain(board)
-    limit, rate, drive = math.inf, 0.0, 0.0
-    _fill(board, table, last, home_of(board, end.vehicle), (cost - end.spent, limit, rate))
+    end, plain = table.rows[last], is_plain_board(board)
+    home, limit, rate, drive = home_of(board, end.vehicle), math.inf, 0.0, 0.0
+    _fill(board, table, last, home, (cost - end.spent, limit, rate))
     least = least_homeward(board, end.vehicle, end.source)
-    home, (overtime_cost, time_off) = (
-        home_of(board, end.vehicle),
-        overtime_homeward(board, end.vehicle),
-    )
     if home != NONE:
+        overtime_cost, time_off = overtime_homeward(board, end.vehicle)
         block, lane = table.blocks[last // LANES], last % LANES
         block.overtime_cost[lane], block.time_off[lane] = lowered(overtime_cost), lowered(time_off)
         block.closes[lane] = raised(shift_of(board, end.vehicle, end.leaves)[1])
@@ -220,7 +217,7 @@ def _expiry(board: Board, vehicle: int) -> float:
     row = board.vehicles[vehicle]
     if row.first == NONE == row.target:
         return max(row.time, shift_of(board, vehicle, row.time)[1] - _INSTANT)
-    if is_plain(board) and row.first != NONE and row.target == board.jobs[row.first].origin:
+    if is_plain_board(board) and row.first != NONE and row.target == board.jobs[row.first].origin:
         # On its way there it comes no nearer to another job than by what it has driven.
         arrival = row.time + travel_time(board, row.place, row.target)
         return max(arrival, board.jobs[row.first].earliest_pickup)

@@ -67,9 +67,8 @@ class Actions:
         self.size = JOB_FEATURES + VEHICLE_FEATURES * vehicles
         self.replaced = 0  # actions that the mask ruled out
         self._loads = _SharedLoads(fleet) if fleet.rules.capacities else _FullLoads(fleet)
-        self._describe = specialised(
-            _describe, fleet.board, 0, 0.0, self._loads.costs, *self._blank()
-        )
+        example = fleet.board, 0, 0.0, self._loads.costs, *self._blank()
+        self._describe = specialised(_describe, *example)
 
     def offer(self, job: Job) -> tuple[Observation, Mask]:
         """Work out the actions for a job. Return the default observation, and which are allowed."""

@@ -5,12 +5,13 @@ import re
 
 import numpy as np
 import pytest
+from scripted import Follows
 
 from deadhead.runner import simulate
 from deadhead.runner.commands.cli import main
 from deadhead.sim import InputError, InputFile, Streams
 from deadhead.sim.files import read_pdptw
-from deadhead.sim.truckload import Pdptw, Policy
+from deadhead.sim.truckload import Pdptw
 
 REQUEST = "13200 300 2 0.5 13200 13320 300 3.5 0.5 14040 14280"
 LI_LIM = """2 10 0
@@ -79,17 +80,6 @@ def test_a_generated_instance_is_served_whole_and_its_jobs_keep_their_order(poli
     assert one.metrics["delivered"] == 20
     assert (one.jobs["announced"] > 0).sum() == 20 * dynamism
     assert one.jobs["origin_x"].equals(static.jobs["origin_x"])
-
-
-class Follows(Policy):
-    def __init__(self, routes):
-        self.routes = routes
-
-    def on_job(self, fleet, job):
-        if not fleet.announcing:
-            stops = {stop.id: stop for job in fleet.unassigned for stop in fleet.stops_of(job)}
-            plans = ([stops[stop] for stop in route] for route in self.routes)
-            fleet.replan(dict(zip(fleet.vehicles, plans, strict=False)))
 
 
 def test_the_best_known_routes_replay_to_their_published_values(data):

@@ -8,47 +8,22 @@ from fleets import full_world
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from networks import on_streets
+from scripted import Meddles
 from worlds import run
 
-from deadhead.sim import RuleError
 from deadhead.sim.truckload import Policy
-
-
-class Shuffles(Policy):
-    """Moves, holds, withdraws and inserts at random."""
-
-    def on_job(self, fleet, job):
-        random = fleet.random
-        for vehicle in fleet.vehicles:
-            if vehicle.schedule and random.random() < 0.3:
-                fleet.withdraw(vehicle.schedule[0])
-            if not vehicle.locked and vehicle.on_shift and random.random() < 0.2:
-                fleet.move(vehicle, random.choice(fleet.zones))
-            elif not vehicle.locked and random.random() < 0.2:
-                fleet.hold(vehicle, fleet.now + 10 * random.integers(30))
-        for loose in fleet.unassigned:
-            able = [vehicle for vehicle in fleet.vehicles if fleet.can_serve(vehicle, loose)]
-            vehicle = able[random.integers(len(able))]
-            try:
-                if random.random() < 0.2:
-                    fleet.assign(loose, vehicle, random.integers(len(vehicle.schedule) + 1))
-                else:
-                    positions = random.integers(len(vehicle.stops) + 1, size=2)
-                    fleet.insert(loose, vehicle, *sorted(positions))
-            except RuleError:
-                fleet.assign(loose, vehicle)
 
 
 @settings(max_examples=200)
 @given(st.integers(0, 10**6))
 def test_any_decisions_pass_the_audit(seed):
-    outcome = run(full_world(seed, hard_windows=False), Shuffles())
+    outcome = run(full_world(seed, hard_windows=False), Meddles())
     assert (outcome.delivered | outcome.cancelled).all()
 
 
 @given(st.integers(0, 10**6))
 def test_any_decisions_pass_the_audit_on_streets(seed):
-    outcome = run(on_streets(full_world(seed, hard_windows=False)), Shuffles())
+    outcome = run(on_streets(full_world(seed, hard_windows=False)), Meddles())
     assert (outcome.delivered | outcome.cancelled).all()
 
 

@@ -7,6 +7,7 @@ import pytest
 from fleets import DAYTIME, NIGHT, fleet_world, named, random_world, trip
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scripted import Meddles
 from worlds import run
 
 from deadhead.sim import AuditError, InputError, RuleError
@@ -219,23 +220,7 @@ def test_the_audit_notices_records_that_break_the_rules(changed, claim):
         audit(other, outcome.tables(), outcome.metrics)
 
 
-class Meddles(Policy):
-    """Takes any decision that the rules allow, at random."""
-
-    def on_job(self, fleet, job):
-        random = fleet.random
-        for vehicle in fleet.vehicles:
-            if vehicle.schedule and random.random() < 0.3:
-                fleet.withdraw(vehicle.schedule[0])
-            if not vehicle.locked and vehicle.on_shift and random.random() < 0.3:
-                fleet.move(vehicle, random.choice(fleet.zones))
-            elif not vehicle.locked and random.random() < 0.2:
-                fleet.hold(vehicle, fleet.now + 10 * random.integers(30))
-        for loose in fleet.unassigned:
-            able = [vehicle for vehicle in fleet.vehicles if fleet.can_serve(vehicle, loose)]
-            vehicle = able[random.integers(len(able))]
-            fleet.assign(loose, vehicle, random.integers(len(vehicle.schedule) + 1))
-
+class FreeOnlyOnShift(Meddles):
     def on_free(self, fleet, vehicle):
         assert vehicle.on_shift
 
@@ -243,7 +228,7 @@ class Meddles(Policy):
 @settings(max_examples=150)
 @given(st.integers(0, 10**6))
 def test_any_decisions_under_any_mix_of_features_pass_the_audit(seed):
-    assert run(random_world(seed), Meddles()).delivered.all()
+    assert run(random_world(seed), FreeOnlyOnShift()).delivered.all()
 
 
 @settings(max_examples=100)

@@ -9,13 +9,7 @@ from ....sim import check_not_negative
 from ....sim.truckload import Fleet, Job, Rules
 from ..values import Areas, outlier_fence, regress
 from .contracts import Contracts
-from .learning import (
-    LEAST_AUCTIONS,
-    MEMORY,
-    job_features,
-    objection_to_later_rounds,
-    recall,
-)
+from .learning import LEAST_AUCTIONS, MEMORY, job_features, objection_to_later_rounds, recall
 from .shipper import Shipper
 
 

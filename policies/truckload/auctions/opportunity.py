@@ -142,24 +142,19 @@ class EndValueBidder(Bidder):
         limit = self.passes or (_MAX_PASSES if self.tolerance else usual)
         self._passes_made, self._last_change = 0, math.inf
         while self._passes_made < limit and self._last_change >= (self.tolerance or 0.0):
-            previous = values
+            previous, horizon = values, self.horizon_steps
             if self.exact:
-                values = exact_end_values(market, values, self.horizon_steps, self.net_rewards)
+                values = exact_end_values(market, previous, horizon, self.net_rewards)
             else:
-                values = end_values(
-                    market, values, self.horizon_steps, time_to_go, self.net_rewards
-                )
-            self._passes_made, self._last_change = (
-                self._passes_made + 1,
-                values.change_from(previous),
-            )
+                values = end_values(market, previous, horizon, time_to_go, self.net_rewards)
+            self._passes_made += 1
+            self._last_change = values.change_from(previous)
         return values
 
     def _learn(self, fleet: Fleet, market: Market) -> None:
         step = self.time_step or max(natural_step(market.mean_loaded_time), self._least_step)
-        values = self._iterate(
-            fleet, market, self.end_values or EndValues.zero(len(self.areas), step)
-        )
+        previous = self.end_values or EndValues.zero(len(self.areas), step)
+        values = self._iterate(fleet, market, previous)
         self.market, self.end_values = market, values
         self._ends = values.table, values.step, self.areas.of_zone
         stays = values.moves == np.arange(len(self.areas))

@@ -12,13 +12,7 @@ from ....sim.truckload import Fleet, Job, Rules
 from ..fleet_measures import longest_drive_to, travel_times
 from ..values import Areas, BidProcess, BidRegression, outlier_fence, regress
 from .contracts import Contracts
-from .learning import (
-    LEAST_AUCTIONS,
-    MEMORY,
-    job_features,
-    objection_to_later_rounds,
-    recall,
-)
+from .learning import LEAST_AUCTIONS, MEMORY, job_features, objection_to_later_rounds, recall
 from .shipper import Shipper
 
 _SAMPLED_ROUTES = 200
@@ -108,9 +102,8 @@ class ReservePriceShipper(Shipper):
         )
         self.thresholds = self.process.thresholds()
         self._per_length = weights.item(0)
-        self._by_origin, self._by_destination = (
-            weights[1:].reshape(2, -1)[:, self._areas.of_zone].tolist()
-        )
+        by_zone = weights[1:].reshape(2, -1)[:, self._areas.of_zone]
+        self._by_origin, self._by_destination = by_zone.tolist()
 
     def _accepts(self, fleet: Fleet, job: Job, bid: float, rounds_left: int) -> bool:
         if self.regression:

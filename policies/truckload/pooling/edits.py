@@ -167,7 +167,7 @@ def cost_of_leaving(board: Board, routes: Routes, job: int) -> float:
 @bare_inline
 def _order(board: Board, draft: Draft) -> None:
     """Jobs on board come first. The others follow by one of a few rules, drawn at random."""
-    terms: Any = board.conditions
+    conditions: Any = board.conditions
     jobs, nodes, rule = draft.out[: draft.out_count], draft.routes.nodes, below(10, draft.random)
     keys = draft.keys
     for rank in range(len(jobs)):
@@ -176,7 +176,7 @@ def _order(board: Board, draft: Draft) -> None:
         if is_on_board(draft.routes, job):
             key = -math.inf
         elif rule == 0:
-            key = -terms.sizes[job, 0] + key * 1e-6
+            key = -conditions.sizes[job, 0] + key * 1e-6
         elif rule in (1, 2):
             key = -board.jobs[job].length
         elif rule in (3, 4):
@@ -225,9 +225,8 @@ def restore(board: Board, draft: Draft, links: Ints, everything: bool) -> None:
     routes, count = draft.routes, len(board.jobs)
     nodes = routes.nodes
     for delivery in draft.deliveries:
-        if nodes[delivery].vehicle != NONE and (
-            everything or draft.changed[nodes[delivery].vehicle]
-        ):
+        holder = nodes[delivery].vehicle
+        if holder != NONE and (everything or draft.changed[holder]):
             nodes[delivery].vehicle = NONE
             if not is_on_board(routes, delivery - count):
                 nodes[delivery - count].vehicle = NONE

@@ -8,7 +8,7 @@ from ....sim import Ints, check_between, check_not_negative
 from ....sim.truckload import Fleet, Job, Vehicle
 from .cheapest import PoolInsert
 from .edits import new_draft
-from .routes import stops_of
+from .routes import route_stops
 from .search import improve, open_draft
 from .surroundings import changed_vehicles, distances_to, keep_slack, spare_time
 from .workload import Workload
@@ -91,7 +91,7 @@ class PoolSearch(PoolInsert):
         changed = [fleet.vehicles[it] for it in changed_vehicles(board, self._draft).tolist()]
         stops = {stop.id: stop for job in self._out for stop in fleet.stops_of(job)}
         stops |= {stop.id: stop for vehicle in changed for stop in vehicle.stops}
-        routes = {it: stops_of(board, self._routes, it.id).tolist() for it in changed}
+        routes = {it: route_stops(board, self._routes, it.id).tolist() for it in changed}
         fleet.replan({it: [stops.pop(stop) for stop in route] for it, route in routes.items()})
         for job in self._out:
             if job.id in stops:

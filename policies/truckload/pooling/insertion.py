@@ -50,12 +50,12 @@ def cheapest_insertion(
 
     For a job that is on board, only the delivery is inserted.
     """
-    terms: Any = board.conditions
+    conditions: Any = board.conditions
     nodes, loads, route = routes.nodes, routes.loads, routes.vehicles[vehicle]
-    sizes, capacities, count = terms.sizes, terms.capacities, len(board.jobs)
+    sizes, capacities, count = conditions.sizes, conditions.capacities, len(board.jobs)
     pickup, delivery, start = nodes[job], nodes[count + job], start_of(board, vehicle)
     on_board, metric, price = pickup.state == ON_BOARD, routes.metric, board.empty_cost
-    slack_cost, has_rides = routes.slack_cost, terms.has_rides
+    slack_cost, has_rides = routes.slack_cost, conditions.has_rides
     # The most that the job can save on what the route costs now, other than by a short cut.
     credit = route.gap + (nodes[nodes[start].next].penalties if has_rides else 0.0)
     fixed = 0.0 if route.stops else route.fixed_cost
@@ -75,9 +75,8 @@ def cheapest_insertion(
                 break
             if not _fits(loads, at, sizes, job, 1.0, capacities, vehicle):
                 continue
-            if metric and _too_far(
-                board, route, before, following, pickup, best.cost + credit - fixed
-            ):
+            most = best.cost + credit - fixed
+            if metric and _too_far(board, route, before, following, pickup, most):
                 continue
             inward = leg(board, route, before.place, pickup.place)
             begins = max(before.leaves + inward, pickup.earliest)
@@ -118,9 +117,7 @@ def cheapest_insertion(
                 arrival = begins + delivery.service + node.from_delivery
                 unsure = has_rides and (trial.sooner or after.penalties > 0)
                 room = best.cost + credit - cost if metric else math.inf
-                cost += _later(
-                    nodes, node.next, arrival, (before.position, unsure, slack_cost), room
-                )
+                cost += _later(nodes, node.next, arrival, before.position, unsure, slack_cost, room)
                 if not routes.exact and cost - route.gap < best.cost:
                     added = NONE if on_board else job, count + job, at, last
                     cost = true_cost(board, routes, vehicle, added) - route.cost
@@ -193,10 +190,16 @@ def _shift(nodes: Records, node: Records, arrival: float, unmoved: int, slack_co
 
 @bare_inline
 def _later(
-    nodes: Records, number: int, arrival: float, terms: tuple[int, bool, float], ceiling: float
+    nodes: Records,
+    number: int,
+    arrival: float,
+    unmoved: int,
+    unsure: bool,
+    slack_cost: float,
+    ceiling: float,
 ) -> float:
     """What another time of arrival at a node adds from there on; infinite above a ceiling."""
-    (unmoved, unsure, slack_cost), added = terms, 0.0
+    added = 0.0
     while True:
         node = nodes[number]
         delay = arrival - node.arrival
@@ -219,15 +222,15 @@ def cheapest_vehicles(
 
     Its fields are `cost`, `vehicle`, `pickup_at` and `delivery_at`. The cheapest comes first.
     """
-    terms: Any = board.conditions
+    conditions: Any = board.conditions
     row, nodes, count = board.jobs[job], routes.nodes, 0
     describe_stop(board, routes, job)
     describe_stop(board, routes, len(board.jobs) + job)
-    pace, latest = 1 / terms.top_speed, nodes[job].latest + nodes[job].excused
+    pace, latest = 1 / conditions.top_speed, nodes[job].latest + nodes[job].excused
     # An idle vehicle that need not return pays for at least the two drives.
-    one_way = not terms.has_shifts and terms.return_by == math.inf
+    one_way = not conditions.has_shifts and conditions.return_by == math.inf
     direct, twin = travel_time(board, row.origin, row.destination), NONE
-    bounded = routes.exact and not terms.has_rides
+    bounded = routes.exact and not conditions.has_rides
     for vehicle, state in enumerate(board.vehicles):
         if routes.metric:
             inward = least_travel_time(board, state.place, row.origin) * pace
@@ -248,17 +251,13 @@ def cheapest_vehicles(
             load_route(board, routes, vehicle)
         if routes.vehicles[vehicle].cost == math.inf:
             continue
-        cost, before_pickup, before_delivery = cheapest_insertion(
-            board, routes, vehicle, job, ceiling
-        )
-        if before_pickup != NONE:
+        best = cheapest_insertion(board, routes, vehicle, job, ceiling)
+        if best.before_pickup != NONE:
             count = min(count + 1, len(found))
-            place = _make_room(found, count, cost)
-            place.cost, place.vehicle = cost, vehicle
-            place.pickup_at, place.delivery_at = (
-                nodes[before_pickup].position,
-                nodes[before_delivery].position,
-            )
+            offer = _make_room(found, count, best.cost)
+            offer.cost, offer.vehicle = best.cost, vehicle
+            offer.pickup_at = nodes[best.before_pickup].position
+            offer.delivery_at = nodes[best.before_delivery].position
             if count == len(found):
                 ceiling = found[-1].cost
     return count
@@ -273,11 +272,8 @@ def _ruled_out(
     The route need not be current. If only time has passed, its stops have become no earlier.
     """
     nodes, route, state = routes.nodes, routes.vehicles[vehicle], board.vehicles[vehicle]
-    start, pickup, delivery = (
-        nodes[start_of(board, vehicle)],
-        nodes[job],
-        nodes[len(board.jobs) + job],
-    )
+    start = nodes[start_of(board, vehicle)]
+    pickup, delivery = nodes[job], nodes[len(board.jobs) + job]
     if route.revision != board.revisions[vehicle]:
         return False
     after, place, leaves = nodes[start.next], state.place, state.time
@@ -320,12 +316,12 @@ def _least_leg(board: Board, route: Records, source: int, target: int) -> float:
 @bare_inline
 def are_twins(board: Board, vehicle: int, other: int) -> bool:
     """Whether a vehicle has nothing to do and is in the same state as another that has nothing."""
-    terms: Any = board.conditions
+    conditions: Any = board.conditions
     if other == NONE or board.vehicles[vehicle].first != NONE:
         return False
     a, b = board.vehicles[vehicle], board.vehicles[other]
     same = a.place == b.place and a.time == b.time and a.driven == b.driven == 0
-    return bool(same and terms.duties[vehicle].group == terms.duties[other].group)
+    return bool(same and conditions.duties[vehicle].group == conditions.duties[other].group)
 
 
 @bare_inline

@@ -98,14 +98,15 @@ define_struct(Routes, _RoutesType)
 @kernel
 def new_routes(board: Board, assume_metric: bool) -> Routes:
     metric = assume_metric or board.on_streets or not board.on_roads
-    terms: Any = board.conditions
+    conditions: Any = board.conditions
     count = 2 * (len(board.jobs) + len(board.vehicles))
-    exact = not (terms.fastest > 1 or terms.has_shifts or terms.has_breaks or len(terms.site_hours))
+    rests = conditions.has_shifts or conditions.has_breaks
+    exact = not (conditions.fastest > 1 or rests or len(conditions.site_hours))
     nodes: Records = np.zeros(count, NODE)
     vehicles: Records = np.zeros(len(board.vehicles), ROUTE)
     for route in vehicles:
         route.revision = NONE
-    loads, none = np.zeros((count, terms.sizes.shape[1])), 0.0
+    loads, none = np.zeros((count, conditions.sizes.shape[1])), 0.0
     return Routes(nodes, loads, vehicles, exact, metric, none, none, none, len(nodes))
 
 
@@ -153,19 +154,20 @@ def is_current(board: Board, routes: Routes, vehicle: int) -> bool:
 @not_inlined
 def load_route(board: Board, routes: Routes, vehicle: int) -> None:
     """Copy a vehicle's schedule from the board."""
-    terms: Any = board.conditions
-    row, route, duty = board.vehicles[vehicle], routes.vehicles[vehicle], terms.duties[vehicle]
+    conditions: Any = board.conditions
+    row, route = board.vehicles[vehicle], routes.vehicles[vehicle]
+    duty = conditions.duties[vehicle]
     nodes, start, end = routes.nodes, start_of(board, vehicle), end_of(board, vehicle)
-    home = duty.base if terms.return_by < math.inf else home_of(board, vehicle)
-    route.revision, route.pace = board.revisions[vehicle], 1 / (terms.fastest * duty.speed)
-    route.shortcut = home if terms.has_shifts and not routes.metric else NONE
-    route.fixed_cost = terms.vehicle_cost if row.place == duty.base else 0.0
+    home = duty.base if conditions.return_by < math.inf else home_of(board, vehicle)
+    route.revision, route.pace = board.revisions[vehicle], 1 / (conditions.fastest * duty.speed)
+    route.shortcut = home if conditions.has_shifts and not routes.metric else NONE
+    route.fixed_cost = conditions.vehicle_cost if row.place == duty.base else 0.0
     nodes[start].place, nodes[start].leaves, nodes[start].vehicle = row.place, row.time, vehicle
     for dimension in range(routes.loads.shape[1]):
-        routes.loads[start, dimension] = terms.loads[start, dimension]
-    _describe(routes, end, home, -math.inf, terms.return_by)
-    nodes[end].delay_cost, nodes[end].next = terms.overtime_cost, NONE
-    nodes[end].excused = _ROUNDING if terms.hard_windows else math.inf
+        routes.loads[start, dimension] = conditions.loads[start, dimension]
+    _describe(routes, end, home, -math.inf, conditions.return_by)
+    nodes[end].delay_cost, nodes[end].next = conditions.overtime_cost, NONE
+    nodes[end].excused = _ROUNDING if conditions.hard_windows else math.inf
 
     previous, stop = start, row.first
     while stop != NONE:
@@ -180,7 +182,7 @@ def load_route(board: Board, routes: Routes, vehicle: int) -> None:
 @bare_inline
 def _mark_on_board(board: Board, routes: Routes, vehicle: int) -> None:
     """The limit on the ride of such a job becomes a deadline like any other."""
-    terms: Any = board.conditions
+    conditions: Any = board.conditions
     nodes, count = routes.nodes, len(board.jobs)
     routes.pricings += 1
     stop = nodes[start_of(board, vehicle)].next
@@ -189,26 +191,27 @@ def _mark_on_board(board: Board, routes: Routes, vehicle: int) -> None:
         node.priced = routes.pricings
         if nodes[job].priced != routes.pricings:
             nodes[job].state, nodes[job].vehicle = ON_BOARD, vehicle
-            node.latest, node.pickup = min(node.latest, terms.loaded_at[job] + node.max_ride), NONE
+            node.latest = min(node.latest, conditions.loaded_at[job] + node.max_ride)
+            node.pickup = NONE
         stop = node.next
 
 
 @not_inlined
 def describe_stop(board: Board, routes: Routes, stop: int) -> None:
-    terms: Any = board.conditions
+    conditions: Any = board.conditions
     node, job = routes.nodes[stop], board.jobs[stop % len(board.jobs)]
     if stop == job.id:
-        latest = job.pickup_due if terms.due_on_delivery else min(job.pickup_due, job.due)
+        latest = job.pickup_due if conditions.due_on_delivery else min(job.pickup_due, job.due)
         _describe(routes, stop, job.origin, job.earliest_pickup, latest)
         node.service = job.loading
     else:
-        latest = job.due - (job.handling - job.loading) if terms.due_on_delivery else math.inf
+        latest = job.due - (job.handling - job.loading) if conditions.due_on_delivery else math.inf
         _describe(routes, stop, job.destination, job.earliest_delivery, latest)
         node.service, node.max_ride = job.handling - job.loading, job.max_ride
         if job.max_ride < math.inf and routes.exact:
             node.pickup = job.id
     node.delay_cost = job.delay_cost
-    node.excused = terms.excused[stop] + _ROUNDING if terms.hard_windows else math.inf
+    node.excused = conditions.excused[stop] + _ROUNDING if conditions.hard_windows else math.inf
 
 
 @bare_inline
@@ -231,16 +234,14 @@ def link(board: Board, routes: Routes, vehicle: int, one: int, other: int) -> No
 @not_inlined
 def retime(board: Board, routes: Routes, vehicle: int) -> None:
     """Work out a route's times, loads, slacks and cost after its links have changed."""
-    terms: Any = board.conditions
-    nodes, loads, sizes, count = routes.nodes, routes.loads, terms.sizes, len(board.jobs)
+    conditions: Any = board.conditions
+    nodes, loads, sizes, count = routes.nodes, routes.loads, conditions.sizes, len(board.jobs)
     route, start, slack_cost = routes.vehicles[vehicle], start_of(board, vehicle), routes.slack_cost
     previous, number, driving = start, nodes[start].next, 0.0
     while number != NONE:
         node = nodes[number]
-        node.position, node.arrival = (
-            nodes[previous].position + 1,
-            nodes[previous].leaves + node.drive,
-        )
+        node.position = nodes[previous].position + 1
+        node.arrival = nodes[previous].leaves + node.drive
         node.leaves = max(node.arrival, node.earliest) + node.service
         driving += node.drive
         if number < 2 * count:
@@ -285,7 +286,7 @@ def true_cost(board: Board, routes: Routes, vehicle: int, added: tuple[int, ...]
 
 
 @kernel
-def stops_of(board: Board, routes: Routes, vehicle: int) -> Ints:
+def route_stops(board: Board, routes: Routes, vehicle: int) -> Ints:
     stops = np.empty(routes.vehicles[vehicle].stops, np.int64)
     number = start_of(board, vehicle)
     for position in range(len(stops)):

@@ -9,7 +9,7 @@ import numpy as np
 
 from ....sim import FieldError, Ints, check_between, check_positive
 from ....sim.truckload import MAX_VEHICLES, Fleet, Job, Policy, Rules
-from ..fleet_measures import is_plain
+from ..fleet_measures import is_plain_board
 from ..insertion import TOLERANCE, cheapest_vehicle
 from ..shortlist import Shortlist
 from ..support import UNIFORM_FLEET, WITH_HARD_WINDOWS
@@ -73,7 +73,7 @@ class Reoptimise(Policy):
         return reason
 
     def start(self, fleet: Fleet) -> None:
-        self._plain = is_plain(fleet.board)
+        self._plain = is_plain_board(fleet.board)
         self._shortlist = Shortlist(fleet)
         count = min(len(fleet.vehicles), self.candidates or MAX_VEHICLES)
         fewest, most = _DEFAULT_JOBS

@@ -10,15 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ....sim import Ints, Records, inline, kernel
-from ....sim.truckload import (
-    NONE,
-    Board,
-    Progress,
-    outset,
-    serve,
-    travel_time,
-    with_way_home,
-)
+from ....sim.truckload import NONE, Board, Progress, outset, serve, travel_time, with_way_home
 from ..fleet_measures import schedule_size
 
 END = 0  # no job has this number, as there is at least one vehicle

@@ -93,11 +93,8 @@ def best_predecessor(problem: Problem, stops: Records, job: int, ceiling: float)
         inward, onward = arcs[before, job], arcs[job, stop.after]
         pickup = max(node.earliest, stop.ready, stop.leaves + inward.time * pace)
         cost = surcharge(board, inward) + surcharge(board, onward) - stop.link - stop.left
-        bound = (
-            board.empty_cost * (inward.time + onward.time) * pace
-            + tail.least_drives
-            + tail.least_home
-        )
+        drives = board.empty_cost * (inward.time + onward.time) * pace
+        bound = drives + tail.least_drives + tail.least_home
         bound += node.delay_cost * max(0.0, pickup - deadline)
         bound += least_penalty(tail, pickup + duration + onward.time * pace)
         if cost + bound < best and stop.vehicle != OUT:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ....sim.truckload import Fleet, Job, Policy
-from ..fleet_measures import is_plain
+from ..fleet_measures import is_plain_board
 from .policy import adopt
 from .problem import pose
 from .search import ROUNDS_PER_EFFORT, search
@@ -27,7 +27,7 @@ class FullLoadPlanner(Policy):
             return
         vehicles = np.arange(len(fleet.vehicles))
         room = min(max(_FEWEST_JOBS, _JOBS_PER_VEHICLE * len(vehicles)), _MOST_JOBS)
-        board = None if is_plain(fleet.board) else fleet.board
+        board = None if is_plain_board(fleet.board) else fleet.board
         jobs = sorted(fleet.unassigned, key=lambda job: job.earliest_pickup)
         seed = int(fleet.random.integers(2**62))
         for first in range(0, len(jobs), _NEW_JOBS):

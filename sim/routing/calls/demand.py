@@ -73,9 +73,8 @@ class CallDemand:
         if self.pattern == "CTI":
             shares[_LATE] = sizes[_LATE] / (sizes[_EARLY] + sizes[_LATE]) / 2
         elif self.pattern == "CTD":
-            shares[_LATE] = (
-                np.interp(minutes, [0, self.day_min], [_LATE_AT_START, _LATE_AT_END]) / 2
-            )
+            late = np.interp(minutes, [0, self.day_min], [_LATE_AT_START, _LATE_AT_END])
+            shares[_LATE] = late / 2
         if self.pattern != "UTI":
             shares[_EARLY] = 0.5 - shares[_LATE]
         shares[_ANYWHERE] = 1 - shares.sum(axis=0)

@@ -63,10 +63,8 @@ class Vehicles:
 
     def advance(self, now: float) -> None:
         """Let each vehicle go on to the first node at which it can still turn."""
-        state = self.state
-        while (
-            vehicle := _drive(self._router, self._calls, state, self.routes, self._depot, now)
-        ) >= 0:
+        state = self._router, self._calls, self.state, self.routes, self._depot
+        while (vehicle := _drive(*state, now)) >= 0:
             self._arrive(vehicle)
 
     def _arrive(self, vehicle: int) -> None:

@@ -203,10 +203,8 @@ class ServiceCalls(SteppedScenario):
         if left.any():
             node = self._streets.graph.names[static["node"][left][0]]
             raise file.error(f"no route visits the call of minute 0 at node {node}")
-        routes, depot = (
-            [stops[given.vehicles == n] for n in range(self.vehicles)],
-            self._demand.depot,
-        )
+        routes = [stops[given.vehicles == number] for number in range(self.vehicles)]
+        depot = self._demand.depot
         for number, route in enumerate(routes, 1):
             back = tour_time(self._streets.router, static, depot, route, depot)
             if back > self.day_min + TOLERANCE:

@@ -70,12 +70,10 @@ class Solomon(SteppedScenario):
             elif self.instance and field != "customers" and getattr(self, field) is not None:
                 raise FieldError(field, "is for generated instances, but scenario.instance is set")
         check_between(self, 1, len(self._source.ids) - 1, "customers")
-        for field in ("advance_share", "request_probability", "advance_seed"):
-            if self._source.releases is not None and getattr(self, field) != getattr(
-                Solomon, field
-            ):
-                raise FieldError(field, "has no effect, as the instance has release times")
         releases, ready = self._source.releases, self._problem.ready
+        for field in ("advance_share", "request_probability", "advance_seed"):
+            if releases is not None and getattr(self, field) != getattr(Solomon, field):
+                raise FieldError(field, "has no effect, as the instance has release times")
         if self.foresight and releases is not None and (releases[: len(ready)] > ready).any():
             problem = "would let customers be served before their release, as windows open earlier"
             raise FieldError("foresight", problem)
@@ -114,9 +112,8 @@ class Solomon(SteppedScenario):
 
     def objection(self, policy: Any) -> str | None:
         if not callable(getattr(policy, "on_request", None)):
-            kind = (
-                "is a truckload policy" if hasattr(policy, "on_job") else "has no on_request method"
-            )
+            is_truckload = hasattr(policy, "on_job")
+            kind = "is a truckload policy" if is_truckload else "has no on_request method"
             return f"it {kind}, and this scenario needs a routing policy such as partial"
         return objection_of(policy, self._problem)
 

@@ -10,6 +10,7 @@ from .conditions import Conditions
 from .progress import Progress, moved_on
 from .schedules import carry, lateness_at, outset, standing, time_stop
 from .shifts import setting_off
+from .timing import Activity
 
 
 class _StateType(StructType):  # type: ignore[misc]
@@ -105,12 +106,12 @@ def _plan_on_duty(state: State, conditions: Conditions, vehicle: int, entry: int
     board = state.board
     count, at, end = len(board.jobs), outset(board, vehicle), 0.0
     row = board.vehicles[vehicle]
-    for stop in range(entry, entry + 1 if row.shares else 2 * count, count):
+    for stop in _stops_from(board, entry, not row.shares):
         drive, service = time_stop(board, conditions, at, stop)
         times, end = (drive.start, drive.end, service.start, service.end), service.end
         _record(state, vehicle, stop, times, row.on_board == 0)
         row.on_board += 1 if stop < count else -1
-        at = moved_on(stop_place(board, stop), service.after, 0.0, at.stop)
+        at = _after_stop(board, at, stop, service)
     if row.shares:
         carry(conditions, at, entry, entry % count)
         for dimension in range(conditions.loads.shape[1]):
@@ -118,6 +119,19 @@ def _plan_on_duty(state: State, conditions: Conditions, vehicle: int, entry: int
             conditions.loads[at.stop, dimension] = load
     _expect(row, at)
     return end
+
+
+@bare_inline
+def _stops_from(board: Board, first: int, full_load: bool) -> range:
+    """Return one stop, or the pickup and the delivery of a full load."""
+    count = len(board.jobs)
+    return range(first, 2 * count if full_load else first + 1, count)
+
+
+@bare_inline
+def _after_stop(board: Board, at: Progress, stop: int, service: Activity) -> Progress:
+    """Return where and when a vehicle is free after a stop. No cost is counted."""
+    return moved_on(stop_place(board, stop), service.after, 0.0, at.stop)
 
 
 @bare_inline
@@ -155,14 +169,13 @@ def begin_loading(board: Board, vehicle: int, job: int, whole: bool, now: float)
 def _begin_loading(
     board: Board, conditions: Conditions | None, vehicle: int, job: int, whole: bool, now: float
 ) -> None:
-    row, count = board.vehicles[vehicle], len(board.jobs)
+    row = board.vehicles[vehicle]
     if conditions is None:
         row.time = now + board.jobs[job].duration
     else:
         at = standing(board, vehicle, board.jobs[job].origin, now)
-        for stop in range(job, 2 * count if whole else job + 1, count):
-            service = time_stop(board, conditions, at, stop)[1]
-            at = moved_on(stop_place(board, stop), service.after, 0.0, at.stop)
+        for stop in _stops_from(board, job, whole):
+            at = _after_stop(board, at, stop, time_stop(board, conditions, at, stop)[1])
         _expect(row, at)
 
 
@@ -174,7 +187,7 @@ def excuse_lateness(board: Board) -> None:
     for vehicle, row in enumerate(board.vehicles):
         at, entry = outset(board, vehicle), row.first
         while entry != NONE:
-            for stop in range(entry, entry + 1 if row.shares else 2 * count, count):
+            for stop in _stops_from(board, entry, not row.shares):
                 if stop < count:
                     at = setting_off(board, conditions, at, stop)
                 service = time_stop(board, conditions, at, stop)[1]
@@ -182,5 +195,5 @@ def excuse_lateness(board: Board) -> None:
                 if lateness > conditions.excused[stop]:
                     conditions.excused[stop] = lateness
                     board.revisions[vehicle] += 1
-                at = moved_on(stop_place(board, stop), service.after, 0.0, at.stop)
+                at = _after_stop(board, at, stop, service)
             entry = board.successors[entry]

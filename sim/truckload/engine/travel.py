@@ -59,9 +59,9 @@ class Travel:
         """The start of a service, the end of breaks that follow, and the driving since a break."""
         if not self._defers:
             return max(drive.free, stop.earliest), 0.0, 0.0
-        before = (
-            (drive.driven, drive.arrival) if drive.driving else (truck.driven, truck.busy_until)
-        )
+        before = truck.driven, truck.busy_until
+        if drive.driving:
+            before = drive.driven, drive.arrival
         return self._service(truck.id, drive.free, *before, stop.id, stop.earliest, stop.handling)
 
     def after_break(self, truck: Truck, time: float) -> float:

@@ -70,10 +70,8 @@ class BoardWriter:
         state = new_state(self.last_board, world.jobs, all_places, log.stops, locked)
         self.announce, self.lock = _bound(announce, state, 0), _bound(lock, state, 0, 0.0, 0.0)
         self._state = state
-        self.drive_time, self.set_off = (
-            self.bind(_drive_time, 0, 0, 0.0),
-            self.bind(_set_off, 0, 0, 0.0),
-        )
+        self.drive_time = self.bind(_drive_time, 0, 0, 0.0)
+        self.set_off = self.bind(_set_off, 0, 0, 0.0)
         self._advance = self.bind(advance, 0.0)
 
         # For single fields, memory views are several times faster than NumPy or a kernel.
@@ -223,7 +221,6 @@ def _let_rest(board: Board, vehicle: int, time: float) -> None:
 def _unload(board: Board, vehicle: int, job: int) -> None:
     conditions: Any = board.conditions
     board.vehicles[vehicle].on_board -= 1
+    before_first = 2 * len(board.jobs) + vehicle
     for dimension in range(conditions.loads.shape[1]):
-        conditions.loads[2 * len(board.jobs) + vehicle, dimension] -= conditions.sizes[
-            job, dimension
-        ]
+        conditions.loads[before_first, dimension] -= conditions.sizes[job, dimension]

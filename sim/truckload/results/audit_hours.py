@@ -55,9 +55,8 @@ def check_shifts(
         what, begins = f"vehicle {vehicle} at time {span.start}", span.set_off
         require(begins <= span.start + _MOMENT, f"{what} has set off before it starts")
         if span.purpose == "home":
-            require(
-                rules.return_to_base and area.same(span.target, base), f"{what} drives to its base"
-            )
+            returns = rules.return_to_base and area.same(span.target, base)
+            require(returns, f"{what} drives to its base")
             ended = area.off_shift(vehicle, min(time, begins), begins + 2 * _MOMENT) > _MOMENT / 2
             require(ended, f"{what} has ended its shift")
         elif span.purpose != "delivery":

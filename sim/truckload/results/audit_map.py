@@ -16,12 +16,11 @@ Spot = Point | str  # on roads, the name of a site or node
 
 class AuditMap:
     def __init__(self, world: World) -> None:
-        self._space, self._rules = world.space, world.rules
-        self._matrix = world.space.matrix if isinstance(world.space, MatrixSpace) else None
-        self._streets = (
-            Dijkstra(world.space.streets) if isinstance(world.space, StreetSpace) else None
-        )
-        names = [] if world.space.names is None else world.space.names.tolist()
+        self._space = space = world.space
+        self._rules = world.rules
+        self._matrix = space.matrix if isinstance(space, MatrixSpace) else None
+        self._streets = Dijkstra(space.streets) if isinstance(space, StreetSpace) else None
+        names = [] if space.names is None else space.names.tolist()
         self._site_hours = world.site_hours
         self._laid_out: dict[Calendar, tuple[float, list[tuple[float, float]]]] = {}
         self._sites = {name: site for site, name in enumerate(names)}

@@ -22,14 +22,11 @@ def _check_docks(design: Terminals, visits: list[Row]) -> None:
         what = f"job {visit['job']} at terminal {visit['terminal']}"
         require(visit["arrives"] <= visit["enters"] <= visit["takes_dock"], f"{what} is in order")
         require(0 <= visit["dock"] < len(design.dock_times), f"{what} uses a dock that exists")
-        work = (
-            design.dock_times[visit["dock"]]
-            + design.handling[visit["job"], int(visit["unloading"])]
-        )
+        handling = design.handling[visit["job"], int(visit["unloading"])]
+        work = design.dock_times[visit["dock"]] + handling
         require(close(visit["frees_dock"] - visit["takes_dock"], work), f"{what} is handled")
-        require(
-            close(visit["leaves"] - visit["frees_dock"], design.exit_time), f"{what} drives out"
-        )
+        way_out = visit["leaves"] - visit["frees_dock"]
+        require(close(way_out, design.exit_time), f"{what} drives out")
         inside[visit["terminal"]].append((visit["enters"], visit["leaves"]))
         docked[visit["terminal"], visit["dock"]].append((visit["takes_dock"], visit["frees_dock"]))
     for terminal, stays in inside.items():

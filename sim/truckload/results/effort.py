@@ -8,9 +8,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ...arrays import Bools, Floats
-from ..engine import NONE, Log
+from ..engine import NONE, Log, conditions_of, overtimes
 from ..model import World
-from .legs import Legs, outside_shifts
+from .legs import Legs
 
 
 @dataclass
@@ -81,5 +81,7 @@ def _overtimes(world: World, log: Log, legs: Legs) -> tuple[Floats, Floats]:
         made = legs.stop != NONE
         until = legs.end.copy()
         until[made] = log.stops["end"][legs.stop[made]]
-        times = outside_shifts(world, legs.vehicle, legs.start, until)
-    return legs.by_job(np.where(times > 1e-9, times, 0.0), world)
+        conditions = conditions_of(world)
+        assert conditions is not None
+        times = overtimes(conditions, legs.vehicle, legs.start, until)
+    return legs.by_job(np.where(times > 1e-9, times, 0.0), world)  # rounding alone is no overtime

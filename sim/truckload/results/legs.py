@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ...arrays import Bools, Floats, Ints, Table
-from ..engine import DRIVE_WIDTH, NONE, Log, columns_of, conditions_of, overtimes
+from ..engine import DRIVE_WIDTH, NONE, Log, columns_of
 from ..model import Space, World
 
 
@@ -118,10 +118,3 @@ def place_columns(space: Space, name: str, places: Ints) -> Table:
     x, y = space.coordinates(space.points[places]).T
     site = {} if space.names is None else {f"{name}_site": space.names[places]}
     return site | {f"{name}_x": x, f"{name}_y": y}
-
-
-def outside_shifts(world: World, vehicles: Ints, since: Floats, until: Floats) -> Floats:
-    conditions = conditions_of(world)
-    assert conditions
-    spans = overtimes(conditions, vehicles, since, until)
-    return np.where(spans > 1e-9, spans, 0.0)  # no overtime by rounding alone

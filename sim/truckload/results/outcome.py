@@ -67,9 +67,8 @@ class Outcome:
         self._judged = self.pickup if world.rules.deadline == "pickup" else self.delivery
         self.lateness = lateness_of(world.rules, jobs, self._pickups, self._deliveries)
         self.penalty = world.rules.penalty(jobs["delay_cost"], self.lateness)
-        self.effort = direct_effort(world, log, last_empty_times) or effort_of(
-            world, log, self._legs
-        )
+        direct = direct_effort(world, log, last_empty_times)
+        self.effort = direct or effort_of(world, log, self._legs)
         self.empty_distance, self.overtime = self.effort.empty_distance, self.effort.overtime
         self.cost = running_cost(world.rules, self.empty_time, self.overtime) + self.penalty
         self.cost[self.rejected] = jobs["rejection_cost"][self.rejected]

@@ -66,7 +66,7 @@ def _agreed(what: str, reported: Row, found: Row) -> Row:
     """Both together, if they agree wherever they both have a value."""
     for name, value in found.items():
         given: Any = reported.get(name, value)
-        require(close(value, given), f"{name} of {what} is {given}, not {value}")
+        require(close(value, given), f"{name} of {what} is {given}; the audit finds {value}")
     return reported | found
 
 
@@ -156,9 +156,9 @@ def _run(world: World, jobs: list[Row], vehicles: list[Row]) -> Row:
 def _direct(world: World, job: Row) -> float:
     """The direct drive. With speeds by hour, it is that planned from the earliest pickup."""
     terms = world.jobs[job["job"]]
-    return float(
-        terms["duration"] - terms["handling"] if world.rules.speed_by_hour else job["direct"]
-    )
+    if world.rules.speed_by_hour:
+        return float(terms["duration"] - terms["handling"])
+    return float(job["direct"])
 
 
 def _daily_deviation(world: World, jobs: list[Row]) -> float:
