@@ -1,4 +1,4 @@
-"""Stored sweeps and their statistics."""
+"""Loads stored sweeps, and computes their statistics, tables and figures."""
 
 from typing import TYPE_CHECKING
 

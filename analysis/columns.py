@@ -1,4 +1,4 @@
-"""What the columns of a sweep's rows are, and which of them tell its cells apart."""
+"""Tells which columns of a sweep's rows are keys, which are metrics, and which are factors."""
 
 import re
 import sys
@@ -15,15 +15,15 @@ CELL, REPLICATION, TIMING = "cell", "replication", "cpu_s"
 DECISION_TIME = "decision_ms_mean"
 TIMINGS = TIMING, DECISION_TIME, "decision_ms_max"  # these differ between two runs of a sweep
 FAILED = "failed_replications"  # of the row's cell; the column is there only if any have failed
-MINIMIZE = "minimize."  # before a metric; the column is there only if the sweep has that key
+MINIMIZE = "minimize."  # the prefix of a column that says whether less of a metric is better
 NEAR_OVERLOAD = "near_overload"  # in tables of intervals
-LOAD_METRICS = "saturated", "heavy_traffic"  # from which that is known
+LOAD_METRICS = "saturated", "heavy_traffic"  # the metrics that show overload
 
 Rows: TypeAlias = pl.DataFrame | Any  # or a frame of pandas, which we do not import
 
 GROUP_METRIC = re.compile(r"(?P<metric>\w+)/(?P<column>[^=]+)=(?P<level>.*)")
 _FILE = re.compile(r"[^[{].*\.[A-Za-z]\w*")
-# Of the packaged metrics, those that a good policy raises.
+# The packaged metrics for which more is better.
 _TO_MAXIMISE = re.compile(
     "(?<![a-z])(loaded_pct|on_time_pct|profit|delivered|accepted|^customers$)"
 )
@@ -68,7 +68,7 @@ def _is_pattern(name: str) -> bool:
 
 
 def in_order(columns: Iterable[str]) -> list[str]:
-    """The names that identify a row, then its settings, its metrics and its bookkeeping."""
+    """Sort columns: those that identify a row, then keys, metrics and bookkeeping."""
 
     def rank(name: str) -> tuple[int, str]:
         if name in (*GROUPS, REPLICATION, "seed"):
@@ -77,7 +77,7 @@ def in_order(columns: Iterable[str]) -> list[str]:
             return (5 if name.startswith("policy") else 4), ""
         if name.startswith(MINIMIZE):
             return 10, name
-        # By name, as policies differ in their metrics and any may be the first to finish.
+        # Metrics are sorted by name, as their order would depend on which policy finished first.
         if name in TIMINGS:
             return 7, name
         return 6 + {CELL: 2, FAILED: 3}.get(name, 0), name
@@ -129,7 +129,7 @@ def observed(rows: pl.DataFrame, metric: str) -> pl.Expr:
 
 
 def config_frame(configs: Mapping[str, Mapping[str, Any]]) -> pl.DataFrame:
-    """A row per cell. A key whose values differ in type from one policy to another is text."""
+    """A frame with a row for each cell. A key whose values differ in type becomes text."""
     columns = [pl.Series(CELL, list(configs), dtype=pl.String)]
     for key in dict.fromkeys(key for config in configs.values() for key in config):
         values = [config.get(key) for config in configs.values()]
@@ -183,7 +183,7 @@ def short(column: str) -> str:
 
 
 def short_paths(levels: Iterable[object]) -> dict[str, str]:
-    """Each level that is a file, and the least of its path that tells it from the others."""
+    """For each level that is a file, the shortest end of its path that tells it from others."""
     paths = {it: PurePath(it).parts for it in levels if isinstance(it, str) and _FILE.fullmatch(it)}
     found: dict[str, str] = {}
     for length in range(1, max(map(len, paths.values()), default=0) + 1):
@@ -195,7 +195,7 @@ def short_paths(levels: Iterable[object]) -> dict[str, str]:
 
 
 def with_short_paths(rows: pl.DataFrame) -> pl.DataFrame:
-    """For labels."""
+    """The rows with the paths of files shortened, for use in labels."""
     texts = [name for name, kind in rows.schema.items() if kind == pl.String and is_config(name)]
     return rows.with_columns(rows[name].replace(short_paths(rows[name].unique())) for name in texts)
 
@@ -209,14 +209,14 @@ def show(value: object) -> str:
 
 
 def spelled(cell: Mapping[str, Any], factors: Sequence[str]) -> str:
-    """Such as `my_my balance=balanced`."""
+    """A cell's name with its keys, such as `my_my balance=balanced`."""
     names = [str(cell[name]) for name in factors if name in GROUPS and cell[name] is not None]
     settings = [name for name in factors if name not in GROUPS and cell[name] is not None]
     return " ".join(names + [f"{short(name)}={show(cell[name])}" for name in settings])
 
 
 def label(cell: Mapping[str, Any], factors: Sequence[str]) -> str:
-    """Such as `my_my 300 (window=300)`: the levels lead, for lists that cut names short."""
+    """A cell's name such as `my_my 300 (window=300)`. The levels lead, as lists cut names short."""
     given = [name for name in factors if cell[name] is not None]
     levels = " ".join(PurePath(show(cell[name])).name for name in given)
     settings = spelled(cell, [name for name in given if name not in GROUPS])

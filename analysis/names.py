@@ -1,4 +1,4 @@
-"""Metrics and settings in words, with their units. A key that is not listed is read as spelt."""
+"""The names of metrics and keys in words, with units. Any other name is split at underscores."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -184,7 +184,7 @@ def words(key: str) -> str:
 
 
 def joint_words(keys: Sequence[str]) -> str:
-    """Of factors that change together, such as `fleet file with fleet size`."""
+    """The name of factors that change together, such as `fleet file with fleet size`."""
     first, *rest = map(words, keys)
     return f"{first} with {listed(rest)}" if rest else first
 
@@ -194,7 +194,7 @@ def capital(text: str) -> str:
 
 
 def title(key: str, units: Mapping[str, str] | None = None) -> str:
-    """Such as `Time window (min)`."""
+    """The title of a column or an axis, such as `Time window (min)`."""
     name, unit = name_and_unit(key, units)
     return f"{capital(name)} ({unit})" if unit else capital(name)
 
@@ -210,7 +210,7 @@ def level(key: str, value: object) -> str:
 
 
 def described(cell: Mapping[str, Any], factors: Sequence[str]) -> str:
-    """Such as `partial (epochs 5, threshold 0.15)`."""
+    """A cell in words, such as `partial (epochs 5, threshold 0.15)`."""
     names = " ".join(show(cell[name]) for name in factors if name in GROUPS)
     given = [name for name in factors if name not in GROUPS and cell[name] is not None]
     settings = ", ".join(f"{words(name)} {level(name, cell[name])}" for name in given)

@@ -37,7 +37,7 @@ class Condition(NamedTuple):
         return self.operator.startswith(">")
 
     def slack(self, values: Any) -> Any:
-        """By how much values are on the right side of the limit."""
+        """How far values lie on the allowed side of the limit. It is negative on the other side."""
         return values - self.limit if self.is_floor else self.limit - values
 
     def holds(self, values: Any) -> Any:
@@ -51,7 +51,7 @@ class Question:
 
     @classmethod
     def of(cls, record: Mapping[str, Any]) -> "Question":
-        """From the lists `minimize`, `maximize` and `require`, as a sweep's record has them."""
+        """Make a question from the lists `minimize`, `maximize` and `require` of a record."""
         aims = [Aim(name, True) for name in record.get("minimize", ())]
         aims += [Aim(name, False) for name in record.get("maximize", ())]
         if len(aims) > 2 or len({aim.metric for aim in aims}) < len(aims):

@@ -1,4 +1,4 @@
-"""What people read: tables, plots, the report and the trace."""
+"""Presents results as tables, figures, the report of a sweep and the trace of a replication."""
 
 from typing import TYPE_CHECKING
 

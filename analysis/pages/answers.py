@@ -1,4 +1,4 @@
-"""The answer to a question in sentences, with levels and units, and as a table."""
+"""Puts the answer to a question into sentences and a table."""
 
 import polars as pl
 
@@ -19,7 +19,7 @@ VERDICTS = {
 
 
 def answer_sentences(answer: Answer) -> list[str]:
-    """The answer comes first."""
+    """The sentences of an answer. The first gives the answer itself."""
     text = _Wording(answer)
     if answer.is_search and not answer.record["finished"]:
         return ["The search has not finished. The same command goes on with it."]
@@ -66,7 +66,7 @@ def answer_warnings(answer: Answer) -> list[str]:
 
 
 def answer_table(answer: Answer, in_words: bool = False) -> pl.DataFrame:
-    """Of text, in the order of the answer's own table."""
+    """The answer's table as text, with the rows in the same order."""
     table, units = with_short_paths(answer.table), units_of(answer.cells)
     columns = {key: [show(value) for value in table[key]] for key in answer.keys}
     marks = pl.concat_str(
@@ -185,13 +185,13 @@ class _Wording:
         return f"{words(condition.metric)} {_LIMITS[condition.operator]} {limit}"
 
     def _most_alike(self, numbers: list[int], winner: int) -> list[int]:
-        """Those that differ from the winner in the fewest keys come first."""
+        """Sort settings by the number of keys in which they differ from the winner."""
         cells = self._cells[self._answer.keys]
         own = cells.row(winner) if cells.width else ()
         return sorted(numbers, key=lambda n: sum(map(lambda a, b: a != b, cells.row(n), own)))
 
     def _name(self, number: int) -> str:
-        """Such as `28 vehicles, fleet file two_shifts.csv, policy myopt`."""
+        """A setting in words, such as `28 vehicles, fleet file two_shifts.csv, policy myopt`."""
         cell, keys = self._cells.row(number, named=True), self._answer.keys
         parts = []
         if _FLEET in keys and cell[_FLEET] is not None:
@@ -202,7 +202,7 @@ class _Wording:
         return ", ".join(parts) or "the only setting"
 
     def _figures(self, number: int, metrics: list[str]) -> str:
-        """Such as `jobs on time 95.8% (95.5 to 96.1)`."""
+        """A setting's results in words, such as `jobs on time 95.8% (95.5 to 96.1)`."""
         row, parts = self._table[number], []
         for name in (name for name in metrics if name not in self._answer.keys):
             figures = row.select(value=name, low=f"{name}_ci_low", high=f"{name}_ci_high")

@@ -1,4 +1,4 @@
-"""What all figures share: a journal's column, and marks that differ in shape as well as colour."""
+"""The style of all figures: a journal's column width, and marks that differ in shape too."""
 
 import io
 import textwrap
@@ -43,7 +43,7 @@ class _Figure(Figure):
             super().savefig(*args, **kwargs)
 
     def _repr_png_(self) -> bytes:
-        """A notebook shows it without pyplot."""
+        """Let a notebook show the figure without pyplot."""
         buffer = io.BytesIO()
         self.savefig(buffer, format="png", dpi=150)
         return buffer.getvalue()
@@ -51,7 +51,7 @@ class _Figure(Figure):
 
 @contextmanager
 def style(own: bool = True) -> Iterator[None]:
-    """Axes that are not our `own` keep their maker's style."""
+    """Apply our style. If the axes are not our `own`, they keep the style that they have."""
     with mpl.rc_context(_STYLE if own else _PLAIN_TEXT), warnings.catch_warnings():  # type: ignore[arg-type]
         warnings.filterwarnings("ignore", "Glyph .* missing")
         yield

@@ -1,4 +1,4 @@
-"""How a metric, or the saving in it, runs with a factor."""
+"""Figures of how a metric, or the saving in it, changes with a factor."""
 
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -22,7 +22,7 @@ _PANEL_IN, _MOST_TICKS, _CHARACTERS_ACROSS = 2.0, 8, 52
 
 
 def settings(study: Study) -> list[str]:
-    """The factors other than the policy. Of tied ones, the first stands for all."""
+    """The factors other than the policy. Of factors that change together, only the first."""
     cells, found = study.sample.cells, []
     for name, parts in crossed(cells).items():
         own = [p for p in parts[1:] if cells.n_unique([name, p]) > cells[name].n_unique()]
@@ -46,7 +46,7 @@ def effects_figure(study: Study, names: Sequence[str], ax: Axes | None = None) -
 
 
 def interaction_plot(tables: Mapping[str, pl.DataFrame], metric: str) -> Figure:
-    """A panel per table, with each `label`'s `mean` from `ci_low` to `ci_high` by `level`."""
+    """Draw a panel for each table, with a line of means and intervals for each `label`."""
     labels = distinct(pl.concat(table["label"] for table in tables.values()))
     across = min(2, len(tables))
     marks: Marks = {}
@@ -111,7 +111,7 @@ def _effect(study: Study, name: str, plot: Axes, policies: list[str]) -> Marks:
 
 
 def _lines(plot: Axes, table: pl.DataFrame, names: list[str], relative: bool) -> Marks:
-    """Each `line` over the `level`s, shifted a little so that the intervals stand apart."""
+    """Draw each `line` over the levels, shifted a little so that the intervals stand apart."""
     levels, marks = distinct(table["level"]), {}
     places = pl.Series([levels.index(one) for one in table["level"]])
     table = table.with_columns(place=places, filled=True).sort("place")
@@ -136,7 +136,7 @@ def _lines(plot: Axes, table: pl.DataFrame, names: list[str], relative: bool) ->
 
 
 def _overloaded_levels(study: Study) -> dict[str, list[object]]:
-    """Few levels that hold the overloaded cells. Without whole levels, a design stays balanced."""
+    """A few levels that hold the overloaded cells. Dropping whole levels keeps the balance."""
     names = [name for name in study.varying if name in study.conditions or name == "policy"]
     cells = study.sample.cells.select(*names, _overloaded=study.table["overloaded"])
     found: dict[str, list[object]] = {}

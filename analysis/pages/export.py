@@ -39,7 +39,7 @@ def format_table(table: Rows, style: Style, digits: int = 4) -> str:
 
 
 def html_table(table: pl.DataFrame, digits: int = 4, groups: Sequence[int] = ()) -> str:
-    """Each run of rows of the same group is a body of its own."""
+    """A table in HTML. Adjacent rows of the same group form one `tbody`."""
     (head, *lines), numeric = _texts(table, digits)
     rows = zip(groups or [0] * len(lines), lines, strict=True)
     bodies = (
@@ -50,7 +50,7 @@ def html_table(table: pl.DataFrame, digits: int = 4, groups: Sequence[int] = ())
 
 
 def latex_table(table: pl.DataFrame, digits: int = 4, keys: int = 0) -> str:
-    """If it has to be cut, its first `keys` columns are repeated: by default its settings."""
+    """A table in LaTeX. If it must be cut, each part repeats the first `keys` columns."""
     settings = len(list(takewhile(is_config, table.columns)))
     return latex(*_texts(table, digits), keys or settings or 1)
 
@@ -62,7 +62,7 @@ def _texts(table: pl.DataFrame, digits: int) -> tuple[list[list[str]], list[bool
 
 
 def _is_numeric(column: pl.Series) -> bool:
-    """Texts such as `30.6 ± 0.4` count too."""
+    """Whether a column holds numbers. Texts such as `30.6 ± 0.4` count as numbers."""
     if column.dtype == pl.String:
         return bool(column.str.contains(_NUMBER).all())
     return column.dtype.is_numeric()

@@ -1,4 +1,4 @@
-"""A sweep's conclusions in plain sentences. Each claim rests on a test that was decided."""
+"""Puts a sweep's conclusions into plain sentences. Each claim rests on a statistical test."""
 
 import math
 from collections import defaultdict
@@ -26,7 +26,7 @@ _LEVEL = 0.05
 
 
 def on_policies(study: Study) -> list[str]:
-    """Which policy is best where, and what it saves."""
+    """Sentences that say which policy is best under which conditions, and what it saves."""
     table = study.table.with_row_index()
     if not table["mean"].count():
         return [f"No replication has a value of {words(study.sample.metric)}."]
@@ -48,7 +48,7 @@ def on_policies(study: Study) -> list[str]:
 
 
 def _on_average(study: Study) -> list[str]:
-    """Where single cells leave it open, their average may not."""
+    """A sentence on the average over all conditions, which may decide what no single one does."""
     if study.average is None:
         return []
     whole, where = study.average
@@ -58,7 +58,7 @@ def _on_average(study: Study) -> list[str]:
 
 
 def _outcome(rivals: pl.DataFrame) -> tuple[str, pl.DataFrame]:
-    """What can be said under one condition, and of which cells."""
+    """The kind of sentence that fits one condition, and the cells that it is about."""
     verdict, ranked = pl.col("verdict"), rivals.drop_nulls("rank")
     for kind in ("best", "leads"):
         if kind in rivals["verdict"]:
@@ -117,7 +117,7 @@ def _sentence(study: Study, kind: str, leaders: pl.DataFrame, where: str = "") -
 
 
 def _opened(where: str, text: str, starts_with_name: bool = False) -> str:
-    """A name keeps its case at the start of a sentence."""
+    """Begin a sentence with its conditions or a capital. A policy's name keeps its case."""
     if where:
         return f"{capital(where)}, {text}"
     return text if starts_with_name else capital(text)
@@ -234,7 +234,7 @@ def _range(study: Study, table: pl.DataFrame) -> str:
 
 
 def on_factors(sample: Sample, variance: pl.DataFrame, where: str = "") -> list[str]:
-    """Which factors matter, given their analysis of variance."""
+    """Sentences that say which factors matter, from their analysis of variance."""
     terms = variance.filter(~pl.col("term").is_in([REPLICATION, RESIDUAL])).drop_nulls("p_value")
     if set(terms["term"]) <= {"policy", CELL}:
         return []
@@ -273,7 +273,7 @@ def on_factors(sample: Sample, variance: pl.DataFrame, where: str = "") -> list[
 
 
 def _on_levels(sample: Sample, keys: list[str], host: str | None, where: str) -> list[str]:
-    """Which level of a factor that matters is better. The policies have sentences of their own."""
+    """A sentence on the best and the worst level of a factor other than the policy."""
     if keys in (["policy"], [CELL]):
         return []
     own = Study(within(_of_policy(sample, host), keys[0]), {}).over(keys)
@@ -305,7 +305,7 @@ def overlap(variance: pl.DataFrame) -> bool:
 
 
 def _is_confirmed(sample: Sample, keys: list[str], host: str | None, scale: str) -> bool:
-    """The F-test pools all noise, so each replication's own estimate has to agree with it."""
+    """Whether the single replications confirm a term, as its F-test pools all noise."""
     try:
         sample = within(_of_policy(sample, host), *keys)
         confidence = 1 - _LEVEL / max(1, math.prod(sample.cells[k].n_unique() for k in keys) - 1)
@@ -317,7 +317,7 @@ def _is_confirmed(sample: Sample, keys: list[str], host: str | None, scale: str)
 
 
 def _two_levels_differ(levels: Sample) -> bool:
-    """A noisy level blurs every effect, as it is part of the grand mean, but not every pair."""
+    """Whether some two levels differ. One noisy level blurs all effects, but not all pairs."""
     names = levels.cells[CELL].to_list()
     tests = [
         paired(levels, dict.fromkeys(names[:number], names[number]))

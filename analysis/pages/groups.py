@@ -1,4 +1,4 @@
-"""Who is served badly: the metrics that `scenario.metrics_by` gives for each group of jobs."""
+"""The report's tables of service by group of jobs, for `scenario.metrics_by`."""
 
 import math
 from collections import defaultdict
@@ -17,7 +17,7 @@ _MOST_CELLS = 4
 
 
 def add_groups(page: Page, study: Study, cells: list[int]) -> None:
-    """A table for each column that forms groups, with the first few of these cells across."""
+    """Add a table for each column that forms groups, with the first few of these cells."""
     found: dict[str, dict[str, str]] = defaultdict(dict)
     for name in study.sample.rows.columns:
         if (match := GROUP_METRIC.fullmatch(name)) and match["metric"] == _METRIC:

@@ -18,7 +18,7 @@ _MOST_ANNOTATED, _MOST_PANELS = 1500, 6
 
 
 def savings_grid(study: Study, plot: Axes | None = None) -> Figure:
-    """Conditions by policies. The longer of the two runs down."""
+    """A grid of conditions by policies. The longer of the two lists runs down."""
     table = study.savings
     down, across = sorted(("condition", "variant"), key=lambda name: -table[name].n_unique())
     table = table.with_columns(
@@ -47,7 +47,7 @@ def savings_grid(study: Study, plot: Axes | None = None) -> Figure:
 
 
 def surfaces(study: Study, policy: str, names: list[str]) -> list[Figure]:
-    """One policy over its parameters. Many are shown in pairs, with the rest at their best."""
+    """Heat maps of one policy over its keys. Many keys go in pairs, with the rest at their best."""
     ranked = study.sample.cells.with_columns(_rank=study.table["rank"]).filter(policy=policy)
     names = sorted(names, key=lambda name: -ranked[name].n_unique())
     if len(names) == 2 or (len(names) == 3 and ranked[names[2]].n_unique() <= _MOST_PANELS):
@@ -65,7 +65,7 @@ def surfaces(study: Study, policy: str, names: list[str]) -> list[Figure]:
 
 
 def _surface(study: Study, cells: pl.DataFrame, names: list[str]) -> Figure:
-    """Over the first two parameters, with a panel for each level of the rest."""
+    """A heat map over the first two keys, with a panel for each level of the others."""
     cells = cells.sort(names)
     down, across, *rest = names
     settings = cells.rows(named=True)
@@ -105,7 +105,7 @@ def _surface(study: Study, cells: pl.DataFrame, names: list[str]) -> Figure:
 
 
 def _scale(table: pl.DataFrame, relative: bool) -> mpl.cm.ScalarMappable:
-    """Overloaded cells must not wash out the rest."""
+    """The scale of colours. Overloaded cells are left out, as they would wash out the rest."""
     tame = table.filter(~pl.col("overloaded"))["value"].drop_nulls()
     low, high = np.percentile(tame if len(tame) else [0.0], [2, 98])
     if not relative:

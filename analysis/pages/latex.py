@@ -23,7 +23,7 @@ _LONGEST = 20  # in small type, a longer text is folded
 
 
 def latex(lines: list[list[str]], numeric: list[bool], keys: int) -> str:
-    """A large table gets smaller type, and is cut into several that repeat its `keys` columns."""
+    """A table in LaTeX. A large one gets smaller type, and is cut into parts that repeat `keys`."""
     head, *body = lines
     widths = [max(map(len, column)) + 2 for column in zip(*lines, strict=True)]
     if sum(widths) <= _WIDTH and len(lines) <= _LINES:

@@ -1,4 +1,4 @@
-"""Estimates on axes whose range an overloaded cell does not set.
+"""Draws estimates with their intervals, on axes whose range ignores overloaded cells.
 
 A table of estimates has a `value` from `low` to `high`, and says whether it is `overloaded`, has
 `failed` replications, and has a `filled` mark. An interval `near_overload` is dotted.
@@ -47,7 +47,7 @@ def set_scale(plot: Axes, table: pl.DataFrame, relative: bool, upright: bool) ->
 def estimates_at(
     plot: Axes, table: pl.DataFrame, places: np.ndarray, look: dict[str, object], upright: bool
 ) -> None:
-    """A cell with failures is a cross, as its value is of the replications that it survived."""
+    """Draw estimates. A cell with failures is a cross, as its value omits those replications."""
     values, failed = table["value", "low", "high"].cast(pl.Float64).to_numpy(), table["failed"] > 0
     for own, shape in ((~failed.to_numpy(), {}), (failed.to_numpy(), {"marker": "x"})):
         flags = table["filled", NEAR_OVERLOAD].to_numpy()[own]
@@ -55,7 +55,7 @@ def estimates_at(
 
 
 def _limits(values: np.ndarray, tame: np.ndarray, zero: bool) -> tuple[float, float]:
-    """A range for the rows of a value and two ends. Those that are not `tame` may lie outside."""
+    """The range of an axis for values and intervals. Those that are not `tame` may lie outside."""
     tame = tame & np.isfinite(values[:, 0])
     shown = values[tame] if tame.any() else values
     centres = np.append(shown[np.isfinite(shown[:, 0]), 0], [0.0] if zero else [])

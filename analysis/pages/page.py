@@ -53,7 +53,7 @@ class Page:
     def downloads(
         self, table: pl.DataFrame, name: str, in_full: pl.DataFrame | None = None, keys: int = 0
     ) -> None:
-        """The CSV file has the table `in_full`, if that is given."""
+        """Add links to a table as files. The CSV file holds `in_full` instead, if that is given."""
         files = {
             ("CSV", "csv"): format_table(table if in_full is None else in_full, "csv"),
             ("Markdown", "md"): format_table(table, "markdown"),
@@ -79,7 +79,10 @@ class Page:
         self._parts.append(f'<figure>{caption}<div class="images">{images}</div></figure>')
 
     def application(self, name: str, data: object) -> None:
-        """The packaged markup, style and script of that name. No other script can run."""
+        """Add the packaged style and script of this name, with its data.
+
+        No other script can run.
+        """
         script = _asset(f"{name}.js")
         digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
         self._policy += f"; script-src 'sha256-{digest}'"

@@ -27,9 +27,11 @@ def plot_savings(
     minimize: bool | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Each cell's paired saving on the baseline, by default the first policy, with its interval.
+    """Plot each cell's paired saving on the baseline, with its interval.
 
-    A mark is filled if `compare` finds it better or worse. Over 60 cells make a heat map.
+    The baseline is the first policy by default. A metric in per cent differs by percentage points.
+    A mark is filled if `compare` finds the cell better or worse. More than 60 cells are drawn as a
+    heat map.
     """
     study = _labelled(rows, metric, minimize, baseline, confidence)
     if not study.baseline or study.comparisons.is_empty():
@@ -46,7 +48,7 @@ def plot_intervals(
     minimize: bool | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """Each cell's mean with its interval. A mark is filled if it is among the best."""
+    """Plot each cell's mean with its interval. A mark is filled if it is among the best."""
     study = _labelled(rows, metric, minimize, {}, confidence)
     warn(*study.warnings())
     return intervals_figure(study, ax)
@@ -61,10 +63,11 @@ def plot_effects(
     minimize: bool | None = None,
     ax: Axes | None = None,
 ) -> Figure:
-    """A panel for each factor, by default all, with a line per policy, averaged over the rest.
+    """Plot a panel for each factor, with a line for each policy, averaged over the rest.
 
-    With a `baseline` it shows paired savings, else means. An overloaded level is left out of the
-    other factors' panels, which say so. `ax` takes one factor.
+    `names` chooses the factors, by default all. With a `baseline` the figure shows paired savings,
+    and otherwise means. An overloaded level is left out of the other factors' panels, which say so.
+    `ax` takes one factor.
     """
     study = _labelled(rows, metric, minimize, baseline or {}, confidence)
     require(study.sample.cells, *names)
@@ -80,7 +83,7 @@ def plot_effects(
 def _labelled(
     rows: Rows, metric: str, minimize: bool | None, baseline: Baseline, confidence: float
 ) -> Study:
-    """Files have short names in it."""
+    """The study of these rows, with the paths of files shortened for labels."""
     rows = as_polars(rows)
     if isinstance(baseline, Mapping):
         require(rows, *baseline)
@@ -110,7 +113,7 @@ def intervals_figure(study: Study, ax: Axes | None = None) -> Figure:
 
 
 def _dots(study: Study, table: pl.DataFrame, label: str, ax: Axes | None, relative: bool) -> Figure:
-    """A band for each condition, with a line for each policy in it."""
+    """Draw a band for each condition, with a mark and an interval for each policy in it."""
     variants = distinct(study.table["variant"])  # so a policy has the same mark in all figures
     series, bands, heading = distinct(table["variant"]), "condition", study.conditions_title
     if table["condition"].n_unique() == 1:

@@ -22,7 +22,7 @@ from .summary_table import Overview, legend, study_of
 from .trade_off import trade_off_figures
 from .yardsticks import Hindsight, add_decision_times
 
-# Beyond these a figure no longer reads, and the tables must do.
+# A figure with more cells than this cannot be read, so only the tables show them.
 _MOST_GRID_CELLS = 1500
 _FEW_REPLICATIONS = 5
 _DIFFERS = "differs from the baseline, allowing for the number of comparisons"
@@ -30,13 +30,13 @@ _DIFFERS = "differs from the baseline, allowing for the number of comparisons"
 
 @dataclass(frozen=True)
 class _Scenario:
-    """Factors are analysed within a scenario, and without the cells that have failures."""
+    """The analysis of one scenario's factors. It leaves out the cells that have failures."""
 
     where: str
     study: Study
     sound: Sample | None = None
     variance: pl.DataFrame | None = None
-    objection: str = ""  # to an analysis of variance
+    objection: str = ""  # why there is no analysis of variance
 
 
 @dataclass
@@ -63,7 +63,7 @@ class Report:
 
     @property
     def is_search(self) -> bool:
-        """Then its cells were chosen by their results, and the tests of a sweep do not hold."""
+        """Whether the cells were chosen by their results, so that a sweep's tests do not hold."""
         return self.answer is not None and self.answer.is_search
 
     @cached_property
@@ -142,7 +142,7 @@ class Report:
             page.items(problems, "warning")
         ringed = "is not beaten in both aims" if len(answer.question.aims) > 1 else "is the answer"
         limit = " A dashed line is a limit." if answer.question.conditions else ""
-        caption = f"The mean of each setting. What has a ring {ringed}.{limit}"
+        caption = f"The mean of each setting. A setting with a ring {ringed}.{limit}"
         page.figures(trade_off_figures(answer), caption)
         table = answers.answer_table(answer, in_words=True)
         page.items(map(capital, answers.answer_legend(answer)), "aside")
@@ -327,7 +327,7 @@ class Report:
 
 
 def _surfaces(study: Study) -> list[tuple[Study, str, list[str], list[str]]]:
-    """Each policy of which several parameters vary, with them and with what is averaged over."""
+    """The policies of which several keys vary, with those keys and the factors averaged over."""
     cells, found = study.sample.cells, []
     for (policy,), own in cells.group_by("policy", maintain_order=True):
         names = [n for n in settings(study) if n in study.variants and own[n].n_unique() > 1]

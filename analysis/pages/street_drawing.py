@@ -7,14 +7,14 @@ import polars as pl
 
 
 def street_drawing(streets: Any, moves: pl.DataFrame) -> dict[str, Any] | None:
-    """What replay.js reads of the `Streets` of a run. None unless their nodes have places."""
+    """The streets and routes that replay.js draws. None unless the nodes have places."""
     graph = streets.graph
     if moves.is_empty() or np.isnan(graph.points).any():
         return None
     ends = ([graph.nodes[name] for name in moves[f"{end}_site"]] for end in ("from", "to"))
     visits, routes = streets.routes(*map(np.array, ends))
     low, high = graph.points[visits].min(axis=0), graph.points[visits].max(axis=0)
-    # Streets are drawn so far from the middle, as a degree east may be half as long as one north.
+    # The margin is wide, because a degree east may be half as long as a degree north.
     margin = 1.1 * (high - low).max()
     near = (abs(graph.points - (low + high) / 2) <= margin).all(axis=1)
     shown = graph.among(np.flatnonzero(near))

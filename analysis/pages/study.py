@@ -1,4 +1,4 @@
-"""A metric with its baseline: what tables, plots and findings are all made from."""
+"""A study is one metric with its baseline. All tables, figures and findings are made from it."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -42,7 +42,7 @@ class Study:
 
     @classmethod
     def of(cls, sample: Sample, baseline: Baseline = None, confidence: float = 0.95) -> "Study":
-        """A name stands for the first variant of that policy, and none for the first policy's."""
+        """Make a study. The baseline is the first variant of the named policy, or of the first."""
         cells = sample.cells
         if isinstance(baseline, Mapping):
             require(cells, *baseline)
@@ -56,7 +56,10 @@ class Study:
         return cls(sample, own.select(names).row(0, named=True), confidence)
 
     def over(self, keys: Sequence[str], cells: np.ndarray | None = None) -> "Study":
-        """These cells, averaged over all other settings. The baseline stays if it can."""
+        """These cells, averaged over all keys but `keys`.
+
+        The baseline is kept if it still exists.
+        """
         sample = self.sample if cells is None else self.sample.where(cells)
         found = crossed(sample.cells)
         rest = [name for name in conditions(found) if not set(found[name]) & set(keys)]
@@ -71,7 +74,7 @@ class Study:
 
     @cached_property
     def average(self) -> "tuple[Study, str] | None":
-        """The policies over many conditions or settings, and words that say what is averaged."""
+        """The study of the policies averaged over many cells, and words that say over which."""
         table, own = self.table, [name for name in self.varying if name in self.variants]
         spoilt = pl.col("overloaded") | (pl.col("failed") > 0)
         complete = ~spoilt.any() & (pl.len() == table["variant"].n_unique())
@@ -107,7 +110,7 @@ class Study:
 
     @cached_property
     def conditions(self) -> list[str]:
-        """The factors under which rivals meet. Of tied ones, the first stands for all."""
+        """The factors that form the conditions. Of those that change together, only the first."""
         cells, found = self.sample.cells, list[str]()
         names = conditions(self.varying)
         for name in sorted(names, key=lambda name: name not in self.ties):
@@ -121,7 +124,7 @@ class Study:
 
     @property
     def conditions_title(self) -> str:
-        """Empty if the conditions' own labels name all their factors."""
+        """The title of an axis of conditions. It is empty if their labels name all factors."""
         first = self.sample.cells.row(0, named=True)
         named = all(_needs_name(name, first[name]) for name in self.conditions)
         return "" if named else capital(", ".join(map(words, self.conditions)))
@@ -258,12 +261,12 @@ def _over_typical(value: pl.Expr) -> pl.Expr:
 
 
 def _needs_name(key: str, value: object) -> bool:
-    """Text speaks for itself, and so does a number with a unit."""
+    """Whether a level needs its key's name. Text does not, nor does a number with a unit."""
     return value is not None and not isinstance(value, str) and not name_and_unit(key)[1]
 
 
 def _levels(cell: Mapping[str, Any], names: Sequence[str]) -> str:
-    """Such as `balanced, 300 min, vehicles 5`."""
+    """A cell's levels in words, such as `balanced, 300 min, vehicles 5`."""
     parts = []
     for name in (name for name in names if cell[name] is not None):
         text = level(name, cell[name])

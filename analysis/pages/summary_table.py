@@ -66,7 +66,7 @@ class Overview:
         )
 
     def shortened(self, most: int) -> "Overview":
-        """With the contenders, the baseline and then the best of the others, in their order."""
+        """Keep `most` rows: first the contenders, then the baseline, then the best of the rest."""
         kept = np.sort(np.argsort(self.priority, kind="stable")[:most])
         groups, priority = ([values[n] for n in kept] for values in (self.groups, self.priority))
         return replace(self, table=self.table[kept], groups=groups, priority=priority)
@@ -78,7 +78,7 @@ def overview(
     baseline: str | None = None,
     wanted: Mapping[str, int] | None = None,
 ) -> Overview:
-    """The first metric is compared; `wanted` is each cell's number of replications, if known."""
+    """The summary table, which compares the first metric. `wanted` has each cell's replications."""
     metrics = [metric for metric in metrics if metric in rows.columns]
     if not metrics:
         return Overview.of(Study(Sample.of(rows, REPLICATION), {}), [], wanted or {})
@@ -88,7 +88,7 @@ def overview(
 def study_of(
     rows: pl.DataFrame, metric: str, baseline: str | None, minimize: bool | None = None
 ) -> Study:
-    """A baseline that has no rows gives way to the first policy."""
+    """The study of a metric. If the baseline has no rows, the first policy takes its place."""
     sample = Sample.of(rows, metric, minimize)
     return Study.of(sample, baseline if baseline and baseline in sample.cells["policy"] else None)
 
@@ -126,7 +126,7 @@ def _marks(cell: Mapping[str, Any], judged: bool) -> str:
 
 
 def _levels(factor: pl.Series) -> list[str]:
-    """Files that share a folder are shown without it."""
+    """A factor's levels as text. Files that share a folder are shown without it."""
     texts = [show(value) for value in factor]
     folders = zip(*(text.split("/")[:-1] for text in texts), strict=False)
     folder = "/".join(names[0] for names in takewhile(lambda names: len(set(names)) == 1, folders))
@@ -165,7 +165,7 @@ def estimates(table: pl.DataFrame, groups: ArrayLike) -> list[str]:
 
 
 def estimate(value: float, low: float | None, high: float | None, decimals: int) -> str:
-    """A lopsided interval is given by its ends, and so is one that ± would put across zero."""
+    """A value with its interval. The ends are given if ± would mislead, or put it across zero."""
     text = f"{value:z.{decimals}f}"
     if low is None or high is None:
         return text
@@ -179,7 +179,7 @@ def estimate(value: float, low: float | None, high: float | None, decimals: int)
 
 
 def decimals_for(table: pl.DataFrame) -> int:
-    """Enough for a typical interval, and to tell apart the values that have none."""
+    """Enough decimals for a typical interval, and to tell apart values that have no interval."""
     sizes = table["value"].abs()
     margins = (table["high"] - table["low"]) / 2
     usable = (margins > 1e-9 * sizes) & margins.is_finite()

@@ -57,7 +57,7 @@ def ranking(study: Study) -> pl.DataFrame:
 
 
 def cells(study: Study, overview: Overview) -> pl.DataFrame:
-    """The verdict and the saving come first, where a narrow screen shows them."""
+    """The table of all cells. The verdict and the saving come first, for narrow screens."""
     keys = dict(zip(overview.table.columns, overview.factors, strict=False))
     first = [name for name in ("verdict", study.saving_column) if name in overview.table.columns]
     table = overview.table.select(*keys, *first, pl.exclude(*keys, *first))
@@ -70,7 +70,7 @@ def cells(study: Study, overview: Overview) -> pl.DataFrame:
 
 
 def comparisons(study: Study) -> pl.DataFrame:
-    """What a paper would print of them."""
+    """The comparisons with the baseline, in the columns that a paper would print."""
     others = ~study.table["is_baseline"]
     table, cells = study.table.filter(others), study.sample.cells.filter(others)
     names = study.varying
@@ -144,5 +144,5 @@ def _p_values(values: pl.Series) -> pl.Series:
 
 
 def _fixed(values: pl.Series, decimals: int) -> pl.Series:
-    """With the same decimals, so that a column lines up."""
+    """Format numbers with the same decimals, so that a column lines up."""
     return pl.Series(["" if value is None else f"{value:z.{decimals}f}" for value in values])

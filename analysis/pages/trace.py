@@ -1,4 +1,4 @@
-"""One replication as a page: a replay on a map and a timeline, and its results."""
+"""The page of one replication: a replay on a map and a timeline, and its results."""
 
 import math
 from collections.abc import Mapping
@@ -107,7 +107,7 @@ def empty_window(tables: Mapping[str, pl.DataFrame], window: Window) -> str | No
 
 
 def _on_world(world: Any, start: float, end: float) -> dict[str, Any]:
-    """What the records of a truckload run leave out."""
+    """What the replay needs beyond the records of a truckload run, such as shifts and sites."""
     if not hasattr(world, "logbook"):
         return {"deadline": None, "shifts": [], "sites": [], "firstDay": None, "clockChanges": []}
     logbook, calendars = world.logbook, world.rules.calendars
@@ -197,7 +197,7 @@ def _replay(tables: Mapping[str, pl.DataFrame], window: Window, streets: Any) ->
 def _window(
     jobs: pl.DataFrame, moves: pl.DataFrame, start: float | None, end: float | None
 ) -> tuple[float, float]:
-    """By default from the end of the warm-up, for as long as a page can hold."""
+    """The times to replay. By default they run from the warm-up's end until the page is full."""
     if start is None:
         start = min(0.0, min(moves["start"]))
         if {"measured", "announced"} <= set(jobs.columns) and jobs["measured"].any():
@@ -211,14 +211,14 @@ def _window(
 
 
 def _vehicles(table: pl.DataFrame, moves: pl.DataFrame) -> tuple[list[Any], list[str]]:
-    """Their numbers and their names."""
+    """The numbers of the vehicles, and their names."""
     numbers = sorted({*moves["vehicle"], *table.get_column("vehicle", default=[])})
     named = dict(table["vehicle", "id"].rows()) if {"vehicle", "id"} <= set(table.columns) else {}
     return numbers, [show(named.get(number, number)) for number in numbers]
 
 
 def _jobs(records: pl.DataFrame, key: str | None) -> pl.DataFrame:
-    """A job is `gone` when it is done. A rejected one is shown until it would have been due."""
+    """The jobs to replay. One is `gone` when it is done or, if it is rejected, when it is due."""
     jobs = records.with_row_index("_row").select(
         *(_number(records, *columns).alias(name) for name, columns in _JOB.items()),
         *(_text(records, f"{end}_site").alias(end) for end in ("origin", "destination")),

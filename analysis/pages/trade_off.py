@@ -1,4 +1,4 @@
-"""Every setting by two metrics, or by its aim and one of its keys."""
+"""Figures of every setting by two metrics, or by the aim and one key."""
 
 from typing import Any
 
@@ -18,7 +18,7 @@ _MOST_SERIES = 7
 
 
 def trade_off_figures(answer: Answer) -> list[Figure]:
-    """The aim against each other metric of the question. If it has none, against each key."""
+    """Plot the aim against each other metric of the question or, if it has none, each key."""
     aim, *others = answer.question.metrics
     pairs = [(aim, other) for other in others] or [(key, aim) for key in answer.keys if key != aim]
     with style():
@@ -67,7 +67,7 @@ def _ring(plot: Axes, chosen: pl.DataFrame, up: str) -> None:
 
 
 def _leave_out_far_values(plot: Axes, table: pl.DataFrame, answer: Answer) -> None:
-    """The worst settings of a search can be so bad that they would flatten the rest."""
+    """Cut the axis if the worst settings of a search would flatten all the others."""
     aim = answer.question.aims[0]
     if len(answer.question.metrics) > 1 or table.height < 8:
         return

@@ -42,7 +42,7 @@ class Hindsight:
 
     @cached_property
     def table(self) -> pl.DataFrame:
-        """By cell: its names, and the columns of `possible_gain`."""
+        """A row for each cell, with its names and the columns of `possible_gain`."""
         baseline = self.rivals.baseline or {"policy": self.rivals.sample.cells["policy"][0]}
         whole = self.whole
         shares = gain_shares(whole.sample, baseline, whole.confidence, whole.in_points)
@@ -94,7 +94,7 @@ class Hindsight:
 
 
 def add_decision_times(page: Page, study: Study) -> None:
-    """Each policy's result against its time for a decision."""
+    """Add a figure of each policy's result against its time for a decision."""
     sample = study.sample
     if DECISION_TIME not in sample.rows.columns or sample.metric == DECISION_TIME:
         return
@@ -143,7 +143,7 @@ def _decision_time_figure(table: pl.DataFrame, label: str) -> Figure:
 
 
 def _by_variant(table: pl.DataFrame, name: str, conditions: int, unit: str = "%") -> str:
-    """Such as `41% (30 to 52) for myopt and 12% (8 to 17) for insert`, the best first."""
+    """List estimates with the best first, as in `41% (30 to 52) for myopt and 12% for insert`."""
     column = f"{name}_pct"
     if conditions > 1:
         table = table.group_by("variant", maintain_order=True).agg(pl.col(column).median())

@@ -23,7 +23,7 @@ from .race import OUT_BELOW, Race
 from .sample import Sample
 from .summary import cell_means
 
-# A search confirms up to so many settings. Each takes a share of the risk, so that the winner's
+# A search confirms at most this many settings. Each takes a share of the risk, so that the winner's
 # intervals hold with 95% confidence whichever of them it is.
 MOST_FINALISTS = 3
 _RISK = 0.05
@@ -37,11 +37,11 @@ def numeric_columns(rows: pl.DataFrame) -> list[str]:
 
 
 class Answer:
-    """`record` is the question as a sweep's record has it.
+    """The answer to a question. `record` is that question as a sweep's record has it.
 
-    That of a search also has its searched `keys`, the `counts` of its cells, the cell with the
-    `fresh` replications of each finalist, its `budget`, why a setting was `refused`, and whether
-    it has `finished`.
+    The record of a search also has its searched `keys`, the `counts` of its cells, the cell with
+    the `fresh` replications of each finalist, its `budget`, why a setting was `refused`, and
+    whether it has `finished`.
     """
 
     def __init__(self, record: Mapping[str, Any], rows: pl.DataFrame) -> None:
@@ -67,7 +67,7 @@ class Answer:
 
     @cached_property
     def settings(self) -> pl.DataFrame:
-        """By cell: `n`, each of the `metrics` with its interval, and if it `meets` or `misses`.
+        """For each cell: `n`, each metric with its interval, and whether it `meets` or `misses`.
 
         A finalist has the figures of its `fresh` replications, and only those can show that a
         search's setting meets the conditions. A sweep's cells share the risk among them all.
@@ -125,7 +125,7 @@ class Answer:
 
     @cached_property
     def order(self) -> list[int]:
-        """The cells by their first aim, and then by their margin."""
+        """The cells sorted by the first aim, and then by their room within the conditions."""
         return np.lexsort((-self._race.margin, self._race.mean)).tolist()
 
     @cached_property
@@ -224,7 +224,7 @@ class Answer:
 
 
 def _with_seeds_pooled(rows: pl.DataFrame) -> pl.DataFrame:
-    """A seed is no setting to choose: its replications join those of the others."""
+    """Pool the replications of all seeds, because a seed is not something to choose."""
     rows, cells = with_cells(rows)
     if "seed" not in factors(cells):
         return rows

@@ -38,7 +38,7 @@ def compare(
     correction: Correction = "holm",
     minimize: bool | None = None,
 ) -> pl.DataFrame:
-    """Each cell against the baseline under the same conditions, paired by replication.
+    """Compare each cell with the baseline under the same conditions, paired by replication.
 
     `baseline` is a policy's name, or column values such as `{"scenario.vehicles": 10}`.
     `difference`, with `ci_low` and `ci_high`, is the cell's mean less the baseline's, over the `n`
@@ -71,7 +71,7 @@ def is_baseline(cells: pl.DataFrame, chosen: Mapping[str, Any]) -> Flags:
 
 
 def with_factors(sample: Sample, table: pl.DataFrame) -> pl.DataFrame:
-    """A table of `comparisons`, with each cell's factors for its name."""
+    """A table of `comparisons` in which each cell is named by its factors."""
     named = sample.cells.select(*sample.factors, _key=CELL)
     return named.join(table, left_on="_key", right_on=CELL, maintain_order="left").drop("_key")
 
@@ -233,7 +233,11 @@ def fieller(top: Floats, bottom: Floats, reach: Floats) -> tuple[Floats, Floats]
 
 
 def adjust(p_values: NDArray[np.float64], correction: Correction) -> NDArray[np.float64]:
-    """Holm and Bonferroni bound the chance of any false discovery; `bh` their expected share."""
+    """Adjust p-values for their number.
+
+    Holm and Bonferroni bound the chance of any false discovery. `bh`, the method of Benjamini and
+    Hochberg, bounds the expected share of false discoveries.
+    """
     order = np.argsort(p_values)[: np.isfinite(p_values).sum()]
     rising, count = p_values[order], len(order)
     if correction == "holm":

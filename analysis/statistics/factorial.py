@@ -29,7 +29,7 @@ _ON_SCALE = {
 def effects(
     rows: Rows, metric: str, *names: str, confidence: float = 0.95, scale: Scale = "linear"
 ) -> pl.DataFrame:
-    """A factor's main effect at each level, or the interaction of several at each combination.
+    """Estimate a factor's main effect at each level, or the interaction of several factors.
 
     `mean` averages over the other factors, and `effect` is what is left of it after the grand
     mean and all effects of lower order; `ci_low` and `ci_high` are the effect's. Each
@@ -104,7 +104,7 @@ def effects_of(
 
 
 def anova(rows: Rows, metric: str, order: int = 2, scale: Scale = "auto") -> pl.DataFrame:
-    """An F-test of each factor and of its interactions up to `order`, with a row for the blocks.
+    """Test each factor, and its interactions up to `order`, in an analysis of variance.
 
     Sums of squares are of type II, which suits missing replications and unequal counts. Tied
     factors make one term, such as `a + b`. A factor that only some policies have is analysed

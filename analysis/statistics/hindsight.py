@@ -22,7 +22,7 @@ def possible_gain(
     confidence: float = 0.95,
     minimize: bool | None = None,
 ) -> pl.DataFrame:
-    """Each cell against `policy=hindsight` under the same conditions, paired by replication.
+    """Compare each cell with `policy=hindsight` under the same conditions.
 
     `gap_pct` is how much worse the cell is, as a share of hindsight's mean. `share_pct` is 100 ×
     (baseline − cell) / (baseline − hindsight), and is null unless hindsight's mean is better than
@@ -39,7 +39,7 @@ def possible_gain(
 
 
 def has_hindsight(sample: Sample) -> Flags:
-    """By cell."""
+    """Whether each cell's policy is hindsight."""
     names = sample.cells.get_column("policy", default=pl.Series([""] * sample.cells.height))
     return names.cast(pl.String).eq_missing(HINDSIGHT).to_numpy()
 

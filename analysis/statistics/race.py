@@ -1,4 +1,4 @@
-"""Settings with unequal numbers of replications on common random numbers: which are in the running.
+"""Tells which settings of a search are still in the running, on common random numbers.
 
 These figures only steer a search. What it reports comes from fresh replications.
 """
@@ -21,7 +21,7 @@ _BORROWED_FREEDOM = 3  # the weight of their variance in that of another setting
 
 
 class Race:
-    """Arrays have an entry for each of the `counts`, which are the replications of each cell."""
+    """The standing of the settings. Its arrays have an entry for each cell in `counts`."""
 
     def __init__(self, question: Question, rows: pl.DataFrame, counts: Mapping[str, int]) -> None:
         self.n: Ints = np.array(list(counts.values()))
@@ -45,17 +45,17 @@ class Race:
 
     @cached_property
     def mean(self) -> Floats:
-        """Of the aim, where lower is better."""
+        """The mean of the aim, with the sign for which lower is better."""
         return self._rounded(mean_of(self._adjusted(self._aim)))
 
     @cached_property
     def score(self) -> Floats:
-        """The mean with a standard error added, against a lucky start."""
+        """The mean plus one standard error, so that a lucky start counts for less."""
         return self._rounded(self.mean + self.noise / np.sqrt(self.n))
 
     @cached_property
     def noise(self) -> float:
-        """The aim's standard deviation in one replication, without what that adds to all."""
+        """The aim's standard deviation in one replication, without the part common to all cells."""
         return float(np.sqrt(np.nan_to_num(self._typical_variance(self._adjusted(self._aim)))))
 
     def _rounded(self, values: Floats) -> Floats:
@@ -82,7 +82,7 @@ class Race:
         return self.chance_of_margin(0.0) >= OUT_BELOW
 
     def chance_of_margin(self, needed: float, fresh: float = np.inf) -> Floats:
-        """Of the margin being that large, in truth or as found in so many fresh replications."""
+        """The chance that the margin is at least `needed`, in truth or in `fresh` replications."""
         return ndtr((self.margin - needed) / np.sqrt(1 / self.n + 1 / fresh))
 
     @np.errstate(invalid="ignore", divide="ignore")
@@ -98,12 +98,12 @@ class Race:
         return np.nansum(np.abs(significant_part(self._aim, self._aim[leader])), axis=1) == 0
 
     def best_of(self, eligible: Flags) -> int | None:
-        """Of equal scores, the one with more margin."""
+        """The eligible setting with the best score. A tie goes to the one with more margin."""
         order = np.lexsort((-self.margin, self.score))
         return next((int(one) for one in order if eligible[one] and self.sound[one]), None)
 
     def _adjusted(self, values: Floats) -> Floats:
-        """Without what each replication adds to all settings, so that unequal counts compare."""
+        """Subtract what each replication adds to all settings, so that unequal counts compare."""
         references = values[self._references]
         if not len(references):
             return values

@@ -53,7 +53,7 @@ def gaps(present: Flags, known: Flags, rivals: Flags) -> Ints:
 
 @dataclass(frozen=True)
 class Sample:
-    """Every statistic starts here, so that in all of them a replication counts once."""
+    """A metric's values by cell and replication. Every statistic is computed from one."""
 
     metric: str
     rows: pl.DataFrame  # one for each cell and replication
@@ -68,7 +68,10 @@ class Sample:
     def of(
         cls, rows: Rows, metric: str, minimize: bool | None = None, numbered: bool = True
     ) -> "Sample":
-        """Unless the rows must be `numbered`, those without `replication` are counted off."""
+        """Make a sample.
+
+        Rows without a `replication` get numbers, unless they must be `numbered`.
+        """
         rows = as_polars(rows)
         value = observed(rows, metric)
         rows, cells = with_cells(rows)
@@ -129,7 +132,7 @@ class Sample:
 
     @cached_property
     def condition(self) -> Ints:
-        """Cells with the same number are rivals."""
+        """The number of each cell's condition. Cells with the same number are rivals."""
         return group_numbers(self.cells, conditions(self.factors)).to_numpy()
 
     @cached_property
@@ -142,7 +145,7 @@ class Sample:
 
     @cached_property
     def repeated(self) -> Flags:
-        """The cells whose replications agree in every metric: they are one run, over again."""
+        """The cells whose replications agree in every metric, and so count as one run."""
         found = self.steady.copy()
         if found.any():
             names = [name for name in metric_columns(self.rows.columns) if name not in TIMINGS]
@@ -190,7 +193,7 @@ class Sample:
         return listed(texts)
 
     def warnings(self, paired: bool = True) -> list[str]:
-        """If the cells are `paired`, these include the warnings that only concern a verdict."""
+        """The warnings about this sample. Those that concern verdicts come only if `paired`."""
         found, counts = [], self.known.sum(axis=1)
         if paired and self.direction is None:
             found.append(

@@ -16,7 +16,7 @@ _UNEVEN, _BEYOND_CHANCE = 1.5, 0.001
 
 
 def rescaled(values: Floats, scale: Scale, metric: str) -> tuple[Floats, Scale]:
-    """`auto` leaves the linear scale if need be, for the log unless ranks are more even."""
+    """The values on a scale. With very unequal variances, `auto` takes the log or the ranks."""
     positive = not (values <= 0).any()
     if scale == "auto" and very_unequal(values):
         scales: list[Scale] = ["log", "rank"] if positive else ["rank"]
@@ -38,7 +38,7 @@ def very_unequal(values: Floats) -> bool:
 
 
 def _unevenness(values: Floats) -> float:
-    """Judged as they are, and without what a replication adds to most cells, which may hide it."""
+    """How unequal the variances are, with and without what a replication adds to most cells."""
     values = values[(count_of(values) > 1) & ~is_steady(values)]
     if len(values) < 2:
         return 1.0

@@ -16,11 +16,13 @@ def summarize(
     by: str | Sequence[str] | None = None,
     confidence: float = 0.95,
 ) -> pl.DataFrame:
-    """Per cell: its factors, `n`, `mean`, `ci_low`, `ci_high`, `std`, `missing`, `near_overload`.
+    """Give each cell's mean of a metric, with its confidence interval.
 
-    The interval is Student's, and null for a single replication. `missing` counts the rows in
-    which the metric is undefined. `by` groups by other columns than the factors. A group's cells
-    are then averaged within each replication that they all have, so `n` counts random streams.
+    The columns are the factors, `n`, `mean`, `ci_low`, `ci_high`, `std`, `missing` and
+    `near_overload`. The interval is Student's, and null for a single replication. `missing` counts
+    the rows in which the metric is undefined. `by` groups by other columns than the factors. A
+    group's cells are then averaged within each replication that they all have, so `n` counts random
+    streams.
     """
     rows = as_polars(rows)
     sample = Sample.of(rows, metric, numbered=False)
@@ -51,7 +53,7 @@ def cell_means(sample: Sample, confidence: float = 0.95) -> pl.DataFrame:
 
 
 def averaged(sample: Sample, keys: Sequence[str]) -> Sample:
-    """The same with a cell for each combination of these settings, averaged over the others."""
+    """A sample with a cell for each combination of these keys, averaged over the other keys."""
     streams = _streams(sample, list(keys))
     number = group_numbers(streams, sample.blocks)
     columns = {FAILED: "_failed", "heavy_traffic": "_near", sample.metric: "_value"}

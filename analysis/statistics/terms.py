@@ -1,4 +1,4 @@
-"""How the factors of a design stand to each other: crossed, tied, or one within another."""
+"""Tells whether the factors of a design are crossed, change together, or are nested."""
 
 import math
 

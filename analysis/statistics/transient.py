@@ -1,4 +1,4 @@
-"""How long a run takes to forget its empty start."""
+"""Estimates the warm-up: how long a run takes to forget its empty start."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -38,7 +38,7 @@ class WarmUp:
 
 
 def warmup(series: Iterable[ArrayLike], window: int | None = None) -> WarmUp:
-    """Welch's moving average and the MSER-5 rule, on one series per replication.
+    """Estimate the warm-up by Welch's moving average and MSER-5, from a series per replication.
 
     A series is a value per job in order, such as `simulate(...).jobs["cost"]`. All are cut to the
     shortest, and undefined values are passed over. `window` is the number of observations on
@@ -65,7 +65,7 @@ def warmup(series: Iterable[ArrayLike], window: int | None = None) -> WarmUp:
 
 
 def _welch(mean: NDArray[np.float64], window: int) -> NDArray[np.float64]:
-    """The window narrows toward the start, and the average stops a window short of the end."""
+    """Welch's moving average. Its window narrows at the start, and it stops short of the end."""
     sums, index = np.concatenate([[0.0], np.cumsum(mean)]), np.arange(len(mean) - window)
     reach = np.minimum(index, window)
     smoothed = (sums[index + reach + 1] - sums[index - reach]) / (2 * reach + 1)

@@ -1,4 +1,4 @@
-"""Reading a sweep back."""
+"""Loads the rows of a stored sweep."""
 
 import warnings
 from collections import Counter
@@ -18,7 +18,7 @@ from .record import MEASURE, SweepRecord
 def load(
     name: str, store: str | Path = "results", *, timing: bool = False, superseded: bool = False
 ) -> pl.DataFrame:
-    """A sweep's rows, one per replication, from a store's folder or an MLflow server's address.
+    """Load a sweep's rows, one per replication, from a store's folder or an MLflow server.
 
     Rows that were computed with other code or input files of yours than the sweep's latest run are
     left out with a warning. Rows of an earlier deadhead stay until newer ones of the same settings
@@ -45,7 +45,7 @@ def load(
 
 
 def provenance(name: str, store: str | Path = "results") -> list[dict[str, Any]]:
-    """For each run that computed rows of a sweep, oldest first: its command, time and versions."""
+    """List the command, time and versions of each run that computed a sweep's rows."""
     return Store(store).existing(name).runs()
 
 
@@ -71,7 +71,7 @@ def unreplaced(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
 
 
 def under_successors(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
-    """Replications from before a measure was added stay in one cell with the newer ones."""
+    """Put the replications from before a measure was added into the cell that has it."""
     successors = record.successors()
     if successors:
         present = set(rows[CELL].unique())
@@ -80,7 +80,7 @@ def under_successors(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
 
 
 def with_failures(rows: pl.DataFrame, failed: dict[str, int]) -> pl.DataFrame:
-    """A column counts each cell's failed replications, if there are any."""
+    """Add a column that counts each cell's failed replications, if any have failed."""
     if not failed:
         return rows
     count = pl.col(CELL).replace_strict(failed, default=0, return_dtype=pl.Int64)
@@ -88,13 +88,13 @@ def with_failures(rows: pl.DataFrame, failed: dict[str, int]) -> pl.DataFrame:
 
 
 def with_directions(rows: pl.DataFrame, directions: dict[str, bool]) -> pl.DataFrame:
-    """What the user has said of a metric goes with the rows, to every table and plot of them."""
+    """Add a column for each metric of which the user has said whether less is better."""
     known = {MINIMIZE + name: pl.lit(lower) for name, lower in directions.items() if name in rows}
     return rows.with_columns(**known)
 
 
 def arranged(rows: pl.DataFrame, order: Iterable[str], timing: bool = False) -> pl.DataFrame:
-    """Rows by cell and replication, each once, however they were spread over tasks and parts."""
+    """Sort the rows by cell and replication, and keep each of them once."""
     positions = {cell: position for position, cell in enumerate(order)}
     for cell in sorted(set(rows[CELL].unique()) - positions.keys()):
         positions[cell] = len(positions)
@@ -109,7 +109,7 @@ def arranged(rows: pl.DataFrame, order: Iterable[str], timing: bool = False) -> 
 def _warnings(
     name: str, stored: pl.DataFrame, rows: pl.DataFrame, record: SweepRecord
 ) -> list[str]:
-    """What a reader could not tell from the rows."""
+    """Warnings of what the rows do not show, such as that they come from several versions."""
     shown = [record.cells[key] for key in rows[CELL].unique() if key in record.cells]
     found = []
     if len(versions := Counter(cell.version for cell in shown)) > 1:
@@ -130,7 +130,7 @@ def _warnings(
 
 
 def with_later_paths(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
-    """An input that has moved is shown under its latest path, so that it is not a factor."""
+    """Show an input that has moved under its latest path, so that it is not a factor."""
     paths: dict[str, dict[str, str]] = {}
     for key, cell in record.cells.items():
         for name in cell.files().keys() & rows.schema.keys():
@@ -142,7 +142,7 @@ def with_later_paths(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
 
 
 def _with_later_keys(rows: pl.DataFrame, record: SweepRecord) -> pl.DataFrame:
-    """A key that deadhead has gained since a row was written has its default in the record."""
+    """Fill in the keys that deadhead has gained since a row was written, from the record."""
     if len({cell.version for cell in record.cells.values()}) < 2:
         return rows
     configs = config_frame({key: cell.config for key, cell in record.cells.items()})

@@ -1,4 +1,4 @@
-"""Joining two stores."""
+"""Merges a sweep of one store into another store."""
 
 from pathlib import Path
 from typing import NamedTuple
@@ -42,7 +42,7 @@ def merge_sweep(source: StoredSweep, target: StoredSweep) -> Merged:
 
 
 def _copy(source: Path, target: Path) -> None:
-    """Names are unique to a run, so a file of the same name is this one, or an earlier state."""
+    """Copy a file that the target lacks, or has in an earlier state. Names are unique to a run."""
     try:
         if not target.exists() or target.stat().st_size < source.stat().st_size:
             write_atomically(target, source.read_bytes())

@@ -1,4 +1,4 @@
-"""How a sweep's cells stand in MLflow, and reading them back."""
+"""The tags of a cell's run in MLflow, and how a sweep is read back from its runs."""
 
 import json
 import tempfile
@@ -45,7 +45,7 @@ def rows_of(client: Any, run_id: str) -> pl.DataFrame:
 
 
 def cell_of(tags: Mapping[str, str], config: dict[str, Any]) -> CellRecord:
-    """A tag has a run's digests, its inputs' latest paths, and settings that older rows lack."""
+    """A cell's record from its run's tags, which hold digests, paths and keys that rows lack."""
     described = json.loads(tags.get(SOURCES_TAG, "{}"))
     return CellRecord(
         described.get("config", {}) | config | described.get("files", {}),

@@ -1,4 +1,4 @@
-"""Talking to MLflow: addresses and their secrets, retries, and what an error means."""
+"""Connects to MLflow, keeps secrets out of messages, retries requests and explains errors."""
 
 import re
 import time

@@ -129,12 +129,15 @@ class StoredSweep:
         return found
 
     def last_run(self) -> str:
-        """Sorts as the time at which it was last run."""
+        """A name for the sweep's last run. Such names sort by time."""
         noted = self._last_run.read_text("ascii", "replace") if self._last_run.exists() else ""
         return max(noted, "", *(file.stem for file in (*self.parts(), *self.run_files())))
 
     def save_last_run(self, name: str) -> None:
-        """A run that computes nothing leaves no other trace, but decides what is current."""
+        """Note a run.
+
+        One that computes nothing leaves no other trace, yet decides what is current.
+        """
         write_atomically(self._last_run, name.encode())
 
     def failures(self) -> dict[str, int]:
@@ -165,7 +168,7 @@ class StoredSweep:
 
     @contextmanager
     def locked(self, on_waiting: Callable[[str], object]) -> Iterator[None]:
-        """One process changes a sweep at a time."""
+        """Hold the sweep's lock, so that only one process changes it at a time."""
         self.store.create()
         lock, patience = filelock.FileLock(self.folder / ".lock"), 0
         while not lock.is_locked:
@@ -214,7 +217,7 @@ def folder_name(name: str) -> str:
 
 
 def unique_name() -> str:
-    """Such names sort by time, and do not clash between stores."""
+    """A new name that sorts by time, and does not clash with those of other stores."""
     return f"{time.time_ns():020d}-{uuid.uuid4().hex[:8]}"
 
 
@@ -225,7 +228,7 @@ def parquet_bytes(rows: pl.DataFrame) -> bytes:
 
 
 def write_atomically(path: Path, content: bytes) -> None:
-    """A reader, or a crash, finds the whole file or none of it."""
+    """Write a file so that, even after a crash, a reader finds all of it or none of it."""
     partial = path.with_name(f".{uuid.uuid4().hex}.partial")
     try:
         path.parent.mkdir(parents=True, exist_ok=True)

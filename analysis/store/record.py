@@ -44,7 +44,7 @@ class CellRecord:
         return {key: names for key, names in named.items() if names}
 
     def spellings(self) -> dict[Hashable, _Spelling]:
-        """How it has written each of its inputs and classes, by what these are."""
+        """How this cell names each of its inputs and classes, keyed by their content."""
         found: dict[Hashable, _Spelling] = {}
         files = self.files()
         for key, names in files.items():
@@ -59,7 +59,7 @@ class CellRecord:
         return found
 
     def respelled(self, later: dict[Hashable, _Spelling]) -> "CellRecord":
-        """With the paths under which a later run has found the same content."""
+        """The same record, with the paths under which a later run has found the same content."""
         config = dict(self.config)
         sources = {name: it for name, it in self.sources.items() if name not in self.inputs}
         for what, own in self.spellings().items():
@@ -70,7 +70,7 @@ class CellRecord:
         return self if sources == self.sources else CellRecord(config, sources, self.replications)
 
     def settings(self) -> Hashable:
-        """Equal for cells that differ at most in deadhead's version and in their measures."""
+        """A value that is equal for cells that differ only in our version or in measures."""
         classes = self.inputs.keys() - self.measures - set(self.config.values())
         given = (item for item in self.config.items() if item[1] is not None)
         return frozenset(given), frozenset(classes)
@@ -138,7 +138,7 @@ class SweepRecord:
 
 
 def _names(value: str, name: str) -> bool:
-    """A list or a mapping is stored as JSON."""
+    """Whether a key's value names this file. A list or a mapping is stored as JSON."""
     return value == name or (value.startswith(("[", "{")) and _quoted(name) in value)
 
 

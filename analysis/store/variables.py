@@ -7,7 +7,7 @@ from contextlib import contextmanager
 
 @contextmanager
 def environment(variables: dict[str, str]) -> Iterator[None]:
-    """Afterwards all variables are as they were, also those that a library has set meanwhile."""
+    """Set variables for a while. Afterwards all are restored, also those that a library set."""
     before = dict(os.environ)
     os.environ.update(variables)
     try:

@@ -1,4 +1,4 @@
-"""Fastest routes on a street network, with no table of all pairs."""
+"""Finds fastest routes on a street network, without a table of all pairs of nodes."""
 
 from typing import TYPE_CHECKING
 

@@ -21,22 +21,22 @@ _LINK = np.dtype(
 )
 _REACHED = np.dtype([("time", float), ("length", np.int64), ("search", np.int64)])
 _QUEUED = np.dtype([("time", float), ("node", np.int64)])
-# A search for a way round a node gives up after so many nodes, at the price of a spare shortcut.
+# A search for a way round a node gives up at these limits, which may add a needless shortcut.
 _MOST_SETTLED, _MOST_QUEUED = 150, 2000
 
 
 class Hierarchy(NamedTuple):
-    """When it is complete, a node's lists hold only its arcs to and from more important nodes."""
+    """The graph during contraction. In the end, a node lists only more important neighbours."""
 
     firsts: Ints  # by node and direction, the first link of its list
     links: Records
-    counters: Ints  # of the links in use, and of the searches so far
+    counters: Ints  # the number of links in use, and the number of searches so far
     reached: Records  # by node, the best route that a search has found
     queue: Records  # the binary heap of the search
 
 
 def contract(count: int, tails: Ints, arcs: Records) -> tuple[Ints, Hierarchy]:
-    """The nodes from the most important down, and their hierarchy."""
+    """Contract a graph. Return its nodes from the most important down, and the hierarchy."""
     room = 8 * len(arcs) + 2
     while True:
         lists = np.full((count, 2), END), np.zeros(room, _LINK), np.zeros(2, np.int64)
@@ -51,7 +51,7 @@ def contract(count: int, tails: Ints, arcs: Records) -> tuple[Ints, Hierarchy]:
 def _contract_all(
     graph: Hierarchy, tails: Ints, arcs: Records, order: Ints, levels: Floats
 ) -> bool:
-    """Return False if the links have run out. A priority is renewed when its node comes up."""
+    """Contract every node, updating priorities lazily. Return False if the links run out."""
     for number in range(len(arcs)):
         arc = arcs[number]
         _join(graph, tails[number], arc.head, arc.time, arc.length, 1.0)
@@ -107,7 +107,7 @@ def _bypass(graph: Hierarchy, node: int, add: np.bool_) -> float:
 
 @bare_kernel
 def _search(graph: Hierarchy, source: int, avoided: int, limit: float) -> None:
-    """Dijkstra's method, up to a time."""
+    """Search for witness paths from `source` by Dijkstra's method, up to a time limit."""
     graph.counters[1] += 1
     start = graph.reached[source]
     start.time, start.length, start.search = 0.0, 0, graph.counters[1]
@@ -173,7 +173,7 @@ def _unlink(graph: Hierarchy, node: int, direction: int, other: int) -> None:
 
 @bare_inline
 def _push(queue: Records, size: int, time: float, node: int) -> int:
-    """Return the new size. numba's own `heapq` would allocate a list for every search."""
+    """Add a node to the heap, and return its size. numba's `heapq` would allocate a list."""
     slot = size
     while slot and queue[(slot - 1) // 2].time > time:
         queue[slot] = queue[(slot - 1) // 2]

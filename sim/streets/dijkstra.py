@@ -1,4 +1,4 @@
-"""Fastest routes found anew by SciPy, so that an audit does not depend on the index."""
+"""Finds fastest routes again with SciPy, so that the audit does not depend on the index."""
 
 import numpy as np
 
@@ -23,7 +23,7 @@ class Dijkstra:
     def _search(self, source: int, target: int) -> tuple[float, float]:
         from scipy.sparse.csgraph import dijkstra
 
-        # The index only says where to give up. If it is too low, the drive takes for ever here.
+        # The index only limits the search. If its time is too low, the result is infinite.
         graph, limit = self._streets.graph, 1.001 * float(self._streets.times(source, target))
         minutes = dijkstra(self._by_time, indices=source, limit=limit)
         on_fastest = minutes[graph.tails] + graph.minutes == minutes[graph.heads]

@@ -17,7 +17,7 @@ LONGEST_MIN = 2.0**17
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Graph:
-    """Arcs are in order of their tails. There is no loop, and at most one arc for a pair."""
+    """A directed graph with no loops and no parallel arcs. Its arcs are sorted by their tails."""
 
     names: NDArray[np.str_]
     points: Floats  # rows of x and y in km, or of longitude and latitude; NaN where unknown
@@ -48,7 +48,7 @@ class Graph:
         return np.flatnonzero(parts == np.bincount(parts).argmax())
 
     def among(self, nodes: Ints) -> "Graph":
-        """These nodes in this order, and the arcs between them."""
+        """The subgraph of these nodes, which are numbered in this order."""
         numbers = np.full(len(self.names), -1)
         numbers[nodes] = np.arange(len(nodes))
         tails, heads = numbers[self.tails], numbers[self.heads]
@@ -67,7 +67,7 @@ def simple_graph(
     minutes: Floats,
     km: Floats,
 ) -> Graph:
-    """From arcs in any order. Loops are left out, and of parallel arcs all but the fastest."""
+    """Make a graph from arcs in any order. Loops and the slower of parallel arcs are dropped."""
     minutes = np.round(minutes / TICK) * TICK
     order = np.lexsort((km, minutes, heads, tails))
     first = np.diff((tails * len(names) + heads)[order], prepend=-1) != 0

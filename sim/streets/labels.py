@@ -20,7 +20,7 @@ _MOST_ENTRIES = 100_000_000  # in all labels; each takes 20 bytes
 
 
 def build_index(graph: Graph) -> Index:
-    """Every node of the graph must be able to reach every other."""
+    """Build the labels of a graph in which every node can reach every other."""
     count, bounds = len(graph.names), _bounds(graph)
     arcs: Records = np.zeros(len(graph.heads), ARC)
     arcs["head"], arcs["time"], arcs["length"] = graph.heads, graph.minutes, length_of(graph.km)
@@ -50,7 +50,7 @@ def build_index(graph: Graph) -> Index:
 def _add_labels(
     index: Index, hierarchy: Hierarchy, order: Ints, found: Records, done: int, used: int
 ) -> tuple[int, int]:
-    """Go on from the most important node down, while there is room. A hub's number is its rank."""
+    """Label nodes from the most important down, while there is room. Hubs are named by rank."""
     while done < len(order) and used + 3 * (done + 1) <= len(index.hubs):
         node = order[done]
         for direction in range(2):
@@ -106,7 +106,7 @@ def _covered(index: Index, found: Records, hub: int, node: Records, direction: i
 
 
 def _bounds(graph: Graph) -> Records:
-    """The times from and to a few landmarks, each as far as can be from those before it."""
+    """The times from and to a few landmarks, each as far as possible from the earlier ones."""
     from scipy.sparse.csgraph import dijkstra
 
     forward = graph.sparse(graph.minutes)

@@ -1,4 +1,4 @@
-"""A street network with its index, which is built once for the same arcs and then kept."""
+"""A street network with its index, which is built once and then kept in the cache."""
 
 import hashlib
 import os
@@ -24,7 +24,7 @@ MAX_NODES = 400_000
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Streets:
-    """Every node can reach every other. In a query, one node can stand against many."""
+    """Streets on which every node can reach every other. Queries broadcast like NumPy."""
 
     graph: Graph
     index: Index
@@ -34,12 +34,12 @@ class Streets:
         return new_router(self.index)
 
     def times(self, sources: Ints | int, targets: Ints | int) -> Floats:
-        """Of the fastest routes, in minutes."""
+        """The minutes of the fastest routes."""
         shape, sources, targets = self._pairs(sources, targets)
         return _times(self.router, sources, targets).reshape(shape)
 
     def distances(self, sources: Ints | int, targets: Ints | int) -> Floats:
-        """Of the fastest routes, in km. Of those that are equally fast, the shortest counts."""
+        """The km of the fastest routes. Among equally fast routes, the shortest counts."""
         shape, sources, targets = self._pairs(sources, targets)
         return km_of(_lengths(self.router, sources, targets)).reshape(shape)
 
@@ -50,7 +50,7 @@ class Streets:
         return nodes, numbers
 
     def nearest(self, centres: Ints) -> Ints:
-        """For each node, the number among the centres of that with the quickest round trip."""
+        """For each node, the index of the centre to which its round trip is quickest."""
         from scipy.sparse.csgraph import dijkstra
 
         arcs = self.graph.sparse(self.graph.minutes)
@@ -77,13 +77,13 @@ class Streets:
 
 
 def index_streets(graph: Graph) -> Streets:
-    """The index comes from the cache if this code has built one for these arcs."""
+    """Index a graph, or load the index if the same code has built it for the same arcs."""
     content = hashlib.sha256()
     for file in sorted(reach([Path(__file__)])):
         content.update(syntax_digest(file).encode())
     for column in (graph.tails, graph.heads, graph.minutes, graph.km):
         content.update(column.tobytes())
-    # A small network is indexed sooner than a file is read.
+    # For a small network, building the index is quicker than reading it from a file.
     large = len(graph.names) > 1000
     folder = cache_folder(f"streets-{content.hexdigest()[:24]}") if large else None
     if folder is None:

@@ -1,4 +1,4 @@
-"""Queries on hub labels, for kernels. Times are minutes."""
+"""Kernels that answer queries on hub labels. Times are minutes."""
 
 import math
 from typing import Any, NamedTuple
@@ -28,12 +28,12 @@ NODE = np.dtype(
     ]
 )
 ARC = np.dtype([("head", np.int64), ("time", float), ("length", np.int64)])
-# In steps, the time from each landmark, and the negative of the time to it.
+# The time from each landmark and the negative of the time to it, in units of BOUND_STEP.
 BOUNDS = np.dtype([("steps", np.int32, 2 * LANDMARKS)])
 _ANSWER = np.dtype([("pair", np.int64), ("time", float)])
 _ANSWER_BITS = 16
-# A `length` is in micrometres, above so many bits that count the arcs. So each arc adds to it, and
-# the best route cannot go round a circle of arcs that take no time and have no distance.
+# The high bits of a `length` are micrometres, and its low bits count arcs. So each arc adds to it,
+# and the best route cannot go round a circle of arcs that take no time and have no distance.
 _ARC_BITS, _PER_KM = 16, 1e9
 
 
@@ -48,7 +48,7 @@ def km_of(lengths: Ints) -> Floats:
 class Index(NamedTuple):
     nodes: Records
     arcs: Records
-    hubs: NDArray[np.uint32]  # these three by entry
+    hubs: NDArray[np.uint32]  # `hubs`, `times` and `lengths` are the entries of all labels
     times: Floats
     lengths: Ints
     bounds: Records  # by node
@@ -59,7 +59,7 @@ class _RouterType(StructType):  # type: ignore[misc]
 
 
 class Router(Struct):  # type: ignore[misc]
-    """An index with room to work in. Its fields are private."""
+    """An index, with the working memory of its queries. Its fields are private."""
 
     nodes: Records
     arcs: Records
@@ -146,7 +146,7 @@ class Step(NamedTuple):
 
 @not_inlined
 def first_step(router: Router, source: int, target: int) -> Step:
-    """Of the fastest route to another node or, if several are as fast, the shortest."""
+    """The first arc of the fastest route to another node. Ties go to the shortest route."""
     hubs, times, lengths = router.hubs, router.times, router.lengths
     hub_times, hub_lengths = router.hub_times, router.hub_lengths
     start, end = router.nodes[source], router.nodes[target]

@@ -1,4 +1,4 @@
-"""The worlds that the engine runs: the papers', a user's log and a user's own."""
+"""The scenarios of the truckload engine: those of the papers, a user's log and a user's own."""
 
 from typing import TYPE_CHECKING
 

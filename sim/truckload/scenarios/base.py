@@ -26,7 +26,7 @@ class TruckloadScenario(SteppedScenario):
     default_policy: ClassVar[str] = "insert"
     headline: ClassVar[tuple[str, ...]] = ("cost_per_job", "loaded_pct", "on_time_pct")
 
-    foresight: float = field(default=0.0, kw_only=True)  # policies learn of jobs so much earlier
+    foresight: float = field(default=0.0, kw_only=True)  # how much earlier policies learn of jobs
 
     @property
     @abstractmethod
@@ -39,7 +39,7 @@ class TruckloadScenario(SteppedScenario):
 
     @abstractmethod
     def world(self, streams: Streams) -> World:
-        """Draw one replication's problem."""
+        """Draw the jobs, vehicles and places of one replication."""
 
     def objection(self, policy: Any) -> str | None:
         if not callable(getattr(policy, "on_job", None)):

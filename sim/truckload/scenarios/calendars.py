@@ -1,4 +1,4 @@
-"""Lays rosters and opening hours, which are in local time, on the clock of a run."""
+"""Converts rosters and opening hours from local time to the clock of a run."""
 
 import math
 from collections.abc import Iterable
@@ -17,12 +17,12 @@ Span = tuple[float, float]
 class LocalTime(NamedTuple):
     """What the wall clock and the calendar show during a run."""
 
-    day: int | None = None  # that of minute 0, counted from 1970; None if the trips have no dates
+    day: int | None = None  # the day of minute 0, from 1970; None if the trips have no dates
     # Each change of the clocks: the run's minute, and how far ahead they are from then on.
     changes: tuple[tuple[float, float], ...] = ()
 
     def minute(self, local: float) -> float:
-        """When the wall clock first shows so many minutes from the first midnight, or more."""
+        """The first minute of the run at which the wall clock shows `local` minutes or more."""
         ahead = 0.0
         for moment, then in self.changes:
             if local < moment + max(ahead, then):
@@ -31,13 +31,13 @@ class LocalTime(NamedTuple):
         return local - ahead
 
     def wall_clock(self, minutes: Floats) -> Floats:
-        """What it shows at these minutes of the run, counted from the first midnight."""
+        """What the wall clock shows at these minutes of the run, from its first midnight."""
         moments, ahead = np.array([(-math.inf, 0.0), *self.changes]).T
         return minutes + ahead[np.searchsorted(moments, minutes, side="right") - 1]
 
 
 def daily_shift(duties: tuple[Duty, ...], local: LocalTime) -> Shift | None:
-    """The plain shift that these duties come to, if they do."""
+    """The one daily shift that these duties amount to, or None if they need a calendar."""
     if len(duties) != 1 or not duties[0].daily or duties[0].rest or duties[0].off:
         return None
     shift = Shift(duties[0].start, duties[0].end % DAY)
@@ -46,9 +46,10 @@ def daily_shift(duties: tuple[Duty, ...], local: LocalTime) -> Shift | None:
 
 @lru_cache(maxsize=4096)
 def calendar_of(duties: tuple[Duty, ...], local: LocalTime) -> Calendar:
-    """Each day up to the last date or change of the clocks, and then a day or week to repeat.
+    """The calendar of these duties.
 
-    Where trips have no dates, the first day is a Monday.
+    It lists each day up to the last date or change of the clocks, and then a day or a week that
+    repeats. If the trips have no dates, the first day is a Monday.
     """
     if shift := daily_shift(duties, local):
         return shift.calendar
@@ -77,9 +78,9 @@ def calendar_of(duties: tuple[Duty, ...], local: LocalTime) -> Calendar:
 
 
 def opening_hours(hours: Floats | None, local: LocalTime) -> tuple[tuple[Calendar, ...], Ints]:
-    """The sites' distinct calendars, and each site's number among them, or -1 if always open.
+    """The distinct calendars of the sites, and for each site the index of its calendar.
 
-    A last -1 is for places that are no site.
+    A site that is always open has -1. One more -1 at the end serves the places that are not sites.
     """
     numbers: dict[Calendar, int] = {}
     by_site = []
@@ -113,7 +114,7 @@ def _lay_out(
 
 
 def _merged(spans: list[Span], local: LocalTime) -> list[Span]:
-    """On the run's clock and in order, with those that touch or overlap made one."""
+    """Convert spans to the run's clock, sort them, and join those that touch or overlap."""
     merged: list[Span] = []
     for start, end in sorted((local.minute(start), local.minute(end)) for start, end in spans):
         if merged and start <= merged[-1][1]:

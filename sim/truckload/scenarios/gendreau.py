@@ -98,7 +98,7 @@ class Gendreau(TruckloadScenario):
         metrics["total_cost"] = sum(metrics[name] for name in parts)
 
     def _day(self, random: np.random.Generator) -> Requests:
-        """A day of our own making, in the manner of the paper's."""
+        """Generate a day that resembles those of the paper."""
         assert self.minutes
         count = random.poisson((self.requests_per_hour or 0) * self.minutes / 60)
         periods = random.choice(len(_PERIODS), count, p=_REQUESTS)
@@ -123,7 +123,7 @@ class Gendreau(TruckloadScenario):
 
 
 def _points(random: np.random.Generator, count: int) -> Floats:
-    """Half of them lie anywhere in the square, and the others gather toward its middle."""
+    """Draw points. Half are uniform over the square, and the rest gather toward its middle."""
     even = random.uniform(0, _SIDE_KM, (count, 2))
     central = random.triangular(0, _SIDE_KM / 2, _SIDE_KM, (count, 2))
     return np.where(random.random((count, 1)) < 0.5, even, central)
@@ -132,7 +132,7 @@ def _points(random: np.random.Generator, count: int) -> Floats:
 def _windows(
     random: np.random.Generator, first: Floats, last: Floats, widths: Floats
 ) -> tuple[Floats, Floats]:
-    """Windows between two times. Four in five begin in the earlier half."""
+    """Draw windows between two times. Four in five begin in the earlier half."""
     halves = (random.random(len(first)) > 0.8) + random.random(len(first))
     starts = first + halves / 2 * (last - first)
     return starts, np.minimum(starts + widths, last)

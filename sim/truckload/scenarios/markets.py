@@ -26,10 +26,11 @@ class History:
 
 @dataclass(frozen=True)
 class MarketRules(Rules):
-    """In the virtual and the open market the policy has only the first vehicle, and a history.
+    """The rules of a market.
 
-    The virtual market has no other vehicles: to reject a job is to lose it to the outside bid,
-    which is its rejection cost.
+    In the virtual and the open market, the policy controls only the first vehicle, and is given a
+    history. The virtual market has no other vehicles. A job that is rejected there goes to an
+    outside bid, which is its rejection cost.
     """
 
     market: MarketKind = "closed"
@@ -48,13 +49,13 @@ class Rivals(Protocol):
     """The vehicles that a policy competes with and is measured against."""
 
     def policy(self) -> Policy:
-        """A new policy by which all vehicles act like them."""
+        """A new policy under which every vehicle acts like these rivals."""
 
     def history(self, world: World, streams: Streams) -> History:
-        """Their auctions in that world."""
+        """Run the rivals alone, and record their auctions."""
 
     def outside_bids(self, history: History, jobs: Records, random: np.random.Generator) -> Floats:
-        """A lowest bid on each job, drawn to be like those of the history."""
+        """Draw the lowest outside bid on each job, from the distribution in the history."""
 
 
 def virtual_profit(outcome: Outcome) -> float:
@@ -66,7 +67,7 @@ def virtual_profit(outcome: Outcome) -> float:
 
 
 def open_metrics(outcome: Outcome) -> dict[str, float]:
-    """The first vehicle beside the others."""
+    """The metrics that compare the first vehicle with its rivals."""
     table, metrics = outcome.vehicles, {}
     for who, rows in (("own", slice(1)), ("rival", slice(1, None))):
         total = {name: column[rows].sum() for name, column in table.items()}

@@ -35,7 +35,7 @@ class Needs(NamedTuple):
 def checked_sizes(
     trips: TripTable, kinds: NDArray[np.str_] | None, rules: Rules, known: Needs, source: str
 ) -> Floats | None:
-    """A row for each trip, and a column for each dimension. Messages name the `source`."""
+    """The sizes, by trip and dimension. It is an error if a trip fits no vehicle."""
     used = set(rules.dimensions if rules.capacities else ())
     for name in sorted({*trips.sizes, *known.dimensions} - used):
         size, capacity = (f"{stem}_{name}".rstrip("_") for stem in ("size", "capacity"))
@@ -51,7 +51,7 @@ def checked_sizes(
 
 
 def filled_sizes(sizes: dict[str, Floats], dimensions: tuple[str, ...], count: int) -> Floats:
-    """A column for each dimension. A blank `size` is 1, and a blank `size_NAME` is 0."""
+    """The sizes, by trip and dimension. A blank `size` is 1, and a blank `size_NAME` is 0."""
     blank = np.full(count, np.nan)
     filled = [np.nan_to_num(sizes.get(it, blank), nan=0.0 if it else 1.0) for it in dimensions]
     return np.column_stack(filled)

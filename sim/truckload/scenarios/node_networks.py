@@ -38,7 +38,7 @@ _LEAST_HISTORY_JOBS = 100
 
 @dataclass(frozen=True)
 class _NodeNetwork(TruckloadScenario):
-    """Jobs between nodes of unequal popularity, with a soft deadline on pickup. In minutes."""
+    """Jobs between nodes of unequal popularity, with a soft pickup deadline. Times are minutes."""
 
     headline: ClassVar[tuple[str, ...]] = (*TruckloadScenario.headline, "relative_profit_pct")
     nodes_km: ClassVar[Floats]
@@ -145,7 +145,7 @@ class _NodeNetwork(TruckloadScenario):
         """The measures by which section 7.2 explains the results on this network."""
 
     def _merit(self, outcome: Outcome) -> float:
-        """What the relative profit compares."""
+        """The result of a run by which the relative profit compares it with the rivals' run."""
         if self.market == "virtual":
             return virtual_profit(outcome)
         return -outcome.metrics["cost_per_job"]
@@ -174,7 +174,7 @@ def _rivals_merit(scenario: _NodeNetwork, streams: Streams) -> float:
 
 @dataclass(frozen=True)
 class Triangle(_NodeNetwork):
-    """Nodes A, B and C, 50 km apart."""
+    """The network of Mes et al. (2010) with three nodes A, B and C, which are 50 km apart."""
 
     nodes_km = np.array([[0.0, 0.0], [50.0, 0.0], [25.0, 25 * math.sqrt(3)]])
     origin_weights = np.array([0.1, 0.3, 0.6])
@@ -196,7 +196,10 @@ class Triangle(_NodeNetwork):
 
 @dataclass(frozen=True)
 class Grid(_NodeNetwork):
-    """Three rows of three nodes, 25 km apart. The paper's busy grid has 800 s between jobs."""
+    """The network of Mes et al. (2010) with three rows of three nodes, 25 km apart.
+
+    The paper's busy grid has 800 s between jobs.
+    """
 
     nodes_km = grid_centres(75.0, 3)
     origin_weights = np.repeat([25.0, 5.0, 1.0], 3)

@@ -97,7 +97,7 @@ def _last_moments(requests: Requests) -> Floats:
 
 
 def _can_be_served(requests: Requests) -> np.ndarray:
-    """Whether each request can be, by a vehicle of its own."""
+    """Whether each request can be served by a vehicle of its own."""
     nodes, (pickups, deliveries) = requests.nodes, requests.pairs.T
     leaves = np.maximum(0.0, nodes["earliest"][pickups] - _times(requests, 0, pickups))
     back = (
@@ -109,7 +109,7 @@ def _can_be_served(requests: Requests) -> np.ndarray:
 
 
 def _generate(random: np.random.Generator, count: int) -> Requests:
-    """Uniform places, with windows round the times of a vehicle that serves one request alone."""
+    """Draw uniform places, with windows that a vehicle can meet if it serves one request alone."""
     nodes = np.zeros(1 + 2 * count, NODE)
     nodes["x"], nodes["y"] = random.uniform(0, _SIDE, (2, len(nodes)))
     nodes["service"], nodes[0] = _SERVICE, (_SIDE / 2, _SIDE / 2, 0, 0, _HORIZON, 0)

@@ -1,4 +1,4 @@
-"""The model of Mes, van der Heijden and Schuur (2013), sections 3 and 5."""
+"""The scenario of Mes, van der Heijden and Schuur (2013), sections 3 and 5."""
 
 from dataclasses import dataclass
 from typing import Literal

@@ -1,4 +1,4 @@
-"""The part of a log that a scenario replays, and the account of it that a user gets."""
+"""Chooses the rows of a log that a scenario replays, and tells the user about them."""
 
 import math
 from dataclasses import dataclass
@@ -21,7 +21,7 @@ _FIRST_REAL_DAY = 1461  # days that are numbered, or have no year, are put befor
 
 
 class Choice(NamedTuple):
-    """What decides the rows: the `scenario.*` keys of the same names, and the fleet."""
+    """What decides which rows are replayed: the `scenario.*` keys so named, and the fleet."""
 
     bad_rows: OnBadRows
     outliers: Outliers
@@ -102,7 +102,7 @@ class Replayed:
 
     @property
     def first_day(self) -> int | None:
-        """That of the run's minute 0, counted from 1970. None without dates and their year."""
+        """The day of the run's minute 0, counted from 1970. None if the log has no full dates."""
         day = self.log.clock.day
         if day is None or day < _FIRST_REAL_DAY:
             return None
@@ -110,7 +110,7 @@ class Replayed:
 
     @cached_property
     def changes(self) -> tuple[tuple[float, float], ...] | None:
-        """As `LocalTime.changes`, until the last trip is due. None if they cannot be told."""
+        """The changes of the clocks until the last trip is due, or None if they are not clear."""
         log = self.log
         if log.drift is None and not log.changes:
             return ()
@@ -126,7 +126,7 @@ class Replayed:
         )
 
     def _inferred(self, announced: Floats, drift: Floats) -> list[tuple[float, float]] | None:
-        """From offsets with no zone's name: at 02:00 on the last Sunday before each new one."""
+        """Infer changes from offsets alone: at 02:00 on the last Sunday before each new offset."""
         rows = np.flatnonzero(np.diff(drift)) + 1
         if np.ptp(drift) > 60 or (np.diff(announced[rows]) < 28 * DAY_MIN).any():
             return None
@@ -142,7 +142,7 @@ class Replayed:
         return changes
 
     def time_of_day_warning(self, zone: str | None, congestion: bool) -> str | None:
-        """Why the hours of shifts, sites or congestion may not be those of the log."""
+        """A warning if shifts, opening hours or congestion may not keep to the log's local time."""
         if self.changes is None or (congestion and self.changes):
             rows = np.flatnonzero(np.diff(np.nan_to_num(self.column(self.log.drift))))
             if len(rows):
@@ -156,12 +156,12 @@ class Replayed:
         return None
 
     def column(self, values: Floats | None, rows: Ints | slice = slice(None)) -> Floats:
-        """Of the log, for these of the replayed rows."""
+        """A column of the log for these of the replayed rows. It is all NaN if the log lacks it."""
         chosen = self.rows[rows]
         return np.full(len(chosen), np.nan) if values is None else values[chosen]
 
     def reading(self, whole: bool) -> list[str]:
-        """What was read, from which columns, and what was assumed or left out."""
+        """Say what was read, from which columns, and what was assumed or left out."""
         log = self.log
         first, last = (log.clock.show(self.local(row)) for row in self.rows[[0, -1]])
         lines = [f"{self.path}: {counted(len(self.rows), 'trip')}, from {first} to {last}."]
@@ -184,7 +184,7 @@ class Replayed:
 
 
 def _reject_misfits(bad: BadRows, log: TripLog, choice: Choice, within: Bools) -> None:
-    """The trips that no vehicle has the kinds or the room for."""
+    """Reject the trips for which no vehicle has the kinds or the room."""
     needed = None
     if log.kinds:
         names, numbers = log.kinds

@@ -20,7 +20,7 @@ from ..model import (
 def benchmark_world(
     requests: Requests, rules: Rules, announced: Floats, sample: Floats | None, speed: float = 1.0
 ) -> World:
-    """`sample` has rows of two points each; with None it is the requests' own."""
+    """Make a replication. `sample` has rows of two points, by default those of the requests."""
     pickups, deliveries = requests.nodes[requests.pairs.T]
     layout = _layout(requests, sample, speed)
     jobs = make_jobs(

@@ -1,4 +1,4 @@
-"""The vehicles of a scenario: so many alike, or the first so many of a fleet file."""
+"""The vehicles of a scenario: a number of identical ones, or the first ones of a fleet file."""
 
 import math
 from dataclasses import dataclass, field
@@ -28,7 +28,7 @@ from .needs import Needs
 
 Hours = tuple[tuple[Shift, ...], tuple[Calendar, ...]]
 
-_LIKE_A_WEIGHT = 100  # a capacity from which on it is unlikely to count loads
+_LIKE_A_WEIGHT = 100  # a capacity this large is more likely a weight than a number of loads
 
 
 def by_vehicle(capacities: dict[str, Floats]) -> tuple[tuple[float, ...], ...]:
@@ -57,7 +57,7 @@ class Roster:
         return cls(size, fleet.vehicles[:size], *account, fleet.geographic, fleet.has_kinds)
 
     def check(self, on_roads: bool, capacity: float | None, needs: Needs) -> list[str]:
-        """The file's warnings, and those of columns that a scenario cannot use as they stand."""
+        """The file's warnings, and one for each column that the scenario cannot use as it is."""
         problems, names = [], self.number_columns
         if on_roads and "speed_kmh" in names:
             problems.append("speed_kmh is not used, as roads have their times. Give a speed_factor")
@@ -92,13 +92,13 @@ class Roster:
         return tuple(self._joined(vehicle.kinds or ()) for vehicle in self.vehicles)
 
     def spelt(self, kinds: NDArray[np.str_]) -> NDArray[np.str_]:
-        """The kinds that jobs need, in the letter case and the order of the fleet's."""
+        """Spell the kinds that jobs need as the fleet spells them."""
         distinct, inverse = np.unique(kinds, return_inverse=True)
         return np.array([self._joined(kinds_of(it)) for it in distinct.tolist()], str)[inverse]
 
     @cached_property
     def dates(self) -> list[int]:
-        """Those of its dated rows, in days from 1970."""
+        """The dates that the fleet file names, in days from 1970."""
         duties = (duty for vehicle in self.vehicles for duty in vehicle.duties)
         return sorted({duty.date for duty in duties if duty.date is not None})
 
@@ -108,7 +108,7 @@ class Roster:
         return not all(duty.daily for vehicle in self.vehicles for duty in vehicle.duties)
 
     def hours(self, local: LocalTime) -> Hours:
-        """Each vehicle's daily shift or, where those cannot say it all, each one's calendar."""
+        """Each vehicle's daily shift or, if shifts cannot express the roster, its calendar."""
         if local not in self._hours:
             rows = [vehicle.duties for vehicle in self.vehicles if vehicle.duties]
             shifts = tuple(filter(None, (daily_shift(duties, local) for duties in rows)))
@@ -119,7 +119,7 @@ class Roster:
         return self._hours[local]
 
     def column(self, name: str) -> Floats:
-        """Of `FleetVehicle.numbers`, with NaN for a blank."""
+        """One of `FleetVehicle.numbers` for every vehicle, with NaN for a blank."""
         return self._columns.get(name, np.full(self.size, math.nan)).copy()
 
     @cached_property
@@ -134,7 +134,7 @@ class Roster:
         return {name for vehicle in self.vehicles for name in vehicle.numbers}
 
     def speed_factors(self, usual_kmh: float | None) -> tuple[float, ...]:
-        """On roads there is no usual speed, and only `speed_factor` counts."""
+        """Each vehicle's speed over the usual one. On roads, only `speed_factor` counts."""
         if not self.number_columns:
             return ()
         factors = np.nan_to_num(self.column("speed_factor"), nan=1.0)
@@ -144,7 +144,10 @@ class Roster:
         return tuple(factors.tolist()) if (factors != 1).any() else ()
 
     def capacities(self, capacity: float | None) -> dict[str, Floats]:
-        """By dimension. The scenario's capacity is for vehicles that have none of their own."""
+        """The capacities by dimension.
+
+        `capacity` serves the vehicles that have none of their own.
+        """
         names = {name for name in self.number_columns if name.startswith("capacity")}
         found = {}
         for name in sorted(names if capacity is None else names | {"capacity"}):
@@ -166,7 +169,7 @@ class Roster:
         return starts
 
     def bases(self, sites: Sites | None, geographic: bool) -> NDArray[Any] | None:
-        """Of the vehicles that have one: rows of x and y or, on roads, their sites or nodes."""
+        """The bases of the vehicles that have one: rows of x and y or, on roads, sites or nodes."""
         if sites and sites.streets and (snapped := self.snapped(sites)):
             return snapped.nodes
         if not len(self._based):

@@ -1,4 +1,4 @@
-"""A world under way: the engine, what a policy is shown of it, and the outcome."""
+"""One replication while it runs: the engine, the policy's view of it, and the outcome."""
 
 import math
 from collections.abc import Set
@@ -86,7 +86,7 @@ def run_world(world: World, policy: Any, streams: Streams, foresight: float = 0.
 
 
 def _plans_stops(policy: Any, rules: Rules) -> bool:
-    """A policy says so by an attribute, or by a method where it depends on the rules."""
+    """Whether a policy plans single stops. It says so by an attribute or by a method."""
     plans_stops = getattr(policy, "plans_stops", False)
     return plans_stops(rules) if callable(plans_stops) else plans_stops
 
@@ -98,7 +98,7 @@ def _one_load_at_a_time(world: World) -> World:
 
 
 def _announced_earlier(world: World, foresight: float) -> World:
-    """The same jobs, known so much earlier. None can be picked up any sooner."""
+    """The same jobs, announced earlier by `foresight`. None can be picked up any sooner."""
     if not foresight:
         return world
     jobs = world.jobs.copy()

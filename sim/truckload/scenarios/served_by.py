@@ -10,7 +10,7 @@ from .roster import Roster
 
 
 def vehicle_numbers(names: NDArray[np.str_], roster: Roster) -> Ints:
-    """By the fleet file's ids or, without them, in the order of the names. -1 stands for none."""
+    """The vehicle of each name, or -1. Without ids in a fleet file, names count in their order."""
     distinct, inverse = np.unique(names, return_inverse=True)
     if roster.ids is None:
         fleet = sorted(filter(None, distinct.tolist()), key=_natural)[: roster.size]
@@ -37,5 +37,5 @@ def objection_to_replay(names: NDArray[np.str_] | None, roster: Roster) -> str |
 
 
 def _natural(name: str) -> list[tuple[int, str]]:
-    """So that T2 comes before T10."""
+    """A key for sorting by which T2 comes before T10."""
     return [(len(part) if part.isdigit() else 0, part) for part in re.split(r"(\d+)", name)]

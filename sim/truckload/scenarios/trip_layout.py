@@ -31,7 +31,10 @@ def trip_layout(
     roads: tuple[Sites | None, InputFile | None],
     speed_kmh: float,
 ) -> Layout:
-    """`routes` has typical routes and a sample of them; `roads` the sites and the matrix's file."""
+    """Lay out the trips. `routes` are typical routes and a sample of them.
+
+    `roads` holds the sites and the file of the matrix.
+    """
     (typical, sample), (sites, file) = routes, roads
     radius = EARTH_RADIUS_KM if trips.geographic else 0.0
     if sites and sites.streets:
@@ -49,7 +52,7 @@ def trip_layout(
 
 
 def matrix_between(sites: Sites, used: Ints, file: InputFile | None, speed_kmh: float) -> Matrix:
-    """Distances that the file lacks follow from the speed."""
+    """The matrix of the sites in use. Distances that the file lacks follow from the speed."""
     names, minutes, km = sites.between(used)
     if file:
         for warning in sites.service_warnings(used):
@@ -58,7 +61,7 @@ def matrix_between(sites: Sites, used: Ints, file: InputFile | None, speed_kmh: 
 
 
 def _centres(coordinates: Floats, radius: float, splits: int) -> Floats:
-    """Cut the places across their widest extent, again and again; keep each part's middle one."""
+    """Split the places repeatedly across their widest axis. Return each part's middle place."""
     points = embed(coordinates, radius)
     mean = points.mean(axis=0)
     if splits:

@@ -1,4 +1,4 @@
-"""The metrics that only trips have: money, the log's own record, and those by group."""
+"""The metrics that only trips have: money, comparisons with the log, and metrics by group."""
 
 import math
 from typing import Any, NamedTuple
@@ -22,7 +22,7 @@ class Prices(NamedTuple):
 
 
 def operating_cost_per_day(outcome: Outcome, prices: Prices, local: LocalTime) -> float:
-    """Over the calendar days from the first measured job's earliest pickup to the last one's."""
+    """The cost of vehicles, wages and km, over the days on which measured jobs can start."""
     world, vehicles = outcome.world, outcome.vehicles
     if not outcome.measured.any():
         return math.nan
@@ -36,7 +36,7 @@ def operating_cost_per_day(outcome: Outcome, prices: Prices, local: LocalTime) -
 
 
 def logged_metrics(outcome: Outcome, logbook: Logbook) -> dict[str, float]:
-    """The log's own service. If each job had the log's vehicle, also how far the times are off."""
+    """The share on time in the log and, if its vehicles were replayed, the errors in time."""
     found, jobs = {}, outcome.world.jobs
     judged = logbook.picked_up if outcome.world.rules.deadline == "pickup" else logbook.delivered
     if judged is not None:
@@ -62,7 +62,7 @@ def logged_metrics(outcome: Outcome, logbook: Logbook) -> dict[str, float]:
 
 
 def group_metrics(outcome: Outcome, column: str, values: NDArray[Any]) -> dict[str, float]:
-    """Named like `on_time_pct/customer=Mill`."""
+    """The metrics of each group of jobs, with names like `on_time_pct/customer=Mill`."""
     levels, group = np.unique(values[outcome.measured], return_inverse=True)
     if len(levels) > _MOST_GROUPS:
         problem = f"has {len(levels):,} values, and the limit is {_MOST_GROUPS}"

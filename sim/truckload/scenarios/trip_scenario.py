@@ -51,16 +51,16 @@ _SHARING_HEADLINE = (
 
 @dataclass(frozen=True, kw_only=True)
 class TripScenario(TruckloadScenario):
-    """Your own demand on the truckload engine: a frozen dataclass with a `trips` method.
+    """The base class for your own demand: a frozen dataclass with a `trips` method.
 
-    Its fields become `scenario.*` keys, beside the fleet and cost keys here. Vehicles drive
-    straight lines, great circles, the roads of a matrix or streets. Times are minutes, and
-    distances km.
+    Its fields become `scenario.*` keys, beside the keys for the fleet and the costs that it has
+    already. Vehicles drive straight lines, great circles, the roads of a matrix or streets. Times
+    are minutes, and distances are km.
     """
 
     headline: ClassVar[tuple[str, ...]] = ("cost_per_job", "loaded_pct", "on_time_pct", "delivered")
 
-    vehicles: int = _VEHICLES  # with `fleet`, its first so many, and by default all
+    vehicles: int = _VEHICLES  # with `fleet`, how many of its vehicles; by default all
     speed_kmh: float = 50.0
     handling_min: float = 10.0  # for trips that have none of their own
     deadline: Literal["pickup", "delivery"] = "delivery"
@@ -74,7 +74,7 @@ class TripScenario(TruckloadScenario):
     streets: InputFile | None = None  # GraphML, an extract of OpenStreetMap or a table of edges
     snap_m: float = 500.0  # the farthest that a place may move to the nearest node of the streets
     speed_by_hour: tuple[float, ...] | None = None  # 24 factors of the speed, from midnight on
-    travel_cv: float = 0.0  # of true travel times round the planned ones
+    travel_cv: float = 0.0  # the coefficient of variation of travel times
     fleet: InputFile | None = None  # a row for each vehicle: its base, shift and kind
     return_to_base: bool = True  # after a shift
     overtime_cost: float = 1.0  # per minute, on top of the other costs
@@ -84,8 +84,8 @@ class TripScenario(TruckloadScenario):
     max_ride_factor: float | None = None  # the longest time on board, over the direct drive
     windows: Literal["soft", "hard"] = "soft"  # lateness is paid for, or the job is rejected
     rejection_cost: float | None = None  # with hard windows, by default 10,000 minutes of driving
-    max_driving_min: float | None = None  # after so much driving comes
-    break_min: float | None = None  # a break of this length
+    max_driving_min: float | None = None  # the longest driving without a break
+    break_min: float | None = None  # the length of that break
     keep: tuple[str, ...] = ()  # further columns of the trips, for the table of jobs
     metrics_by: str | None = None  # such a column, or `hour`, for metrics by group
     vehicle_cost_per_day: float | None = None  # for `operating_cost_per_day`, like the next two
@@ -93,7 +93,7 @@ class TripScenario(TruckloadScenario):
     cost_per_km: float | None = None  # empty or loaded
     # How the files are written.
     columns: dict[str, str | None] | None = None
-    ignore: tuple[str, ...] = ()  # titles of columns, in any of them, that are not to be read
+    ignore: tuple[str, ...] = ()  # the titles of columns that are not to be read
     encoding: str | None = None
     decimal: Literal["point", "comma"] | None = None
     distance_unit: DistanceUnit = "km"  # of x and y
@@ -177,7 +177,7 @@ class TripScenario(TruckloadScenario):
 
     @property
     def _needs(self) -> Needs:
-        """As far as they are known before any trip is drawn."""
+        """What the trips ask of the rules, as far as it is known before any is drawn."""
         return Needs(dimensions=tuple(self._roster.capacities(self._keys.capacity)), at_sites=True)
 
     def _rules(self, drawn: Needs | None = None) -> Rules:
@@ -380,7 +380,7 @@ class TripScenario(TruckloadScenario):
         return tuple(dict.fromkeys([*self._keys.keep, *groups]))
 
     def _typical_routes(self, streams: Streams) -> NDArray[Any]:
-        """What zones, the depot and `fleet.sample` are made from: another draw than the jobs'."""
+        """A second draw of trips, from which the zones, the depot and `fleet.sample` are made."""
         for attempt in range(_MOST_EMPTY_DRAWS):
             if len(routes := self._table(streams[f"typical/{attempt}"]).routes):
                 return routes

@@ -65,7 +65,7 @@ class TripTable:
 
     @classmethod
     def of(cls, table: Any, keys: TripKeys, source: str, sites: Sites | None) -> "TripTable":
-        """Errors name the `source`."""
+        """Check a table of trips and complete it. Errors name it as `source`."""
         columns = _Columns(table, source, keys.keep)
         announced = columns.need("announced")
         columns.refuse(announced < 0, "announced", "but times count from 0")
@@ -116,7 +116,7 @@ class TripTable:
 def split_handling(
     whole: Floats, load: Floats, unload: Floats, default: float
 ) -> tuple[Floats, Floats | None]:
-    """The handling, and the part of it at the origin if any trip gives a part. NaN is a blank.
+    """The handling time, and its part at the origin if any trip gives a part. NaN is a blank.
 
     A blank part is the rest of the trip's own whole, or else half of the default.
     """
@@ -159,7 +159,7 @@ def _windows(
 def _routes(
     columns: "_Columns", source: str, sites: Sites | None
 ) -> tuple[NDArray[Any], bool, Ints | None]:
-    """Also whether they are geographic, and the rows of their sites."""
+    """The routes, whether they are geographic, and the rows of their sites."""
     if (sites and sites.drives) or any(name in columns for name in NAMED):
         if sites is None:
             raise InputError(f"{source} names its places, so set scenario.sites or scenario.matrix")
@@ -193,7 +193,7 @@ def _nodes(
 
 
 class _Columns:
-    """A dictionary or a frame. One value stands for a whole column of it."""
+    """The columns of a dictionary or a frame. A single value stands for a whole column."""
 
     def __init__(self, table: Any, source: str, keep: tuple[str, ...]) -> None:
         if not (hasattr(table, "keys") or hasattr(table, "columns")):
@@ -220,13 +220,13 @@ class _Columns:
         return np.broadcast_to(self._given.get(name, np.nan), self._count)
 
     def names(self, name: str) -> NDArray[np.str_]:
-        """As text, with "" for None and NaN."""
+        """A column as text, with "" for None and NaN."""
         if (values := self.given(name)).dtype.kind not in "Of":
             return values.astype(str)
         return np.array(["" if it is None or it != it else it for it in values], dtype=str)
 
     def optional(self, name: str) -> Floats:
-        """NaN where there is no value."""
+        """A column as numbers, with NaN where there is no value."""
         if name not in self:
             return np.full(self._count, np.nan)
         try:
@@ -249,7 +249,7 @@ class _Columns:
         return {name.partition("_")[2]: self.duration(name) for name in names}
 
     def kept(self, name: str) -> NDArray[Any]:
-        """`kept_NAME` is for a column whose name is also that of one which the engine uses."""
+        """A column to keep. It is called `kept_NAME` if the engine uses a column of its name."""
         own = f"kept_{name}" if f"kept_{name}" in self else name
         if own not in self:
             problem = f"gives no column {name} for scenario.keep or scenario.metrics_by"

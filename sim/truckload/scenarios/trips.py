@@ -55,7 +55,7 @@ class Trips(TripScenario):
     bad_rows: OnBadRows = "stop"
     outliers: Outliers = "warn"
     start: float | str | None = None  # only trips announced from then on
-    end: float | str | None = None  # and before then
+    end: float | str | None = None  # only trips announced before then
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -177,12 +177,12 @@ class Trips(TripScenario):
 
     @cached_property
     def _sites(self) -> Sites | None:
-        """Under the names that the log uses, if its file has several."""
+        """The sites under the names that the log uses, as a sites file may have several."""
         sites, title = self._places, self._part.log.site_title
         return replace(sites, names={title: sites.names[title]}) if sites and title else sites
 
     def _tables_read(self) -> object:
-        """All that a run gets from a `read_` function. It stands for their code in a cell's id."""
+        """Everything that a run gets from the readers. In a cell's id it replaces their code."""
         return None if self._keys.streets else (self._part, self._places, self._roster)
 
     @property
@@ -191,12 +191,15 @@ class Trips(TripScenario):
 
     @property
     def _days(self) -> int:
-        """From one repeat to the next: whole weeks, if the fleet's days of the week differ."""
+        """The days from one repeat to the next.
+
+        They are whole weeks if the roster varies by day.
+        """
         return 7 * math.ceil(self._part.days / 7) if self._roster.by_day else self._part.days
 
     @property
     def _span(self) -> float:
-        """Those days in minutes, of which a change of the clocks makes more or fewer."""
+        """The minutes from one repeat to the next, allowing for a change of the clocks."""
         whole = self._days * DAY_MIN
         drifts = [drift for minute, drift in self._part.changes or () if minute < whole]
         return whole - drifts[-1] if drifts else whole

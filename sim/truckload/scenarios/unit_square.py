@@ -1,4 +1,4 @@
-"""The model of Yang, Jaillet and Mahmassani (2004), sections 1 and 4."""
+"""The scenario of Yang, Jaillet and Mahmassani (2004), sections 1 and 4."""
 
 from dataclasses import dataclass
 from typing import ClassVar

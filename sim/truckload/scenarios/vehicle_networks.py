@@ -1,4 +1,4 @@
-"""The models of Mes, van der Heijden and van Harten (2007), section 7. Times are in minutes."""
+"""The scenarios of Mes, van der Heijden and van Harten (2007), section 7. Times are minutes."""
 
 import math
 from abc import abstractmethod
@@ -97,7 +97,7 @@ class _VehicleNetwork(TruckloadScenario):
     @property
     @abstractmethod
     def _terminal_count(self) -> int:
-        """The terminals are the first places, and the parking is the next."""
+        """The number of terminals. They are the first places, and the parking comes next."""
 
     @abstractmethod
     def _layout(self, streams: Streams, sample: Ints, routes: Ints) -> Layout: ...

@@ -1,4 +1,4 @@
-"""What a log's trips ask of a fleet, roughly, before any policy has run."""
+"""Estimates how much work a log's trips are for a fleet, before any policy has run."""
 
 from collections import Counter
 from typing import NamedTuple
@@ -13,7 +13,7 @@ _FARTHEST_KM, _NEAREST_KM = 2000, 0.2  # of a median trip that draws no warning
 
 
 class Workload(NamedTuple):
-    """For each trip, if a vehicle stands ready at its origin. Times are minutes."""
+    """What each trip takes if a vehicle stands ready at its origin. Times are minutes."""
 
     km: Floats
     earliest: Floats
@@ -22,7 +22,7 @@ class Workload(NamedTuple):
     allowed: Floats  # from the earliest pickup to the deadline
 
     def account(self, rules: Rules, demand_scale: float, vehicles: int | None) -> list[str]:
-        """With `vehicles`, the load is also given as a share of their time on shift."""
+        """Sentences on the workload. With `vehicles`, they give its share of the time on shift."""
         busy = self.driving + self.handling
         if rules.speed_by_hour:
             loaded = self.earliest + self.handling / 2
@@ -44,7 +44,7 @@ class Workload(NamedTuple):
         ]
 
     def warning(self, log: TripLog) -> str | None:
-        """Whether the typical trip makes sense only in another unit."""
+        """A warning if the typical trip would make sense only in another unit."""
         km, driving, allowed = (np.median(it) for it in (self.km, self.driving, self.allowed))
         straight = log.sites is None and log.nodes is None
         plane = straight and not log.geographic
@@ -71,6 +71,6 @@ def _worked(calendar: Calendar, since: float, until: float) -> float:
 
 
 def _like_degrees(log: TripLog) -> bool:
-    """Far from 0,0 for their spread, and yet within the range of degrees."""
+    """Whether x and y lie far from 0,0 and yet within the range of degrees."""
     x, y = (abs(axis[log.good]) for axis in log.routes[:2])
     return bool(np.median(x + y) > 5 and np.median(x) <= 180 and np.median(y) <= 180)
