@@ -4,11 +4,12 @@ import re
 import sys
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from difflib import get_close_matches
 from pathlib import PurePath
 from typing import Any, TypeAlias
 
 import polars as pl
+
+from ..sim import suggestion
 
 GROUPS = ("scenario", "policy")
 CELL, REPLICATION, TIMING = "cell", "replication", "cpu_s"
@@ -105,16 +106,10 @@ def direction(rows: pl.DataFrame, metric: str) -> bool | None:
     return lower_is_better(metric) if _PLAIN.fullmatch(_without_group(metric)) else None
 
 
-def did_you_mean(word: str, known: Sequence[str]) -> str:
-    near = get_close_matches(word, known, n=1)
-    return f"Did you mean {near[0]}?" if near else ""
-
-
 def require(rows: pl.DataFrame, *columns: str) -> None:
     for column in columns:
         if column not in rows.columns:
-            hint = did_you_mean(column, rows.columns) or f"They have {', '.join(rows.columns)}."
-            raise ValueError(f"the rows have no column {column}. {hint}")
+            raise ValueError(f"the rows have no column {column}. {suggestion(column, rows.schema)}")
 
 
 def observed(rows: pl.DataFrame, metric: str) -> pl.Expr:

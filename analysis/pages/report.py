@@ -11,7 +11,15 @@ import polars as pl
 from ...sim import InputError
 from ..columns import CELL, GROUP_METRIC, NEAR_OVERLOAD, factors, with_cells, with_short_paths
 from ..names import capital, described, listed, words
-from ..statistics import Answer, Sample, anova_of, is_baseline, scale_warnings, summary_of
+from ..statistics import (
+    Answer,
+    Sample,
+    anova_of,
+    has_hindsight,
+    is_baseline,
+    scale_warnings,
+    summary_of,
+)
 from . import answers, findings, heat_maps, plots, tables
 from .canvas import style
 from .effect_plots import effects_figure, settings
@@ -30,7 +38,7 @@ _DIFFERS = "differs from the baseline, allowing for the number of comparisons"
 
 @dataclass(frozen=True)
 class _Scenario:
-    """The analysis of one scenario's factors. It leaves out the cells that have failures."""
+    """The analysis of one scenario's factors, without hindsight and cells that have failures."""
 
     where: str
     study: Study
@@ -209,7 +217,10 @@ class Report:
             if not settings(study):
                 continue
             try:
-                if not (kept := (own.failed == 0) & own.known.any(axis=1)).any():
+                kept = (own.failed == 0) & own.known.any(axis=1)
+                if self._hindsight:  # it would make the policy matter, and lower every average
+                    kept &= ~has_hindsight(own)
+                if not kept.any():
                     raise ValueError("no cell has a value in all of its replications")
                 sound = own.where(kept)
                 found.append(_Scenario(where, study, sound, anova_of(sound)))
@@ -294,7 +305,9 @@ class Report:
         if one.sound is None or one.variance is None:
             page.text(f"No analysis of variance: {one.objection}.")
             return
-        without = ", without the cells that have failures" if study.sample.failed.any() else ""
+        left_out = ["hindsight"] if self._hindsight else []
+        left_out += ["the cells that have failures"] if study.sample.failed.any() else []
+        without = f", without {listed(left_out)}" if left_out else ""
         page.text(f"Analysis of variance, with replications as blocks{without}.")
         if findings.overlap(one.variance):
             page.text("Some combinations are missing, so shares overlap.")

@@ -15,7 +15,8 @@ from urllib.parse import unquote
 import filelock
 import polars as pl
 
-from ..columns import CELL, REPLICATION, did_you_mean
+from ...sim import suggestion
+from ..columns import CELL, REPLICATION
 from .record import CellRecord, SweepRecord
 
 FORMAT = 1
@@ -59,7 +60,7 @@ class Store:
         if not self._manifest.exists():
             raise StoreError(f"there is no store in {self.shown}")
         if name not in (names := self.names()):
-            hint = did_you_mean(name, names) or f"It has: {', '.join(names) or 'none'}."
+            hint = suggestion(name, names)
             raise StoreError(f"the store {self.shown} has no sweep called {name}. {hint}")
         return self.sweep(name)
 

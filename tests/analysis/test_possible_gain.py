@@ -79,3 +79,8 @@ def test_a_metric_in_per_cent_differs_by_points_in_tables_and_figures():
         ("hindsight", "yardstick", "40.0"),
     ]
     assert plot_savings(rows, "on_time_pct").axes[0].get_xlabel().endswith("(points)")
+
+
+def test_hindsight_does_not_make_the_policy_matter():
+    means = {(p, v, 1): v + 30 * (p != "hindsight") for p in COSTS for v in (5, 15)}
+    assert "What matters: fleet size. " in " ".join(report(rows_of(means)).findings)

@@ -147,7 +147,7 @@ GOOD = graphml([("ab", {"length": 5}), BACK])
         (GOOD.replace(">5<", ">five<"), "line 5: length is 'five'"),
         (GOOD.replace(">5<", ">-5<"), "0 or more"),
         (GOOD.replace(">5<", ">1e30<"), "check its units"),
-        (GOOD.replace('target="b"', 'target="z"'), "'z', which is no node"),
+        (GOOD.replace('target="b"', 'target="z"'), "'z', which is not a node"),
         (GOOD.replace('id="c"', 'id="a"'), "an id of its own"),
         (GOOD.replace(">52<", ">520<"), "no longitude and latitude"),
         (GOOD.replace('<data key="ky">52</data>', ""), "needs both x and y"),

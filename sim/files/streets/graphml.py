@@ -97,7 +97,7 @@ def read_graphml(file: InputFile, data: bytes) -> Arcs:
             kmh = speeds.kmh(edge.data.get("maxspeed", ""), edge.data.get("highway", ""))
         for pair in _directions(file, graph, edge):
             if lacking := [name for name in pair if name not in numbers]:
-                raise file.error(f"an edge ends at {lacking[0]!r}, which is no node", edge.line)
+                raise file.error(f"an edge ends at {lacking[0]!r}, which is not a node", edge.line)
             rows.append((numbers[pair[0]], numbers[pair[1]], metres / 1000, seconds / 60, kmh))
 
     columns = np.array(rows).reshape(-1, 5).T
@@ -137,7 +137,7 @@ def _nodes(file: InputFile, graph: _Element, nodes: list[_Element], notes: list[
     if outside.any():
         row = int(outside.argmax())
         problem = f"the node {names[row]} is at {points[row].tolist()}"
-        raise file.error(f"{problem}, which is no longitude and latitude", nodes[row].line)
+        raise file.error(f"{problem}, which is not a longitude and latitude", nodes[row].line)
     return Nodes(names, points, True)
 
 

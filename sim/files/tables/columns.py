@@ -208,7 +208,7 @@ def check_names(dialect: Dialect, known: Collection[str], stems: tuple[str, ...]
     """Refuse a name in `scenario.columns` unless it is known or begins with one of the stems."""
     for name, _ in dialect.columns:
         if name not in known and not name.startswith(stems):
-            problem = f"maps standard names to your titles, and {name} is no standard name."
+            problem = f"maps standard names to your titles, and {name} is not a standard name."
             raise FieldError("columns", f"{problem} {suggestion(name, known)}")
 
 

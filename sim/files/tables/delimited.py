@@ -25,7 +25,7 @@ def read_delimited(file: InputFile, data: bytes, known: Known, count_bad_rows: b
     import polars as pl
 
     if _NO_TABLE.match(data):
-        raise file.error("this is JSON, XML or a web page, and no table; save it as CSV")
+        raise file.error("this is JSON, XML or a web page, and not a table; save it as CSV")
     check_rows(file, data.count(b"\n"))
     head = list(islice(io.BytesIO(data), HEADER_WITHIN))
     separator, start, width = _layout(file, head, known)

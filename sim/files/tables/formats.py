@@ -42,7 +42,7 @@ def read_sheet(
         return _Shipped(file, known)
     data, kind = file.unpacked()
     if dialect.sheet is not None and kind != "workbook":
-        raise file.error("this is no workbook, but scenario.sheet is set")
+        raise file.error("this is not a workbook, but scenario.sheet is set")
     with _blaming(file):
         if kind == "text":
             text = file.as_utf8(data, dialect.encoding)

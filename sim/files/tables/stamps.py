@@ -82,7 +82,8 @@ class StampReader:
         if stamp.date is None:
             return clocks, False
         days = self.dates(stamp.date).local // DAY_US * DAY_US
-        self.sheet.reject(np.isnan(days) & ~np.isnan(clocks.local), stamp.date, "which is no date")
+        undated = np.isnan(days) & ~np.isnan(clocks.local)
+        self.sheet.reject(undated, stamp.date, "which is not a date")
         return Moments(days + clocks.local, clocks.offsets), True
 
     def _numbers_of_day(self, column: int) -> Moments:

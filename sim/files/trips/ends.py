@@ -110,7 +110,7 @@ def read_ends(table: Columns, sites: Sites | None) -> Ends:
         elif table.dialect.point_order or holds_points(sheet, column):
             places[end] = read_points(table, column)
         elif sites is None:
-            problem = "which is no point; give the places of such names in a file, scenario.sites"
+            problem = "which is not a point; give the places of such names in scenario.sites"
             raise sheet.error(0, column, problem)
         else:
             named[end] = column

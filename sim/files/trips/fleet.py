@@ -54,7 +54,7 @@ def _read(table: Columns, sites: Sites | None) -> FleetFile:
     sheet = table.sheet
     values: dict[str, list[Any]] = {}  # by standard name, each row's value or None
     if (label := table.use("vehicle")) is not None:
-        sheet.reject_totals(label, "which looks like a spreadsheet's sum and no vehicle")
+        sheet.reject_totals(label, "which looks like a spreadsheet's sum, and not like a vehicle")
     if (kinds := read_kinds(table, "vehicle_kind", "vehicle_skills")) is not None:
         values["vehicle_kind"] = [kinds_of(text) or None for text in kinds]
     duties = read_duties(table)

@@ -73,7 +73,7 @@ def read_hours(table: Columns, columns: list[int], skip: Bools | None = None) ->
         sheet.reject(unread, column, "but must be a time of day, such as 06:00")
     sheet.reject(np.isnan(start) & ~np.isnan(end), first, "but there is an end")
     sheet.reject(np.isnan(end) & ~np.isnan(start), last, "but there is a start")
-    sheet.reject(start > DAY_MIN, first, "which is no time of day")
+    sheet.reject(start > DAY_MIN, first, "which is not a time of day")
     sheet.reject(end > start + DAY_MIN, last, "but it may last a day at most")
     if (morning := (end >= 60) & (end < start) & (start <= DAY_MIN / 2 + 59)).any():
         problem = "which is the next morning. Write 17:00 for the afternoon, or 29:00 to confirm"

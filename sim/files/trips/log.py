@@ -113,7 +113,7 @@ def _read(table: Columns, sites: Sites | None, wanted: Wanted) -> TripLog:
     if needed := needed + find_ends(table, sites):
         raise columns_not_found(table, needed, sites)
     if labels is not None:
-        sheet.reject_totals(labels, "which looks like a spreadsheet's sum and no trip")
+        sheet.reject_totals(labels, "which looks like a spreadsheet's sum, and not like a trip")
     ends, (parts, handling) = read_ends(table, sites), _handling(table)
     schedule, unsure = read_schedule(table, wanted)
     kept = {name: _kept(table, name) for name in wanted.keep}

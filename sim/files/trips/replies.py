@@ -45,13 +45,13 @@ def read_reply(file: InputFile, text: str) -> Reply:
     except (LookupError, TypeError, AttributeError, OverflowError, ValueError) as error:
         if isinstance(error, InputError):
             raise
-        raise file.error(f"this is no matrix as {_SOURCES} have it") from None
+        raise file.error(f"this is not a matrix in the format of {_SOURCES}") from None
 
 
 def _parsed(file: InputFile, reply: dict[str, Any]) -> Reply:
     source, seconds, lengths, unit = _tables(file, reply)
     if seconds is None and lengths is not None:
-        raise file.error("it has no durations, and distances are no times; ask for both")
+        raise file.error("it has distances but no durations; ask the service for both")
     minutes = np.array(seconds, dtype=float) / 60
     km = None if lengths is None else np.array(lengths, dtype=float) * _UNITS[unit]
     count, width = minutes.shape

@@ -46,7 +46,7 @@ class StreetMap:
     def describe(self, metres: float) -> str:
         """Say why a place is too far from the streets. The text follows "the place"."""
         if metres == np.inf:
-            return f"is no node that was kept of {self.path}, and cannot be moved to one"
+            return f"is not a node that was kept of {self.path}, and cannot be moved to one"
         away = f"{metres:,.0f} m" if metres < 10_000 else f"{metres / 1000:,.0f} km"
         limit = f"scenario.snap_m allows {self.snap_m:g} m"
         return f"is {away} from the nearest node of {self.path}, and {limit}"

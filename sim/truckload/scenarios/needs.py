@@ -39,8 +39,8 @@ def checked_sizes(
     used = set(rules.dimensions if rules.capacities else ())
     for name in sorted({*trips.sizes, *known.dimensions} - used):
         size, capacity = (f"{stem}_{name}".rstrip("_") for stem in ("size", "capacity"))
-        problem = f"{size} counts only with a {capacity}, and there is just one of them"
-        warnings.warn(f"{source}: {problem}.", InputWarning, stacklevel=1)
+        problem = f"the trips' {size} and the vehicles' {capacity} count only together"
+        warnings.warn(f"{source}: {problem}, and one is missing.", InputWarning, stacklevel=1)
     if not used:
         return None
     sizes = filled_sizes(trips.sizes, rules.dimensions, len(trips.announced))

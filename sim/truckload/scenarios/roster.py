@@ -212,7 +212,7 @@ class Roster:
     def _rows(self, sites: Sites, names: NDArray[np.str_]) -> Ints:
         rows, where = sites.find(names)
         if (rows < 0).any():
-            problem = f"the base is {str(names[rows < 0][0])!r}, which is no site in {where}"
+            problem = f"the base is {str(names[rows < 0][0])!r}, which is not a site in {where}"
             raise InputError(f"{self.path}, {self._lines(self._based[rows < 0])}: {problem}")
         return rows
 

@@ -260,7 +260,7 @@ class _Columns:
         """The rows of both ends in the sites file, or -1 for an end with no column."""
         rows, where = sites.find(np.column_stack([self.names(name) for name in ends]))
         for name, found in zip(ends, rows.T, strict=True):
-            self.refuse((found < 0) & (name in self), name, f"which is no site in {where}")
+            self.refuse((found < 0) & (name in self), name, f"which is not a site in {where}")
         return rows
 
     def need(self, name: str) -> Floats:

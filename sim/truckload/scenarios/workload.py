@@ -62,12 +62,7 @@ class Workload(NamedTuple):
 
 def _worked(calendar: Calendar, since: float, until: float) -> float:
     """The minutes of a span that lie in a calendar's windows."""
-    windows = np.array(calendar.windows)
-    if period := calendar.period:
-        repeated = windows[windows[:, 1] > windows[-1, 1] - period]
-        later = period * np.arange(1, (until - windows[-1, 1]) // period + 3)
-        windows = np.vstack([windows, (repeated + later[:, None, None]).reshape(-1, 2)])
-    return float(np.diff(windows.clip(since, until)).sum())
+    return sum(max(0.0, min(b, until) - max(a, since)) for a, b in calendar.until(until))
 
 
 def _like_degrees(log: TripLog) -> bool:
