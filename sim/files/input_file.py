@@ -71,11 +71,11 @@ class InputFile:
         result: _Result = self._results[key]
         return result
 
-    def warn(self, message: str) -> None:
+    def warn(self, doubt: str) -> None:
         """Give a warning once for each reading of the file, so that workers do not repeat it."""
-        if message not in self._warned:
-            warn(message)
-            self._warned.add(message)
+        if doubt not in self._warned:
+            warn(doubt)
+            self._warned.add(doubt)
 
     def unpacked(self) -> tuple[bytes, Format]:
         """The content and its format. A gzip file or a zip archive of one file is unpacked."""

@@ -81,6 +81,6 @@ def test_a_metric_in_per_cent_differs_by_points_in_tables_and_figures():
     assert plot_savings(rows, "on_time_pct").axes[0].get_xlabel().endswith("(points)")
 
 
-def test_hindsight_does_not_make_the_policy_matter():
+def test_hindsight_is_no_part_of_the_average_at_a_level():
     means = {(p, v, 1): v + 30 * (p != "hindsight") for p in COSTS for v in (5, 15)}
-    assert "What matters: fleet size. " in " ".join(report(rows_of(means)).findings)
+    assert "The best average is 35.1 with fleet size 5" in " ".join(report(rows_of(means)).findings)

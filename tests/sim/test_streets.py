@@ -149,7 +149,7 @@ GOOD = graphml([("ab", {"length": 5}), BACK])
         (GOOD.replace(">5<", ">1e30<"), "check its units"),
         (GOOD.replace('target="b"', 'target="z"'), "'z', which is not a node"),
         (GOOD.replace('id="c"', 'id="a"'), "an id of its own"),
-        (GOOD.replace(">52<", ">520<"), "no longitude and latitude"),
+        (GOOD.replace(">52<", ">520<"), "not a longitude and latitude"),
         (GOOD.replace('<data key="ky">52</data>', ""), "needs both x and y"),
         (graphml([]), "no street"),
         (graphml([BACK]), "no two of its nodes"),

@@ -73,7 +73,7 @@ def test_a_named_node_is_kept_apart_from_its_twin_and_other_sites_move(folder):
 def test_nodes_need_no_places_if_all_are_named(folder):
     jobs = played(scenario(folder, NAMED, "0,b,e", sites=None))["jobs"]
     assert jobs["delivery_time"] == pytest.approx([4])
-    with pytest.raises(InputError, match="line 3: the destination is no node that was kept"):
+    with pytest.raises(InputError, match="line 3: the destination is not a node that was kept"):
         scenario(folder, NAMED, "0,b,e", "1,b,f", sites=None)
 
 
