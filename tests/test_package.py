@@ -63,6 +63,7 @@ def test_a_missing_extra_is_named(folder):
     assert "deadhead[osm]" in osm
 
 
+@pytest.mark.filterwarnings("ignore:A few replications")  # the notebook explains it
 def test_the_notebook_has_no_outputs_and_goes_from_a_log_to_a_figure(folder):
     shutil.copytree(ROOT / "examples/carrier", "carrier")
     notebook = json.loads((ROOT / "examples/log_to_figure.ipynb").read_text(encoding="utf-8"))
