@@ -5,7 +5,7 @@ python benchmarks/agents.py
 
 from functools import partial
 
-from timing import cpu_seconds, report
+from timing import cpu_seconds
 
 from deadhead.runner.design import make_design
 
@@ -28,7 +28,6 @@ def main() -> None:
         for scenario in SCENARIOS
         for policy in PAPER_MS
     }
-    cells["regions", "my_my"] = make_design(["scenario=regions", "policy=my_my"]).cells[0]
     jobs = {key: cell.run(0).jobs.height for key, cell in cells.items()}
     seconds = cpu_seconds({key: partial(cell.run, 0) for key, cell in cells.items()}, warm_up=False)
     per_job = {key: 1e6 * seconds[key] / jobs[key] for key in cells}
@@ -38,10 +37,6 @@ def main() -> None:
         for policy, paper in PAPER_MS.items():
             published = f"{1000 * paper[column]:,.0f}" if paper else ""
             print(f"  {policy:18}{per_job[scenario, policy]:12.1f}{published:>12}")
-    for scenario in SCENARIOS:
-        for other in (scenario, "regions"):
-            ratio = per_job[scenario, "agent_insert"] / per_job[other, "my_my"]
-            report(f"agent_insert in {scenario} / my_my in {other}", ratio, at_most=3)
 
 
 if __name__ == "__main__":

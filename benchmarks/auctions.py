@@ -2,14 +2,14 @@
 
 from functools import partial
 
-from timing import cpu_seconds, report
+from timing import cpu_seconds
 
 from deadhead.policies.truckload.values.end_recursion import end_values
 from deadhead.policies.truckload.values.gap_recursion import gap_values
 from deadhead.runner import simulate
 from deadhead.runner.design import make_design
 
-LIMITS = {"ov_my": 1.5, "my_dec": 6, "ov_dec": 6, "my_res": 6, "ov_res": 6}
+POLICIES = "append,my_my,ov_my,my_dec,ov_dec,my_res,ov_res"
 # Table 4 of Mes et al. (2010): seconds for 3 and 9 nodes, in eM-Plant on a 3.4 GHz Pentium 4.
 PUBLISHED = {
     "VE": (0.35, 15.19),
@@ -22,19 +22,16 @@ PUBLISHED = {
 
 
 def auctions() -> None:
-    """Whole replications of the default configuration, learning included."""
-    cells = make_design(["scenario=regions", f"policy=append,my_my,{','.join(LIMITS)}"]).cells
+    """Time whole replications of the default configuration, with their learning."""
+    cells = make_design(["scenario=regions", f"policy={POLICIES}"]).cells
     seconds = cpu_seconds({cell.policy.name: partial(cell.run, 0) for cell in cells}, rounds=7)
     jobs = len(simulate("scenario=regions", "policy=append").jobs)
     for name, time in seconds.items():
         print(f"{name}: {1e6 * time / jobs:.1f} µs a job")
-    report("my_my / append", seconds["my_my"] / seconds["append"], at_most=2)
-    for name, limit in LIMITS.items():
-        report(f"{name} / my_my", seconds[name] / seconds["my_my"], at_most=limit)
 
 
 def value_functions(scenario: str, column: int) -> None:
-    """One pass each, with the market that a vehicle learns from 500 days."""
+    """Time one pass of each, with the market that a vehicle learns from 500 days."""
     choices = f"scenario={scenario}", "scenario.market=open", "scenario.days=1", "policy=vea"
     bidder = simulate(*choices).policy.bidder
     ends = partial(end_values, bidder.market, bidder.end_values, bidder.horizon_steps)

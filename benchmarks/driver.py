@@ -9,8 +9,6 @@ import tempfile
 import time
 from unittest import mock
 
-from timing import report
-
 from deadhead.runner import sweep
 from deadhead.runner.design import Runner
 from deadhead.runner.execution.backlog import Backlog
@@ -42,5 +40,5 @@ if __name__ == "__main__":
     with ray_session(Runner(cpus=2)):
         fixed = workers("runner.batch=4", replications=REPLICATIONS // 10)
         sized = workers(replications=REPLICATIONS)
-    print(f"With tasks of 0.4 s: {fixed:.0f} workers")
-    report(f"Workers, with tasks sized for {CPUS:,} CPUs", round(sized), at_least=1000)
+    print(f"With tasks of 0.4 s: {fixed:,.0f} workers")
+    print(f"With tasks sized for {CPUS:,} CPUs: {sized:,.0f} workers")

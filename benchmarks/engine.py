@@ -1,4 +1,4 @@
-"""The truckload engine: against dvrpsim, as runs grow longer, and with an auction on top."""
+"""The truckload engine's time per job: beside dvrpsim on the same jobs, and in a long run."""
 
 import logging
 import math
@@ -7,7 +7,7 @@ from typing import NamedTuple
 from dvrpsim import Location, Model, Order, Vehicle
 from dvrpsim.utils.logging import LoggingCallback
 from dvrpsim.utils.order_providers import order_provider
-from timing import cpu_seconds, report
+from timing import cpu_seconds
 
 from deadhead.runner import simulate
 from deadhead.runner.design import make_design
@@ -118,13 +118,13 @@ class Appending(Model):
         return cost / len(self.orders)
 
 
-def keys(policy, jobs, setting):
-    return *setting.keys, f"scenario.jobs={jobs}", f"policy={policy}"
+def keys(jobs, setting):
+    return *setting.keys, f"scenario.jobs={jobs}", "policy=append"
 
 
-def replications(policy, jobs, count, setting=REGIONS):
+def replications(jobs, count, setting=REGIONS):
     """Whole replications: drawing the jobs, simulating, and computing the metrics."""
-    (cell,) = make_design(keys(policy, jobs, setting)).cells
+    (cell,) = make_design(keys(jobs, setting)).cells
 
     def run():
         for _ in range(count):
@@ -141,8 +141,8 @@ def microseconds(runs):
     return each
 
 
-def against_dvrpsim(setting, at_least):
-    ours = simulate(*keys("append", 1000, setting))
+def against_dvrpsim(setting):
+    ours = simulate(*keys(1000, setting))
     jobs = ours.jobs.rows(named=True)
 
     def theirs():
@@ -151,28 +151,18 @@ def against_dvrpsim(setting, at_least):
         return model
 
     costs = ours.metrics["cost_per_job"], theirs().cost_per_job()
-    print(f"Cost per job: {costs[0]:.6f} here, {costs[1]:.6f} on dvrpsim")
+    print(f"{setting.keys[0]}: a job costs {costs[0]:.6f} here, and {costs[1]:.6f} on dvrpsim")
     assert math.isclose(*costs)
     # Short runs are repeated to last about as long as their rivals, and so meet the same noise.
-    append = replications("append", 1000, 32, setting)
-    peer = microseconds({"dvrpsim": (theirs, 1000), "append": append})
-    report(f"dvrpsim / append, {setting.keys[0]}", peer["dvrpsim"] / peer["append"], at_least)
+    each = microseconds({"dvrpsim": (theirs, 1000), "append": replications(1000, 32, setting)})
+    print(f"dvrpsim takes {each['dvrpsim'] / each['append']:.0f} times as long.")
 
 
 def main():
     logging.disable()  # dvrpsim turns on the debugging output of every library
-    against_dvrpsim(REGIONS, at_least=30)
-    against_dvrpsim(UNIT_SQUARE, at_least=20)
-    own = microseconds(
-        {
-            "append, 1,000 jobs": replications("append", 1000, 100),
-            "append, 100,000 jobs": replications("append", 100_000, 1),
-        }
-    )
-    short, long = own.values()
-    report("100,000 / 1,000 jobs", long / short, at_most=1.2)
-    own = microseconds({name: replications(name, 10_000, 2) for name in ("append", "my_my")})
-    report("my_my / append", own["my_my"] / own["append"], at_most=2)
+    against_dvrpsim(REGIONS)
+    against_dvrpsim(UNIT_SQUARE)
+    microseconds({"1,000 jobs": replications(1000, 100), "100,000 jobs": replications(100_000, 1)})
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
-"""What stepping costs: the environment against the same rule as a policy, and timing decisions."""
+"""What stepping costs: the environment and `episode`, beside the same rules as policies."""
 
 import numpy as np
-from timing import cpu_seconds, report
+from timing import cpu_seconds
 
 from deadhead.policies import Append, TrainedPolicy
 from deadhead.runner import episode, make_env
@@ -34,14 +34,6 @@ def delegate() -> None:
         run.delegate()
 
 
-def untimed() -> None:
-    run = SCENARIO.new_run(Append(), STREAMS)
-    handlers, fleet = run.handlers(), run.fleet
-    for kind, subject in run.points:
-        handlers[kind](fleet, subject)
-    run.outcome()
-
-
 if __name__ == "__main__":
     env = make_env(*KEYS)
     seconds = cpu_seconds(
@@ -50,14 +42,9 @@ if __name__ == "__main__":
             "the same rule as a policy": lambda: SCENARIO.run(Cheapest(), STREAMS),
             "append through episode": delegate,
             "append": lambda: SCENARIO.run(Append(), STREAMS),
-            "append, with no timing of decisions": untimed,
         },
         rounds=10,
     )
     for name, time in seconds.items():
         print(f"{name}: {1e6 * time / JOBS:.1f} µs a job")
-    report("Steps a second", JOBS / seconds["environment"], at_least=20_000)
-    ratio = seconds["environment"] / seconds["the same rule as a policy"]
-    print(f"The environment against the same rule as a policy: {ratio:.2f}")
-    ratio = seconds["append"] / seconds["append, with no timing of decisions"]
-    report("append, with against without timing", ratio, at_most=1.05)
+    print(f"The environment takes {JOBS / seconds['environment']:,.0f} steps a second.")

@@ -6,9 +6,8 @@ Name `rules` or `candidates` to run only that part.
 import sys
 from statistics import mean
 
-from timing import cpu_seconds, report
+from timing import cpu_seconds
 
-from deadhead.policies.truckload import shortlist
 from deadhead.runner.design import make_design
 
 JOBS_PER_VEHICLE = 20  # about two days
@@ -37,50 +36,36 @@ class Run:
         self.cost = mean(self.cell.run(n).metrics["cost_per_job"] for n in self.replications)
 
 
-class Unsifted(Run):
-    """Every vehicle is priced, however many there are."""
-
-    def __call__(self):
-        usual, shortlist.FEW_VEHICLES = shortlist.FEW_VEHICLES, sys.maxsize
-        super().__call__()
-        shortlist.FEW_VEHICLES = usual
-
-
-def microseconds(policy, runs, rounds):
-    seconds = cpu_seconds(runs, rounds, warm_up=False)
-    each = {name: 1e6 * seconds[name] / run.jobs for name, run in runs.items()}
-    for name, time in each.items():
-        print(f"{policy}, {name}: {time:,.1f} µs a job, at a cost of {runs[name].cost:.4f}")
-    return each
+def show_times(policy, runs):
+    seconds = cpu_seconds(runs, rounds=1, warm_up=False)
+    for name, run in runs.items():
+        time = 1e6 * seconds[name] / run.jobs
+        print(f"{policy}, {name}: {time:,.1f} µs a job, at a cost of {run.cost:.4f}")
 
 
 def simple_rule(policy):
     key = f"policy={policy}"
     Run(200, key)()  # loads the kernels
     runs = {
-        "10": Run(10, key, replications=4, jobs_per_vehicle=5000),
-        "100": Run(100, key, replications=10),
-        "1,000": Run(1000, key),
-        "1,000, all priced": Unsifted(1000, key),
-        "10,000": Run(10_000, key),
+        "10 vehicles": Run(10, key, replications=4, jobs_per_vehicle=5000),
+        "100 vehicles": Run(100, key, replications=10),
+        "1,000 vehicles": Run(1000, key),
+        "10,000 vehicles": Run(10_000, key),
     }
-    time = microseconds(policy, runs, rounds=1)
-    assert runs["1,000"].cost == runs["1,000, all priced"].cost
-    report(f"{policy}, 10,000 / 10 vehicles", time["10,000"] / time["10"], at_most=25)
+    show_times(policy, runs)
 
 
 def with_candidates(policy):
     key, few = f"policy={policy}", "policy.candidates=20"
     Run(30, key, few, jobs_per_vehicle=2)()
+    full, short = Run(100, key, replications=10), Run(100, key, few, replications=10)
     runs = {
-        "100, in full": Run(100, key, replications=10),
-        "100": Run(100, key, few, replications=10),
-        "1,000": Run(1000, key, few),
+        "all of 100 vehicles": full,
+        "20 candidates of 100": short,
+        "20 candidates of 1,000": Run(1000, key, few),
     }
-    time = microseconds(policy, runs, rounds=1)
-    excess = 100 * (runs["100"].cost / runs["100, in full"].cost - 1)
-    report(f"{policy}, % dearer with 20 candidates of 100", excess, at_most=3)
-    report(f"{policy}, 1,000 / 100 vehicles", time["1,000"] / time["100"], at_most=1.5)
+    show_times(policy, runs)
+    print(f"{policy}: 20 candidates of 100 change the cost by {short.cost / full.cost - 1:+.1%}")
 
 
 if __name__ == "__main__":

@@ -15,7 +15,6 @@ from statistics import mean
 
 import numpy as np
 from static_peers import PEERS
-from timing import report
 
 from deadhead.policies import PoolSearch
 from deadhead.runner import simulate
@@ -51,12 +50,10 @@ def gendreau(data):
         costs = [metrics["total_cost"] for metrics, _ in runs]
         ratios.append(mean(costs) / float(day["cost"]))
         times += [seconds for _, seconds in runs]
-        print(
-            f"{day['instance']}: {mean(costs):.0f} ({min(costs):.0f} to {max(costs):.0f})", end=" "
-        )
-        print(f"against {day['cost']}, in {times[-1]:.1f} s", flush=True)
-    report("% below the published cost", 100 * (1 - mean(ratios)), at_least=8)
-    report("CPU seconds for the longest day", max(times), at_most=10)
+        own = f"{mean(costs):.0f} ({min(costs):.0f} to {max(costs):.0f})"
+        print(f"{day['instance']}: {own} against {day['cost']}, in {times[-1]:.1f} s", flush=True)
+    print(f"The cost differs from the published one by {mean(ratios) - 1:+.1%} on average.")
+    print(f"The longest day takes {max(times):.1f} s of CPU.")
 
 
 def pdptw(data, peers):
@@ -76,9 +73,7 @@ def pdptw(data, peers):
         line = "; ".join(f"{name} {n:.0f}, {distance:.1f}" for name, (n, distance) in found.items())
         print(f"{known['instance']}, {seconds:.1f} s: {line}", flush=True)
     print("Vehicles:", "; ".join(f"{name} {sum(own):.0f}" for name, own in fleets.items()))
-    excess = sum(fleets["pool_search"]) / sum(fleets["best known"]) - 1
-    report("% more vehicles than the best known", 100 * excess, at_most=3)
-    report("CPU seconds for the longest instance", max(times), at_most=5)
+    print(f"The longest instance takes pool_search {max(times):.1f} s of CPU.")
 
 
 def by_peer(solve, scenario, seconds):

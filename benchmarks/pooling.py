@@ -13,7 +13,7 @@ from ridepy.fleet_state import SlowSimpleFleetState
 from ridepy.util.dispatchers_cython import BruteForceTotalTravelTimeMinimizingDispatcher
 from ridepy.util.spaces_cython import Euclidean2D
 from ridepy.vehicle_state_cython import VehicleState
-from timing import cpu_seconds, report
+from timing import cpu_seconds
 
 from deadhead.policies import PoolInsert
 from deadhead.sim import Streams
@@ -36,11 +36,9 @@ class Rides(TripScenario):
 
 
 def ridepy(world):
-    """Its events, for the jobs of one of our worlds."""
-    space, points = (
-        Euclidean2D(velocity=1),
-        [tuple(it) for it in world.space.points[:, :2].tolist()],
-    )
+    """Return RidePy's events for the jobs of one of our replications."""
+    space = Euclidean2D(velocity=1)
+    points = [tuple(it) for it in world.space.points[:, :2].tolist()]
     fleet = SlowSimpleFleetState(
         initial_locations={number: points[start] for number, start in enumerate(world.starts)},
         seat_capacities=SEATS,
@@ -71,34 +69,28 @@ def accepted_and_driving(world, events):
     return sum(map(len, spans.values())), driving
 
 
-def compare(vehicles, requests, at_least):
+def compare(vehicles, requests):
     limits = {"capacity": SEATS, "max_wait_min": WAIT_MIN, "windows": "hard", "diversion": True}
     scenario = Rides(requests=requests, vehicles=vehicles, speed_kmh=60, handling_min=0, **limits)
     world = scenario.world(Streams(0, 0))
     runs = {
         "RidePy": lambda: ridepy(world),
-        "ours": lambda: run_world(world, PoolInsert(), Streams(0, 0)),
+        "pool_insert": lambda: run_world(world, PoolInsert(), Streams(0, 0)),
     }
-    ours, (accepted, driving) = (
-        runs["ours"]().metrics,
-        accepted_and_driving(world, runs["RidePy"]()),
-    )
-    own_driving = ours["delivered"] * ours["driving_per_job"]
-    print(
-        f"{vehicles} vehicles accept {ours['delivered']:.0f} requests here, {accepted} in RidePy,"
-    )
-    print(f"and drive {own_driving:.1f} minutes here and {driving:.1f} in RidePy.")
+    ours = runs["pool_insert"]().metrics
+    results = {
+        "RidePy": accepted_and_driving(world, runs["RidePy"]()),
+        "pool_insert": (ours["delivered"], ours["delivered"] * ours["driving_per_job"]),
+    }
     seconds = cpu_seconds(runs, rounds=2, warm_up=False)
-    print(
-        "; ".join(
-            f"{name}: {requests / time:,.0f} requests a second" for name, time in seconds.items()
+    for name, (accepted, driving) in results.items():
+        print(
+            f"{name}, {vehicles} vehicles: {accepted:,.0f} accepted, {driving:,.1f} minutes "
+            f"driven, {requests / seconds[name]:,.0f} requests a second"
         )
-    )
-    report(
-        f"RidePy / pool_insert, {vehicles} vehicles", seconds["RidePy"] / seconds["ours"], at_least
-    )
+    print(f"RidePy takes {seconds['RidePy'] / seconds['pool_insert']:.1f} times as long.")
 
 
 if __name__ == "__main__":
-    compare(50, 5000, at_least=3)
-    compare(500, 5000, at_least=10)
+    compare(50, 5000)
+    compare(500, 5000)

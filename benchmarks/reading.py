@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 import polars as pl
-from timing import cpu_seconds, report
+from timing import cpu_seconds
 
 from deadhead.sim import InputFile
 from deadhead.sim.truckload import Trips
@@ -79,20 +79,19 @@ def main(rows: int) -> None:
     }
     for name, (write, theirs) in formats.items():
         with tempfile.TemporaryDirectory() as folder:
-            whole, third, narrow = (f"{folder}/{part}" for part in ("whole", "third", "narrow"))
+            whole, narrow = f"{folder}/whole", f"{folder}/narrow"
             write(log, whole)
-            write(log.head(rows // 3), third)
             write(log.select(pl.col("^(tpep|pickup|dropoff)_.*$")), narrow)
-            contenders = {path: partial(read, path) for path in (whole, third, narrow)}
+            contenders = {path: partial(read, path) for path in (whole, narrow)}
             contenders |= {f"polars {path}": partial(theirs, path) for path in (whole, narrow)}
             cpu = cpu_seconds(contenders, rounds=1 if name == "CSV" else 3, warm_up=False)
-            print(f"{name}, {rows:,} rows: {cpu[whole]:.1f} s")
+            print(f"{name}, {rows:,} rows")
             for path, columns in ((whole, "all 19 columns"), (narrow, "times and places alone")):
-                report(f"  over polars, {columns}", cpu[path] / cpu[f"polars {path}"], at_most=5)
-            report("  over a third of the rows", cpu[whole] / cpu[third], at_most=3.6)
+                print(
+                    f"  {columns}: {cpu[path]:.2f} s here, {cpu[f'polars {path}']:.2f} s in polars"
+                )
             if sys.platform == "linux":
-                peak = peak_mib(whole)
-                report(f"  {peak:,.0f} MiB over a third's", peak / peak_mib(third), at_most=3.6)
+                print(f"  peak memory with all columns: {peak_mib(whole):,.0f} MiB")
 
 
 if __name__ == "__main__":

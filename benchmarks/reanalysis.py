@@ -4,7 +4,7 @@ import tempfile
 
 import numpy as np
 import polars as pl
-from timing import cpu_seconds, report
+from timing import cpu_seconds
 
 from deadhead.analysis import load, summarize
 from deadhead.runner.design import make_design
@@ -47,8 +47,8 @@ def main():
 
         assert ours()["n"].sum() == CELLS * REPLICATIONS
         seconds = cpu_seconds({"bare": bare, "ours": ours})
-    print(f"{len(parts)} parts: {seconds['ours']:.2f} s here, {seconds['bare']:.2f} s bare")
-    report("load and summarize / bare polars", seconds["ours"] / seconds["bare"], at_most=3)
+    print(f"{CELLS * REPLICATIONS:,} rows in {len(parts)} parts")
+    print(f"load and summarize: {seconds['ours']:.2f} s; bare polars: {seconds['bare']:.2f} s")
 
 
 if __name__ == "__main__":

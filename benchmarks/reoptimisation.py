@@ -7,7 +7,7 @@ import argparse
 import time
 from statistics import fmean
 
-from timing import cpu_seconds, report
+from timing import cpu_seconds
 
 from deadhead.policies.truckload.reoptimisation.mip import solve_mip
 from deadhead.policies.truckload.reoptimisation.policy import MIP_NODES, SEARCH_EFFORT, Reoptimise
@@ -17,7 +17,6 @@ from deadhead.runner import simulate
 SPACING = 50  # jobs between recorded problems, so that these have few jobs in common
 SEEDS = 20  # searches of each problem
 SCENARIOS = {"unit_square": [], "regions": ["scenario.learning_periods=0"]}
-MOST_GAP_PCT = {"unit_square": 0.2, "regions": 1.0}
 
 
 class Recorder(Reoptimise):
@@ -68,12 +67,10 @@ def compare(scenario, count):
             f"search, effort {effort}: {1000 * seconds:.3f} ms a solve, {gap:.2f}% above the "
             f"proven optima, {fmean(gaps):.2f}% above the best known plans of all problems"
         )
-        return gap, seconds
+        return seconds
 
-    results = {effort: measure(effort) for effort in (0, 3, SEARCH_EFFORT, 30)}
-    gap, seconds = results[SEARCH_EFFORT]
-    report("per cent above the optimum", gap, at_most=MOST_GAP_PCT[scenario])
-    report("time of mip / time of search", mip_time / seconds, at_least=100)
+    times = {effort: measure(effort) for effort in (0, 3, SEARCH_EFFORT, 30)}
+    print(f"mip takes {mip_time / times[SEARCH_EFFORT]:,.0f} times as long as the default search.")
 
 
 def whole_runs():

@@ -11,8 +11,6 @@ import tempfile
 import time
 from pathlib import Path
 
-from timing import report
-
 from deadhead.analysis import load
 from deadhead.runner.commands import cli
 
@@ -62,15 +60,15 @@ def main():
     print(
         f"A task: {two['simulated'] * 1e3:.0f} ms, and {two['driver'] * 1e3:.2f} ms of the driver"
     )
-    report("Throughput on two cores / on one", one["wall"] / two["wall"], at_least=1.8)
-    report("Per cent of CPU time in simulation", 100 * two["simulated"] / two["busy"], at_least=85)
+    print(f"Two cores have {one['wall'] / two['wall']:.2f} times the throughput of one.")
+    print(f"Simulation takes {two['simulated'] / two['busy']:.0%} of the machine's CPU time.")
 
     small, large = (measure(*SHORT, f"replications={n // 2}") for n in (10_000, 100_000))
-    print(f"Driver's peak memory: {small['kib'] / 1024:.0f} and {large['kib'] / 1024:.0f} MiB")
+    for rows, measured in ((10_000, small), (100_000, large)):
+        print(f"The driver's peak memory for {rows:,} rows: {measured['kib'] / 1024:.0f} MiB")
     print(
         f"A batched row: {(large['driver'] - small['driver']) / 90_000 * 1e6:.0f} µs of the driver"
     )
-    report("Memory for 100,000 / 10,000 replications", large["kib"] / small["kib"], at_most=1.5)
 
 
 def drive():

@@ -51,7 +51,7 @@ def main(seeds: int) -> None:
         print(
             f"{name}: an answer for {len(checks)} of {seeds} seeds, at a median true cost of "
             f"{np.median(costs):.4g}. It meets its condition in {met:.1f}%. The interval holds the "
-            f"true {metric} in {own:.1f}%, and the true cost in {aim:.1f}% (targets: 95%).",
+            f"true {metric} in {own:.1f}%, and the true cost in {aim:.1f}%. Its level is 95%.",
             flush=True,
         )
 

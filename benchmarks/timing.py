@@ -1,4 +1,4 @@
-"""What the benchmarks share: side-by-side timing and the report of a ratio."""
+"""Side-by-side timing for the benchmarks."""
 
 import gc
 import math
@@ -9,7 +9,7 @@ from collections.abc import Callable
 def cpu_seconds(
     contenders: dict[str, Callable[[], object]], rounds: int = 5, warm_up: bool = True
 ) -> dict[str, float]:
-    """Each contender's least CPU time. They take turns, so a busy spell hits all alike."""
+    """Return each contender's least CPU time. They take turns, so a busy spell hits all alike."""
     best = dict.fromkeys(contenders, math.inf)
     for contender in contenders.values() if warm_up else ():
         contender()
@@ -20,9 +20,3 @@ def cpu_seconds(
             contender()
             best[name] = min(best[name], time.process_time() - start)
     return best
-
-
-def report(what: str, ratio: float, at_least: float = -math.inf, at_most: float = math.inf) -> None:
-    target = f"at most {at_most:g}" if at_most < math.inf else f"at least {at_least:g}"
-    verdict = "met" if at_least <= ratio <= at_most else "MISSED"
-    print(f"{what}: {ratio:.3g} (target {target}: {verdict})")

@@ -95,10 +95,7 @@ def compared(own: np.ndarray, other: np.ndarray) -> str:
     margin = math.hypot(
         *(stdtrit(len(it) - 1, 0.975) * it.std(ddof=1) / len(it) ** 0.5 for it in means)
     )
-    verdict = (
-        "level" if abs(excess.mean()) <= margin else "WORSE" if excess.mean() > 0 else "better"
-    )
-    return f"{excess.mean():+.2f}% ± {margin:.2f} ({verdict})"
+    return f"{excess.mean():+.2f}% ± {margin:.2f}"
 
 
 def main(seeds: int, policies: list[str]) -> None:

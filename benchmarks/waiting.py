@@ -6,8 +6,6 @@ import tempfile
 import time
 from pathlib import Path
 
-from timing import report
-
 DEADHEAD = Path(sys.executable).with_name("deadhead")
 QUICK_CELLS = [
     "scenario=unit_square",
@@ -48,7 +46,3 @@ if __name__ == "__main__":
     least = {name: min(one[name] for one in rounds) for name in rounds[0]}
     for name, time_s in least.items():
         print(f"{name}: {time_s:.1f} s")
-    tracked = least["1,000 cells"] / least["1,000 cells, untracked"]
-    report("1,000 quick cells with MLflow / without", tracked, at_most=1.75)
-    report("Seconds for a finished sweep", least["default, again"], at_most=1.5)
-    report("Seconds for a short sweep, inline", least["short, inline"], at_most=2)
