@@ -11,6 +11,21 @@ shortened:
   mes2007/figure8: 10
   mes2007/figure9: 10
 
+causes:
+  network:
+    kind: not_given
+    text: >-
+      The distances of the Schiphol network are in a figure that we lack, and the paper does not say
+      how long handling takes. The fleet is nearly fully loaded, so service turns on a few seconds
+      more or less for each job.
+    trials: [scenario.handling_s=20, scenario.handling_s=55]
+    replications: 3
+  terminal_times:
+    kind: not_given
+    text: The paper does not say how long loading and unloading take on the random networks.
+    trials: [scenario.handling_s=40, scenario.handling_s=70]
+    replications: 10
+
 claims:
   - section: "8.1"
     text: Agents drive more of their way loaded than hierarchical control, under any demand

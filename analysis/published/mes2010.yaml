@@ -3,6 +3,17 @@ note: It has no figures of results.
 replications: 5
 shortened: {mes2010/table1: 5, mes2010/table2: 5, mes2010/table3: 5}
 
+causes:
+  lower_values:
+    kind: contradiction
+    text: >-
+      The paper's vehicles act as if their end values were lower than its recursion makes them. It
+      says that it makes ten passes, after which the values have settled. Our naive vehicles agree
+      with its tables, so the markets are alike. But its other vehicles act like ours after one or
+      two passes.
+    trials: [policy.bidder.passes=1, policy.bidder.passes=2]
+    replications: 2
+
 claims:
   - section: 7.2.1
     text: In the virtual market every look-ahead policy earns more than a naive vehicle

@@ -9,7 +9,7 @@ if TYPE_CHECKING:
     from .engine import Fleet, Insertion, Policy, State, Vehicle
     from .model import DEPOT, TOLERANCE, Instance, Network, called_by
     from .scenarios import ServiceCalls, Solomon, Waves
-    from .waves import DEFAULT_ITERATIONS, Wave, WavePolicy
+    from .waves import DEFAULT_ITERATIONS, Demand, Wave, WavePolicy
 else:
     __getattr__, __dir__ = on_demand(__name__)
 

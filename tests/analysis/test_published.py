@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 import polars as pl
@@ -10,7 +11,8 @@ from scipy import stats
 from synthetic import rows_of
 
 from deadhead.analysis.columns import config_frame, with_cells
-from deadhead.analysis.published import Findings, Paper, papers, tally
+from deadhead.analysis.published import Findings, Paper, papers, tally, tally_by_cause
+from deadhead.analysis.published.causes import KINDS, Cause
 from deadhead.analysis.published.claims import Claim
 from deadhead.analysis.published.estimate import Estimate
 from deadhead.analysis.published.quantity import Runs, select
@@ -169,3 +171,32 @@ def test_a_papers_files_have_its_whole_tables_and_name_cells_that_are_run(name, 
     counts = tally([Findings(paper, runs)]).row(0, named=True)
     assert "not measured" not in counts
     assert sum(int(counts[key]) for key in ("holds", "undecided", "fails")) == len(paper.claims)
+    assert {one.cause for one in paper.values} - {""} == paper.causes.keys()
+    assert {cause.kind for cause in paper.causes.values()} <= KINDS.keys()
+
+
+def steady(cost):
+    rows = {"scenario": "s", "policy": "a", "replication": [0, 1], "cost": float(cost)}
+    return pl.DataFrame(rows)
+
+
+def value_of(published, cause=""):
+    keys = {"experiment": "e", "source": "", "where": "policy=a", "metric": "cost"}
+    return Value(published=published, cause=cause, replications=2, **keys)
+
+
+CAUSE = Cause(name="gap", kind="not_given", text="", trials=[], replications=2)
+
+
+@pytest.mark.parametrize(("published", "supported"), [("25", "yes"), ("31", "yes"), ("32", "no")])
+def test_trials_support_a_cause_if_they_reach_the_published_value(published, supported):
+    found = CAUSE.evidence(value_of(published), [runs_of(steady(20)), runs_of(steady(30))])
+    assert (found["trials"], found["supported"]) == ("20.0 to 30.0", supported)
+
+
+def test_only_values_that_differ_are_counted_by_cause_and_those_with_none_are_unknown():
+    values = [value_of("20", "gap"), value_of("30", "gap"), value_of("40"), value_of("50")]
+    paper = replace(Paper.named("yang2004"), values=values, causes={"gap": CAUSE})
+    rows, cells = with_cells(steady(20))
+    counts = tally_by_cause([Findings(paper, {"e": (cells, rows)})]).row(0)
+    assert counts == ("yang2004", "3", "0", "1", "0", "2")

@@ -1,12 +1,16 @@
+import runpy
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
 import pytest
+from commands import ROOT
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from tours import line, rough
 
 from deadhead.policies import Anticipate, DispatchAll, DispatchDue, Hindsight
+from deadhead.policies.routing.holding_costs import HoldingCosts, plan_of_day
 from deadhead.sim import Streams
 from deadhead.sim.routing import Waves
 from deadhead.sim.routing.waves import Demand, WaveRun
@@ -15,7 +19,8 @@ from deadhead.sim.stepping import follow_policy
 
 SMALL = Waves(requests_per_epoch=20)
 QUICK = partial(Anticipate, futures=6, rounds=6)
-POLICIES = [DispatchAll, DispatchDue, Hindsight, QUICK]
+PRICED = partial(QUICK, priced=True, horizon=1, waiting_cost=0)
+POLICIES = [DispatchAll, DispatchDue, Hindsight, QUICK, PRICED]
 
 
 def trips(demand, requests, policy):
@@ -24,7 +29,7 @@ def trips(demand, requests, policy):
     return run.trips
 
 
-@pytest.mark.parametrize(("policy", "blind"), [(QUICK, True), (Hindsight, False)])
+@pytest.mark.parametrize(("policy", "blind"), [(QUICK, True), (PRICED, True), (Hindsight, False)])
 def test_days_that_agree_until_an_epoch_are_dispatched_alike_until_then(policy, blind):
     day, other = (SMALL.requests(Streams(0, number)) for number in range(2))
     other = np.concatenate([day[day["epoch"] <= 2], other[other["epoch"] > 2]])
@@ -76,10 +81,56 @@ def test_days_on_a_rough_matrix_pass_the_audit(policy, seed, candidates):
     trips(demand, demand.day(np.random.default_rng(seed)), policy(iterations=600))
 
 
-def test_anticipating_closes_half_the_gap_between_sending_all_and_hindsight():
+@pytest.mark.parametrize("anticipate", [QUICK, PRICED])
+def test_anticipating_closes_half_the_gap_between_sending_all_and_hindsight(anticipate):
     def driving_time(policy):
         days = (SMALL.run(policy(iterations=10_000), Streams(0, day)) for day in range(3))
         return sum(day.metrics["driving_time"] for day in days)
 
-    at_once, anticipating, hindsight = map(driving_time, (DispatchAll, QUICK, Hindsight))
+    at_once, anticipating, hindsight = map(driving_time, (DispatchAll, anticipate, Hindsight))
     assert hindsight < anticipating < (at_once + hindsight) / 2
+
+
+def holding_costs(demand, day):
+    random = np.random.default_rng(0)
+    costs = HoldingCosts(demand, random)
+    costs.add_plan(day, plan_of_day(demand, day, 0, random))
+    return costs
+
+
+def test_the_features_of_insertion_by_hand():
+    # The sampled day has one route, to x = 10. Requests at x = 4 are on its way.
+    demand = Demand(replace(line((10, 70, 150), (4, 70, 150), day=300), capacity=2.0), 20.0, 1)
+    day = np.array([(0, 0, 0, 300, 0, 0, 2), (1, 1, 70, 150, 5, 2, 2)], REQUEST)
+    small, large = (2, 1, 70, 150, 5, 0, 2), (2, 2, 70, 150, 5, 0, 2)
+    too_early = 2, 1, 44, 46, 5, 0, 1  # it cannot wait for that route to leave
+    costs = holding_costs(demand, day)
+    features = costs.features(np.array([small, large, too_early], REQUEST), 0)
+    fitting, in_time = (
+        (np.exp(features[name]) - 0.1) * costs.unit
+        for name in ("insertion", "insertion_without_capacity")
+    )
+    assert fitting == pytest.approx([0, 8, 8])
+    assert in_time == pytest.approx([0, 0, 8])
+
+
+def test_holding_costs_scale_with_the_unit_of_time():
+    demand, day = SMALL.demand, SMALL.requests(Streams(0, 0))
+    names = "distance", "travel_time", "ready", "due", "service"
+    instance = replace(demand.instance, **{n: 2 * getattr(demand.instance, n) for n in names})
+    doubled = day.copy()
+    for name in ("ready", "due", "service"):
+        doubled[name] *= 2
+    waiting = (day["epoch"] <= 1) & (day["last_epoch"] > 1) & (day["place"] > 0)
+    slow = holding_costs(Demand(instance, 2 * demand.epoch_length, demand.candidates), doubled)
+    expected = 2 * holding_costs(demand, day).of(day[waiting], 1)
+    assert slow.of(doubled[waiting], 1) == pytest.approx(expected)
+
+
+def test_the_script_fits_a_weight_for_each_one_that_is_shipped():
+    script = runpy.run_path(str(ROOT / "scripts/fit_holding_costs.py"))["fit"].__globals__
+    script.update(DAYS=2, STEPS=3, ITERATIONS=50, PLAN_ITERATIONS=500)
+    weights = script["fit"](list(script["examples_of"](SMALL.demand, 0)))
+    shipped = (ROOT / "policies/routing/holding_costs.csv").read_text().split()[1:]
+    assert list(weights) == [line.partition(",")[0] for line in shipped]
+    assert np.isfinite(list(weights.values())).all()

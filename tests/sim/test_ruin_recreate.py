@@ -72,3 +72,26 @@ def test_customers_at_the_depot_itself_are_routed(customers):
     problem = problem_of(line(*[(0, 0, 50)] * 3), customers)
     routes = shortest_routes(problem, AT_DEPOT, 50, np.random.default_rng(0))
     assert sorted(customer for route in routes for customer in route) == customers
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_with_optional_customers_the_search_finds_the_best_choice_and_order(seed):
+    instance, random = rough(seed, 6), np.random.default_rng(seed)
+    penalty, optional = random.uniform(0, 25, 7), np.arange(7) > 1
+    penalty[~optional] = 1000
+    problem = problem_of(instance, range(1, 7), penalty=penalty, optional=optional)
+    least = min(
+        length(instance, list(route), 0, 0.0, 0.0) + penalty[1:].sum() - penalty[list(route)].sum()
+        for count in range(1, 7)
+        for route in permutations(range(1, 7), count)
+    )
+    assert improve(problem, make_draft(7, [AT_DEPOT]), 3000, random) == pytest.approx(least)
+
+
+@pytest.mark.parametrize(("penalty", "served"), [(9, []), (11, [1, 2])])
+def test_neighbours_share_a_detour_that_neither_would_pay_for_alone(penalty, served):
+    instance = line((10, 0, 99), (10, 0, 99), day=300)
+    terms = {"penalty": np.full(3, float(penalty)), "optional": np.ones(3, bool)}
+    draft = make_draft(3, [AT_DEPOT])
+    improve(problem_of(instance, [1, 2], **terms), draft, 500, np.random.default_rng(0))
+    assert sorted(draft.routes[0]) == served

@@ -5,10 +5,10 @@ from typing import TYPE_CHECKING
 from ...lazy_imports import on_demand
 
 if TYPE_CHECKING:
-    from .annealing import DEFAULT_EFFORT
+    from .annealing import DEFAULT_EFFORT, spacing
     from .construction import PAPER_WEIGHTS, Weights, construct
     from .draft import Draft, carry_over, make_draft
-    from .plan import Routes, Start, make_plan
+    from .plan import UNROUTED, Routes, Start, make_plan
     from .problem import Problem, problem_of
     from .search import COLD, HOT, improve
     from .static import Method, Search, first_draft, shorten, shortest_routes, static_routes
