@@ -1,4 +1,4 @@
-"""The yardstick that knows the whole run at its start."""
+"""The policy that knows every job at the start, against which others are measured."""
 
 from dataclasses import dataclass
 from typing import ClassVar
@@ -14,7 +14,7 @@ _JOBS_PER_BUDGET = 1000
 
 @dataclass
 class Hindsight(Searching):
-    """Plans all loads or waves at the start, with every job known.
+    """Plans a whole run of loads or waves at its start, when it already knows every job.
 
     Solved exactly, it would be a lower bound. It is a heuristic, so a policy can beat it.
     """
@@ -26,7 +26,7 @@ class Hindsight(Searching):
     iterations: int = 300_000  # for a whole day of waves, or for each 1,000 loads
 
     def plans_stops(self, rules: Rules) -> bool:
-        """Only the search for shared loads keeps hard windows."""
+        """Plan stops under hard windows, as only the search for shared loads keeps them."""
         return rules.hard_windows
 
     def start(self, fleet: Fleet) -> None:

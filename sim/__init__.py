@@ -1,4 +1,4 @@
-"""What happens: demand, space, fleet, clock, costs, metrics and input files."""
+"""The simulation: demand, space, fleets, the clock, costs, metrics and input files."""
 
 from typing import TYPE_CHECKING
 

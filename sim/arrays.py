@@ -1,4 +1,4 @@
-"""Names for the array types in annotations, and the ratio that metrics are made of."""
+"""Names for the array types in annotations, and the ratio from which metrics are made."""
 
 import math
 from typing import Any
@@ -16,5 +16,5 @@ Table = dict[str, NDArray[Any]]
 
 
 def ratio(part: float, whole: float) -> float:
-    """NaN, which marks an undefined metric, where the whole is 0."""
+    """Divide a part by a whole. Where the whole is 0, NaN marks the metric as undefined."""
     return float(part / whole) if whole else math.nan

@@ -1,4 +1,4 @@
-"""What the audits of both families share."""
+"""Helpers that the audits of all scenarios share."""
 
 from typing import Any
 
@@ -14,5 +14,6 @@ def rows_of(table: Table) -> list[Row]:
 
 
 def require(holds: bool, claim: str) -> None:
+    """Raise AuditError unless a claim about the records holds."""
     if not holds:
         raise AuditError(f"it is not true that {claim}")

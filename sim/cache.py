@@ -1,4 +1,4 @@
-"""Where compiled kernels and other things that can be made again are kept."""
+"""The folder that keeps compiled kernels, and other things that can be made again."""
 
 import getpass
 import os
@@ -15,7 +15,7 @@ _KEPT_DAYS = 30  # after a folder was last asked for
 
 @cache
 def cache_root() -> Path | None:
-    """The first writable folder of this user's own, if there is one."""
+    """Return the first writable cache folder that belongs to this user, if there is one."""
     home = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     user = os.getuid() if hasattr(os, "getuid") else getpass.getuser()
     for folder in (Path(home, "deadhead"), Path(tempfile.gettempdir(), f"deadhead-{user}")):
@@ -31,7 +31,7 @@ def cache_root() -> Path | None:
 
 @cache
 def cache_folder(name: str) -> Path | None:
-    """A folder in the cache. Asking for it keeps it; one that nobody asks for is removed."""
+    """Return a folder in the cache. A folder that nobody asks for in 30 days is removed."""
     if (root := cache_root()) is None:
         return None
     try:

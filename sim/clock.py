@@ -1,4 +1,4 @@
-"""The event list."""
+"""The simulation's clock and its list of future events."""
 
 from collections.abc import Callable
 from heapq import heappop, heappush
@@ -45,7 +45,7 @@ class Clock:
         return self._events[0][0] if self._events else None
 
     def clear(self) -> None:
-        """Drop the events, and what they refer to, as others may still hold them."""
+        """Drop all events. Each is emptied too, because a vehicle may still refer to it."""
         for event in self._events:
             event[3] = event[4] = None
         self._events.clear()

@@ -8,7 +8,7 @@ from .arrays import Floats
 
 
 def dynamism_pct(known: Floats, start: float, end: float) -> float:
-    """The share of the planning horizon that has passed when a request becomes known, on average.
+    """Return the mean share of the horizon that has passed when a request becomes known.
 
     It is 0 if all requests are known at the start, and 100 if all come at the very end.
     """

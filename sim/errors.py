@@ -1,4 +1,4 @@
-"""The ways a simulation is refused, and the range checks that configurations share."""
+"""The errors and warnings of a simulation, and the range checks that configurations share."""
 
 import warnings
 from collections.abc import Iterable
@@ -20,7 +20,7 @@ class FieldError(InputError):
 
 
 class InputWarning(UserWarning):
-    """An input can be used, but may not mean what it was taken to. The message is for the user."""
+    """An input can be used, but it may have been understood otherwise than the user meant."""
 
 
 class RuleError(RuntimeError):
@@ -32,12 +32,12 @@ class AuditError(AssertionError):
 
 
 def warn(message: str, category: type[Warning] = InputWarning) -> None:
-    """Unlike `warnings.warn`, it does not keep silent when a later design has the same fault."""
+    """Issue a warning. Unlike `warnings.warn`, this repeats it for a later design."""
     warnings.warn_explicit(message, category, "<input>", 1)
 
 
 def check_positive(config: object, *fields: str) -> None:
-    """Refuse fields of zero or less. Like the other checks, it passes over unset fields."""
+    """Refuse fields that are 0 or less. Like the other checks, this skips unset fields."""
     for field in fields:
         value = getattr(config, field)
         if value is not None and not value > 0:
@@ -59,7 +59,7 @@ def check_between(config: object, low: float, high: float, *fields: str) -> None
 
 
 def suggestion(word: str, known: Iterable[str]) -> str:
-    """The sentence that follows "unknown word": the nearest known one, or all of them."""
+    """Return a sentence that offers the nearest known word, or else lists all of them."""
     choices = sorted(set(known))
     if nearest := get_close_matches(word, choices, n=1, cutoff=0.7):
         return f"Did you mean {nearest[0]}?"

@@ -9,13 +9,13 @@ _PLACEHOLDERS: set[object] = set()
 
 
 def placeholder(method: Method) -> Method:
-    """Marks a base class's method that changes nothing, so that an engine can save the call."""
+    """Mark a base class's method that changes nothing, so that an engine can skip the call."""
     _PLACEHOLDERS.add(method)
     return method
 
 
 def hook(policy: object, name: str) -> Callable[..., Any] | None:
-    """A policy's method of that name, if it has one that does something."""
+    """Return a policy's method of that name, unless it is missing or is only a placeholder."""
     method = getattr(policy, name, None)
     return None if getattr(method, "__func__", None) in _PLACEHOLDERS else method
 

@@ -29,33 +29,35 @@ def kernel(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A kernel that is small and called in inner loops, so is always merged into its callers."""
+    """Compile a small function like `kernel`, and merge it into each kernel that calls it."""
     return _compile(function, forceinline=True)
 
 
 def not_inlined(function: Function) -> Function:
-    """A large bare kernel, which would otherwise be merged into callers that are inlined."""
+    """Compile a large bare kernel, and keep it out of callers that are themselves inlined."""
     return _compile(function, _nrt=False, forceinline=False)
 
 
 def bare_kernel(function: Function) -> Function:
-    """A kernel without numba's reference counting, which is dear in loops over tuples of arrays.
+    """Compile a kernel without numba's reference counting, which is slow in inner loops.
 
-    It must neither make nor return an array or a struct. Nor may any kernel that it calls, as
-    numba compiles those bare too, and then uses that version for all their callers.
+    A bare kernel must neither make nor return an array or a struct. The same holds for every kernel
+    that it calls, because numba compiles those bare too, and then uses that version for all their
+    callers.
     """
     return _compile(function, _nrt=False)
 
 
 def bare_inline(function: Function) -> Function:
+    """Compile a small bare kernel, and merge it into each kernel that calls it."""
     return _compile(function, _nrt=False, forceinline=True)
 
 
 def specialised(function: Function, *example: object) -> Function:
-    """A kernel's entry point for arguments typed like `example`.
+    """Return a kernel's compiled version for arguments of the same types as `example`.
 
-    It saves the microseconds that each call spends on choosing among compiled versions, and checks
-    no types. Use it only for calls made at every event.
+    A call of that version saves the microseconds that numba spends on choosing one, but it checks
+    no types. Use it only for calls that are made at every event.
     """
     key = function, *map(_kind, example)
     if key not in _ENTRY_POINTS:
@@ -64,7 +66,7 @@ def specialised(function: Function, *example: object) -> Function:
 
 
 def _kind(argument: object) -> object:
-    """What decides an argument's numba type, and is much quicker to find."""
+    """Return a key that decides an argument's numba type, and is quicker to find than that."""
     if isinstance(argument, np.ndarray):
         return argument.dtype, argument.ndim, argument.flags.num
     if isinstance(argument, tuple):
@@ -73,8 +75,10 @@ def _kind(argument: object) -> object:
 
 
 class _ByContent(UserProvidedCacheLocator):  # type: ignore[misc]
-    """The cache folder's name says all. numba would compile anew for a file's other path or
-    time stamp, and for a function that has moved to another line.
+    """Finds cached kernels by the name of the cache folder alone.
+
+    By default, numba would compile anew when a file has another path or time stamp, and when a
+    function has moved to another line.
     """
 
     def get_source_stamp(self) -> int:

@@ -10,9 +10,10 @@ from .sources import imports
 
 
 def on_demand(package: str) -> tuple[Callable[[str], Any], Callable[[], list[str]]]:
-    """A package's `__getattr__` and `__dir__`, which make its imports when a name is first used.
+    """Return a package's `__getattr__` and `__dir__`, which import each name on first use.
 
-    So taking one name from a folder costs only the libraries that this name needs.
+    A program that takes one name from the package then loads only the libraries which that name
+    needs.
     """
     module = sys.modules[package]
     modules = {name: source for source, name in imports(Path(str(module.__file__)))}

@@ -1,4 +1,4 @@
-"""All that the runner knows of a model."""
+"""The interface between the runner and a scenario."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
@@ -9,14 +9,14 @@ from .streams import Streams
 
 
 class Outcome(Protocol):
-    """One finished replication. Only `metrics` is required."""
+    """The result of one replication. Only `metrics` is required."""
 
     @property
     def metrics(self) -> dict[str, float]:
-        """The replication's row. NaN marks a metric that is undefined in this run."""
+        """The replication's metrics by name. NaN marks one that is undefined in this run."""
 
     def tables(self) -> dict[str, Table]:
-        """The records by name, such as `jobs`, `vehicles` and `moves`, each as its columns.
+        """Return the tables of records by name, such as `jobs`, `vehicles` and `moves`.
 
         `jobs` has a row per job or customer. `moves` has a row per stretch of a vehicle's time,
         with `vehicle`, `activity`, `start`, `end`, `from_x`, `from_y`, `to_x` and `to_y`.
@@ -27,11 +27,14 @@ class Outcome(Protocol):
 
 
 class OpenDefault(int):
-    """A field's default that the constructor replaces to suit other keys. Rows show the result."""
+    """A field's default that the constructor replaces by a value that suits the other keys.
+
+    The stored rows show the value that replaced it.
+    """
 
 
 class Scenario(ABC):
-    """Any model that the runner can sweep: a frozen dataclass whose fields are `scenario.*` keys.
+    """The base class of scenarios: a frozen dataclass whose fields are `scenario.*` keys.
 
     Only `run` is required. The constructor checks the fields, raising FieldError or InputError.
     It is called for every replication, so cache what it parses.
@@ -47,17 +50,17 @@ class Scenario(ABC):
         """Simulate one replication with a new policy. Return its outcome, or just its metrics."""
 
     def objection(self, policy: Any) -> str | None:
-        """The reason why the policy cannot run in this scenario, if there is one."""
+        """Return the reason why the policy cannot run in this scenario, if there is one."""
         return None
 
     def notes(self) -> list[str]:
-        """What a user should be told once, such as how a file was read."""
+        """Return what a user should be told once, such as how a file was read."""
         return []
 
     def advice(self, policy: Any) -> list[str]:
-        """What a user should be told once about running this policy here."""
+        """Return what a user should be told once about running this policy here."""
         return []
 
     def account(self) -> list[str]:
-        """The same in full, for `--dry-run`."""
+        """Return the notes in full detail, for `--dry-run`."""
         return self.notes()

@@ -36,7 +36,7 @@ def imports(file: Path) -> list[Import]:
 
 
 def home(where: Path, name: str) -> Path:
-    """The file that defines a name of a module or folder. It follows re-exports."""
+    """Return the file that defines a name of a module or package, following re-exports."""
     if not where.is_dir():
         return where.with_suffix(".py")
     for offered in imports(where / INIT_FILE):
@@ -46,7 +46,7 @@ def home(where: Path, name: str) -> Path:
 
 
 def reach(files: Iterable[Path]) -> set[Path]:
-    """These files, and all that they import, directly or not."""
+    """Return these files and all that they import, directly or not."""
     seen = set(files)
     pending = list(seen)
     while pending:

@@ -1,4 +1,4 @@
-"""What the engines share: a run yields its decision points, and a caller decides."""
+"""The interface of all engines: a run yields its decision points, and a caller decides."""
 
 import time
 from abc import ABC, abstractmethod
@@ -24,9 +24,9 @@ _SHORTEST_COMPILATION_S = 1e-3
 
 
 class Run(ABC):
-    """One replication under way. Its first point is "start".
+    """One replication under way. Its first decision point is "start".
 
-    The vehicles act on what has been decided when the caller asks `points` for the next.
+    The vehicles act on a decision when the caller asks `points` for the next point.
     """
 
     # The policy's method for each kind of point.
@@ -40,19 +40,19 @@ class Run(ABC):
 
     @classmethod
     def kinds_of(cls, policy: Any) -> set[str]:
-        """The kinds of point at which a policy does something."""
+        """Return the kinds of decision point at which a policy does something."""
         kinds = {kind for kind, name in cls.methods.items() if hook(policy, name)}
         return kinds - set(getattr(policy, "ignored_points", ()))
 
     def handlers(self) -> dict[str, Handler]:
-        """For each kind of point, a function that has the policy decide."""
+        """Return, for each kind of decision point, a function that lets the policy decide."""
         found: dict[str, Handler] = dict.fromkeys(["start", *self.methods], _do_nothing)
         for kind in self.kinds_of(self.policy):
             found[kind] = self._handler(kind, getattr(self.policy, self.methods[kind]))
         return found
 
     def answer(self, value: Any) -> None:
-        """Decide the present point, which is of an `answered` kind."""
+        """Give the value that decides the present point, whose kind is in `answered`."""
         raise NotImplementedError
 
     @property
@@ -61,18 +61,18 @@ class Run(ABC):
 
     @abstractmethod
     def new_cost(self) -> float:
-        """The cost that has accrued since this was last called."""
+        """Return the cost that has accrued since this method was last called."""
 
     @abstractmethod
     def outcome(self) -> Any:
-        """The outcome, after the last point."""
+        """Return the outcome. Call this after the last decision point."""
 
     @abstractmethod
     def total_cost(self, outcome: Any) -> float:
-        """The whole cost behind the outcome's main metric, of which the new costs are parts."""
+        """Return the whole cost behind the main metric, of which `new_cost` gave parts."""
 
     def close(self) -> None:
-        """Let go of a run that may not have ended."""
+        """Release a run, which need not have ended."""
         self.points.close()
 
     def _handler(self, kind: str, method: Callable[..., Any]) -> Handler:
@@ -88,7 +88,7 @@ class SteppedScenario(Scenario):
 
     @abstractmethod
     def new_run(self, policy: Any, streams: Streams, kinds: Set[str] | None = None) -> Run:
-        """A run that yields these kinds of point, by default those that the policy acts on."""
+        """Start a run that yields these kinds of point, by default the policy's own."""
 
     def add_metrics(self, outcome: Any, streams: Streams) -> None:
         """Add the scenario's own metrics to those of a finished run."""
@@ -101,7 +101,7 @@ class SteppedScenario(Scenario):
 
 
 def follow_policy(run: Run) -> Any:
-    """Have the run's policy take every decision. Return the outcome, with the time they took."""
+    """Let the run's policy take every decision, and return the outcome with their times."""
     handlers, fleet, clock = run.handlers(), run.fleet, time.perf_counter
     count, total, longest, long = 0, 0.0, 0.0, 0.0
     with _Compilations.recorded() as compilations:
@@ -140,7 +140,7 @@ def _do_nothing(fleet: Any, subject: Any) -> None:
 
 
 class _Compilations(event.Listener):  # type: ignore[misc]
-    """When kernels were compiled or loaded, which is no part of a decision's time."""
+    """Records when kernels were compiled or loaded, so that a decision's time omits it."""
 
     def __init__(self) -> None:
         self._starts: list[float] = []  # of those under way, which may be nested

@@ -1,4 +1,4 @@
-"""Common random numbers."""
+"""Common random numbers: every policy meets the same jobs in the same replication."""
 
 import zlib
 from dataclasses import dataclass
@@ -8,17 +8,17 @@ import numpy as np
 
 @dataclass(frozen=True)
 class Streams:
-    """Independent named generators that depend on the seed and the replication number alone."""
+    """Named random generators that depend only on the seed and the replication's number."""
 
     seed: int
     replication: int
     prefix: str = ""
 
     def __getitem__(self, name: str) -> np.random.Generator:
-        """A new generator, at the start of the stream of this name."""
+        """Return a new generator, at the start of the stream of this name."""
         key = (self.replication, zlib.crc32(f"{self.prefix}{name}".encode()))
         return np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=key))
 
     def branch(self, name: str) -> "Streams":
-        """Streams of the same names with other numbers, such as those of a warm-up."""
+        """Return streams that have the same names and other numbers, as for a warm-up."""
         return Streams(self.seed, self.replication, f"{self.prefix}{name}/")

@@ -1,4 +1,4 @@
-"""The files that a program is made of, and running it where they are not at their usual place."""
+"""Finds the files of an outside program, and copies them to where it expects them."""
 
 import os
 import shutil
@@ -11,7 +11,7 @@ _INSTALLED = "/bin", "/usr/bin", "/usr/lib", f"{sys.base_prefix}/bin", f"{sys.pr
 
 
 def files_in(command: Sequence[str]) -> dict[str, str]:
-    """The path of each file or folder that a command names, by the name that it has there."""
+    """Return the path of each file or folder that a command names, by its name there."""
     found: dict[str, str] = {}
     for position, word in enumerate(command):
         if position == 0 and os.sep not in word:

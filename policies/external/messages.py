@@ -1,4 +1,4 @@
-"""What the protocol has in common for loads, tours and waves: JSON, and calls by name."""
+"""The parts of the protocol that loads, tours and waves share: JSON, and calls by name."""
 
 import inspect
 import json
@@ -21,7 +21,7 @@ _SHOWN_CHARACTERS = 200
 
 
 class Dialogue(ABC):
-    """One problem's side of the protocol. Each decision and question is a method of that name."""
+    """The protocol for one kind of problem. Each decision and question is a method."""
 
     problem: ClassVar[str]
     decisions: ClassVar[tuple[str, ...]]
@@ -65,7 +65,7 @@ def decoded(line: bytes) -> Message:
 
 
 def entries(reply: Message, key: str) -> Iterator[Any]:
-    """The list that is a reply's only field. An empty object has none."""
+    """Return the items of the list that is a reply's only field. An empty reply has none."""
     if others := reply.keys() - {key}:
         raise ProgramError(f"a reply with {key} has no field {min(others)}")
     if not isinstance(found := reply.get(key, []), list):
@@ -83,7 +83,7 @@ def _refuse_constant(name: str) -> None:
 
 
 def _plain(value: Any) -> Any:
-    """JSON has no infinity and no NaN, so they become null."""
+    """Convert a value for JSON. JSON has no infinity and no NaN, so those become null."""
     if isinstance(value, float):
         return value if math.isfinite(value) else None
     if isinstance(value, dict):

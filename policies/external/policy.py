@@ -29,7 +29,7 @@ _OPTIONAL_EVENTS = frozenset({"free", "idle", "period", "departure"})
 
 @dataclass
 class External:
-    """A program in any language, which reads events and writes decisions as lines of JSON.
+    """Lets a program in any language decide. It reads and writes lines of JSON.
 
     Each replication starts one process, with no shell. The files that `command` names and those in
     `files` are inputs, so editing one recomputes the policy's cells.
@@ -48,7 +48,7 @@ class External:
 
     @staticmethod
     def named_files(values: Mapping[str, Any], located: Mapping[str, str]) -> dict[str, Any]:
-        """For a design: the path of each of the program's files, by the name that it uses.
+        """Return the path of each of the program's files, by the name that it uses.
 
         `located` has the paths of the names that count from a YAML file's folder.
         """
@@ -98,7 +98,7 @@ class External:
         return self
 
     def __exit__(self, kind: object, error: BaseException | None, traceback: object) -> None:
-        """End the program. An error gets its name and the end of its error output."""
+        """End the program. Add its name and its last error output to any error."""
         try:
             if error is None:
                 self._finish()

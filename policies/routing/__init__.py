@@ -1,4 +1,4 @@
-"""Which vehicle visits which customer, and when."""
+"""The policies for tours, waves and service calls."""
 
 from typing import TYPE_CHECKING
 

@@ -6,10 +6,11 @@ from ...sim.routing import TOLERANCE, CallFleet, CallPolicy
 
 
 class AcceptGreedy(CallPolicy):
-    """Accepts every call that fits, as the greedy policy of Zhang, Luo, Florio and Van Woensel.
+    """Accepts every service call that fits into a route.
 
-    An idle vehicle goes if it can, and otherwise the one whose route grows least. A tie goes to the
-    first vehicle and position, where the authors' program leaves it to rounding error.
+    This is the greedy policy of Zhang, Luo, Florio and Van Woensel. An idle vehicle takes the call
+    if it can, and otherwise the vehicle whose route grows least. A tie goes to the first vehicle
+    and position. The authors' program leaves ties to rounding error.
     """
 
     def on_call(self, fleet: CallFleet, call: int) -> None:

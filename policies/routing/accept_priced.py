@@ -17,12 +17,15 @@ _MOST_SAVED_MIN, _HOPELESS = 10.0, 3.0
 
 @dataclass
 class AcceptPriced(CallPolicy):
-    """A call is worth 1, and costs what it lowers the worth of the vehicle's spare time.
+    """Accepts a service call if it is worth more than the later calls that it would displace.
 
-    That worth depends on the route, so a call that leads the vehicle towards demand costs less. It
-    is estimated from the law of demand (see prices.py), never from the day's own later calls.
-    The estimate is too hopeful for a vehicle with a short route, hence the weights. They were tuned
-    on drawn days.
+    A call is worth 1. Its cost is the loss in the worth of the vehicle's spare time. That worth
+    depends on the route, so a call that leads the vehicle towards demand costs less. It is
+    estimated from the distribution of demand (see prices.py), and never from the day's own later
+    calls.
+
+    The estimate is too high for a vehicle with a short route, and the weights correct for that.
+    They were tuned on drawn days.
     """
 
     samples: int = 900  # that stand for the calls to come
@@ -79,7 +82,7 @@ class AcceptPriced(CallPolicy):
     def _cost(
         self, fleet: CallFleet, vehicle: int, route: Ints, needed: Floats, others: Floats
     ) -> float:
-        """The later calls that are lost if a vehicle changes to this route."""
+        """Estimate how many later calls are lost if a vehicle changes to this route."""
         future, router, closes = self._future, fleet.streets.router, fleet.demand.day_min
         node, time, _, back, *_ = fleet.vehicles[vehicle].item()
         later = time + tour_time(router, fleet.calls, node, route, future.depot)

@@ -10,7 +10,10 @@ from .dispatch import Planner, Waiting
 
 @dataclass
 class Static(Planner):
-    """Knows all the day's requests at its start. Solved exactly, it would be a lower bound."""
+    """Plans the tours at the start of the day, when it already knows all the day's requests.
+
+    Solved exactly, it would be a lower bound. It is a heuristic, so a policy can beat it.
+    """
 
     hindsight: ClassVar[bool] = True
 

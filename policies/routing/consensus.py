@@ -20,11 +20,11 @@ _FRESH = 0.005
 
 @dataclass
 class Consensus(Policy):
-    """Keeps a plan for each of several futures, and follows the one that suits all of them best.
+    """Keeps a plan for each of several sampled futures, and follows the best on average.
 
-    Only a departure cannot be undone, so it plans just before each. Vehicles leave later than
-    they could, which lets more customers call first, but not so late as to spoil any future,
-    not even the one in which everyone calls.
+    A departure is the only decision that cannot be undone, so it plans just before each one.
+    Vehicles leave later than they could, which lets more customers call first. They never leave so
+    late that the plan for a future fails, not even for the future in which everyone calls.
     """
 
     futures: int = 8
@@ -112,9 +112,10 @@ class Consensus(Policy):
 
 
 def _futures(fleet: Fleet, levels: Floats) -> list[Problem]:
-    """For each row of levels, the confirmed customers and then those who are to call.
+    """Return a problem for each row of levels, with the confirmed customers and those to call.
 
-    A customer left out costs a tour of its own; a confirmed one, more than all those.
+    Leaving a customer out costs as much as a tour of its own. Leaving a confirmed customer out
+    costs more than all those tours together.
     """
     instance, confirmed = fleet.instance, np.array(fleet.customers(State.CONFIRMED), dtype=np.int64)
     penalty = instance.distance[DEPOT] + instance.distance[:, DEPOT]

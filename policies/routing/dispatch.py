@@ -34,7 +34,10 @@ _WEIGHTS = (
 
 @dataclass
 class Planner(Policy):
-    """The framework of Zou and Dessouky (2018), section 3.2, without a forecast."""
+    """The base class of policies that plan tours with the heuristics of Zou and Dessouky (2018).
+
+    It is the framework of their section 3.2, without a forecast.
+    """
 
     waiting: Waiting = "hybrid"
     effort: float = DEFAULT_EFFORT  # × n² proposals of annealing for n stops, or × n iterations
@@ -63,7 +66,10 @@ class Planner(Policy):
         accommodate(fleet, customer)
 
     def departure(self, fleet: Fleet, vehicle: Vehicle) -> float:
-        """Section 3.3.3. A route is timed anew at each stop, so only its first leg matters."""
+        """Wait by one of the strategies of section 3.3.3.
+
+        A route is timed anew at each stop, so only its first leg matters.
+        """
         match self.waiting:
             case "drive_first":
                 return vehicle.time
@@ -75,7 +81,7 @@ class Planner(Policy):
                 return super().departure(fleet, vehicle)
 
     def replan(self, fleet: Fleet, anticipated: Sequence[int] = ()) -> None:
-        """Figure 3.2: route the confirmed, then those of the anticipated that fit, then search.
+        """Route the confirmed customers, add the anticipated that fit, and search (figure 3.2).
 
         If construction loses a customer who was accepted, the present routes take its place.
         """
@@ -90,7 +96,11 @@ class Planner(Policy):
 
 
 def accommodate(fleet: Fleet, customer: int) -> None:
-    """Section 3.2.3: a reserved slot, or the cheapest insertion, or an extra vehicle, or no."""
+    """Answer a request as in section 3.2.3.
+
+    The customer keeps a reserved slot if it has one. Otherwise it gets the cheapest insertion, or
+    else an extra vehicle. If neither is possible, it is rejected.
+    """
     if fleet.vehicle_of(customer):
         return
     if insertions := fleet.insertions(customer):

@@ -14,7 +14,7 @@ _MAX_EPOCHS = 10_000
 
 @dataclass
 class Partial(Planner):
-    """At each epoch, plans afresh for the confirmed customers and those likely to call soon."""
+    """Plans the tours anew at each epoch, with slots for customers who are likely to call."""
 
     num_epochs: int = 20
     forecast_horizon: float | None = 48.0  # unset: the time between epochs

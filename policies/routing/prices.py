@@ -80,7 +80,7 @@ def _drives(router: Router, future: Future, call: int, node: int) -> Floats:
 def times_needed(
     router: Router, calls: Records, future: Future, vehicles: Records, routes: Ints, now: float
 ) -> Floats:
-    """A row for each vehicle."""
+    """Return `time_needed` with a row for each vehicle."""
     needed = np.empty((len(vehicles), len(future.places)))
     for number, vehicle in enumerate(vehicles):
         route = routes[number, : vehicle.stops].copy()
@@ -91,7 +91,7 @@ def times_needed(
 
 @inline
 def _odds(price: float, needed: float) -> float:
-    """Of a vehicle's taking a call, against its rejection."""
+    """Return the odds that a vehicle takes a call, against the call's rejection."""
     surplus = (1 - price * needed) / _SMOOTHING
     return math.exp(surplus) if surplus > _NEGLIGIBLE else 0.0
 
@@ -117,7 +117,7 @@ def worth(
 
 @kernel
 def _take(future: Future, needed: Floats, others: Floats, price: float) -> tuple[float, ...]:
-    """A vehicle's surplus at a price, the time that it uses, and how fast that falls with price."""
+    """Return a vehicle's surplus at a price, the time that it uses, and that time's slope."""
     surplus = used = slope = 0.0
     for sample in range(len(needed)):
         odds = _odds(price, needed[sample])

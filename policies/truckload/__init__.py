@@ -1,4 +1,4 @@
-"""Which vehicle carries which load."""
+"""The policies that decide which vehicle carries which job."""
 
 from typing import TYPE_CHECKING
 

@@ -10,7 +10,7 @@ from .support import PRICED_BY_SERVE
 
 
 class AsLogged(Policy):
-    """Gives each job to the vehicle in the log's column `served_by`, in the log's order of pickup.
+    """Replays a log: each job goes to its vehicle in `served_by`, in the log's order.
 
     A vehicle waits for its next job in that order, even if a later one is announced first. With a
     capacity, loads share a vehicle where the log's times say that they did. A job with no vehicle

@@ -1,4 +1,4 @@
-"""The least that a job can cost at an opening, in arithmetic that the compiler vectorises."""
+"""Lower bounds on the cost of inserting a job, in arithmetic that the compiler vectorises."""
 
 import math
 from typing import NamedTuple
@@ -78,7 +78,7 @@ def below_by_lines(
 def below_by_roads(
     board: Board, table: Openings, number: int, job: int, terms: Terms, ceiling: float
 ) -> int:
-    """The same where drives are looked up."""
+    """Do what `below_by_lines` does, with drives that are looked up on roads."""
     lanes, block, new = 0, table.blocks[number], board.jobs[job]
     for lane in range(LANES):
         if block.credit[lane] == -math.inf:
@@ -99,14 +99,14 @@ def below_by_roads(
 
 @bare_inline
 def _line(points: Records, lane: int, point: Point, terms: Terms) -> Single:
-    """The time of a straight drive, which on a sphere is less than the true one; 0 from NaN."""
+    """Return the time of a straight drive, or 0 from NaN. On a sphere it is a lower bound."""
     x, y, z = points[0, lane] - point[0], points[1, lane] - point[1], points[2, lane] - point[2]
     return _larger(terms.pace * np.sqrt(x * x + y * y + z * z) - terms.blur, _ZERO)
 
 
 @bare_inline
 def _bound(block: Records, lane: int, terms: Terms, inward: Single, onward: Single) -> Single:
-    """The two drives, the job's own lateness, and that of the most pressing job after it."""
+    """Add the cost of the two drives, the job's lateness and that of the most urgent later job."""
     pickup = _larger(_larger(block.leaves[lane], terms.now) + inward, terms.earliest)
     arrival = pickup + terms.duration + onward
     cost = terms.empty_cost * (inward + onward)

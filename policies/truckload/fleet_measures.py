@@ -30,7 +30,7 @@ def schedule_size(board: Board, vehicle: int) -> int:
 
 @kernel
 def mean_time_to_go(board: Board, now: float) -> float:
-    """The mean length of the vehicles' schedules."""
+    """Return the mean time until the vehicles' schedules end."""
     total, count = 0.0, 0
     for vehicle in range(len(board.vehicles)):
         end = schedule_end(board, vehicle).time
@@ -47,7 +47,11 @@ def is_plain_board(board: Board) -> bool:
 
 @kernel
 def can_wait(board: Board, vehicle: int, delay: float) -> bool:
-    """Whether slack that a schedule seems to have is not taken by a rush hour or a shift's end."""
+    """Return whether a vehicle can start its schedule later at no further cost.
+
+    The caller has found slack in the time windows. This checks that a rush hour, a break or the end
+    of a shift does not use it up.
+    """
     if is_plain_board(board):
         return True
     row = board.vehicles[vehicle]
@@ -78,7 +82,7 @@ def longest_drive_to(board: Board, sources: Ints, target: int) -> float:
 
 
 def mean_trip_time(fleet: Fleet, routes: Ints) -> float:
-    """At the day's mean speed."""
+    """Return the mean time of the drives on these routes, at the day's mean speed."""
     return float(_trip_times(fleet.board, np.ascontiguousarray(routes)).mean())
 
 
@@ -91,8 +95,9 @@ def _trip_times(board: Board, routes: Ints) -> Floats:
 
 
 def fitted_period(fleet: Fleet, minutes: float) -> float:
-    """A period of that paper, shortened in proportion where trips are shorter than any there.
+    """Return a default period in minutes, shortened where the scenario's trips are short.
 
-    It makes a default in minutes work in a scenario with another unit of time.
+    The periods of Mes, van der Heijden and van Harten (2007) suit trips of five minutes or more.
+    Shortening them in proportion makes them work in a scenario with another unit of time.
     """
     return minutes * min(1.0, mean_trip_time(fleet, fleet.sample) / _SHORTEST_JOB_MIN) or minutes

@@ -34,9 +34,9 @@ from .support import UNIFORM_FLEET
 
 _STEP = np.dtype(
     [
-        ("vehicle", np.int64),  # that is to do a job,
-        ("zone", np.int64),  # where and
-        ("free", float),  # when it comes free for it, and
+        ("vehicle", np.int64),  # the vehicle that is to do a job
+        ("zone", np.int64),  # where it comes free for that job
+        ("free", float),  # when it comes free
         ("empty", float),  # how long it then drives empty
     ]
 )
@@ -72,7 +72,7 @@ class Plan(NamedTuple):
 
 
 class Order(NamedTuple):
-    """For a node: send out a job, or send an empty vehicle to a job's origin."""
+    """An order to a node: to send out a job, or to send an empty vehicle to a job's origin."""
 
     rank: float  # the lowest goes first
     empty: bool
@@ -101,7 +101,7 @@ class _Hierarchy(Policy):
         """The ranks of the empty move to a job and of the job itself, given its step in a plan."""
 
     def _combine(self, fleet: Fleet, order: Order, orders: list[Order]) -> Order:
-        """The order that fulfils an empty one: itself, or one of these."""
+        """Return the order that fulfils an empty order: itself, or a load among `orders`."""
         return order
 
     def start(self, fleet: Fleet) -> None:
@@ -121,7 +121,7 @@ class _Hierarchy(Policy):
             self._dispatch(fleet, nearest)
         if not self._timer_set:
             self._timer_set = True
-            fleet.set_timer(fleet.now + -fleet.now % self._period)
+            fleet.set_timer(fleet.now + -fleet.now % self._period)  # at a multiple of the period
 
     def on_timer(self, fleet: Fleet, token: None) -> None:
         self._timer_set = bool(self._waiting)
@@ -188,9 +188,10 @@ class _Hierarchy(Policy):
 
 
 class LocalControl(_Hierarchy):
-    """LocalControl: plan in order of latest departure, and let nodes take the most urgent order.
+    """Plans jobs in order of latest departure, and lets each node take its most urgent order.
 
-    A node fulfils an empty order with a load that goes the same way, if it has one.
+    This is LocalControl of Mes, van der Heijden and van Harten (2007). A node fulfils an order for
+    an empty vehicle with a load that goes the same way, if it has one.
     """
 
     def _plan(self, fleet: Fleet, jobs: list[Job]) -> Plan:
@@ -209,9 +210,10 @@ class LocalControl(_Hierarchy):
 
 
 class SerialScheduling(_Hierarchy):
-    """SerialScheduling: take the cheapest plan of three priority rules, which nodes must follow.
+    """Plans jobs by three priority rules, and makes the nodes follow the cheapest plan.
 
-    The rules are latest departure, due time and release. A job that no plan has yet goes last.
+    This is SerialScheduling of Mes, van der Heijden and van Harten (2007). The rules order the jobs
+    by latest departure, by due time and by release. A job that is in no plan yet goes last.
     """
 
     def _plan(self, fleet: Fleet, jobs: list[Job]) -> Plan:

@@ -23,7 +23,10 @@ class Insertion(NamedTuple):
 
 @bare_inline
 def cheapest_position(board: Board, vehicle: int, job: int, anywhere: bool) -> Insertion:
-    """The best place for a job in one schedule, or only its end. Of equal places, the latest."""
+    """Return a job's cheapest position in one schedule. Of equal positions, the last wins.
+
+    Without `anywhere`, only the end of the schedule is tried.
+    """
     before, following = outset(board, vehicle), board.vehicles[vehicle].first
     best, position = Insertion(math.inf, 0), 0
     while True:
@@ -39,7 +42,7 @@ def cheapest_position(board: Board, vehicle: int, job: int, anywhere: bool) -> I
 
 @inline
 def new_memo(vehicles: int) -> Records:
-    """Room for `remembered_position` to keep what it finds for one job. Few vehicles need none."""
+    """Make room for the costs that `remembered_position` finds. A small fleet needs none."""
     memo: Records = np.empty(_MEMO_SIZE if vehicles > _MEMO_SIZE else 0, _KNOWN_COST)
     for known in memo:
         known.place = NONE
@@ -50,7 +53,7 @@ def new_memo(vehicles: int) -> Records:
 def remembered_position(
     board: Board, memo: Records, vehicle: int, job: int, anywhere: bool
 ) -> Insertion:
-    """`cheapest_position`, worked out once for all the like vehicles that stand at one place."""
+    """Do `cheapest_position` only once for all like vehicles that stand at one place."""
     row, group = board.vehicles[vehicle], group_of(board.conditions, vehicle)
     alike = len(memo) and row.first == NONE and _is_rested(board.conditions, row)
     slot = (group + 7 * row.place) % _MEMO_SIZE if alike else NONE

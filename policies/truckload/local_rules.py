@@ -8,7 +8,11 @@ from .support import WITH_HARD_WINDOWS
 
 
 class Append(Policy):
-    """BENCH (section 3.1): the end of the cheapest queue, or rejection; at once and for good."""
+    """Puts each job at the end of the schedule where it costs least, or rejects it.
+
+    The decision is taken at once and never changed. This is BENCH of Yang, Jaillet and Mahmassani
+    (2004), section 3.1.
+    """
 
     supports = WITH_HARD_WINDOWS
     _anywhere = False
@@ -29,9 +33,10 @@ class Append(Policy):
 
 
 class Insert(Append):
-    """NS (section 3.2): the cheapest position in any queue.
+    """Puts each job at the cheapest position in any schedule, or rejects it.
 
-    Rejected jobs whose response time still runs are tried again at each arrival, newest first.
+    This is NS of Yang, Jaillet and Mahmassani (2004), section 3.2. Whenever a job arrives, the
+    rejected jobs that can still be accepted are tried again, newest first.
     """
 
     _anywhere = True

@@ -8,7 +8,7 @@ from ...sim.truckload import NEVER, NONE, Board, Conditions, travel_time
 
 @bare_inline
 def least_pace(board: Board) -> float:
-    """The least time of a drive, at any hour and by any vehicle, over its `travel_time`."""
+    """Return the least ratio of a drive's time to `travel_time`, for any hour and vehicle."""
     return _least_pace(board.conditions)
 
 
@@ -23,7 +23,7 @@ def least_duration(board: Board, job: int) -> float:
 
 @bare_inline
 def relaxed_deadline(board: Board, job: int) -> float:
-    """A time such that a job is at least as late as its pickup comes after it."""
+    """Return a time such that a pickup after it makes the job late by at least as much."""
     return _relaxed_deadline(board, board.conditions, job)
 
 
@@ -38,9 +38,9 @@ def least_homeward(board: Board, vehicle: int, place: int) -> float:
 
 @bare_inline
 def overtime_homeward(board: Board, vehicle: int) -> tuple[float, float]:
-    """The cost of overtime, and for how long a vehicle's last drive to its base is sure to pay it.
+    """Return the cost of overtime, and for how long the last drive to the base must pay it.
 
-    That is its shortest time off, as the drive begins after a shift.
+    The drive begins after a shift, so that time is the vehicle's shortest time off.
     """
     return _overtime_homeward(board.conditions, vehicle)
 

@@ -1,6 +1,7 @@
-"""Every position in every schedule, in a table from which the cost of an insertion is bounded.
+"""The table of openings, from which the cost of an insertion is bounded.
 
-A vehicle's rows are worked out anew only when its schedule has changed.
+An opening is a position in a schedule at which a job could be inserted. A vehicle's rows are worked
+out anew only when its schedule has changed.
 """
 
 import math
@@ -26,17 +27,18 @@ _STRIDE = 64  # vehicles that are looked at together for changes
 _INSTANT = 1e-6  # rows expire this long before a shift ends
 _GROWTH = 1.25  # a new table's size, as a multiple of the rows in use
 
-# So many rows, column by column and in single precision, for the processor to take in one step.
+# A block holds LANES rows by column and in single precision, so that the processor can take them in
+# one step.
 BLOCK = np.dtype(
     [
         ("source", np.float32, (3, LANES)),  # x, y and z of where the vehicle would come from
-        ("target", np.float32, (3, LANES)),  # and go on to: a pickup, its base, or NaN
+        ("target", np.float32, (3, LANES)),  # where it would go on to: a pickup, its base, or NaN
         ("leaves", np.float32, LANES),  # the soonest that it can leave the source
         ("credit", np.float32, LANES),  # the most that a job can save there; -inf in a blank row
-        ("limit", np.float32, LANES),  # an arrival at the target after this adds lateness,
-        ("rate", np.float32, LANES),  # at this cost or more
-        ("overtime_cost", np.float32, LANES),  # of the drive to the target, if that is the base,
-        ("time_off", np.float32, LANES),  # for so long at the most
+        ("limit", np.float32, LANES),  # an arrival at the target after this adds lateness
+        ("rate", np.float32, LANES),  # the least cost of that lateness per unit of time
+        ("overtime_cost", np.float32, LANES),  # of the drive to the target, if that is the base
+        ("time_off", np.float32, LANES),  # the longest time for which that cost is counted
         ("closes", np.float32, LANES),  # the end of the shift in which a job would be started
     ]
 )
@@ -58,12 +60,12 @@ class _OpeningsType(StructType):  # type: ignore[misc]
 
 class Openings(Struct):  # type: ignore[misc]
     anywhere: bool  # if not, only the ends of the schedules are open
-    spans: Records  # by vehicle: its rows,
-    revisions: Ints  # and the revision
-    expiries: Floats  # and the latest time for which they hold
+    spans: Records  # by vehicle: its rows
+    revisions: Ints  # by vehicle: the board's revision from which its rows were made
+    expiries: Floats  # by vehicle: the latest time for which its rows hold
     rows: Records
     blocks: Records  # of the same rows
-    used: int  # rows
+    used: int  # the number of rows in use
 
 
 define_struct(Openings, _OpeningsType)
@@ -132,7 +134,10 @@ def _blank(table: Openings, start: int, stop: int) -> None:
 
 @kernel
 def _enter(board: Board, table: Openings, vehicle: int) -> bool:
-    """Write a vehicle's rows, at the end if they have outgrown their place. False if it is full."""
+    """Write a vehicle's rows, and return False if the table is full.
+
+    Rows that have outgrown their space move to the end of the table.
+    """
     span, count = table.spans[vehicle], _row_count(board, table, vehicle)
     _blank(table, span.start, span.stop)
     if span.start + count > span.stop:
@@ -157,9 +162,9 @@ def _enter(board: Board, table: Openings, vehicle: int) -> bool:
 
 @inline
 def _look_back(board: Board, table: Openings, first: int, last: int, cost: float) -> None:
-    """Fill the blocks for a schedule that costs so much, from its end to its start.
+    """Fill the blocks for a schedule of a given cost, from its end to its start.
 
-    In a plain fleet a further job makes no other one sooner, so it saves only the drive that it
+    In a plain fleet, a further job makes no other job earlier, so it saves only the drive that it
     replaces. Otherwise it may save all that the rest of the schedule costs above a lower bound.
     """
     end, plain = table.rows[last], is_plain_board(board)
@@ -204,7 +209,11 @@ def _fill(
 
 @inline
 def _soonest(board: Board, row: Records) -> float:
-    """A vehicle that is off its shift is no sooner than if it left in time to pass its base."""
+    """Return a lower bound on when a vehicle leaves the source of a row.
+
+    A vehicle that is off its shift counts as leaving just in time to pass its base when the shift
+    starts.
+    """
     opens, home = shift_of(board, row.vehicle, row.leaves)[0], home_of(board, row.vehicle)
     if opens > row.leaves and home != NONE:
         opens -= travel_time(board, row.source, home) * least_pace(board)
@@ -213,7 +222,7 @@ def _soonest(board: Board, row: Records) -> float:
 
 @inline
 def _expiry(board: Board, vehicle: int) -> float:
-    """Until when a vehicle's bounds hold, if nothing changes but by the passing of time."""
+    """Return until when a vehicle's bounds hold, if nothing happens but that time passes."""
     row = board.vehicles[vehicle]
     if row.first == NONE == row.target:
         return max(row.time, shift_of(board, vehicle, row.time)[1] - _INSTANT)

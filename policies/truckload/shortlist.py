@@ -16,7 +16,7 @@ _TIE = 100 * TOLERANCE  # a margin that takes in all costs that count as equal
 
 
 class Shortlist:
-    """Chooses by the cost of inserting a job: anywhere in a schedule, or else at its end."""
+    """Finds the vehicles that can insert a job most cheaply, without pricing all of them."""
 
     def __init__(self, fleet: Fleet, anywhere: bool = True) -> None:
         self.everyone = np.arange(len(fleet.vehicles))
@@ -25,13 +25,16 @@ class Shortlist:
         self._openings: Openings | None = None
 
     def contenders(self, fleet: Fleet, job: Job, count: int) -> Ints:
-        """In order, the `count` cheapest vehicles and all that tie with the cheapest."""
+        """Return the `count` cheapest vehicles and all that tie with the cheapest, by number."""
         vehicles, _ = self._sift(fleet, job, count, _TIE)
         vehicles.sort(kind="stable")  # which is quickest where many are in order already
         return vehicles
 
     def candidates(self, fleet: Fleet, job: Job, count: int | None, drawn: int = 0) -> Ints:
-        """In order, `count` vehicles or with None all: `drawn` at random, and the cheapest."""
+        """Return `count` vehicles in order of number, or all vehicles if it is None.
+
+        Of these, `drawn` are chosen at random, and the others are the cheapest.
+        """
         if count is None or count >= len(self.everyone):
             return self.everyone
         vehicles, costs = self._sift(fleet, job, count - drawn, 0.0)
@@ -79,7 +82,7 @@ def _sift(
 
 @inline
 def _thinned(vehicles: Ints, costs: Floats, ceiling: float, count: int) -> tuple[Ints, Floats]:
-    """Those below a ceiling, and up to `count` of those at it."""
+    """Keep the vehicles that cost less than a ceiling, and up to `count` of those at it."""
     kept = 0
     for index, cost in enumerate(costs):
         if cost < ceiling or (cost == ceiling and count > 0):

@@ -5,7 +5,7 @@
 UNIFORM_FLEET = frozenset(
     {"rejection", "diversion", "terminals", "matrix", "streets", "random_travel", "capacity"}
 )
-# What `serve` prices, so a policy that takes all its costs from there supports it.
+# `serve` prices these features, so a policy that takes all its costs from `serve` supports them.
 PRICED_BY_SERVE = UNIFORM_FLEET | {
     "speed_by_hour",
     "shifts",

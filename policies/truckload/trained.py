@@ -106,7 +106,7 @@ class Actions:
 
 
 class TrainedPolicy(Policy):
-    """An agent from `make_env` as a policy. Only `act` is required."""
+    """The base class that makes a policy of an agent from `make_env`. It needs only `act`."""
 
     supports = WITH_HARD_WINDOWS
     _actions: Actions | None = None

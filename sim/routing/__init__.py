@@ -1,4 +1,4 @@
-"""Tours from a depot with hard windows: what routing policies are written to."""
+"""Tours from a depot, waves and service calls: the interface for their policies."""
 
 from typing import TYPE_CHECKING
 

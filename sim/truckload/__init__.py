@@ -1,4 +1,4 @@
-"""Full loads from origin to destination: what their policies and scenarios are written to."""
+"""Jobs that go from an origin to a destination: the interface for policies and scenarios."""
 
 from typing import TYPE_CHECKING
 

@@ -21,16 +21,18 @@ from .sequencing import MAX_JOBS, REORDERED, expected_deliveries, sequencing_cos
 
 @dataclass
 class AgentInsert(Bidder):
-    """AgentInsert: bid the added driving, waiting and lateness of the cheapest insertion.
+    """A bidder that bids the driving, waiting and lateness that its cheapest insertion adds.
 
-    Unless `waiting_cost` is set, waiting costs what a vehicle has earned per unit of time so far:
-    the margin between the prices and the winning bids (section 7.2).
+    This is AgentInsert of Mes, van der Heijden and van Harten (2007). Unless `waiting_cost` is set,
+    waiting costs what a vehicle has earned per unit of time so far. That is the margin between the
+    prices and the winning bids (section 7.2).
 
-    A bid also names a time of delivery (section 4.3). The paper does not say what for; here the
-    earliest wins among equal bids, unless `ties` is `lot`.
+    A bid also names a time of delivery (section 4.3). The paper does not say what for. Here the
+    earliest delivery wins among equal bids, unless `ties` is `lot`.
 
     With `empty_times=learnt`, an agent does not know how long an empty drive between two terminals
-    takes, and bids by the fleet's earlier drives (section 3.1).
+    takes, and bids by the fleet's earlier drives (section 3.1). A trade of jobs still uses the true
+    times.
     """
 
     anywhere: ClassVar[bool] = True
@@ -107,16 +109,17 @@ class AgentInsert(Bidder):
 
 
 class AgentEnd(AgentInsert):
-    """AgentEnd: a new job can only go to the end of a schedule."""
+    """A bidder like `AgentInsert` that puts a new job only at the end of a schedule."""
 
     anywhere = False
 
 
 @dataclass
 class AgentTsp(AgentInsert):
-    """AgentTSP: bid on the best order of all jobs that are not locked, by branch and bound.
+    """A bidder like `AgentInsert` that finds the best order of all jobs that are not locked.
 
-    Where that would be more than `max_jobs`, the new job is inserted instead.
+    It searches by branch and bound. Where a schedule would have more than `max_jobs` jobs, it
+    inserts the new job instead.
     """
 
     max_jobs: int = 9

@@ -22,7 +22,7 @@ from .vickrey import lots, vickrey
 
 @dataclass
 class Auction(Policy):
-    """Each job goes to the lowest bidder at the second-lowest bid.
+    """Auctions each job. The lowest bidder wins, and is paid the second-lowest bid.
 
     Where jobs can be rejected, the cost of rejection is the reserve price. With `candidates`, only
     so many vehicles bid: those that could insert the job most cheaply.
@@ -35,7 +35,8 @@ class Auction(Policy):
 
     def __post_init__(self) -> None:
         check_between(self, 2, MAX_VEHICLES, "candidates")
-        # Other bidders and shippers learn from bids, or put jobs off until they cannot be rejected.
+        # Hard windows need myopic parts. Others would learn from infinite bids, or would put a job
+        # off until it could not be rejected.
         self.supports = WITH_HARD_WINDOWS if self._myopic and not self.trade else PRICED_BY_SERVE
 
     @property
@@ -141,7 +142,7 @@ class Auction(Policy):
         return dropped
 
     def _invite(self, fleet: Fleet, job: Job) -> Callable[..., tuple[int, float, float]]:
-        """Choose the vehicles that bid. Return `vickrey` among them."""
+        """Choose the vehicles that bid, and return a function that holds their auction."""
         if self._sifts:
             invited = self._shortlist.contenders(fleet, job, 2)
         else:

@@ -12,7 +12,7 @@ from .end_bids import Ends, end_value_swaps
 
 
 class Bidder:
-    """Myopic vehicles (MY): each bids the cost of its cheapest insertion.
+    """The myopic bidder (MY), by which each vehicle bids the cost of its cheapest insertion.
 
     Other bidders extend this class. One instance acts for all vehicles, so that an auction takes
     one call of a kernel.
@@ -38,7 +38,7 @@ class Bidder:
         )
 
     def bids(self, fleet: Fleet, job: Job) -> Floats:
-        """Each vehicle's bid, less the cost of the loaded move, which is the same for all."""
+        """Return each vehicle's bid, less the cost of the loaded move, which is equal for all."""
         self._insertion_costs(fleet.board, self.invited, job.id, True, self.costs, self.positions)
         return self.costs
 
@@ -54,7 +54,7 @@ class Bidder:
         self._swaps(*arguments)
 
     def observe(self, fleet: Fleet, job: Job, winner: int, bid: float, price: float) -> None:
-        """See the outcome of a job's first auction. Amounts are like those of `bids`."""
+        """Learn from a job's first auction. The amounts omit the loaded move, as bids do."""
 
     def award(self, fleet: Fleet, job: Job, vehicle: Vehicle, price: float) -> None:
         """Schedule a job as the winner's latest bid assumed."""
@@ -68,5 +68,5 @@ class Bidder:
         """Learn from the auctions of the period that has ended."""
 
     def metrics(self) -> dict[str, float]:
-        """Further columns for the replication's row."""
+        """Return the bidder's own metrics, which join those of the replication."""
         return {}

@@ -15,7 +15,10 @@ MAX_SCHEDULE = 16
 
 
 class Contracts:
-    """Prices leave out the cost of the loaded move, which a vehicle that drops a job saves."""
+    """The terms on which a vehicle may drop each job that it has won.
+
+    Prices omit the cost of the loaded move, because a vehicle that drops a job saves that cost.
+    """
 
     def __init__(self, steps: int = 0, interval: float = math.inf) -> None:
         self.terms: Floats = np.zeros((1024, STEPS + steps))
@@ -24,7 +27,11 @@ class Contracts:
     def sign(
         self, job: Job, price: float, now: float, penalty_rate: float, steps: Floats | None = None
     ) -> None:
-        """With `steps`, the job cannot be dropped after as many intervals as there are of them."""
+        """Record the terms of a job that has just been awarded.
+
+        `steps` has a further penalty for each interval since the award. After the last of those
+        intervals, the job cannot be dropped.
+        """
         while job.id >= len(self.terms):
             self.terms = np.concatenate([self.terms, np.zeros_like(self.terms)])
         self.terms[job.id, :STEPS] = price, now, penalty_rate, self._interval
@@ -35,10 +42,10 @@ class Contracts:
 
 @inline
 def forfeit(board: Board, terms: Floats, job: int, now: float) -> float:
-    """The price and the penalty that a vehicle gives up by dropping a job, if it may.
+    """Return the price and the penalty that a vehicle gives up by dropping a job.
 
-    It may not at the instant of the award, so that chains of auctions end, nor when the job is
-    overdue.
+    The amount is infinite where the job may not be dropped. That is so when the job is overdue, and
+    at the instant of its award, so that every chain of auctions ends.
     """
     held = now - terms[job, AWARDED]
     if held <= 0 or now > board.jobs[job].latest_pickup:

@@ -15,10 +15,11 @@ from .shipper import Shipper
 
 @dataclass
 class DecommittingShipper(Shipper):
-    """DEC: a vehicle may drop a job for a better one, and pays the expected rise in its lowest bid.
+    """A shipper that lets a vehicle drop a job for a better one, against a penalty (DEC).
 
-    The paper leaves the form of that expectation open. Here it is linear in the time since the
-    announcement, so the penalty is a rate times the time since the award.
+    The penalty is the expected rise in the job's lowest bid. Mes, van der Heijden and Schuur (2013)
+    leave the form of that expectation open. Here it is linear in the time since the announcement,
+    so the penalty is a rate times the time since the award.
 
     Bids are capped at Tukey's outer fence before the fit. Otherwise the rate runs away: the higher
     it is, the more of the dropped jobs come from spells of congestion, whose bids are the highest.

@@ -24,14 +24,14 @@ class _Prices:
         self.highest = max(self.highest, price)
 
     def threshold(self, rise: float) -> float:
-        """A share of the way from the mean to the highest."""
+        """Return the price that lies a share `rise` of the way from the mean to the highest."""
         mean = self.total / self.count
         return mean + (self.highest - mean) * rise
 
 
 @dataclass
 class LinearThreshold(Shipper):
-    """Refuse bids above a threshold, and ask again a period later.
+    """A shipper that refuses bids above a rising threshold, and asks again a period later.
 
     The threshold rises from the mean price of the job's route in the first round to the route's
     highest price in the last round but one. The last round takes any bid. A route is a pair of
@@ -74,6 +74,6 @@ class LinearThreshold(Shipper):
 
 
 class QuadraticThreshold(LinearThreshold):
-    """The same, with a threshold that rises with the square of the rounds that have passed."""
+    """A shipper like `LinearThreshold` whose threshold rises with the square of the round."""
 
     power = 2

@@ -33,7 +33,7 @@ def _serve_rest(board: Board, progress: Progress, job: int, dropped: int) -> Pro
 def _best_position(
     board: Board, ends: Ends, now: float, vehicle: int, job: int, dropped: int
 ) -> tuple[float, int, float]:
-    """The least cost net of end value with one more job, that job's position, and the cost."""
+    """Insert a job. Return the least cost net of end value, the position and the cost."""
     before, following = outset(board, vehicle), board.vehicles[vehicle].first
     best, position = (math.inf, 0, 0.0), 0
     while True:
@@ -60,7 +60,7 @@ def end_value_bids(
     positions: Ints,
     direct: Floats,
 ) -> None:
-    """Each bid, and the part of it that is not opportunity cost."""
+    """Fill in each vehicle's bid, its position, and the bid without opportunity cost."""
     keep = int(NONE)  # for the constant itself, numba would compile a second version
     for vehicle in vehicles:
         end = schedule_end(board, vehicle)

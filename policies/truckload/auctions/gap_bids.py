@@ -51,7 +51,7 @@ def _plan(
 
 @inline
 def _starts_at_once(board: Board, now: float, vehicle: int, job: int) -> bool:
-    """Section 4: a new job that a free vehicle puts first is in execution, with no gap before."""
+    """Return whether a free vehicle starts a new job at once, with no gap (section 4)."""
     if board.vehicles[vehicle].time > now:
         return False
     own = board.vehicles[vehicle].first
@@ -73,7 +73,10 @@ def _independent_premium(values: Values, gaps: Records) -> float:
 def _appraise(
     board: Board, values: Values, now: float, vehicle: int, jobs: Ints, limit: float
 ) -> tuple[float, float]:
-    """The cost of a schedule, and that net of all its values, unless this is above a limit."""
+    """Return a schedule's cost, and its cost net of the end value and the gap values.
+
+    The net cost is only a lower bound where it is above `limit`.
+    """
     gaps = np.empty(len(jobs), GAP)
     cost, net_cost = _plan(board, values.ends, now, vehicle, jobs, gaps)
     if len(jobs) and _starts_at_once(board, now, vehicle, jobs[0]):
@@ -111,7 +114,7 @@ def gap_value_bids(
     positions: Ints,
     direct: Floats,
 ) -> None:
-    """Each bid, and the part of it that is not opportunity cost."""
+    """Fill in each vehicle's bid, its position, and the bid without opportunity cost."""
     for vehicle in vehicles:
         jobs = _schedule(board, vehicle)
         cost, net_cost = _appraise(board, values, now, vehicle, jobs[:-1], math.inf)
@@ -156,7 +159,10 @@ def gap_value_swaps(
 def first_gap_decision(
     board: Board, values: Values, now: float, vehicle: int
 ) -> tuple[int, float, float]:
-    """Section 5.3: the area to move to or NONE, the time to wait first, and the flexibility."""
+    """Decide what a vehicle does in the gap before its first job (section 5.3).
+
+    Return the area to move to or NONE, the time to wait first, and the gap's flexibility.
+    """
     jobs = _schedule(board, vehicle)[:-1]
     gaps = np.empty(len(jobs), GAP)
     _plan(board, values.ends, now, vehicle, jobs, gaps)

@@ -1,4 +1,4 @@
-"""What the parts of an auction that learn have in common."""
+"""Helpers for the bidders and shippers that learn from earlier auctions."""
 
 from collections.abc import Sequence
 
@@ -8,13 +8,12 @@ from ....sim import Floats, Records, kernel
 from ....sim.truckload import Board, Fleet, Rules, market_of
 from ..values import Areas
 
-# Nothing is learnt from fewer auctions than the first number, and no more are remembered than the
-# second.
+# Nothing is learnt from fewer than LEAST_AUCTIONS auctions, and at most MEMORY are remembered.
 LEAST_AUCTIONS, MEMORY = 30, 100_000
 
 
 def recall(fleet: Fleet, rows: Sequence[tuple[float, ...]]) -> tuple[Records, Floats]:
-    """The jobs whose ids begin these rows, and the other columns.
+    """Return the jobs whose ids are in the first column of these rows, and the other columns.
 
     Remembering ids in place of jobs spares the garbage collector.
     """

@@ -32,12 +32,19 @@ _MAX_PASSES = 100  # toward a tolerance
 
 @dataclass
 class EndValueBidder(Bidder):
-    """VE, VEA and OV: a bid adds the end value that the job takes from the schedule.
+    """A bidder that adds to each bid what the job takes from the schedule's end value.
 
-    It bids like a myopic vehicle until it has learnt. `learns_from` is what it fits the lowest bid
-    to: the price paid (2010), the lowest bid (2013), or that bid less the opportunity cost in it.
-    The last is our way to keep prices from inflating. That of the 2013 paper (section 4.1) is
-    `net_rewards`: a job's expected reward leaves out its opportunity cost.
+    The end value is the profit that a vehicle expects after its schedule ends. This bidder is VE
+    and VEA of Mes, van der Heijden and Schuur (2010), and OV of their paper of 2013. It bids like a
+    myopic vehicle until it has learnt.
+
+    `learns_from` names the data to which it fits the distribution of the lowest bid: the price paid
+    (2010), the lowest bid (2013), or that bid less its opportunity cost. The last is our way to
+    keep prices from inflating. The way of the 2013 paper (section 4.1) is `net_rewards`, with which
+    a job's expected reward omits its opportunity cost.
+
+    With `exact`, the time-to-go is a state of the recursion, so the end values do not use its mean.
+    The values price the lateness of future jobs by `delay_cost` alone, without a penalty curve.
     """
 
     learns_from: Literal["price", "lowest_bid", "direct_cost"] = "price"
@@ -102,7 +109,7 @@ class EndValueBidder(Bidder):
                 fleet.move(vehicle, target)
 
     def on_period(self, fleet: Fleet) -> None:
-        """A period with too few auctions is joined to the next."""
+        """Learn from the period's auctions. If there are too few, keep them for the next."""
         if len(self._seen) < LEAST_AUCTIONS:
             return
         jobs, (bids,) = recall(fleet, self._seen)
@@ -115,7 +122,7 @@ class EndValueBidder(Bidder):
         self._times_to_go.clear()
 
     def metrics(self) -> dict[str, float]:
-        """The profit that a vehicle expects of a unit of time, and so charges for it."""
+        """Report `time_value`, the profit that a vehicle expects of a unit of time."""
         metrics = {"time_value": self.end_values.profit_rate if self.end_values else 0.0}
         if self.tolerance:
             converged = self._passes_made > 0 and self._last_change < self.tolerance
@@ -166,7 +173,10 @@ class EndValueBidder(Bidder):
 
 @dataclass
 class GapValueBidder(EndValueBidder):
-    """VG and its variants: the gaps between jobs have values too, and vehicles wait in them."""
+    """A bidder like `EndValueBidder` that also values the gaps between jobs, and waits in them.
+
+    This is VG of Mes, van der Heijden and Schuur (2010), with its variants.
+    """
 
     own_parameters: bool = False
     recursive: bool = False

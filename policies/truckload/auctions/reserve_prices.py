@@ -25,13 +25,14 @@ class _Refusal(NamedTuple):
 
 @dataclass
 class ReservePriceShipper(Shipper):
-    """RES: refuse the lowest bid if later rounds are expected to give a lower one.
+    """A shipper that refuses the lowest bid if it expects a lower one in a later round (RES).
 
-    Until it has learnt, it refuses bids above the mean first bid, and so sees later rounds.
+    Until it has learnt, it refuses bids above the mean first bid, and so gets to see later rounds.
 
-    With `solve=each_auction` it solves the recursion for each job, as the paper does. By default
-    one solution serves all the jobs of a period, and bids far above the usual are accepted: they
-    hold penalties for lateness, which waiting only adds to.
+    With `solve=each_auction` it solves the recursion for each job, as Mes, van der Heijden and
+    Schuur (2013) do. By default one solution serves all the jobs of a period. Bids far above the
+    usual are then accepted, because they hold penalties for lateness, and waiting only adds to
+    those.
     """
 
     round_interval: float | None = None  # unset: the mean driving time of a job
@@ -122,21 +123,27 @@ class ReservePriceShipper(Shipper):
         return float(usual + self._by_destination[fleet.zone(job.destination)])
 
     def _lead(self, fleet: Fleet, job: Job) -> float:
-        """Time for the winner to end the longest empty drive, and to come from farthest away."""
+        """Return how long before the latest pickup the last round is held.
+
+        By default, the winner then has time to end the longest empty drive, and to come from the
+        farthest place.
+        """
         if self.last_round_lead is not None:
             return self.last_round_lead
         return self._longest_drive + longest_drive_to(fleet.board, self._ends, job.origin)
 
     def _agree(self, fleet: Fleet, job: Job, bid: float, price: float, rounds_left: int) -> None:
-        """A bid is accepted."""
+        """Act on a bid that is accepted. A subclass signs a contract here."""
 
 
 @dataclass
 class DecommittingReserveShipper(ReservePriceShipper):
-    """DEC with RES (section 4.3): the penalty for dropping a job is the rise in its threshold.
+    """A shipper that sets reserve prices, and also lets vehicles drop jobs (DEC with RES).
 
-    That is alpha(t, b) - alpha(s, b), for the bid b accepted at s. It steps up with each round
-    interval that passes, and is infinite from the last round on. Until it has learnt, it is 0.
+    The penalty for dropping a job is the rise in its threshold (Mes, van der Heijden and Schuur
+    2013, section 4.3). That is alpha(t, b) - alpha(s, b), for the bid b that was accepted at time
+    s. The penalty steps up with each round interval that passes, and is infinite from the last
+    round on. It is 0 until the shipper has learnt.
     """
 
     def start(self, fleet: Fleet) -> None:

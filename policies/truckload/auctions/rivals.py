@@ -15,7 +15,10 @@ from .shipper import Shipper
 
 @dataclass(frozen=True)
 class NaiveRivals:
-    """Vehicles that bid the cost of their cheapest insertion. The places must be nodes."""
+    """The rival vehicles of a market, each of which bids the cost of its cheapest insertion.
+
+    The scenario's places must be nodes.
+    """
 
     def policy(self) -> Auction:
         return Auction(Bidder(), Shipper())
@@ -36,6 +39,8 @@ class NaiveRivals:
 
 
 class _Witness(Bidder):
+    """A myopic bidder that records the lowest bid of all vehicles but the first."""
+
     def __init__(self) -> None:
         self.lowest_bids: list[float] = []
         self.times_to_go: list[float] = []

@@ -16,7 +16,11 @@ REORDERED = -1
 def sequencing_costs(
     board: Board, vehicles: Ints, job: int, costs: Floats, positions: Ints, orders: Ints
 ) -> None:
-    """What a job adds to each schedule that may be reordered to fit a row of `orders`."""
+    """Fill in what a job adds to each schedule if the schedule may be put in any order.
+
+    A better order than any insertion goes into the vehicle's row of `orders`. A schedule that is
+    too long for that row gets the cheapest insertion.
+    """
     jobs = np.empty(orders.shape[1], np.int64)
     for vehicle in vehicles:
         costs[vehicle], positions[vehicle] = cheapest_position(board, vehicle, job, True)
@@ -85,7 +89,11 @@ def _swap(jobs: Ints, a: int, b: int) -> None:
 
 @inline
 def _lower_bound(board: Board, progress: Progress, jobs: Ints, placed: int) -> float:
-    """Each job left is reached from its nearest predecessor, and is as late as if it came next."""
+    """Bound the cost of all orders that begin with the jobs that are placed.
+
+    Each other job is taken to be reached from its nearest predecessor, and to be as late as if it
+    came next.
+    """
     bound = progress.cost - (progress.homeward if placed < len(jobs) else 0.0)
     for position in range(placed, len(jobs)):
         row = board.jobs[jobs[position]]

@@ -7,8 +7,8 @@ from ....sim import ratio
 from ....sim.truckload import Fleet, Job
 from ..fleet_measures import mean_time_to_go
 
-# To keep an auction quick, schedules are measured at one announcement in so many, and in a large
-# fleet so seldom that it comes to a few schedules for each.
+# To keep auctions quick, the schedules are measured only at every 16th announcement. In a large
+# fleet it is done more seldom, so that about 8 schedules are measured for each job.
 _SAMPLED, _SCHEDULES_PER_JOB = 16, 8
 
 

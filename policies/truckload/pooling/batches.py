@@ -12,12 +12,12 @@ from .cheapest import OFFER, PoolInsert
 
 @dataclass
 class PoolBatch(PoolInsert):
-    """Collect jobs for `batch_min`, and give each vehicle one of them at the least cost in all.
+    """Collects jobs for `batch_min`, and assigns each batch to vehicles at the least total cost.
 
     This is the linear assignment of Simonetto, Monteil and Gambella, "Real-time city-scale
-    ridesharing via linear assignment problems". A job's `candidates` are the vehicles that can
-    insert it most cheaply. We depart from the paper in repeating the assignment for the jobs that
-    are left over, and in not moving idle vehicles.
+    ridesharing via linear assignment problems". Each vehicle gets at most one job in an assignment.
+    A job's `candidates` are the vehicles that can insert it most cheaply. We depart from the paper
+    in repeating the assignment for the jobs that are left over, and in not moving idle vehicles.
     """
 
     batch_min: float = 0.5

@@ -17,10 +17,10 @@ OFFER = np.dtype(
 
 
 class PoolInsert(Policy):
-    """Put a job's pickup and delivery where they add least to the cost, at once and for good.
+    """Puts each job's pickup and delivery among the stops where they add least to the cost.
 
-    The cost is that of all driving, lateness and overtime. A job that costs more than its
-    rejection is rejected.
+    The decision is taken at once and never changed. The cost is that of all driving, lateness and
+    overtime. A job that costs more than its rejection is rejected.
     """
 
     supports = WITH_HARD_WINDOWS - {"terminals", "penalty_curve"}

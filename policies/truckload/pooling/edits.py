@@ -1,4 +1,4 @@
-"""Changes to some routes that can be taken back: taking jobs out, and putting them in again."""
+"""Changes to routes that can be undone: taking jobs out, and putting them in again."""
 
 import math
 from typing import Any
@@ -22,7 +22,7 @@ from .insertion import are_twins, cheapest_insertion
 from .routes import ON_BOARD, REJECTABLE, Routes, link, retime, start_of
 
 _STRING = 10  # the most stops in a row that are taken from a route
-_REMOVED = 7  # the mean number of stops in strings that a ruin takes, each with its other half
+_REMOVED = 7  # the mean number of stops in a ruin's strings; each takes its job's other stop along
 
 
 class _DraftType(StructType):  # type: ignore[misc]
@@ -41,9 +41,10 @@ class Draft(Struct):  # type: ignore[misc]
     kept: Ints  # by node: the next in the plan that was accepted last
     best: Ints  # likewise in the best plan
     random: Ints
-    closest: Ints  # room to work in, by vehicle
-    distances: Floats
-    keys: Floats  # and by rank in `out`
+    # Working space, since a bare kernel cannot make arrays.
+    closest: Ints  # by vehicle
+    distances: Floats  # by vehicle
+    keys: Floats  # by rank in `out`
 
 
 define_struct(Draft, _DraftType)
@@ -103,7 +104,7 @@ def _lowest(values: Floats) -> int:
 
 @not_inlined
 def take_out(board: Board, draft: Draft, vehicle: int, first: int, last: int) -> None:
-    """Take out the jobs of a route's stops from one position up to, but not with, another."""
+    """Take out the jobs with a stop at the positions from `first` up to, but not with, `last`."""
     routes, count = draft.routes, len(board.jobs)
     nodes, previous = routes.nodes, start_of(board, vehicle)
     stop = nodes[previous].next
@@ -166,7 +167,7 @@ def cost_of_leaving(board: Board, routes: Routes, job: int) -> float:
 
 @bare_inline
 def _order(board: Board, draft: Draft) -> None:
-    """Jobs on board come first. The others follow by one of a few rules, drawn at random."""
+    """Sort the jobs that are out: those on board first, and the others by a random rule."""
     conditions: Any = board.conditions
     jobs, nodes, rule = draft.out[: draft.out_count], draft.routes.nodes, below(10, draft.random)
     keys = draft.keys

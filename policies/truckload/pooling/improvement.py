@@ -1,4 +1,4 @@
-"""Insertion, then a search of the open plan, with waiting."""
+"""Insertion with sharing, followed by a search of the open plan, and with waiting."""
 
 from dataclasses import dataclass
 
@@ -24,7 +24,7 @@ _BATCH = 400  # jobs that are announced together get at most so many times the e
 
 @dataclass
 class PoolSearch(PoolInsert):
-    """Insert each job, and then improve the plan by `effort` iterations of ruin and recreate.
+    """Inserts each job like `PoolInsert`, and then improves the plan by ruin and recreate.
 
     A busy fleet keeps slack for the jobs to come: a stop pays for starting within the last
     `kept_share` of the time until its deadline. A vehicle waits where it is and not at its next

@@ -148,7 +148,7 @@ def _fits(
     capacities: Floats,
     vehicle: int,
 ) -> bool:
-    """Whether a vehicle has room after a node for so many times a job."""
+    """Return whether a vehicle has room after a node for `times` the size of a job."""
     fits = True
     for dimension in range(loads.shape[1]):
         load = loads[node, dimension] + times * sizes[job, dimension]
@@ -198,7 +198,11 @@ def _later(
     slack_cost: float,
     ceiling: float,
 ) -> float:
-    """What another time of arrival at a node adds from there on; infinite above a ceiling."""
+    """Return what a new time of arrival at a node adds to the cost from there on.
+
+    It is infinite once it reaches the ceiling. With `unsure`, a node's slack cannot be trusted, so
+    every later node is priced.
+    """
     added = 0.0
     while True:
         node = nodes[number]
@@ -326,7 +330,7 @@ def are_twins(board: Board, vehicle: int, other: int) -> bool:
 
 @bare_inline
 def _make_room(found: Records, count: int, cost: float) -> Records:
-    """The row that a cost takes among the first so many, with the dearer ones moved back."""
+    """Move the dearer of the first `count` rows back, and return the row for this cost."""
     rank = count - 1
     while rank and found[rank - 1].cost > cost:
         found[rank] = found[rank - 1]

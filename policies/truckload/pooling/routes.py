@@ -181,7 +181,7 @@ def load_route(board: Board, routes: Routes, vehicle: int) -> None:
 
 @bare_inline
 def _mark_on_board(board: Board, routes: Routes, vehicle: int) -> None:
-    """The limit on the ride of such a job becomes a deadline like any other."""
+    """Mark the jobs that are on board. The limit on such a ride becomes a deadline."""
     conditions: Any = board.conditions
     nodes, count = routes.nodes, len(board.jobs)
     routes.pricings += 1
@@ -287,6 +287,7 @@ def true_cost(board: Board, routes: Routes, vehicle: int, added: tuple[int, ...]
 
 @kernel
 def route_stops(board: Board, routes: Routes, vehicle: int) -> Ints:
+    """Return the numbers of a route's stops, in order."""
     stops = np.empty(routes.vehicles[vehicle].stops, np.int64)
     number = start_of(board, vehicle)
     for position in range(len(stops)):

@@ -106,7 +106,10 @@ def _use_fewer_vehicles(board: Board, draft: Draft, iterations: int) -> int:
 
 @not_inlined
 def _removable(board: Board, draft: Draft, absences: Floats) -> int:
-    """The route with a fixed cost whose jobs have been out least, and are fewest; or NONE."""
+    """Choose a route to empty, among those with a fixed cost. Return NONE if there is none.
+
+    It is the route whose jobs are fewest and have been out least often.
+    """
     routes, count = draft.routes, len(board.jobs)
     least, chosen, used = math.inf, NONE, 0
     for vehicle in draft.vehicles:
@@ -145,7 +148,7 @@ def _undo(board: Board, draft: Draft) -> None:
 
 @bare_inline
 def _any_stop(board: Board, draft: Draft) -> int:
-    """One of the open stops. Half of the time, it is of a job that is out, if there is one."""
+    """Draw an open stop. Half of the time it belongs to a job that is out, if any is."""
     count, random = len(board.jobs), draft.random
     job = draft.deliveries[below(len(draft.deliveries), random)] - count
     if draft.out_count and below(2, random):

@@ -4,7 +4,7 @@ from .improvement import PoolSearch
 
 
 class SharedLoadPlanner(PoolSearch):
-    """All jobs are announced together, so it searches once. It keeps no slack, as no more come."""
+    """Searches once, when all jobs are announced. It keeps no slack, as no more come."""
 
     def __init__(self, rounds_per_job: float) -> None:
         super().__init__(kept_share=0.0, slack_cost=0.0, patience=0.0)

@@ -13,9 +13,10 @@ from .problem import Problem
 
 @dataclass
 class Optun(Reoptimise):
-    """Makes it dearer to drive toward isolated places, and to take jobs that end in them.
+    """Plans like `Reoptimise`, but makes driving toward isolated places dearer.
 
-    A place's isolation is the mean time from it to the origins in `fleet.sample`. The three
+    This is OPTUN of Yang, Jaillet and Mahmassani (2004). It also makes jobs dearer that end in such
+    places. A place's isolation is the mean time from it to the origins in `fleet.sample`. The three
     weights are the paper's K1, K2 and K3. They change what a plan costs, but not its timing.
     """
 

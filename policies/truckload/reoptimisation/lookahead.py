@@ -12,15 +12,17 @@ from .standby import best_post, spare_time, work_in_hand
 
 # These are in units of the mean time from any destination to any origin.
 _NEARBY = 0.15  # a vehicle does not put off an empty drive that is shorter
-_RESERVE = 0.5  # of a schedule's spare time, what waiting leaves for surprises
+_RESERVE = 0.5  # a waiting vehicle keeps this much of its schedule's spare time for surprises
 _INSTANT = 1e-6  # too short to wait for
 
 
 @dataclass
 class Lookahead(Reoptimise):
-    """MYOPT with values for where and when vehicles become free, with waiting and with moves.
+    """Plans like `Reoptimise`, and prepares for the jobs to come by waiting and moving.
 
-    It knows the sample of demand and the jobs announced so far, and nothing else.
+    It gives a value to where and when each vehicle becomes free. It knows the sample of demand and
+    the jobs announced so far, and nothing else. A move prices the lateness of future jobs by
+    `delay_cost` alone, without a penalty curve.
     """
 
     horizon_trips: float = 16.0
@@ -40,7 +42,7 @@ class Lookahead(Reoptimise):
         # Means over the jobs so far. Notice is the time from announcement to latest pickup.
         self._seen, self._notice, self._delay_cost = 0, 0.0, 0.0
         self._waiting: set[Vehicle] = set()
-        # Since the latest job, so that none goes round in circles.
+        # The vehicles that have moved since the latest job. None moves twice, so none circles.
         self._moved: set[Vehicle] = set()
 
     def on_job(self, fleet: Fleet, job: Job) -> None:

@@ -136,7 +136,7 @@ def _bounds(problem: Problem, known: Ints, known_cost: float) -> _Bounds:
 
 
 def _soonest_pickups(earliest: Floats, gap: Floats, vehicles: int) -> Floats:
-    """Straight from a vehicle, or in a matrix perhaps sooner by way of other jobs."""
+    """Bound each pickup from below. In a matrix, a way by other jobs may be quickest."""
     soonest = earliest.copy()
     soonest[vehicles:] = np.inf
     while True:

@@ -17,7 +17,7 @@ from .stops import OUT
 
 
 def _priced(plain: Any, on_board: Any) -> Callable[..., Any]:
-    """One of two kernels, chosen by the problem's type, so that only that one is compiled."""
+    """Return a function that calls one of two kernels, so that only that one is compiled."""
 
     def either(problem: Problem, *rest: object) -> Any:
         return (plain if problem.board is None else on_board)(problem, *rest)

@@ -25,11 +25,12 @@ _DRAWN = 0.5  # the share of the candidates that is drawn at random
 
 @dataclass
 class Reoptimise(Policy):
-    """MYOPT: at each arrival, plan all vehicles and all jobs anew as if no more would come.
+    """Plans all vehicles and jobs anew whenever a job arrives, as if no more would come.
 
-    It is also BENCH of Mes, van der Heijden and Schuur (2013). Jobs whose response time still
-    runs may be rejected or accepted again. With `candidates`, only so many vehicles are planned
-    anew: those that could insert the new job most cheaply, and some drawn at random.
+    This is MYOPT of Yang, Jaillet and Mahmassani (2004), and BENCH of Mes, van der Heijden and
+    Schuur (2013). A job whose response time still runs may be rejected or accepted again. With
+    `candidates`, only that many vehicles are planned anew: those that could insert the new job most
+    cheaply, and some drawn at random.
     """
 
     solver: Literal["search", "mip"] = "search"
@@ -132,9 +133,10 @@ class Reoptimise(Policy):
 
 
 class Resequence(Reoptimise):
-    """SE: each pending job joins the schedule where it adds least once that is put in best order.
+    """Gives each job to the vehicle where it adds least once the schedule is in its best order.
 
-    Jobs never change vehicles, but the new order may drop some that can still be rejected.
+    This is SE of Yang, Jaillet and Mahmassani (2004). Jobs never change vehicles, but the new order
+    may drop some that can still be rejected.
     """
 
     def on_job(self, fleet: Fleet, job: Job) -> None:

@@ -19,13 +19,15 @@ from .stops import OUT
 
 # A search ends after `effort` rounds per job without a better plan, or `effort` times this in all.
 ROUNDS_PER_EFFORT = 100
-_BEARABLE = 20  # overdue jobs times their number per vehicle; more lower the limit in proportion
+# If the overdue jobs times their number per vehicle exceed this, the limit falls in proportion.
+_BEARABLE = 20
 _TEMPERATURE = 0.07  # as a share of the mean cost of an arc
 _CANDIDATES = 5  # a forced swap gives a job the nearest of this many random predecessors
 _MOST_LATE, _MOST_STRINGS = 4, 4  # taken out in a round: jobs per schedule, and strings of jobs
 _LONGER = 0.6  # the chance that a string takes in one more job
 _AT_NEWEST = 0.2  # the share of rounds that begin at the last node, where the plan has changed
-_FORCE_EVERY = 4  # rounds, one job is accepted at any cost, as some jobs pay only together
+# Once in this many rounds, a job is accepted at any cost, because some jobs pay only together.
+_FORCE_EVERY = 4
 
 
 @kernel

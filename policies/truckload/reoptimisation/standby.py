@@ -56,7 +56,7 @@ def spare_time(board: Board, vehicle: int, nearby: float, longest: float) -> flo
 def best_post(
     board: Board, known: Opportunities, vehicle: int, zones: int, notice: float, delay_cost: float
 ) -> int:
-    """The zone that an idle vehicle should move to, or NONE.
+    """Return the zone to which an idle vehicle should move, or NONE.
 
     A move must save more in lateness than it adds in empty driving, net of the change in end value.
     Jobs are taken to allow `notice` for reaching them, and the vehicle to stand by for as many
@@ -98,7 +98,7 @@ def best_post(
 
 @inline
 def _lateness(board: Board, origins: Ints, others: Floats, place: int, notice: float) -> float:
-    """That of the next job, on average, if it is fetched from a place or by another vehicle."""
+    """Return the next job's mean lateness if it is fetched from a place or by another vehicle."""
     total = 0.0
     for index, origin in enumerate(origins):
         total += max(0.0, min(others[index], travel_time(board, place, origin)) - notice)

@@ -23,5 +23,5 @@ STOP = np.dtype(
 
 @inline
 def least_penalty(stop: Records, arrival: float) -> float:
-    """What the job that sets a stop's limit would pay in addition."""
+    """Return the further lateness cost of the job that sets a stop's limit."""
     return stop.rate * max(0.0, arrival - stop.limit)

@@ -23,11 +23,11 @@ _STOP = np.dtype(
         ("homeward", float),  # as in `Progress`
         ("driven", float),
         ("busy_until", float),
-        ("spent", float),  # on the schedule so far, and
-        ("left", float),  # after this node
-        ("least_drives", float),  # the least cost of the drives between the jobs from here on, and
-        ("least_home", float),  # of the drive to the base after the last
-        *STOP.descr,  # last, or numba would take these records for a kind of those
+        ("spent", float),  # the cost of the schedule so far
+        ("left", float),  # its cost after this node
+        ("least_drives", float),  # the least cost of the drives between the jobs from here on
+        ("least_home", float),  # the least cost of the drive to the base after the last job
+        *STOP.descr,  # these come last, or numba would treat this type as a subtype of STOP
     ],
     align=True,
 )

@@ -14,9 +14,10 @@ _JOBS_PER_VEHICLE, _FEWEST_JOBS, _MOST_JOBS = 15, 60, 500
 
 
 class FullLoadPlanner(Policy):
-    """All jobs are announced together. They join the plan in order of their earliest pickup.
+    """Plans all jobs once they are announced. They join the plan in order of earliest pickup.
 
-    For each few, the search plans the ends of all schedules anew, and leaves their fronts alone.
+    After each few jobs, the search plans the ends of all schedules anew, and leaves their fronts
+    alone.
     """
 
     def __init__(self, rounds_per_job: float) -> None:

@@ -12,7 +12,7 @@ _SAMPLED_PLACES = 400
 
 
 class Areas:
-    """The scenario's zones. More than MAX_AREAS are grouped round as many that lie far apart."""
+    """The scenario's zones. If there are too many, they are grouped into MAX_AREAS areas."""
 
     def __init__(self, fleet: Fleet) -> None:
         self._fleet = fleet

@@ -86,10 +86,11 @@ def prospects(
     net: bool = False,
     exact: bool = False,
 ) -> tuple[Floats, Floats]:
-    """[i, k, l]: jobs won per unit of time (equation 11), and their reward per unit of time.
+    """Return the jobs won per unit of time (equation 11), and their reward per unit of time.
 
-    A reward is the price less the direct cost (equation 15), and if `net` less the whole bid.
-    Only if `exact` does the opportunity cost in a bid depend on the time-to-go.
+    Both are indexed [i, k, l], for a vehicle in area i and a job from k to l. A reward is the price
+    less the direct cost (equation 15), or with `net` the price less the whole bid. The opportunity
+    cost in a bid depends on the time-to-go only with `exact`.
     """
     opportunity_cost = values.opportunity_costs(market, time_to_go if exact else 0.0)
     bid = market.direct_cost(time_to_go) + opportunity_cost

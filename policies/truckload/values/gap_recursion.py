@@ -26,8 +26,8 @@ GAP = np.dtype(
         ("end", np.int64),
         ("drive", float),  # the time from one to the other
         ("opens", float),
-        ("pickup", float),  # of the job after it, as planned and
-        ("latest_pickup", float),  # at the latest
+        ("pickup", float),  # the planned pickup of the job after the gap
+        ("latest_pickup", float),  # that job's latest pickup
         ("flexibility", float),
     ]
 )
@@ -48,10 +48,10 @@ STATE = np.dtype(
     [
         ("premium", float),  # with the mean time-to-go, if that is used
         ("present", float),  # the same for a vehicle that is there
-        ("choice", np.int64),  # where it goes if it wins no job,
-        ("fallback", float),  # and the premium of doing so
-        ("rate", float),  # jobs won per step,
-        ("gain", float),  # and what one of them adds to the fallback on average
+        ("choice", np.int64),  # where it goes if it wins no job
+        ("fallback", float),  # the premium of going there
+        ("rate", float),  # the jobs won per step
+        ("gain", float),  # what such a job adds to the fallback on average
     ]
 )
 

@@ -56,7 +56,7 @@ class BidRegression:
 
 
 def _with_round(features: Floats, left: Ints) -> Floats:
-    """Prices rise toward the last round, and most steeply just before it."""
+    """Add features for the round. Prices rise toward the last, most steeply just before it."""
     return np.column_stack([features, left, 1 / (1 + left), left == 0])
 
 

@@ -91,7 +91,7 @@ class BidProcess:
 
 
 def regress(features: Floats, values: Floats) -> Floats:
-    """Least squares; of equally good coefficients, the smallest."""
+    """Fit by least squares. Of equally good coefficients, return the smallest."""
     weights = np.linalg.lstsq(features.T @ features, features.T @ values, rcond=1e-12)[0]
     return weights.astype(float)
 

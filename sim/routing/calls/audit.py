@@ -1,4 +1,4 @@
-"""A second opinion on a day of service calls, from its tables and Dijkstra's method."""
+"""The audit of a day of service calls, from its tables and with Dijkstra's method."""
 
 import math
 from itertools import groupby
@@ -49,7 +49,7 @@ def audit(
 
 
 def _check_service(job: Row, move: Row, site: str, what: str) -> float:
-    """Return the time that it must take."""
+    """Check a service, and return the time that it must take."""
     require(site == move["to_site"] == job["site"], f"{what} is at the call's node")
     require(move["start"] >= job["announced"], f"{what} serves a call that is known")
     recorded = job["vehicle"], job["service_start"]

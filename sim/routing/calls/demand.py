@@ -1,4 +1,4 @@
-"""The law of demand of Zhang, Luo, Florio and Van Woensel, which a policy may know."""
+"""The distribution of calls in Zhang, Luo, Florio and Van Woensel. A policy may know it."""
 
 from dataclasses import dataclass
 from typing import Literal
@@ -22,7 +22,7 @@ _ANYWHERE, _EARLY, _LATE = range(3)
 
 
 def clusters_of(graph: Graph) -> Ints:
-    """By node: 1 in the early cluster, 2 in the late one, and otherwise 0."""
+    """Return each node's cluster: 1 for the early one, 2 for the late one, and else 0."""
     x, y = graph.points.T
     near = [lengths_km(x, y, a, b, graph.geographic) < _RADIUS_KM for a, b in np.array(_CENTRES)]
     return np.select(near, [_EARLY, _LATE], _ANYWHERE)
@@ -39,7 +39,7 @@ class CallDemand:
     clusters: Ints  # see `clusters_of`
 
     def chances(self, nodes: Ints, minutes: Floats) -> Floats:
-        """The probability that a call at such a minute is at such a node."""
+        """Return the chance that a call at each of the minutes is at the matching node."""
         groups, sizes = self._groups()
         shares = self._shares(minutes, sizes)[groups[nodes], np.arange(len(nodes))]
         return np.where(nodes == self.depot, 0.0, shares / sizes[groups[nodes]])

@@ -29,7 +29,7 @@ def plan_first_routes(
 
 
 def _split(streets: Streets, calls: Records, depot: int, count: int) -> list[slice]:
-    """So many stretches of a tour, whose durations have the least sum of squares."""
+    """Cut a tour into `count` stretches whose durations have the least sum of squares."""
     nodes, size = calls["node"], len(calls)
     ends = np.cumsum(streets.times(np.append(nodes[:1], nodes[:-1]), nodes) + calls["service"])
     heads = streets.times(depot, nodes) + calls["service"] - ends

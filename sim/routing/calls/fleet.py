@@ -18,7 +18,10 @@ from .vehicles import Vehicles
 
 
 class CallFleet:
-    """The day as far as it is known. Its arrays are read-only, and must be fetched in each call."""
+    """What a policy knows of a day of service calls, and the decision that it can take.
+
+    Its arrays are read-only. Fetch them anew each time that the policy is called.
+    """
 
     def __init__(
         self, streets: Streets, demand: CallDemand, vehicles: Vehicles, random: np.random.Generator
@@ -31,7 +34,7 @@ class CallFleet:
 
     @property
     def vehicles(self) -> Records:
-        """A row each, with `node`, `time`, `stops`, `back`, `idle` and `available`."""
+        """A row per vehicle, with `node`, `time`, `stops`, `back`, `idle` and `available`."""
         return read_only(self._vehicles.state)
 
     @property
@@ -44,9 +47,10 @@ class CallFleet:
         return self.routes[vehicle, : self.vehicles["stops"][vehicle]].tolist()
 
     def insertions(self, call: int) -> tuple[Ints, Floats]:
-        """By vehicle, the cheapest position for a call and the minutes that it adds there.
+        """Return each vehicle's cheapest position for a call, and the minutes that it adds.
 
-        They are infinite for a vehicle that is not available. It may not be back in time.
+        The minutes are infinite for a vehicle that is not available. This does not check that the
+        vehicle would be back in time.
         """
         if not (isinstance(call, Integral) and 0 <= int(call) < len(self.calls)):
             raise RuleError(f"the calls so far are 0 to {len(self.calls) - 1}, and not {call!r}")
@@ -54,7 +58,11 @@ class CallFleet:
         return cheapest_insertions(self.streets.router, *state, int(call), self.demand.depot)
 
     def accept(self, call: int, vehicle: int, route: Iterable[int]) -> None:
-        """Give the new call to a vehicle. `route` has it and the vehicle's others, in any order."""
+        """Give the new call to a vehicle.
+
+        `route` lists the new call and all the vehicle's other calls, in the order in which it is to
+        visit them.
+        """
         vehicles, stops = self._vehicles, list(route)
         if call != self.waiting:
             raise RuleError(f"call {call} cannot be accepted: it has been answered, or is to come")
@@ -73,7 +81,7 @@ class CallFleet:
 
 
 class CallPolicy(ABC):
-    """Decides which service calls to accept. Only `on_call` is required.
+    """The base class of policies for service calls. Only `on_call` is required.
 
     The constructor's parameters are the `policy.*` keys. Each replication gets a new instance.
     """

@@ -1,4 +1,4 @@
-"""From the vehicles' moves to metrics and tables."""
+"""The metrics and tables of a day of service calls, computed from the vehicles' moves."""
 
 import numpy as np
 
@@ -13,7 +13,7 @@ _MOVE = np.dtype(list(Move.__annotations__.items()))
 
 
 class CallOutcome:
-    """A finished day. The calls of minute 0 must be served, and count in no share."""
+    """A finished day. The calls of minute 0 must be served, so `accepted_pct` omits them."""
 
     def __init__(
         self, streets: Streets, demand: CallDemand, calls: Records, count: int, moves: list[Move]

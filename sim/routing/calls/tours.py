@@ -14,7 +14,7 @@ _GAIN = 1e-9
 
 @kernel
 def tour_time(router: Router, calls: Records, start: int, route: Ints, depot: int) -> float:
-    """Of driving and service."""
+    """Return the time that a tour takes for driving and service."""
     node, time = start, 0.0
     for number in route:
         time += fastest_time(router, node, calls[number].node) + calls[number].service
@@ -43,7 +43,7 @@ def cheapest_insertions(
 
 @kernel
 def reordered(router: Router, calls: Records, start: int, route: Ints, depot: int) -> Ints:
-    """A route that gets no shorter by moving a segment, by reversing one, or by both."""
+    """Improve a route until no segment can be moved or reversed to make it quicker."""
     count = len(route) + 2
     nodes, order, times = np.full(count, depot), np.arange(count), np.empty((count, count))
     nodes[0] = start

@@ -17,8 +17,8 @@ HOME = -1  # in place of a call, for the drive to the depot
 
 VEHICLE = np.dtype(
     [
-        ("node", np.int64),  # where and
-        ("time", float),  # when its route can change: the end of the arc, or of the service there
+        ("node", np.int64),  # the next node at which its route can change
+        ("time", float),  # when it is there, or has ended the service there
         ("stops", np.int64),  # on its route from there
         ("back", float),  # when it is at the depot again
         ("idle", np.bool_),
@@ -90,7 +90,7 @@ class Vehicles:
 def _drive(
     router: Router, calls: Records, vehicles: Records, routes: Ints, depot: int, now: float
 ) -> int:
-    """Stop at the first vehicle that reaches its target, and return its number; else -1."""
+    """Move the vehicles until one reaches its target, and return it. Return -1 if none does."""
     for number, vehicle in enumerate(vehicles):
         if vehicle.available and not vehicle.idle and vehicle.time < now:
             target = calls[routes[number, 0]].node if vehicle.stops else depot

@@ -1,4 +1,4 @@
-"""Runs a day, and checks what a policy decides."""
+"""The engine for tours, which runs a day and checks what a policy decides."""
 
 from .events import Engine, Leg, State
 from .fleet import MAX_VEHICLES, Fleet, Insertion, Vehicle

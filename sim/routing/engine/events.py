@@ -19,7 +19,7 @@ REQUEST, TIMER, DEPARTURE = range(3)
 
 
 class State(StrEnum):
-    """The five states of a customer (section 3.2.1)."""
+    """The five states of a customer, from Zou and Dessouky (2018), section 3.2.1."""
 
     UNCONFIRMED = "unconfirmed"  # has not called
     ANTICIPATED = "anticipated"  # has not called, but has a slot on a route
@@ -54,7 +54,7 @@ class Tour:
 
 
 class Engine:
-    """One day. `kinds` names the decision points that the caller acts on."""
+    """Runs one day. `kinds` names the decision points on which the caller acts."""
 
     def __init__(
         self, day: Day, vehicles: int, extra_vehicles: bool, hindsight: bool, kinds: Set[str]

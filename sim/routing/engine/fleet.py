@@ -35,22 +35,22 @@ class Vehicle:
 
     @property
     def route(self) -> tuple[int, ...]:
-        """The customers that it has yet to leave for, in order. The depot follows them."""
+        """The customers for which the vehicle has yet to leave, in order, without the depot."""
         return self._tour.route
 
     @property
     def place(self) -> int:
-        """Where its route starts: the stop that it is at or is driving to."""
+        """The stop that the vehicle is at or is driving to. Its route starts there."""
         return self._tour.place
 
     @property
     def time(self) -> float:
-        """When it can leave `place`."""
+        """The time at which the vehicle can leave `place`."""
         return self._engine.time(self._tour)
 
     @property
     def load(self) -> float:
-        """What it carries on leaving `place`."""
+        """The load that the vehicle carries when it leaves `place`."""
         return self._tour.load
 
     @property
@@ -73,7 +73,7 @@ class Insertion(NamedTuple):
 
 
 class Fleet:
-    """The state of a day as far as it is known now, and the decisions that change it."""
+    """What a policy knows of a day of tours now, and the decisions that it can take."""
 
     def __init__(self, engine: Engine, streams: Streams) -> None:
         self._engine, self._streams = engine, streams
@@ -89,7 +89,7 @@ class Fleet:
 
     @property
     def vehicles(self) -> tuple[Vehicle, ...]:
-        """Those that have not yet left for the depot at the end of their tour."""
+        """The vehicles that have not yet left for the depot at the end of their tour."""
         return tuple(vehicle for vehicle in self._views if not vehicle._tour.returned)
 
     @property
@@ -125,9 +125,9 @@ class Fleet:
         return self._views[tour.id] if tour else None
 
     def call_chances(self, within: float = math.inf) -> Floats:
-        """By place, the chance of a call within this time from now (Zou and Dessouky, eq. 7).
+        """Return, by place, the chance of a call within this time from now.
 
-        It is 0 for those who have called.
+        This is equation 7 of Zou and Dessouky (2018). It is 0 for a customer who has called.
         """
         silent = self.customers(State.UNCONFIRMED, State.ANTICIPATED)
         so_far, by_then = (
@@ -237,7 +237,7 @@ class Fleet:
         return vehicle._tour
 
     def _silent(self, route: Iterable[int]) -> Bools:
-        """The mask of anticipated customers, were this route taken."""
+        """Return the mask of the customers that would be anticipated with this route."""
         mask, states = self._engine.anticipated.copy(), self._engine.states
         for customer in route:
             if states[customer] is State.UNCONFIRMED:

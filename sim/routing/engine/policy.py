@@ -9,7 +9,7 @@ from .fleet import Fleet, Vehicle
 
 
 class Policy(ABC):
-    """Decides which vehicle visits which customer, and when. Only `on_request` is required.
+    """The base class of policies for tours. Only `on_request` is required.
 
     The constructor's parameters are the `policy.*` keys. Each replication gets a new instance.
     Vehicles act on a method's decisions when it returns.
@@ -41,9 +41,9 @@ class Policy(ABC):
         return fleet._engine.usual_departure(vehicle._tour)
 
     def objection(self, instance: Instance) -> str | None:
-        """The reason why the policy cannot work on this instance, if there is one."""
+        """Return the reason why the policy cannot work on this instance, if there is one."""
         return None
 
     def metrics(self) -> dict[str, float]:
-        """Further columns for the replication's row."""
+        """Return the policy's own metrics, which join those of the replication."""
         return {}

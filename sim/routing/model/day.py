@@ -13,7 +13,7 @@ from .instance import Instance
 
 @dataclass(frozen=True)
 class Day:
-    """One realisation. The arrays are indexed by place."""
+    """The calls of one day. The arrays are indexed by place."""
 
     instance: Instance
     request_probability: float
@@ -38,7 +38,7 @@ def draw_day(
     streams: Streams,
     advance_seed: int | None = None,
 ) -> Day:
-    """Raising the share or the probability adds callers to the same day, and removes none.
+    """Draw a day. A higher share or probability adds callers to it, and removes none.
 
     With `advance_seed`, the same customers are known in advance on every day.
     """
@@ -55,7 +55,10 @@ def draw_day(
 
 
 def known_day(instance: Instance, releases: Floats) -> Day:
-    """Everyone calls, at a given time. Those up to the depot's opening are known in advance."""
+    """Return a day on which every customer calls at a given time.
+
+    Those who call by the time that the depot opens are known in advance.
+    """
     opening = instance.ready[DEPOT]
     announced = np.maximum(releases[: len(instance.ids)], opening)
     announced[DEPOT] = np.inf

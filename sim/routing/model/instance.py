@@ -72,7 +72,10 @@ def instance_of(
     capacity: float | None = None,
     customers: int | None = None,
 ) -> Instance:
-    """The depot and the first `customers`. A `capacity` replaces the source's own."""
+    """Make an instance of the depot and the first `customers`.
+
+    If `capacity` is given, it replaces the source's own.
+    """
     kept = slice(None if customers is None else customers + 1)
     x, y = source.points[kept].T.copy()
     if source.matrix is None:
@@ -94,7 +97,7 @@ def instance_of(
 
 
 def in_whole_steps(instance: Instance) -> Instance:
-    """Drives and services take whole steps of time, and windows shrink to whole steps."""
+    """Round drives and services up to whole steps, and shrink windows to whole steps."""
     times = ("travel_time", "service", "ready")
     rounded = {name: np.ceil(getattr(instance, name) - TOLERANCE) + 0.0 for name in times}
     due = np.maximum(np.floor(instance.due + TOLERANCE), rounded["ready"])

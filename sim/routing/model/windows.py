@@ -1,7 +1,7 @@
-"""Whether a route keeps its windows.
+"""Tests of whether a route keeps its time windows.
 
-A route must keep them whichever of its anticipated stops are dropped. That is a further demand
-only where a detour through a stop is quicker than the direct way, as a given matrix may have it.
+A route must keep its windows even if any of its anticipated stops are dropped. That matters only
+where a detour through a stop is quicker than the direct way, as it can be in a user's matrix.
 """
 
 import numpy as np

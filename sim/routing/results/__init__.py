@@ -1,4 +1,4 @@
-"""From a finished day to metrics and records, and their audit."""
+"""The metrics and tables of a finished day of tours, and their audit."""
 
 from .legs import Legs
 from .outcome import Outcome

@@ -1,4 +1,4 @@
-"""A second opinion on a day, from its tables alone. It shares no logic with the engine."""
+"""The audit, which checks a day from its tables alone. It shares no logic with the engine."""
 
 import math
 from collections import defaultdict

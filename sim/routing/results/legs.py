@@ -11,7 +11,7 @@ from ..model import DEPOT, Instance
 
 
 class Legs:
-    """By vehicle, and then in the order driven."""
+    """The legs as columns, sorted by vehicle and then in the order in which they were driven."""
 
     def __init__(self, instance: Instance, legs: Iterable[Leg]) -> None:
         self.instance = instance
@@ -53,7 +53,10 @@ class Legs:
         }
 
     def moves(self) -> Table:
-        """Each leg is a drive and, unless it ends at the depot, a service. The gaps are waits."""
+        """Return the table of moves: a drive for each leg, and a service at each customer.
+
+        The gaps between a vehicle's moves are waits.
+        """
         instance = self.instance
         leg = np.repeat(np.arange(len(self.target)), np.where(self.target == DEPOT, 1, 2))
         drives = np.diff(leg, prepend=-1) != 0

@@ -1,4 +1,4 @@
-"""From the legs driven to metrics and tables."""
+"""The metrics and tables of a day of tours, computed from the legs that were driven."""
 
 import numpy as np
 

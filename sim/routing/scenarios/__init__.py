@@ -1,4 +1,4 @@
-"""The routing worlds, and generated instances for them."""
+"""The scenarios for tours, waves and service calls, and generated instances for them."""
 
 from typing import TYPE_CHECKING
 

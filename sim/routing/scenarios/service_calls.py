@@ -38,7 +38,10 @@ _MAX_STATIC, _MAX_CALLS, _MAX_VEHICLES = 1000, 100_000, 1000
 
 @dataclass(frozen=True, kw_only=True)
 class ServiceCalls(SteppedScenario):
-    """Calls with one stop are accepted or rejected at once, and vehicles must be back in time."""
+    """Calls for service on a city's streets, each of which is accepted or rejected at once.
+
+    A call has one stop. Every vehicle must be back at the depot by the end of the day.
+    """
 
     default_policy: ClassVar[str] = "accept_greedy"
     headline: ClassVar[tuple[str, ...]] = ("accepted_pct", "accepted", "driving_per_job")
@@ -176,7 +179,7 @@ class ServiceCalls(SteppedScenario):
         return nodes
 
     def _routes(self, calls: Records) -> list[Ints]:
-        """One for each vehicle, which may be empty."""
+        """Return the first route of each vehicle. A route may be empty."""
         static, depot = calls[calls["announced"] == 0], self._demand.depot
         if self.first_routes:
             return self._given_routes(self.first_routes, static)

@@ -1,4 +1,4 @@
-"""The model of Zou and Dessouky (2018), sections 3.1 and 4.1."""
+"""The scenario of Zou and Dessouky (2018), sections 3.1 and 4.1."""
 
 from collections.abc import Set
 from dataclasses import dataclass, replace
@@ -131,7 +131,11 @@ class Solomon(SteppedScenario):
 
 
 class TourRun(Run):
-    """Unless `vehicles` is given, hindsight has any number and others as many as it would use."""
+    """A day of tours under way.
+
+    Unless `vehicles` is given, a policy with hindsight may use any number of vehicles. Any other
+    policy starts with as many as the static solution of that day uses.
+    """
 
     methods: ClassVar[dict[str, str]] = {
         "start": "start",
@@ -184,7 +188,7 @@ class TourRun(Run):
 
 @lru_cache(maxsize=1024)
 def _static_fleet(instance: Instance, callers: tuple[int, ...], streams: Streams) -> int:
-    """With the policy's stream, this is the very solution that `static` finds by default."""
+    """Count the vehicles in the solution that `static` finds with its default keys."""
     return max(len(static_routes(instance, callers, streams["policy"])), 1)
 
 

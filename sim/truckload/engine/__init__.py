@@ -1,4 +1,4 @@
-"""Moves the vehicles, and checks what a policy decides."""
+"""The truckload engine, which moves the vehicles and checks what a policy decides."""
 
 from .board import (
     NONE,

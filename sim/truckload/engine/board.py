@@ -1,4 +1,4 @@
-"""The dispatcher's board: what is known now, in arrays that kernels can read.
+"""The board, which holds all that is known now in arrays that kernels can read.
 
 A schedule is a chain. `vehicles[v].first` is the first job that can still be changed, and
 `successors[j]` the job after `j`; both are NONE where the chain ends. Once a vehicle shares, its
@@ -20,11 +20,11 @@ NONE = -1
 PLACE = np.dtype([("x", float), ("y", float), ("z", float), ("zone", np.int64)], align=True)
 VEHICLE = np.dtype(
     [
-        ("place", np.int64),  # where and
-        ("time", float),  # when the vehicle can start on its schedule
-        ("first", np.int64),
-        ("target", np.int64),  # where it is heading and
-        ("arrives", float),  # when it gets there, if it can be diverted on the way
+        ("place", np.int64),  # where the vehicle can start on its schedule
+        ("time", float),  # when it can start
+        ("first", np.int64),  # the first job or stop of its schedule, or NONE
+        ("target", np.int64),  # where it is heading on a drive that can be diverted, or NONE
+        ("arrives", float),  # when it gets to that target
         ("spot", np.int64),  # the place that holds its position between two others
     ],
     align=True,
@@ -34,8 +34,8 @@ VEHICLE_ON_DUTY = np.dtype(
     [
         *VEHICLE.descr,
         ("rests", float),  # the end of its shift if it is dormant, and otherwise infinite
-        ("driven", float),  # since its last break, and
-        ("busy_until", float),  # the end of its last drive or service, both as of `time`
+        ("driven", float),  # the driving since its last break, as of `time`
+        ("busy_until", float),  # the end of its last drive or service, as of `time`
         ("on_board", np.int64),  # the number of jobs, as of `time`
         ("shares", np.bool_),  # its schedule is a chain of stops, and not of full loads
     ],
@@ -48,12 +48,16 @@ class _BoardType(StructType):  # type: ignore[misc]
 
 
 class Board(Struct):  # type: ignore[misc]
-    """Its fields exist inside kernels only. Jobs and places to come are blank."""
+    """The known state of a run, as arrays for numba kernels.
+
+    Its fields can be read only inside a kernel. The rows of jobs and places that have not been
+    announced are blank.
+    """
 
     jobs: Records
     successors: Ints
     vehicles: Records
-    revisions: Ints  # by vehicle; rises with each change but those that come as time passes
+    revisions: Ints  # by vehicle: a count of its changes, other than by the passing of time
     places: Records
     pace: float  # time per unit of distance, at the day's mean speed
     radius: float
@@ -62,7 +66,7 @@ class Board(Struct):  # type: ignore[misc]
     on_roads: bool
     road_times: Floats  # by source and target, on a road network or a matrix
     next_places: Ints  # likewise, the first place that the shortest path leads to; or empty
-    on_streets: bool  # then it is also on roads, but has no tables of them
+    on_streets: bool  # if so, `on_roads` is true too, but the two tables are empty
     # Only a board with conditions has a router, so a plain fleet compiles no code for streets.
     streets: Router | None
     conditions: Conditions | None
@@ -105,7 +109,7 @@ def lay_roads(board: Board, times: Floats, next_places: Ints) -> None:
 
 @kernel
 def with_waiting_cost(board: Board, cost: float) -> Board:
-    """A view of the same state in which schedules also pay for waiting."""
+    """Return a view of the same state in which schedules also pay for waiting."""
     state = board.jobs, board.successors, board.vehicles, board.revisions, board.places
     roads = board.on_roads, board.road_times, board.next_places, board.on_streets, board.streets
     return Board(*state, board.pace, board.radius, board.empty_cost, cost, *roads, board.conditions)
@@ -113,7 +117,10 @@ def with_waiting_cost(board: Board, cost: float) -> Board:
 
 @kernel
 def with_travel_times(board: Board, known: Floats) -> Board:
-    """A view of the same state in which drives among the first places take the given times."""
+    """Return a view of the same state in which drives among the first places take given times.
+
+    It is meant for a board without conditions, where only empty drives are looked up.
+    """
     count = len(board.road_times) if board.on_roads else len(board.places)
     times = np.empty((count, count))
     for source, target in np.ndindex(times.shape):
@@ -128,7 +135,7 @@ def with_travel_times(board: Board, known: Floats) -> Board:
 
 @bare_inline
 def travel_time(board: Board, source: int, target: int) -> float:
-    """The time to drive from one place to another, at the day's mean speed."""
+    """Return the time to drive from one place to another, at the day's mean speed."""
     if board.on_roads:
         return _road_time(board, board.streets, source, target)
     a, b = board.places[source], board.places[target]
@@ -140,7 +147,10 @@ def travel_time(board: Board, source: int, target: int) -> float:
 
 @bare_inline
 def least_travel_time(board: Board, source: int, target: int) -> float:
-    """A lower bound on `travel_time`. On streets it is found much sooner; elsewhere it is exact."""
+    """Return a lower bound on `travel_time` that is quick to find.
+
+    On streets it is much quicker than the true time. Elsewhere it is the true time.
+    """
     return _least_travel_time(board, board.streets, source, target)
 
 
@@ -160,7 +170,7 @@ def _least_travel_time(board: Board, streets: Router | None, source: int, target
 
 @bare_inline
 def arrival_time(board: Board, source: int, target: int, departure: float) -> float:
-    """When a drive would end, with the congestion that it meets."""
+    """Return the time at which a drive would end, with the congestion that it meets."""
     return after_driving(board.conditions, departure, travel_time(board, source, target))
 
 
@@ -188,7 +198,7 @@ def _count_driving(conditions: Conditions | None, row: Records, since: float, no
 
 @bare_inline
 def _end_shifts(board: Board, conditions: Conditions | None, now: float) -> None:
-    """A dormant vehicle has no events, so its shifts come and go here."""
+    """Start and end the shifts of dormant vehicles, which have no events of their own."""
     if conditions is None or now < conditions.next_rest:
         return
     conditions.next_rest = math.inf

@@ -15,8 +15,8 @@ LAST_MOMENT = 1e-7
 _WINDOW = np.dtype([("opens", float), ("closes", float), ("off_before", float)])
 _CALENDAR = np.dtype(
     [
-        ("first", np.int64),  # its first and
-        ("last", np.int64),  # last row of windows
+        ("first", np.int64),  # its first row in the table of windows
+        ("last", np.int64),  # its last row there
         ("period", float),
         ("off_per_period", float),
     ]
@@ -24,7 +24,10 @@ _CALENDAR = np.dtype(
 
 
 def tabulate(calendars: Sequence[Calendar]) -> tuple[Records, Records]:
-    """A row for each calendar, and their windows. One that ends gets a last window at NEVER."""
+    """Return a table with a row for each calendar, and a table of all their windows.
+
+    A calendar that comes to an end gets one more window, which opens at NEVER.
+    """
     rows, windows = [], list[tuple[float, float, float]]()
     for calendar in calendars:
         first, off, own = len(windows), 0.0, list(calendar.windows)
@@ -41,7 +44,7 @@ def tabulate(calendars: Sequence[Calendar]) -> tuple[Records, Records]:
 
 @bare_inline
 def window_at(calendar: Records, windows: Records, time: float) -> tuple[float, float]:
-    """The window that is under way, or else the next."""
+    """Return the start and end of the window that is under way, or else of the next."""
     row, periods = _find(calendar, windows, time + LAST_MOMENT)
     later = periods * calendar.period
     return windows[row].opens + later, windows[row].closes + later
@@ -49,7 +52,7 @@ def window_at(calendar: Records, windows: Records, time: float) -> tuple[float, 
 
 @bare_inline
 def time_off(calendar: Records, windows: Records, since: float, until: float) -> float:
-    """The part of a span of time that lies in no window."""
+    """Return how much of a span of time lies in no window."""
     return _off_until(calendar, windows, until) - _off_until(calendar, windows, since)
 
 

@@ -1,4 +1,8 @@
-"""All that sets a real fleet apart from a plain one, in tables that kernels read."""
+"""The conditions of a real fleet, such as congestion, shifts and capacities, as tables.
+
+A plain fleet has none of them: its vehicles are alike at all times, and carry one load each. Its
+board then has None in place of the conditions, and its kernels are much simpler.
+"""
 
 import math
 from typing import Any
@@ -15,9 +19,9 @@ DUTY = np.dtype(
     [
         ("base", np.int64),
         ("kind", np.int64),  # its row in `suits`
-        ("calendar", np.int64),  # its shifts and
-        ("breaks", np.int64),  # its fixed breaks, as rows of `calendars`
-        ("speed", float),  # a factor
+        ("calendar", np.int64),  # the row of `calendars` that has its shifts
+        ("breaks", np.int64),  # the row that has its fixed breaks
+        ("speed", float),  # as a factor of the fleet's speed
         ("group", np.int64),  # the same for vehicles that are alike in all this, and in capacity
     ]
 )
@@ -31,7 +35,7 @@ class Conditions(Struct):  # type: ignore[misc]
     """The part of a board that holds speeds, shifts, kinds and loads. Its fields are private."""
 
     speeds: Floats  # by hour, as factors of the day's mean speed
-    fastest: float  # of these; 1 where there is no congestion
+    fastest: float  # the largest of those factors; 1 where there is no congestion
     top_speed: float  # that of the fastest vehicle at the fastest hour
     duties: Records  # of DUTY, a row per vehicle
     suits: Bools  # by the kind of a vehicle and that of a job
@@ -74,6 +78,7 @@ def is_plain(world: World) -> bool:
 
 
 def conditions_of(world: World) -> Conditions | None:
+    """Return the tables for a replication, or None if its fleet is plain."""
     if is_plain(world):
         return None
     rules, duties = world.rules, np.zeros(len(world.starts), DUTY)
@@ -111,7 +116,7 @@ def conditions_of(world: World) -> Conditions | None:
 
 
 def _calendar_fields(world: World, duties: Records) -> dict[str, Any]:
-    """This also fills in the vehicles' rows of the calendars."""
+    """Return the fields for calendars, and note each vehicle's calendars in `duties`."""
     rules, distinct = world.rules, {ALWAYS: 0}
     shifts = [distinct.setdefault(own, len(distinct)) for own in rules.calendars]
     duties["calendar"] = shifts or 0
@@ -143,7 +148,10 @@ def _new_conditions(fields: tuple[Any, ...]) -> Conditions:
 
 @bare_inline
 def after_driving(conditions: Conditions | None, time: float, drive: float) -> float:
-    """When a drive ends that takes so long at the mean speed. Speed changes on the hour."""
+    """Return when a drive ends, given the time that it takes at the day's mean speed.
+
+    The speed changes on the hour.
+    """
     if conditions is None:
         return time + drive
     if conditions.fastest > 1:
@@ -165,7 +173,7 @@ def _after_hours(speeds: Floats, time: float, drive: float) -> float:
 
 @bare_inline
 def driven(conditions: Conditions | None, since: float, until: float) -> float:
-    """The inverse of `after_driving`: the drive that fits between two times."""
+    """Return the drive that fits between two times. This is the inverse of `after_driving`."""
     if conditions is None:
         return until - since
     drive = 0.0
@@ -177,7 +185,7 @@ def driven(conditions: Conditions | None, since: float, until: float) -> float:
 
 @not_inlined
 def curve_penalty(conditions: Conditions, lateness: float) -> float:
-    """What `Rules.penalty_curve` charges a job that is late."""
+    """Return what `Rules.penalty_curve` charges a job that is late."""
     points = conditions.penalty_points
     for point in range(1, points.shape[1]):
         if lateness < points[0, point]:
@@ -219,7 +227,7 @@ def overtimes(conditions: Conditions, vehicles: Ints, since: Floats, until: Floa
 
 @bare_inline
 def group_of(conditions: Conditions | None, vehicle: int) -> int:
-    """Vehicles of one group have the same costs from the same state."""
+    """Return a vehicle's group. The vehicles of a group have equal costs in equal states."""
     if conditions is None:
         return 0
     return int(conditions.duties[vehicle].group)

@@ -1,7 +1,8 @@
-"""The cycle of a locked stop: the vehicle departs, arrives and leaves.
+"""What a vehicle does at a locked stop: it drives there, serves the stop and leaves.
 
-A full load is its two stops in a row. Where travel and dwell are exact, all times are known once a
-stop is locked. Then one kernel records them, and the only event is the end.
+A stop is locked once no decision can change it. A full load is locked as its two stops in a row.
+Where drives and services take their planned times, one kernel records all times when the stop is
+locked, and the only event is its end. Otherwise the arrival and the end of each service are events.
 """
 
 import math
@@ -95,7 +96,7 @@ class Cycle:
         records["departure"][stop] = records["arrival"][stop] = drive.arrival
 
     def has_begun(self, job: int) -> bool:
-        """Whether the loading of a job has."""
+        """Return whether the loading of a job has begun."""
         return bool(self._records["start"][job] <= self._clock.now)
 
     def abandon(self, truck: Truck) -> float:
@@ -126,7 +127,7 @@ class Cycle:
         return drive
 
     def _arrive(self, truck: Truck) -> None:
-        """Service starts. At a pickup, the plan on the board is corrected."""
+        """Start the service. At a pickup, correct the plan on the board."""
         assert truck.step is not None
         (stop, drive), now = truck.step, self._clock.now
         if self._travel.has_breaks:
@@ -141,7 +142,7 @@ class Cycle:
         truck.event = self._clock.schedule(end, VEHICLE_RANK, self._leave, truck)
 
     def _leave(self, truck: Truck) -> Point | None:
-        """Service ends. The vehicle goes on with a full load, or else it is done."""
+        """End the service. After the pickup of a full load, go on to its delivery."""
         assert truck.step is not None
         (stop, _), now, start = truck.step, self._clock.now, self._records["start"]
         self._records["end"][stop.id] = now

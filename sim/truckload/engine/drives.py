@@ -1,4 +1,4 @@
-"""Drives that are no part of a locked stop: how they start, and how they end or are cut short."""
+"""Drives that belong to no locked stop: moves, approaches and drives to the base."""
 
 from ...clock import Clock
 from ..model import Stop, World
@@ -18,16 +18,19 @@ class Drives:
         self._turns_on_the_way = world.space.turns_anywhere or world.space.turns_at_nodes
 
     def ready(self, truck: Truck) -> float:
-        """The soonest that a vehicle can set off."""
+        """Return the earliest time at which a vehicle can set off."""
         return max(self._clock.now, self._writer.time[truck.id])
 
     def preview(self, truck: Truck, target: int, factor: float = 1.0) -> Drive:
-        """The drive that a vehicle would make from where it is."""
+        """Return the drive that a vehicle would make from where it is."""
         source = self._writer.place[truck.id]
         return self._travel.drive(truck, source, target, self.ready(truck), factor)
 
     def meets_break(self, truck: Truck, target: int, factor: float) -> bool:
-        """Whether a drive would, as planned or in truth. Such a drive cannot be diverted."""
+        """Return whether a break would fall in a drive, as it is planned or as it truly goes.
+
+        Such a drive cannot be diverted.
+        """
         if not self._travel.has_breaks:
             return False
         drives = self.preview(truck, target), self.preview(truck, target, factor)

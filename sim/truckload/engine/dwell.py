@@ -16,24 +16,26 @@ from .log import Log
 
 
 class Dwell(Protocol):
+    """Decides how long a vehicle stays at a stop."""
+
     exact: bool  # every stop ends as planned
     # By pair of terminals: the smoothed time of the empty drives so far, or 0 before the first.
     empty_times: Floats
 
     def announced(self, job: Job) -> Job:
-        """A job with the times that are expected now, as policies will see it."""
+        """Return the job as policies will see it, with the times that are expected now."""
 
     def expected(self, stop: Stop) -> float:
-        """The time that a stop is expected to take."""
+        """Return the time that a stop is expected to take."""
 
     def begin(self, stop: Stop, now: float) -> float:
         """Start on a stop, and return the time at which it will end."""
 
     def observe(self, stop: Stop, time: float) -> None:
-        """A stop has ended, and has taken so long."""
+        """Learn from the time that a stop has taken."""
 
     def observe_empty_drive(self, source: int, target: int, time: float) -> None:
-        """A vehicle has come to a pickup, and its drive has taken so long."""
+        """Learn from the time that an empty drive to a pickup has taken."""
 
 
 def dwell_of(world: World, log: Log) -> Dwell:
@@ -41,6 +43,8 @@ def dwell_of(world: World, log: Log) -> Dwell:
 
 
 class FixedHandling:
+    """Every stop takes the handling time of its job."""
+
     exact = True
     empty_times = np.empty((0, 0))
 
@@ -74,7 +78,7 @@ class Terminal:
         self._dock_from = [0.0] * len(design.dock_times)
 
     def admit(self, arrives: float, handling: float) -> tuple[int, float, float, float, float]:
-        """A visit's dock, and when the vehicle enters, takes the dock, frees it and leaves."""
+        """Return a visit's dock, and when it enters, takes the dock, frees it and leaves."""
         enters = max(arrives, self._room_from[0])
         takes = max(enters, min(self._dock_from))
         dock = 0
@@ -101,7 +105,7 @@ class Estimate:
 
 
 class TerminalQueues:
-    """A visit to a terminal at each end of a job.
+    """Each stop is a visit to a terminal, where vehicles queue for a dock.
 
     A job is picked up when its vehicle joins the queue at the origin, and delivered when it leaves
     the terminal at the destination. Policies see only what follows from the visits that have ended.

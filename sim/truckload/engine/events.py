@@ -27,7 +27,7 @@ _PATIENCE_DAYS = 30
 
 
 class Engine:
-    """One run. `kinds` names the decision points that are wanted, beside "start" and "job"."""
+    """Runs one replication. It yields "start", "job" and the decision points in `kinds`."""
 
     def __init__(self, world: World, streams: Streams, kinds: Set[str]) -> None:
         self.world, self.rules, self.streams, self._kinds = world, world.rules, streams, kinds
@@ -97,7 +97,7 @@ class Engine:
         self.clock.schedule(time, TIMER_RANK, _due, ("timer", token))
 
     def _announced(self, job: Job, number: int) -> Job:
-        """Prepare for what may become of a job, and return it as policies will see it."""
+        """Schedule a job's cancellation, if any. Return the job as policies will see it."""
         world, following = self.world, number + 1
         if self.rules.together:
             more = following < len(world.jobs)

@@ -18,7 +18,7 @@ from .vehicle import Vehicle
 
 
 class Fleet:
-    """The state of a run as far as it is known now, and the decisions that change it."""
+    """What a policy knows of a run now, and the decisions that it can take."""
 
     def __init__(self, engine: Engine) -> None:
         self._engine, self._writer, self._movement = engine, engine.writer, engine.movement
@@ -36,7 +36,10 @@ class Fleet:
 
     @property
     def warmup(self) -> float:
-        """Jobs announced before this time are not measured. It is for a policy's own metrics."""
+        """The end of the warm-up, for a policy's own metrics.
+
+        Jobs that are announced before this time are not measured.
+        """
         return self._engine.world.warmup
 
     @property
@@ -78,18 +81,19 @@ class Fleet:
     def sample(self) -> Ints:
         """Rows of (origin, destination) that show where demand tends to be.
 
-        They are drawn apart from the jobs, but those of a log from its own routes, even later ones.
+        They are drawn independently of the jobs. For a log, they are drawn from all of the log's
+        routes, including those of later jobs.
         """
         return self._engine.world.sample.copy()
 
     @property
     def logbook(self) -> Logbook:
-        """What a log says was really done with each job, later ones too. It is for a replay."""
+        """What a log says was really done with each job, including jobs yet to come."""
         return self._engine.world.logbook
 
     @property
     def learnt_empty_times(self) -> Floats:
-        """From each terminal to each other, the smoothed time of the empty drives so far.
+        """The smoothed time of the empty drives so far, from each terminal to each other.
 
         It is 0 before the first such drive. Without terminals the table has no rows.
         """
@@ -101,25 +105,26 @@ class Fleet:
         return range(self._engine.world.space.zone_count)
 
     def zone(self, place: int) -> int:
+        """Return the zone in which a place lies."""
         return self._writer.zones[self._known(place)]
 
     def coordinates(self, place: int) -> tuple[float, float]:
-        """A place's x and y, or longitude and latitude; NaN for a site that has none."""
+        """Return a place's x and y, or its longitude and latitude; NaN if it has none."""
         point = np.array(self._writer.places[self._known(place)].item()[:3])
         x, y = self._engine.world.space.coordinates(point)
         return float(x), float(y)
 
     def travel_time(self, source: int, target: int, departure: float | None = None) -> float:
-        """The planned time of a drive that begins then, by default now."""
+        """Return the planned time of a drive that begins at `departure`, by default now."""
         departure = self.now if departure is None else self._future(departure)
         return self._writer.drive_time(self._known(source), self._known(target), departure)
 
     def stops_of(self, job: Job) -> tuple[Stop, Stop]:
-        """A job's pickup and delivery, for `cost` and `replan`."""
+        """Return a job's pickup and delivery, for use in `cost` and `replan`."""
         return self._plans.stops_of(self._own(job))
 
     def cost(self, vehicle: Vehicle, jobs: Iterable[Job | Stop]) -> float:
-        """The cost of driving, lateness and overtime if these were the vehicle's schedule.
+        """Return the cost of driving, lateness and overtime if this were the vehicle's schedule.
 
         For jobs, only empty driving counts. For stops, all driving does. The cost includes the
         drive to the base after a shift. It is infinite for a job that the vehicle cannot serve, an
@@ -140,11 +145,15 @@ class Fleet:
         return empty + self.rules.empty_cost * loaded
 
     def can_serve(self, vehicle: Vehicle, job: Job) -> bool:
-        """Whether the vehicle is of the kind that the job needs, and large enough for it."""
+        """Return whether the vehicle is of the kind that the job needs, and large enough."""
         return self._plans.misfit(self._truck(vehicle), job) is None
 
     def can_reject(self, job: Job) -> bool:
-        """It can until `answer_by`, and where there is a capacity until it first has a vehicle."""
+        """Return whether a job can be rejected now.
+
+        Where the scenario allows rejection, a job can be rejected until `answer_by`. Where vehicles
+        have a capacity, it can also be rejected until it is first given to a vehicle.
+        """
         if not self.rules.rejection:
             return False
         if self.now <= job.answer_by:
@@ -249,7 +258,7 @@ class Fleet:
         self._movement.changed[truck] = None
 
     def _own(self, job: Job) -> Job:
-        """The engine's copy of a job on which decisions can still be made."""
+        """Return the engine's copy of a job. Refuse a job on which nothing can be decided."""
         if not isinstance(job, Job):
             raise RuleError(f"expected a Job, not {job!r}")
         if found := self._open.get(job.id):

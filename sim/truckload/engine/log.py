@@ -11,13 +11,13 @@ STOP = np.dtype(
     [
         ("vehicle", np.int64),
         ("number", np.int64),  # in the order in which stops were locked
-        ("set_off", float),  # for the stop; before `departure` if it could still be diverted
-        ("departure", float),  # from when the stop is locked: setting off for its place,
-        ("arrival", float),  # and getting there
+        ("set_off", float),  # when the vehicle first headed for the stop
+        ("departure", float),  # the start of the stop's own drive, which may be after `set_off`
+        ("arrival", float),  # the end of that drive
         ("start", float),  # of loading or unloading
         ("end", float),
         ("driving", float),  # between `departure` and `arrival`, without breaks
-        ("empty_time", float),  # all since the vehicle's previous stop
+        ("empty_time", float),  # all empty driving since the vehicle's previous stop
     ]
 )
 
@@ -26,13 +26,17 @@ DRIVE_WIDTH = 8
 
 @dataclass
 class Log:
-    """Rows of numbers lie end to end in flat lists, which spares the garbage collector."""
+    """What the engine records during a run.
+
+    The rows of a list lie end to end as plain numbers, which spares the garbage collector.
+    """
 
     stops: Records  # of STOP: all pickups, and then all deliveries
-    # Other drives: vehicle, departure, arrival, driving, place reached (-1 - n for the nth turn),
-    # the number of stops locked so far (to order drives that take no time), travel-time factor,
-    # and 1 if it is the drive to the base after a shift
+    # The drives that belong to no stop. A row has the vehicle, the departure, the arrival, the time
+    # of driving, the place reached (-1 - n for the nth turn), the number of stops locked so far
+    # (to order drives that take no time), the travel-time factor, and 1 for a drive to the base.
     drives: list[float] = field(default_factory=list)
+    # The points between two places at which a vehicle was diverted.
     turns: list[tuple[float, float, float]] = field(default_factory=list)
     # The breaks within drives: vehicle, start, end
     breaks: list[float] = field(default_factory=list)

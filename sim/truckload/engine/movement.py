@@ -45,11 +45,11 @@ class Movement:
         self.open: dict[int, Job] = {}  # accepted and not yet delivered
         self.changed: dict[Truck, None] = {}  # by the decision under way; an ordered set
         self.stops_made = 0
-        self.finished: list[Job | Stop] | None = None  # where set, each is added when it ends
+        self.finished: list[Job | Stop] | None = None  # if set, it collects what has ended
         self._reports_free = self._goes_straight_on = False
 
     def begin(self, reports_free: bool) -> None:
-        """With `reports_free`, a vehicle that becomes free is a decision point."""
+        """Start the vehicles. With `reports_free`, each that becomes free is reported."""
         self._reports_free, self.cycle.on_end = reports_free, self._end_stop
         # Nothing can come between the end of one stop and setting off for the next.
         self._goes_straight_on = self.cycle.exact and not (reports_free or self.rules.calendars)
@@ -58,7 +58,7 @@ class Movement:
                 self._schedule(truck, 0.0, self._free)
 
     def finish(self) -> None:
-        """The last job is done. Each vehicle's last shift ends like any other."""
+        """End each vehicle's last shift like any other, once the last job is done."""
         for truck in self.trucks:
             self._interrupt(truck)
             if truck.closes < math.inf and self._away_from_base(truck):
@@ -76,7 +76,7 @@ class Movement:
         return self.writer.time[truck.id] >= NEVER
 
     def abandon(self, truck: Truck) -> None:
-        """The job whose pickup a vehicle has locked is cancelled. The vehicle drives on."""
+        """Free a vehicle whose locked pickup is cancelled. It first finishes its drive."""
         self._schedule(truck, self.cycle.abandon(truck), self._free)
 
     def on_shift(self, truck: Truck) -> bool:
@@ -113,6 +113,7 @@ class Movement:
         truck.event = self._clock.schedule(time, VEHICLE_RANK, action, truck)
 
     def _steer(self, truck: Truck) -> None:
+        """Let a vehicle that is not locked follow its latest schedule or detour."""
         wanted = truck.schedule[0].id if truck.schedule else None
         turns = truck.detour is not None or wanted != (truck.entry.id if truck.entry else None)
         if truck.closes < math.inf and not self._at_work(truck):
@@ -222,7 +223,7 @@ class Movement:
         return self._free(truck)
 
     def _free(self, truck: Truck) -> Point | None:
-        """A vehicle has ended a stop, a move, a hold or its time off."""
+        """Let a vehicle go on after a stop, a move, a hold or its time off."""
         if truck.drive is not None:
             self._drives.end(truck)
         truck.locked, truck.event = False, None
@@ -237,7 +238,7 @@ class Movement:
     # Shifts.
 
     def _at_work(self, truck: Truck) -> bool:
-        """Whether a vehicle is on its shift. If so, see to it that the shift will end."""
+        """Return whether a vehicle is on its shift. If so, schedule that shift's end."""
         now = self._clock.now
         if now < truck.closes - 2 * LAST_MOMENT:
             return True
@@ -290,7 +291,10 @@ class Movement:
         self._drives.end(truck)
 
     def _fall_dormant(self, truck: Truck) -> bool:
-        """Spare the events of a vehicle that has nothing to do, where nothing depends on them."""
+        """Make an idle vehicle dormant if nothing depends on its events, and return whether it is.
+
+        The shifts of a dormant vehicle start and end on the board, with no events.
+        """
         now = self._clock.now
         if self._reports_free or not self.cycle.exact or truck.schedule:
             return False
@@ -307,7 +311,7 @@ class Movement:
 
 @bare_kernel
 def _first_start(board: Board, vehicle: int, now: float) -> float | None:
-    """When a vehicle plans to start on its first stop; None if it leaves that for a later shift."""
+    """Return when a vehicle would start its first stop; None if that is in a later shift."""
     row, conditions = board.vehicles[vehicle], board.conditions
     free = standing(board, vehicle, row.place, max(now, row.time))
     is_pickup = row.first < len(board.jobs)

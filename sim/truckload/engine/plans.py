@@ -1,4 +1,4 @@
-"""Changes to schedules, each checked before anything changes."""
+"""Changes to the vehicles' schedules. Each is checked in full before anything changes."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import cast
@@ -107,7 +107,7 @@ class Plans:
             self._writer.remove(truck.id, job.id, before)
 
     def is_locked(self, job: Job) -> bool:
-        """Whether its vehicle has locked its pickup."""
+        """Return whether a job's vehicle has locked its pickup."""
         truck = self.holders[job.id]
         if truck is None:
             return False
@@ -147,7 +147,7 @@ class Plans:
         ]
 
     def order_fault(self, truck: Truck, stops: Sequence[Stop]) -> str | None:
-        """The reason why stops are not a whole schedule for a vehicle, if there is one."""
+        """Return why these stops are no valid order for a vehicle, or None if they are."""
         aboard, seen = set(truck.on_board), set(truck.on_board)
         for stop in stops:
             job = stop.job.id
@@ -163,7 +163,7 @@ class Plans:
         return f"vehicle {truck.id} would never deliver job {min(aboard)}" if aboard else None
 
     def _entries(self, truck: Truck, plan: Sequence[Job | Stop]) -> Sequence[Job | Stop]:
-        """A checked plan. With no capacity it is one of full loads."""
+        """Check a plan and return it. Where there is no capacity, return it as full loads."""
         if not truck.shares and not any(isinstance(entry, Stop) for entry in plan):
             return plan
         stops = self.expanded(plan)

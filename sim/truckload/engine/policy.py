@@ -22,7 +22,7 @@ POLICY_METHODS = {
 
 
 class Policy(ABC):
-    """Decides which vehicle does which job. Only `on_job` is required.
+    """The base class of policies that give jobs to vehicles. Only `on_job` is required.
 
     The constructor's parameters are the `policy.*` keys. Each replication gets a new instance.
     Vehicles act on a method's decisions when it returns.
@@ -60,9 +60,9 @@ class Policy(ABC):
         """A job was cancelled before its pickup began. It is no longer open, or in a schedule."""
 
     def objection(self, rules: Rules) -> str | None:
-        """The reason why the policy cannot work under these rules, if there is one."""
+        """Return the reason why the policy cannot work under these rules, if there is one."""
         return unsupported(self, rules.features)
 
     def metrics(self) -> dict[str, float]:
-        """Further columns for the replication's row."""
+        """Return the policy's own metrics, which join those of the replication."""
         return {}

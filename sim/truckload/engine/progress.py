@@ -7,7 +7,7 @@ from .timing import Driver
 
 
 class Progress(NamedTuple):
-    """A vehicle part of the way through a schedule, with the cost if it ended there."""
+    """A vehicle's place and time part of the way through a schedule, and its cost so far."""
 
     place: int
     time: float
@@ -16,7 +16,7 @@ class Progress(NamedTuple):
     homeward: float  # the part of the cost that is for the drive to its base after the shift
     driven: float = 0.0  # since its last break
     busy_until: float = 0.0  # the end of its last drive or service
-    stop: int = 0  # the latest, by which `visit` finds the load on board
+    stop: int = 0  # the last stop that was made, from which `visit` finds the load on board
 
 
 @bare_inline
@@ -26,6 +26,6 @@ def driver_of(at: Progress) -> Driver:
 
 @bare_inline
 def moved_on(place: int, driver: Driver, cost: float, stop: int) -> Progress:
-    """The cost has no part for a drive to the base."""
+    """Return the progress after an activity. Its cost omits the drive to the base."""
     vehicle, time, driven, busy_until = driver
     return Progress(place, time, cost, vehicle, 0.0, driven, busy_until, stop)

@@ -1,4 +1,4 @@
-"""The kernels that announce a job or lock a stop. They alone see the jobs to come, and the log."""
+"""The kernels that announce jobs and lock stops. Only they see future jobs and the log."""
 
 from typing import Any
 
@@ -18,13 +18,13 @@ class _StateType(StructType):  # type: ignore[misc]
 
 
 class State(Struct):  # type: ignore[misc]
-    """The board with what no policy may see, as one argument, which is quicker to pass."""
+    """The board and the data that no policy may see. One argument is quicker to pass than five."""
 
     board: Board
     all_jobs: Records
     all_places: Records
     stops: Records
-    locked: Ints  # one number: of the times that a vehicle has locked a stop or a full load
+    locked: Ints  # its one entry counts the stops and full loads that have been locked
 
 
 define_struct(State, _StateType)
@@ -66,7 +66,7 @@ def lock(state: State, vehicle: int, now: float, empty_time: float) -> float:
 def lock_on_arrival(
     state: State, vehicle: int, now: float, empty_time: float, departure: float
 ) -> float:
-    """The same for a vehicle that has reached the stop on a drive that could be diverted."""
+    """Lock a stop that a vehicle has reached on a drive that could be diverted."""
     row = state.board.vehicles[vehicle]
     record, arrival = state.stops[row.first], row.arrives
     empty = _is_empty(state.board.conditions, row)
@@ -152,7 +152,7 @@ def _expect(row: Records, at: Progress) -> None:
 
 @bare_inline
 def stop_place(board: Board, stop: int) -> int:
-    """Where a stop is made."""
+    """Return the place at which a stop is made."""
     if stop < len(board.jobs):
         return int(board.jobs[stop].origin)
     return int(board.jobs[stop - len(board.jobs)].destination)
@@ -160,7 +160,7 @@ def stop_place(board: Board, stop: int) -> int:
 
 @bare_kernel
 def begin_loading(board: Board, vehicle: int, job: int, whole: bool, now: float) -> None:
-    """Correct the plan for a locked pickup, or with `whole` for a full load."""
+    """Plan a locked pickup anew from now on, and with `whole` its delivery too."""
     _begin_loading(board, board.conditions, vehicle, job, whole, now)
     board.revisions[vehicle] += 1
 
@@ -181,7 +181,11 @@ def _begin_loading(
 
 @bare_kernel
 def excuse_lateness(board: Board) -> None:
-    """Under hard windows, let each schedule be as late as it has become by no fault of its plan."""
+    """Under hard windows, allow each stop to be as late as it is now planned to be.
+
+    A slow drive or a cancellation can make a schedule late through no fault of the policy. Without
+    this allowance, the schedule's cost would be infinite.
+    """
     conditions: Any = board.conditions
     count = len(board.jobs)
     for vehicle, row in enumerate(board.vehicles):

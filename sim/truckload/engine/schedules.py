@@ -20,45 +20,50 @@ OVERLOAD_BY_ROUNDING = 1e-9  # a share of the capacity
 
 @bare_inline
 def outset(board: Board, vehicle: int) -> Progress:
-    """A vehicle before the first job or stop of its schedule."""
+    """Return a vehicle's progress before the first job or stop of its schedule."""
     row = board.vehicles[vehicle]
     return _standing(board, board.conditions, vehicle, row.place, row.time)
 
 
 @bare_inline
 def standing(board: Board, vehicle: int, place: int, time: float) -> Progress:
-    """A vehicle that is free at a place and a time, with no cost behind it."""
+    """Return the progress of a vehicle that is free at a given place and time."""
     return _standing(board, board.conditions, vehicle, place, time)
 
 
 @bare_inline
 def with_way_home(board: Board, at: Progress) -> Progress:
-    """Add the cost of the drive to the base to a progress that has none."""
+    """Add the cost of the drive to the base to a progress that does not include it."""
     return _with_way_home(board, board.conditions, at)
 
 
 @bare_inline
 def serve(board: Board, before: Progress, job: int) -> Progress:
-    """Do one more job as early as possible, paying for empty driving, lateness and overtime.
+    """Return the progress after one more job, which is done as early as possible.
 
-    The cost is infinite if the vehicle cannot serve the job, or would miss a hard window.
+    The cost rises by that of empty driving, lateness and overtime. It is infinite if the vehicle
+    cannot serve the job, or would miss a hard window.
     """
     return _serve(board, board.conditions, before, job)
 
 
 @bare_inline
 def visit(board: Board, before: Progress, stop: int) -> Progress:
-    """Make one more stop as early as possible, paying for all driving, lateness and overtime.
+    """Return the progress after one more stop, which is made as early as possible.
 
-    The cost is infinite for an overload, a job of another kind or a missed hard window. A delivery
-    must follow its pickup, unless the job is on board. It needs a scenario with a capacity.
+    The cost rises by that of all driving, lateness and overtime. It is infinite for an overload, a
+    job of another kind or a missed hard window. A delivery must follow its pickup, unless the job
+    is on board. The scenario must have a capacity.
     """
     return _visit(board, board.conditions, before, stop)
 
 
 @bare_inline
 def serve_chain(board: Board, progress: Progress, job: int) -> Progress:
-    """Do a job, or a stop of a vehicle that shares, and all that follow it in its schedule."""
+    """Return the progress after a job and all the jobs that follow it in its schedule.
+
+    For a vehicle that shares, the argument is a stop, and the stops that follow it are made.
+    """
     while job != NONE:
         progress = serve_entry(board, board.conditions, progress, job)
         job = board.successors[job]
@@ -77,7 +82,7 @@ def serve_entry(
 
 @bare_kernel
 def schedule_end(board: Board, vehicle: int) -> Progress:
-    """A vehicle after the last job of its schedule."""
+    """Return a vehicle's progress after the last job of its schedule."""
     return serve_chain(board, outset(board, vehicle), board.vehicles[vehicle].first)
 
 
@@ -99,13 +104,16 @@ def stops_cost(board: Board, vehicle: int, stops: Ints) -> float:
 
 @bare_inline
 def can_serve(board: Board, vehicle: int, job: int) -> bool:
-    """Whether a vehicle is of the kind that a job needs, and large enough for it."""
+    """Return whether a vehicle is of the kind that a job needs, and large enough for it."""
     return _suits(board.conditions, vehicle, job, board.jobs[job].kind)
 
 
 @bare_inline
 def shift_of(board: Board, vehicle: int, time: float) -> tuple[float, float]:
-    """The start and end of a vehicle's shift at a time, or else of its next; infinite if none."""
+    """Return the start and end of a vehicle's shift at a time, or else of its next shift.
+
+    Both are infinite for a vehicle that has no shifts.
+    """
     return shift_at(board.conditions, vehicle, time)
 
 
@@ -201,7 +209,7 @@ def _visit_on_duty(board: Board, conditions: Conditions, before: Progress, stop:
 
 @bare_inline
 def _without_way_home(board: Board, conditions: Conditions, at: Progress) -> float:
-    """The cost so far of a vehicle that goes on to a stop, with the cost of using it at all."""
+    """Return the cost so far of a vehicle that goes on, with any fixed cost of using it."""
     cost = at.cost - at.homeward if at.homeward < math.inf else math.inf
     if conditions.vehicle_cost and at.place == conditions.duties[at.vehicle].base:
         cost += conditions.vehicle_cost
@@ -255,7 +263,7 @@ def _stop_cost(
     drive: Activity,
     service: Activity,
 ) -> float:
-    """That of lateness and overtime."""
+    """Return the cost of a stop's lateness and overtime."""
     lateness = lateness_at(conditions, job, stop, service)
     if conditions.hard_windows and lateness > conditions.excused[stop] + LATE_BY_ROUNDING:
         return math.inf

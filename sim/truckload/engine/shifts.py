@@ -13,7 +13,10 @@ from .timing import Driver, after_break, time_drive, when_open
 
 @bare_inline
 def setting_off(board: Board, conditions: Conditions, at: Progress, job: int) -> Progress:
-    """Where and when a vehicle sets off for a pickup, or with NONE could: only within a shift."""
+    """Return where and when a vehicle sets off for a pickup, which must be within a shift.
+
+    With NONE for the job, return where and when it could first set off.
+    """
     return _setting_off(board, conditions, at, job) if conditions.has_shifts else at
 
 
@@ -39,9 +42,9 @@ def _setting_off(board: Board, conditions: Conditions, at: Progress, job: int) -
 def _postpones(
     board: Board, conditions: Conditions, at: Progress, job: int, overnight: int, closes: float
 ) -> bool:
-    """Whether a pickup that cannot start by the end of a shift is left for the next.
+    """Return whether a pickup that cannot start within a shift is left for the next shift.
 
-    It is, unless its lateness then would cost more than the overtime of waiting for it now.
+    It is left, unless its lateness would cost more than the overtime of waiting for it now.
     """
     if job == NONE:
         return False
@@ -76,7 +79,7 @@ def _arrival(
 
 @bare_inline
 def way_home(board: Board, conditions: Conditions, at: Progress) -> tuple[Driver, float]:
-    """A vehicle with no more to do when it is off duty, and what its drive to the base costs."""
+    """Return a vehicle's state after its last drive to the base, and that drive's cost."""
     base = conditions.duties[at.vehicle].base
     if conditions.has_shifts:
         return _way_home_after_shift(board, conditions, at, base)

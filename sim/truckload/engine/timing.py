@@ -1,7 +1,8 @@
 """When one drive or one service starts and ends, given breaks and opening hours.
 
-No drive or service starts in a fixed break. One that is under way is finished, and the whole break
-follows. A break after so much driving interrupts the drive. Any idle time as long counts as one.
+No drive or service starts during a fixed break. One that is under way is finished first, and then
+the whole break follows. A limit on driving time interrupts the drive with a break. Any idle time
+that is as long as that break counts as one.
 """
 
 import math
@@ -17,7 +18,7 @@ _MOST_DEFERRALS = 64
 
 
 class Driver(NamedTuple):
-    """What decides when a vehicle can go on, and for how long."""
+    """The part of a vehicle's state that decides when it can go on, and for how long."""
 
     vehicle: int
     time: float  # from when it is free
@@ -36,7 +37,7 @@ class Activity(NamedTuple):
 
 @bare_inline
 def time_drive(conditions: Conditions | None, driver: Driver, drive: float) -> Activity:
-    """A drive that takes so long at the mean speed of the day and of the fleet."""
+    """Time a drive, given how long it takes at the mean speed of the day and the fleet."""
     if conditions is not None:
         drive /= conditions.duties[driver.vehicle].speed
         if conditions.has_breaks:
@@ -49,7 +50,7 @@ def time_drive(conditions: Conditions | None, driver: Driver, drive: float) -> A
 def time_service(
     conditions: Conditions | None, driver: Driver, stop: int, earliest: float, length: float
 ) -> Activity:
-    """Loading or unloading, by a vehicle that is at the stop."""
+    """Time the loading or unloading by a vehicle that is at the stop."""
     start = max(driver.time, earliest)
     if conditions is not None:  # noqa: SIM102  (numba drops the branch only in this form)
         if conditions.has_breaks or len(conditions.site_hours):

@@ -25,7 +25,11 @@ def draw_factors(random: np.random.Generator, cv: float, shape: tuple[int, ...])
 
 
 class Travel:
-    """A drive to a stop has that stop's travel-time factor. Other drives draw theirs in turn."""
+    """Times drives as they truly go.
+
+    With random travel times, a drive to a stop has that stop's travel-time factor, whichever
+    vehicle makes it. Other drives draw their factors in turn.
+    """
 
     def __init__(self, world: World, writer: BoardWriter, streams: Streams) -> None:
         self.random, self.has_breaks = bool(world.rules.travel_cv), world.rules.has_breaks
@@ -43,7 +47,7 @@ class Travel:
         return self._factors.item(stop.job.id, int(stop.kind == "delivery"))
 
     def drive(self, truck: Truck, source: int, target: int, ready: float, factor: float) -> Drive:
-        """With a factor of 1, this is the drive as it is planned."""
+        """Return a drive between two places. With a factor of 1, it is the planned drive."""
         driver = truck.id, ready, truck.driven, truck.busy_until
         start, end, driving, free, driven = self._drive(*driver, source, target, factor)
         return Drive(start, end, target, driving, free, driven, factor)
@@ -56,7 +60,7 @@ class Travel:
         return self.drive(truck, source, stop.place, ready, factor)
 
     def service(self, truck: Truck, stop: Stop, drive: Drive) -> tuple[float, float, float]:
-        """The start of a service, the end of breaks that follow, and the driving since a break."""
+        """Return a service's start, the end of any breaks after it, and the time driven."""
         if not self._defers:
             return max(drive.free, stop.earliest), 0.0, 0.0
         before = truck.driven, truck.busy_until

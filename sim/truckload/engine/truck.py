@@ -42,7 +42,7 @@ class Truck:
     schedule: list[Any] = field(default_factory=list)
     shares: bool = False
     on_board: dict[int, Job] = field(default_factory=dict)  # once the locked stop is made
-    entry: Job | Stop | None = None  # of the schedule, which it is heading for or has locked
+    entry: Job | Stop | None = None  # the job or stop that it is heading for or has locked
     locked: bool = False  # nothing can change what it is doing now
     detour: Detour | None = None
     event: Event | None = None  # the end of what it is doing now

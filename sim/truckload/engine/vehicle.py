@@ -27,48 +27,48 @@ class Vehicle:
 
     @property
     def schedule(self) -> tuple[Job, ...]:
-        """Its jobs in the order of their pickups, without those that are locked or on board."""
+        """The vehicle's jobs in order of pickup, without those locked or on board."""
         return tuple(self._plans.jobs(self._truck))
 
     @property
     def stops(self) -> tuple[Stop, ...]:
-        """Its pickups and deliveries in order, without the stop or full load that is locked."""
+        """The vehicle's pickups and deliveries in order, without those that are locked."""
         return tuple(self._plans.stops(self._truck))
 
     @property
     def load(self) -> float:
-        """The size of all that is on board when it starts on its `stops`."""
+        """The size of all that is on board when the vehicle starts on its `stops`."""
         return self._plans.load(self._truck)
 
     @property
     def capacity(self) -> float:
-        """In the dimension of `Job.size`. It is 1 where a vehicle carries one load at a time."""
+        """The capacity in the unit of `Job.size`. It is 1 where loads cannot be shared."""
         capacities = self._movement.rules.capacities
         return capacities[self._truck.id][0] if capacities else 1.0
 
     @property
     def locked(self) -> bool:
-        """Whether it is busy with a job or a move that cannot be changed, or off duty."""
+        """Whether the vehicle is off duty, or on a job or move that cannot be changed."""
         return self._movement.is_locked(self._truck)
 
     @property
     def on_shift(self) -> bool:
-        """Whether it may set off now. Outside its shift it can be given jobs, which then wait."""
+        """Whether the vehicle may set off now. Jobs given to it off its shift will wait."""
         return self._movement.on_shift(self._truck)
 
     @property
     def base(self) -> int:
-        """The place where it starts, and to which it returns after a shift."""
+        """The place where the vehicle starts, and to which it returns after a shift."""
         return self._movement.world.starts.item(self._truck.id)
 
     @property
     def kind(self) -> int:
-        """Its number in `Rules.kind_names`; 0 if it has none."""
+        """The number of the vehicle's kind in `Rules.kind_names`, or 0 if it has no kind."""
         return self._movement.world.vehicle_kinds.item(self._truck.id)
 
     @property
     def place(self) -> int:
-        """Where it can start on its schedule."""
+        """The place where the vehicle can start on its schedule."""
         board = self._writer.board()
         if self._movement.rules.calendars:
             return _next_start(board, self._truck.id, False)[0]
@@ -76,7 +76,7 @@ class Vehicle:
 
     @property
     def time(self) -> float:
-        """When it can start on its schedule."""
+        """The time at which the vehicle can start on its schedule."""
         board = self._writer.board()
         if self._movement.rules.calendars:
             return _next_start(board, self._truck.id, False)[1]
@@ -84,7 +84,7 @@ class Vehicle:
 
     @property
     def end_place(self) -> int:
-        """Where it can start on a job after its schedule."""
+        """The place from which the vehicle can start on a job after its schedule."""
         if self._movement.rules.calendars:
             return _next_start(self._writer.board(), self._truck.id, True)[0]
         if not (schedule := self._truck.schedule):
@@ -93,7 +93,7 @@ class Vehicle:
 
     @property
     def end_time(self) -> float:
-        """When it can start on a job after its schedule."""
+        """The time at which the vehicle can start on a job after its schedule."""
         if self._movement.rules.calendars:
             return _next_start(self._writer.board(), self._truck.id, True)[1]
         return schedule_end(self._writer.board(), self._truck.id).time

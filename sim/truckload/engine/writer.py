@@ -1,4 +1,4 @@
-"""The only code that writes to the board."""
+"""The board writer, through which the engine makes every change to the board."""
 
 import math
 from collections.abc import Callable
@@ -63,7 +63,7 @@ class BoardWriter:
         self._clock, self.as_of = clock, 0.0
         self._excuses = rules.hard_windows and rules.uncertain
 
-        # Kernels on this board. Who calls `announce` sets `as_of` to the job's time.
+        # These kernels are bound to the board. A caller of `announce` must also set `as_of`.
         all_places = _places(space, len(space.points), len(space.points))
         locked = np.zeros(1, np.int64)
         self.locked = locked.data
@@ -85,7 +85,7 @@ class BoardWriter:
         self._shares = on_duty["shares"].data
 
     def bind(self, function: Callable[..., Any], *example: object) -> Any:
-        """A kernel whose first argument is the board, for calls with arguments like these."""
+        """Bind a kernel to the board, for calls whose other arguments are typed like these."""
         return _bound(function, self.last_board, *example)
 
     @cached_property
@@ -98,7 +98,7 @@ class BoardWriter:
 
     @cached_property
     def let_rest(self) -> Callable[[int, float], None]:
-        """Have `advance` follow a vehicle's shifts from a time on, or with infinity no longer."""
+        """Let `advance` follow a vehicle's shifts from a time on. Infinity ends that."""
         return self.bind(_let_rest, 0, 0.0)
 
     def board(self) -> Board:
@@ -118,7 +118,7 @@ class BoardWriter:
         self._jobs[job.id] = job
 
     def insert(self, vehicle: int, entry: int, after: int) -> None:
-        """Put a job or stop into a schedule's chain behind another, or behind NONE."""
+        """Put a job or stop into a schedule behind another. With NONE it goes first."""
         successors = self._successors
         self._revision[vehicle] += 1
         if after == NONE:
@@ -142,7 +142,7 @@ class BoardWriter:
         self._revision[vehicle] += 1
 
     def expect(self, vehicle: int, place: int, time: float) -> None:
-        """The vehicle is at a place from a time on, whatever is decided meanwhile."""
+        """Note that a vehicle will be free at a place and a time, whatever is decided."""
         self.place[vehicle], self.time[vehicle], self._target[vehicle] = place, time, NONE
         self._revision[vehicle] += 1
 

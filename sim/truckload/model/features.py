@@ -1,4 +1,4 @@
-"""What a scenario can have that a policy must be able to deal with."""
+"""The features of a scenario that a policy must support in order to run in it."""
 
 from collections.abc import Set
 

@@ -14,7 +14,7 @@ NEVER = 1e9  # a time after the end of any run, with which sums stay finite
 
 
 class Calendar(NamedTuple):
-    """When a vehicle may set off, or a site is open.
+    """The windows of time in which a vehicle may set off, or in which a site is open.
 
     After the last window, those that end within `period` of its end repeat for ever.
     """
@@ -34,7 +34,10 @@ class Calendar(NamedTuple):
         return Calendar((*self.breaks, *again), self.period if again else 0.0)
 
     def joined(self) -> "Calendar":
-        """The same times, with no end of a shift where the next begins at once."""
+        """Return an endless last window in place of repeating ones that leave no time off.
+
+        Any other calendar is returned as it is.
+        """
         windows = [self.windows[0]]
         for start, end in self.windows[1:]:
             windows.append((windows.pop()[0] if start <= windows[-1][1] else start, end))
@@ -58,7 +61,7 @@ ALWAYS = Calendar(((-math.inf, math.inf),))
 
 
 class Shift(NamedTuple):
-    """When a vehicle may set off for jobs each day, in minutes after midnight.
+    """The time of day in which a vehicle may set off for jobs, in minutes after midnight.
 
     An end before the start is on the next day. An end at the start leaves no time off.
     """
@@ -72,7 +75,7 @@ class Shift(NamedTuple):
 
     @property
     def calendar(self) -> Calendar:
-        """It begins with the shift of the day before, which may last into the first day."""
+        """The daily shifts. The first is that of the day before, which may pass midnight."""
         if self.length == DAY:
             return ALWAYS
         opens = self.start % DAY - DAY
@@ -80,7 +83,10 @@ class Shift(NamedTuple):
 
 
 def after_driving(speed_by_hour: Sequence[float], departures: Floats, drives: Floats) -> Floats:
-    """When drives end that take so long at a factor of 1. Negative ones go back in time."""
+    """Return when drives end, given how long they take at a speed factor of 1.
+
+    A negative drive goes back in time, and so gives the departure for an arrival.
+    """
     clock = HOUR * np.arange(HOURS + 1)
     covered = HOUR * np.cumsum([0.0, *speed_by_hour])
     days, rest = np.divmod(departures, DAY)

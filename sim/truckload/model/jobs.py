@@ -42,7 +42,10 @@ class Job(NamedTuple):
 
 
 class Stop(NamedTuple):
-    """One end of a job. With n jobs, stop j is the pickup of job j and stop n + j its delivery."""
+    """The pickup or the delivery of a job.
+
+    In a run with n jobs, stop j is the pickup of job j, and stop n + j is its delivery.
+    """
 
     id: int
     job: Job
@@ -51,7 +54,7 @@ class Stop(NamedTuple):
 
     @property
     def earliest(self) -> float:
-        """Service starts no sooner."""
+        """The earliest time at which the service can start."""
         return self.job.earliest_pickup if self.kind == "pickup" else self.job.earliest_delivery
 
     @property
@@ -60,7 +63,7 @@ class Stop(NamedTuple):
 
 
 def stops_of(job: Job, jobs: int) -> tuple[Stop, Stop]:
-    """The pickup and the delivery of one of so many jobs."""
+    """Return a job's pickup and delivery. `jobs` is the number of jobs in the run."""
     pickup = Stop(job.id, job, "pickup", job.origin)
     return pickup, Stop(jobs + job.id, job, "delivery", job.destination)
 

@@ -11,7 +11,7 @@ from ...arrays import Floats, Ints
 
 @dataclass(frozen=True)
 class Logbook:
-    """An array has an entry for each job. What the log does not have is None."""
+    """Each array has an entry for each job. A column that the log lacks is None."""
 
     served_by: NDArray[np.str_] | None = None  # "" where it is blank
     vehicles: Ints | None = None  # their numbers; -1 for a blank, or a name that is not in use

@@ -87,7 +87,11 @@ def matrix_layout(
 
 
 def central(times: Floats, visits: Ints, count: int) -> Ints:
-    """Up to so many visited sites, each the one that most shortens the round trips to the rest."""
+    """Choose up to `count` central sites among those that are visited.
+
+    Each in turn is the site that most shortens the round trips from the visits to their nearest
+    chosen site.
+    """
     sites, weights = np.unique(visits, return_counts=True)
     between = times[np.ix_(sites, sites)].astype(float)
     between += between.T

@@ -11,7 +11,7 @@ from ...arrays import Floats
 from ...errors import FieldError, check_between, check_not_negative
 from .hours import HOURS, Calendar, Shift
 
-_MOST_CV = 3  # more is a percentage
+_MOST_CV = 3  # a larger value was surely meant as a percentage
 
 
 @dataclass(frozen=True)
@@ -35,8 +35,8 @@ class Rules:
     rosters: tuple[Calendar, ...] = ()  # one for each vehicle, in place of daily shifts
     speed_factors: tuple[float, ...] = ()  # one for each vehicle, or none; 0.5 doubles its times
     needed_kinds: tuple[str, ...] = ()  # those that jobs need; several are joined by "+"
-    max_driving: float = math.inf  # after so much driving comes
-    break_time: float = 0.0  # a break of this length
+    max_driving: float = math.inf  # a driver takes a break after this much driving
+    break_time: float = 0.0  # the length of that break
     opening_hours: tuple[Calendar, ...] = ()  # the distinct ones of the sites
     cancellation: bool = False  # jobs may be withdrawn by their customers
     # Several loads on board: each vehicle's capacity in each dimension, or none.
@@ -74,7 +74,7 @@ class Rules:
 
     @cached_property
     def calendars(self) -> tuple[Calendar, ...]:
-        """One for each vehicle, or none if all can work at any time."""
+        """A calendar for each vehicle, or none if all vehicles can work at any time."""
         distinct: dict[object, Calendar] = {shift: shift.calendar for shift in set(self.shifts)}
         distinct |= {roster: roster.joined() for roster in set(self.rosters)}
         return tuple(distinct[own] for own in self.rosters or self.shifts)

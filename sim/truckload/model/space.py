@@ -17,8 +17,8 @@ class Space(ABC):
     """Places, each in a zone, and the drives between them.
 
     Zones are the regions or nodes by which policies learn about demand. The first places are the
-    zones' centres: place `z` is the centre of zone `z`. In `times` and `distances`, one source
-    can stand against many targets, or many against one.
+    zones' centres: place `z` is the centre of zone `z`. The arguments of `times` and `distances`
+    are broadcast against each other.
     """
 
     even_speed: ClassVar[bool] = True  # every drive takes its distance divided by `speed`
@@ -74,7 +74,7 @@ class RoadSpace(Space):
 
 
 def embed(coordinates: Floats, radius: float = 0.0) -> Floats:
-    """The inverse of `Space.coordinates`."""
+    """Turn coordinates into points. This is the inverse of `Space.coordinates`."""
     if not radius:
         return np.column_stack([*coordinates.T, np.zeros(len(coordinates))])
     longitude, latitude = np.radians(coordinates).T

@@ -26,6 +26,8 @@ class Terminals:
 
 @dataclass(frozen=True)
 class World:
+    """All the data of one replication: its rules, its space, its jobs and its vehicles."""
+
     rules: Rules
     space: Space
     jobs: Records  # of JOB, in order of announcement, or with `Rules.together` in any order

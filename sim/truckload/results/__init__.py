@@ -1,4 +1,4 @@
-"""From a finished run to metrics and records, and their audit."""
+"""The metrics and tables of a finished truckload run, and their audit."""
 
 from .accrual import Accrual
 from .outcome import Outcome

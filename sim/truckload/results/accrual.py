@@ -10,9 +10,10 @@ from .outcome import Outcome, lateness_of, running_cost
 
 
 class Accrual:
-    """What led to a stop counts when the stop ends, and a full load counts on delivery.
+    """Adds up a run's cost while the run is under way.
 
-    A rejection counts when it can no longer be undone. Jobs of the warm-up never count. What
+    The driving that led to a stop counts when that stop ends, and a full load counts on delivery. A
+    rejection counts when it can no longer be undone. The jobs of the warm-up never count. Whatever
     follows a vehicle's last stop is left for `total`.
     """
 
@@ -51,7 +52,7 @@ class Accrual:
         return metrics[main] * closed if closed else 0.0
 
     def _driving_cost(self, stops: tuple[int, ...]) -> float:
-        """Of the ways to some stops, and of the overtime on them and at the stops."""
+        """Return the cost of the drives to some stops, with overtime on the way and there."""
         driving = outside = 0.0
         if not self._with_loaded_driving:
             driving = self._log.stops["empty_time"].item(stops[0])

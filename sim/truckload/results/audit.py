@@ -1,4 +1,4 @@
-"""A second opinion on a run, from its tables alone. It shares no logic with the engine."""
+"""The audit, which checks a run from its tables alone. It shares no logic with the engine."""
 
 import math
 from collections import defaultdict
@@ -57,7 +57,7 @@ def _check_fate(world: World, job: Row) -> None:
 
 
 class _Walk:
-    """One vehicle's way through the run."""
+    """Follows one vehicle through the run."""
 
     def __init__(
         self,
@@ -76,7 +76,7 @@ class _Walk:
         self._breaks: list[tuple[float, float]] = []
 
     def follow(self, moves: list[Row], stops: list[Row]) -> Effort:
-        """Check all moves and stops. Note each job's effort, and return that after the last."""
+        """Check all moves and stops. Note each job's effort; return that after the last job."""
         self._breaks = [(it["start"], it["departure"]) for it in stops if it["kind"] == "break"]
         pending, last = moves[::-1], Effort()
         for stop in (stop for stop in stops if stop["kind"] != "break"):

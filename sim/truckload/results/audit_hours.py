@@ -27,7 +27,7 @@ class Span(NamedTuple):
 
 
 def net_of(start: float, end: float, breaks: list[Times]) -> list[Times]:
-    """The stretches of a span of time that lie in none of some breaks, which are in order."""
+    """Return the stretches of a span of time that lie in no break. The breaks are in order."""
     stretches = []
     for begins, ends in breaks[max(0, bisect_left(breaks, (start,)) - 1) :]:
         if begins >= end:
@@ -41,7 +41,7 @@ def net_of(start: float, end: float, breaks: list[Times]) -> list[Times]:
 def check_shifts(
     world: World, area: AuditMap, vehicle: int, spans: list[Span], breaks: list[Times]
 ) -> None:
-    """A vehicle sets off for a pickup only within a shift, and spends its time off at its base."""
+    """Check that a vehicle sets off for pickups only on shift, and rests at its base."""
     rules, base = world.rules, area.place(world.starts[vehicle])
     rests = bool(rules.calendars) and rules.calendars[vehicle].windows[-1][1] < math.inf
     if spans and rules.return_to_base and (rests or rules.return_by < math.inf):
@@ -88,7 +88,7 @@ def check_breaks(world: World, vehicle: int, spans: list[Span], breaks: list[Tim
 
 
 def _check_fixed_breaks(world: World, vehicle: int, spans: list[Span], breaks: list[Times]) -> None:
-    """Each is taken whole: on time, or once what was under way is finished."""
+    """Check that each fixed break is taken whole, on time or after the work under way."""
     free, starts = 0.0, [span.start for span in spans]
     for begins, ends in world.rules.rosters[vehicle].break_calendar().until(spans[-1].end):
         if begins < 0:

@@ -48,7 +48,7 @@ class AuditMap:
         return self._by_road[a, b] if isinstance(self._space, RoadSpace) else self._straight(a, b)
 
     def drive(self, a: Spot, b: Spot) -> float:
-        """The time that it takes with no congestion."""
+        """Return the time that a drive takes with no congestion."""
         if self._streets:
             return self._streets.drive(str(a), str(b))[0]
         if self._matrix:
@@ -70,13 +70,13 @@ class AuditMap:
         return end - start - sum(_shared(start, end, *shift) for shift in shifts)
 
     def is_open(self, job: int, kind: str, time: float) -> bool:
-        """Whether the site of a job's pickup or delivery is."""
+        """Return whether the site of a job's pickup or delivery is open at a time."""
         if self._site_hours is None or (row := self._site_hours[job, int(kind == "delivery")]) < 0:
             return True
         return bool(self._windows(self._rules.opening_hours[row], time - 1e-6, time + 1e-6))
 
     def _windows(self, calendar: Calendar, start: float, end: float) -> list[tuple[float, float]]:
-        """Those that meet a span of time."""
+        """Return the windows of a calendar that overlap a span of time."""
         horizon, windows = self._laid_out.get(calendar, (-math.inf, []))
         if end > horizon:
             horizon, windows = 2 * end + 1, list(calendar.until(2 * end + 1))

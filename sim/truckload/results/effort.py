@@ -15,6 +15,8 @@ from .legs import Legs
 
 @dataclass
 class Effort:
+    """Arrays of what each job took, and of what each vehicle did after its last stop."""
+
     empty_distance: Floats
     loaded_time: Floats  # of driving
     loaded_distance: Floats
@@ -28,7 +30,10 @@ class Effort:
 
 
 def direct_effort(world: World, log: Log, last_empty_times: Floats) -> Effort | None:
-    """The effort where it follows without the legs, as it does for full loads at an even speed."""
+    """Return the effort where it follows from the stops alone, and otherwise None.
+
+    It does so for full loads at an even speed, and that is quicker than going through the legs.
+    """
     rules, speed = world.rules, world.space.speed
     if not (world.even_speed and world.whole_moves) or rules.has_overtime:
         return None

@@ -12,7 +12,11 @@ from ..model import Space, World
 
 @dataclass(frozen=True)
 class Legs:
-    """Each begins where the one before it ended. Every stop has one, if only of no length."""
+    """All the drives of a run as columns, by vehicle and then in order.
+
+    Each leg begins where the one before it ended. A leg leads to every stop, though it may have no
+    length.
+    """
 
     space: Space  # with the points where vehicles turned behind its places, in reverse
     vehicle: Ints
@@ -78,7 +82,10 @@ class Legs:
         )
 
     def table(self, world: World, log: Log, stop_rows: Ints) -> Table:
-        """`stop_rows` has each stop's row in the table of stops, and -1 at its end."""
+        """Return the table of moves.
+
+        `stop_rows` has each stop's row in the table of stops, and one more entry of -1.
+        """
         loaded, start, end = self.on_board > 0, self.start, self.end
         moved = end > start if world.space.even_speed else self.source != self.target
         if world.whole_moves:

@@ -1,4 +1,4 @@
-"""From the engine's log to metrics and tables."""
+"""The metrics and tables of a run, computed from the engine's log."""
 
 import math
 from functools import cached_property
@@ -26,7 +26,7 @@ def _count(chosen: Bools) -> int:
 
 
 def lateness_of(rules: Rules, jobs: Records, pickups: Records, deliveries: Records) -> Floats:
-    """That at the pickup and that at the delivery together, from the log's records of the stops."""
+    """Return each job's lateness at the pickup plus that at the delivery."""
     at_pickup = pickups["start"] - jobs["due"] if rules.deadline == "pickup" else -np.inf
     at_delivery = deliveries["end"] - jobs["due"] if rules.deadline == "delivery" else -np.inf
     if rules.two_windows:
@@ -38,7 +38,7 @@ def lateness_of(rules: Rules, jobs: Records, pickups: Records, deliveries: Recor
 
 
 def running_cost(rules: Rules, driving: Floats | float, overtime: Floats | float) -> Any:
-    """The cost of so much time of driving, and of so much overtime."""
+    """Return the cost of a time of driving and a time of overtime."""
     return rules.empty_cost * driving + rules.overtime_cost * overtime
 
 

@@ -43,7 +43,7 @@ def recount(
     last_efforts: list[Effort],
     metrics: dict[str, float],
 ) -> None:
-    """The efforts, by job and by vehicle, are the audit's own."""
+    """Check the reported values against the efforts that the audit found for itself."""
     jobs = [
         _agreed(f"job {job['job']}", job, _job(world, job, efforts[job["job"]])) for job in jobs
     ]
@@ -63,7 +63,7 @@ def recount(
 
 
 def _agreed(what: str, reported: Row, found: Row) -> Row:
-    """Both together, if they agree wherever they both have a value."""
+    """Check that the reported values equal those that were found, and return both together."""
     for name, value in found.items():
         given: Any = reported.get(name, value)
         require(close(value, given), f"{name} of {what} is {given}; the audit finds {value}")
@@ -84,7 +84,7 @@ def _job(world: World, job: Row, effort: Effort) -> Row:
 
 
 def _lateness(world: World, job: Row, ride: float) -> float:
-    """That at the pickup and that at the delivery, together."""
+    """Return a job's lateness at the pickup plus that at the delivery."""
     terms = world.jobs[job["job"]]
     late = {
         "pickup": job["pickup_time"] - terms["pickup_due"],
@@ -154,7 +154,7 @@ def _run(world: World, jobs: list[Row], vehicles: list[Row]) -> Row:
 
 
 def _direct(world: World, job: Row) -> float:
-    """The direct drive. With speeds by hour, it is that planned from the earliest pickup."""
+    """Return a job's direct drive. With speeds by hour, it is timed from the earliest pickup."""
     terms = world.jobs[job["job"]]
     if world.rules.speed_by_hour:
         return float(terms["duration"] - terms["handling"])

@@ -11,7 +11,7 @@ from .legs import Legs
 
 
 def stops_table(world: World, log: Log, legs: Legs) -> tuple[Table, Ints]:
-    """The table, and each stop's row in it, followed by -1."""
+    """Return the table of stops, and an array of each stop's row in it followed by -1."""
     made = legs.stop != NONE
     numbers, jobs = legs.stop[made], len(world.jobs)
     records = log.stops[numbers]

@@ -13,7 +13,11 @@ _JOBS_EACH = 10  # a shorter run builds no lasting backlog
 
 
 def shift_time(world: World, since: float, until: float) -> float:
-    """Of all vehicles. A shift counts whole if it starts in that time, unless it is over a day."""
+    """Return the time that all vehicles together are on shift between two times.
+
+    A shift counts in full if it starts between them. One that is longer than a day counts only with
+    its part between them.
+    """
     if not world.rules.calendars:
         return len(world.starts) * (until - since)
     total = 0.0
@@ -27,7 +31,11 @@ def shift_time(world: World, since: float, until: float) -> float:
 
 
 def load_metrics(world: World, ready: Floats, pickups: Floats, work: float) -> dict[str, float]:
-    """From the measured jobs that were delivered, and all the time that they took."""
+    """Return `busy_pct` and `heavy_traffic`.
+
+    The arrays are of the measured jobs that were delivered, and `work` is all the time that those
+    jobs took.
+    """
     if not len(ready):
         return {"busy_pct": math.nan, "heavy_traffic": 0.0}
     rules, count = world.rules, len(world.starts)
