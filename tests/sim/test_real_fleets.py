@@ -1,6 +1,7 @@
 """Road matrices, congestion, random travel times, shifts and kinds, against arithmetic by hand."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 import pytest
@@ -218,6 +219,13 @@ def test_the_audit_notices_records_that_break_the_rules(changed, claim):
     other = fleet_world([trip(940, 10, 40)], **rules | changed)
     with pytest.raises(AuditError, match=claim):
         audit(other, outcome.tables(), outcome.metrics)
+
+
+def test_a_wait_after_the_shift_for_a_job_that_is_then_cancelled_passes_the_audit():
+    job = trip(940, 10, 20, due=1010, earliest=1000)
+    world = fleet_world([job], shifts=(DAYTIME,), cancellation=True)
+    outcome = run(replace(world, cancellations=np.array([980.0])), First())
+    assert moves(outcome, "start", "end") == [(940, 950), (980, 990)]
 
 
 class FreeOnlyOnShift(Meddles):

@@ -63,9 +63,28 @@ def check_shifts(
             off = area.off_shift(vehicle, begins - _MOMENT, begins + _MOMENT)
             require(off < 1.5 * _MOMENT, f"{what} sets off within its shift")
         if rules.return_to_base and not area.same(span.source, base):
-            idle = sum(area.off_shift(vehicle, *gap) for gap in net_of(time, begins, breaks))
+            if _time_off(area, vehicle, time, begins, breaks) >= _MOMENT:
+                time = _end_of_vain_wait(world, area, span.source, time, begins)
+            idle = _time_off(area, vehicle, time, begins, breaks)
             require(idle < _MOMENT, f"{what} has rested at its base")
         time = span.end
+
+
+def _time_off(area: AuditMap, vehicle: int, start: float, end: float, breaks: list[Times]) -> float:
+    return sum(area.off_shift(vehicle, *gap) for gap in net_of(start, end, breaks))
+
+
+def _end_of_vain_wait(world: World, area: AuditMap, spot: Spot, start: float, end: float) -> float:
+    """Return the last time in a span at which a job from a spot was cancelled, or else its start.
+
+    A vehicle may wait for a pickup after its shift. If the job is cancelled, no stop is on record.
+    """
+    if world.cancellations is None:
+        return start
+    within = (start < world.cancellations) & (world.cancellations <= end + _MOMENT)
+    jobs = zip(world.jobs["origin"][within], world.cancellations[within].tolist(), strict=True)
+    times = [time for origin, time in jobs if area.same(area.place(origin), spot)]
+    return max(times, default=start)
 
 
 def check_breaks(world: World, vehicle: int, spans: list[Span], breaks: list[Times]) -> None:
