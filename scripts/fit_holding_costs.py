@@ -1,4 +1,4 @@
-"""Fits the weights of the holding costs of `anticipate_priced`, and prints them as CSV.
+"""Fits the weights of the holding costs of `dispatch_priced`, and prints them as CSV.
 
     python scripts/fit_holding_costs.py waves/train/*.txt > policies/routing/holding_costs.csv
 

@@ -2,9 +2,12 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from pathlib import Path
 
 from .quantity import Runs, select
 from .values import Value
+
+_FILES = Path(__file__).with_name("trials")
 
 # The kinds of cause, with the words for each.
 KINDS = {
@@ -29,6 +32,10 @@ class Cause:
     trials: Sequence[str]  # each has overrides, separated by spaces
     replications: int  # of each trial
 
+    @property
+    def overrides(self) -> list[list[str]]:
+        return [[_with_path(override) for override in trial.split()] for trial in self.trials]
+
     def evidence(self, value: Value, trials: Sequence[Runs]) -> dict[str, str]:
         """A line of text with the range of the trials' results for a value."""
         found = [value.estimate(runs, select(runs.cells, value.where)).value for runs in trials]
@@ -41,3 +48,9 @@ class Cause:
             "trials": f"{min(found):z.{value.digits}f} to {max(found):z.{value.digits}f}",
             "supported": "yes" if supported else "no",
         }
+
+
+def _with_path(override: str) -> str:
+    """A value that begins with `trials/` is a file in the folder beside this one."""
+    key, _, file = override.partition("=trials/")
+    return f'{key}="{(_FILES / file).as_posix()}"' if file else override

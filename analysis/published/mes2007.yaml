@@ -16,9 +16,13 @@ causes:
     kind: not_given
     text: >-
       The distances of the Schiphol network are in a figure that we lack, and the paper does not say
-      how long handling takes. The fleet is nearly fully loaded, so service turns on a few seconds
-      more or less for each job.
-    trials: [scenario.handling_s=20, scenario.handling_s=55]
+      how long handling takes. The fleet is nearly fully loaded, so its service depends strongly on
+      both. Two trials have another layout with the same shortest and longest job.
+    trials:
+      - scenario.roads=trials/other_roads.csv
+      - scenario.roads=trials/other_roads.csv scenario.handling_s=20
+      - scenario.handling_s=20
+      - scenario.handling_s=55
     replications: 3
   terminal_times:
     kind: not_given

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from .baselines import Reactive, Static
     from .consensus import Consensus
     from .dispatch import Planner
+    from .dispatch_priced import DispatchPriced
     from .partial import Partial
     from .waves import DispatchAll, DispatchDue, Searching
 else:

@@ -5,21 +5,16 @@ futures disagree on which requests should wait. A vote would count them alike, h
 little each stands to lose. So each future is charged for a request that it holds back against the
 others, or paid for one that they hold back, until they agree. A request's charges sum to zero over
 the futures, which steers them to the choice of least mean cost.
-
-A future that is known in full makes waiting look too good, and one that ends early overlooks the
-requests after it. With `priced`, a future may leave a request for after its end, at that request's
-learnt holding cost. It then needs to reach only one epoch ahead.
 """
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import dataclass
 from itertools import pairwise
 
 import numpy as np
 
 from ...sim import Bools, Floats, Records, check_between
 from ...sim.routing import DEPOT, Wave
-from ...sim.routing.solver import COLD, HOT, UNROUTED, Routes, first_draft, improve
-from .holding_costs import PLAN_ITERATIONS, HoldingCosts, plan_of_day
+from ...sim.routing.solver import COLD, HOT, Routes, first_draft, improve
 from .waves import Searching
 
 _MAX_FUTURES, _MAX_ROUNDS = 200, 1000
@@ -30,10 +25,6 @@ _ALONE, _HEDGING, _SENT = 0.28, 0.64, 0.08
 _WARM = 0.7
 _FIRST_PULL, _LAST_PULL = 1.3, 12.0
 _LEARNING = 5.6  # a round moves the charges by this share of its pull, divided by the rounds
-# With prices: the further share of the iterations that goes to plans of sampled days, the same in
-# an epoch with nothing to decide, and the number of plans that is enough.
-_PLANNING, _PLANNING_WHEN_IDLE, _MOST_PLANS = 0.25, 1.0, 16
-_WITHOUT_REQUESTS = 4  # with prices, one future in so many has no new requests, but only prices
 
 
 @dataclass
@@ -45,9 +36,6 @@ class Anticipate(Searching):
     horizon: int = 2  # the epochs of new requests in a future
     rounds: int = 16  # of hedging; with none, the futures vote
     waiting_cost: float = 0.2  # in spacings, as a future that is known makes waiting look too good
-    _: KW_ONLY
-    priced: bool = False  # whether a future may leave requests out at their learnt holding cost
-    markup: float = 1.0  # multiplies those costs, as hindsight waits more than a policy should
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -55,48 +43,21 @@ class Anticipate(Searching):
         check_between(self, 1, _MAX_ROUNDS, "horizon")
         check_between(self, 0, _MAX_ROUNDS, "rounds")
         check_between(self, -100, 100, "waiting_cost")
-        check_between(self, 0, 100, "markup")
-        self._costs: HoldingCosts | None = None
 
     def dispatch(self, wave: Wave) -> Routes:
         if len(wave.must_go) == len(wave.open):
             return wave.solve(wave.open, int((_ALONE + _SENT) * self.iterations))
-        if self.priced:
-            self._plan_days(wave, _PLANNING if wave.must_go else _PLANNING_WHEN_IDLE)
-            if not wave.must_go:
-                return []
         leaving = np.array(wave.open)[self._waits(wave).mean(axis=0) <= 0.5]
         routes = wave.solve(leaving, int(_SENT * self.iterations))
         # A route that can wait for the next wave loses nothing by it.
         return [route for route in routes if not wave.fits(route, wait=1)]
 
-    def _plan_days(self, wave: Wave, share: float) -> None:
-        """Plan some more sampled days, on which the holding costs rest."""
-        self._costs = costs = self._costs or HoldingCosts(wave.demand, wave.random)
-        budget = int(share * self.iterations)
-        for _ in range(min(max(1, budget // PLAN_ITERATIONS), _MOST_PLANS - len(costs.plans))):
-            day = wave.demand.day(wave.random)
-            iterations = min(budget, PLAN_ITERATIONS)
-            costs.add_plan(day, plan_of_day(wave.demand, day, iterations, wave.random))
-
-    def _future(self, wave: Wave, number: int) -> "_Future":
-        prices_only = self._costs and number % _WITHOUT_REQUESTS == 1
-        horizon = 0 if prices_only else self.horizon
-        requests = np.concatenate([wave.requests[[DEPOT, *wave.open]], wave.sample(horizon)])
-        future = _Future(wave, requests)
-        if self._costs:
-            optional = requests["last_epoch"] > wave.epoch + horizon
-            optional[DEPOT] = False
-            costs = self._costs.of(requests[optional], wave.epoch + horizon)
-            future.allow_leaving_out(optional, self.markup * costs)
-        return future
-
     def _waits(self, wave: Wave) -> Bools:
         """By future and open request, whether it is held back in the end."""
-        known, each = wave.requests[list(wave.open)], self.iterations / self.futures
-        futures = [self._future(wave, number) for number in range(self.futures)]
+        known, each = wave.requests[[DEPOT, *wave.open]], self.iterations / self.futures
+        futures = [_Future(wave, known, self.horizon) for _ in range(self.futures)]
         spacing = np.mean([future.problem.spacing for future in futures])
-        unit = spacing * (known["last_epoch"] > wave.epoch)
+        unit = spacing * (known["last_epoch"][1:] > wave.epoch)
 
         def search(holding: Floats, share: float, hot: float, cold: float) -> Bools:
             pairs = zip(futures, holding, strict=True)
@@ -120,22 +81,14 @@ class Anticipate(Searching):
 class _Future:
     """The open requests and a sample of later ones, with routes for them all."""
 
-    def __init__(self, wave: Wave, requests: Records) -> None:
-        self._open, self._random = slice(1, 1 + len(wave.open)), wave.random
-        self.problem = wave.demand.problem_of(requests)
+    def __init__(self, wave: Wave, known: Records, horizon: int) -> None:
+        self._open, self._random = slice(1, len(known)), wave.random
+        self.problem = wave.demand.problem_of(np.concatenate([known, wave.sample(horizon)]))
         self._draft = first_draft(self.problem, wave.start)
-        self._later_costs = np.empty(0)
-
-    def allow_leaving_out(self, optional: Bools, costs: Floats) -> None:
-        """These requests may wait until after the future's end, at these costs."""
-        self.problem.orders["optional"], self._later_costs = optional, costs
 
     def search(self, holding: Floats, iterations: int, hot: float, cold: float) -> Bools:
         """Go on with these costs of holding back each open request. Returns which then are."""
-        orders, optional = self.problem.orders, self.problem.orders["optional"]
-        orders["holding"][self._open] = holding
-        orders["penalty"][optional] = self._later_costs + orders["holding"][optional]
+        self.problem.orders["holding"][self._open] = holding
         improve(self.problem, self._draft, iterations, self._random, hot, cold)
-        routes = self._draft.route_of[self._open]
-        tours = self._draft.tours[routes]
-        return np.asarray((routes == UNROUTED) | (tours["departure"] > tours["start"]))
+        tours = self._draft.tours[self._draft.route_of[self._open]]
+        return np.asarray(tours["departure"] > tours["start"])

@@ -97,8 +97,8 @@ def _trials(
     name = f"name={'quick/' if quick else ''}evidence/{experiment}"
     size = [] if quick else [f"replications={cause.replications}"]
     return [
-        _design(paper, experiment, [*size, name, *trial.split(), *overrides], quick)
-        for trial in cause.trials
+        _design(paper, experiment, [*size, name, *trial, *overrides], quick)
+        for trial in cause.overrides
     ]
 
 

@@ -173,6 +173,8 @@ def test_a_papers_files_have_its_whole_tables_and_name_cells_that_are_run(name, 
     assert sum(int(counts[key]) for key in ("holds", "undecided", "fails")) == len(paper.claims)
     assert {one.cause for one in paper.values} - {""} == paper.causes.keys()
     assert {cause.kind for cause in paper.causes.values()} <= KINDS.keys()
+    for experiment, cause in {(one.experiment, one.cause) for one in paper.values if one.cause}:
+        assert make_design([f"experiment={experiment}", *paper.causes[cause].overrides[0]]).cells
 
 
 def steady(cost):

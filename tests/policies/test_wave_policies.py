@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from tours import line, rough
 
-from deadhead.policies import Anticipate, DispatchAll, DispatchDue, Hindsight
+from deadhead.policies import Anticipate, DispatchAll, DispatchDue, DispatchPriced, Hindsight
 from deadhead.policies.routing.holding_costs import HoldingCosts, plan_of_day
 from deadhead.sim import Streams
 from deadhead.sim.routing import Waves
@@ -19,7 +19,7 @@ from deadhead.sim.stepping import follow_policy
 
 SMALL = Waves(requests_per_epoch=20)
 QUICK = partial(Anticipate, futures=6, rounds=6)
-PRICED = partial(QUICK, priced=True, horizon=1, waiting_cost=0)
+PRICED = partial(DispatchPriced, plan_iterations=500)
 POLICIES = [DispatchAll, DispatchDue, Hindsight, QUICK, PRICED]
 
 

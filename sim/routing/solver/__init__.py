@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from .annealing import DEFAULT_EFFORT, spacing
     from .construction import PAPER_WEIGHTS, Weights, construct
     from .draft import Draft, carry_over, make_draft
-    from .plan import UNROUTED, Routes, Start, make_plan
+    from .plan import Routes, Start, make_plan
     from .problem import Problem, problem_of
     from .search import COLD, HOT, improve
     from .static import Method, Search, first_draft, shorten, shortest_routes, static_routes
