@@ -2,7 +2,7 @@
 
     DEADHEAD_DATA=FOLDER python benchmarks/waves.py [STORE [NAME]]
 
-It simulates nothing: docs/waves.md gives the sweep to run first. FOLDER holds waves/published.csv.
+It simulates nothing: docs/models/waves.md gives the sweep to run first. FOLDER holds waves/published.csv.
 A gap is the excess over the published hindsight, in %. Differences are in points of that gap,
 paired by day, with Student's 95% interval.
 """

@@ -1,4 +1,4 @@
-"""Prints docs/keys.md, with the meanings that `deadhead list NAME` gives."""
+"""Prints docs/reference/keys.md, with the meanings that `deadhead list NAME` gives."""
 
 from collections import defaultdict
 
@@ -10,7 +10,7 @@ HEAD = """# Keys
 These are the keys of the packaged scenarios and policies. `deadhead list NAME` shows the keys of
 one scenario or policy with their defaults.
 
-<!-- Made by: python scripts/keys.py > docs/keys.md -->"""
+<!-- Made by: python scripts/keys.py > docs/reference/keys.md -->"""
 MOST_NAMED = 4
 
 

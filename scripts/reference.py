@@ -1,23 +1,23 @@
-"""Prints docs/reference.md from the public names and their docstrings."""
+"""Prints docs/reference/names.md from the public names and their docstrings."""
 
 import inspect
 from importlib import import_module
 
 MODULES = {
-    "runner": "getting-started.md#from-python",
-    "analysis": "reanalysis.md",
-    "policies": "policies.md",
-    "sim": "writing-a-scenario.md",
-    "sim.truckload": "writing-a-policy.md",
+    "runner": "../tutorial.md#from-python",
+    "analysis": "../guides/reanalysis.md",
+    "policies": "../models/policies.md",
+    "sim": "../guides/writing-a-scenario.md",
+    "sim.truckload": "policy-interface.md",
     "sim.routing": "routing-policies.md",
 }
-HEAD = """# Reference
+HEAD = """# Python names
 
 These are the public names; any other path is private. With the commands, the config keys and the
 columns, they keep working in later releases. `help()` gives each one's whole docstring, and
 `deadhead list NAME` the keys of a scenario or policy.
 
-<!-- Made by: python scripts/reference.py > docs/reference.md -->"""
+<!-- Made by: python scripts/reference.py > docs/reference/names.md -->"""
 CONSTANTS = {"NONE": "On a board: no job, or no vehicle."}
 
 
@@ -41,7 +41,8 @@ def page() -> str:
     lines = [HEAD]
     for path, guide in MODULES.items():
         module = import_module(f"deadhead.{path}")
-        lines += ["", f"## [deadhead.{path}]({guide})", "", "| Name | What it is |", "|---|---|"]
+        lines += ["", f"## deadhead.{path}", "", f"[This page]({guide}) shows their use."]
+        lines += ["", "| Name | What it is |", "|---|---|"]
         for name in module.__all__:
             thing = getattr(module, name)
             lines.append(f"| `{call(name, thing)}` | {summary(name, thing)} |")

@@ -1,4 +1,4 @@
-"""The layers of the layout, as docs/architecture.md gives them."""
+"""The layers of the layout, as docs/code/architecture.md gives them."""
 
 import ast
 from graphlib import TopologicalSorter

@@ -76,7 +76,12 @@ def test_the_links_of_a_page_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
 
 
-@pytest.mark.parametrize("name", ["reference", "keys"])
-def test_the_reference_is_made_from_todays_names_and_docstrings(name):
+def test_the_readme_links_to_every_page():
+    readme = (ROOT / "README.md").read_text(encoding="utf-8")
+    assert not [page for page in PAGES[1:] if f"({page.relative_to(ROOT)})" not in readme]
+
+
+@pytest.mark.parametrize(("name", "page"), [("reference", "names"), ("keys", "keys")])
+def test_the_reference_is_made_from_todays_names_and_docstrings(name, page):
     made = runpy.run_path(str(ROOT / f"scripts/{name}.py"))["page"]()
-    assert (ROOT / f"docs/{name}.md").read_text(encoding="utf-8") == f"{made}\n"
+    assert (ROOT / f"docs/reference/{page}.md").read_text(encoding="utf-8") == f"{made}\n"
