@@ -2,7 +2,9 @@
 
     DEADHEAD_DATA=FOLDER python benchmarks/waves.py [STORE [NAME]]
 
-It simulates nothing: docs/models/waves.md gives the sweep to run first. FOLDER holds waves/published.csv.
+It simulates nothing, so first run the sweep that docs/models/waves.md gives. FOLDER holds
+waves/published.csv.
+
 A gap is the excess over the published hindsight, in %. Differences are in points of that gap,
 paired by day, with Student's 95% interval.
 """
@@ -61,7 +63,8 @@ def main(store="results", name="waves"):
                 if level is not None
             ),
             f"\n  gap {gaps['driving_time'].mean():.2f}% on {len(own)} days; CPU seconds an epoch: "
-            f"{runs['epoch_s'].mean():.1f}, and {runs['epoch_s'].max():.1f} on the slowest day",
+            f"{runs['epoch_s'].mean():.1f}, and {runs['epoch_s'].max():.1f} on the slowest day; "
+            f"the longest decision took {runs['decision_ms_max'].max() / 1000:.1f} s by the clock",
         )
         for column, rival in RIVALS.items():
             difference = gaps["driving_time"] - gaps[column]

@@ -1,4 +1,7 @@
-"""The store: one movable folder of append-only Parquet parts. docs/reference/store.md gives its format."""
+"""The store: one movable folder of append-only Parquet parts.
+
+docs/reference/store.md gives its format.
+"""
 
 import io
 import json
