@@ -5,14 +5,17 @@ import polars as pl
 from ..columns import NEAR_OVERLOAD, is_config, show, with_short_paths
 from ..names import amount, capital, described, listed, title, units_of, words
 from ..question import Aim, Condition
-from ..statistics import HINDSIGHT, Answer
+from ..statistics import CONFIRMATION_CONFIDENCE, HINDSIGHT, Answer
 from .summary_table import decimals_for, estimates
 
 _FLEET = "scenario.vehicles"
 _LIMITS = {">=": "at least", "<=": "at most", ">": "above", "<": "below"}
 _MOST_ON_FRONT = 8
+_COUNTS_OF_JOBS = {"rejected_pct", "rejected", "delivered"}
 VERDICTS = {
     "open": "open: it may meet the conditions, and is not shown to be worse than the answer.",
+    "equal": "equal: it has the same value of the aim as the answer.",
+    "worse": "worse: it is worse than the answer in the aim, though it may meet the conditions.",
     "misses": "misses: it is shown to miss a condition.",
     "failed": "failed: some of its replications failed or have no value.",
 }
@@ -47,6 +50,18 @@ def answer_warnings(answer: Answer) -> list[str]:
         found.append(
             "The answer uses hindsight, which knows the future and cannot be chosen. Leave that "
             "policy out for an answer that a fleet can reach."
+        )
+    limited = {one.metric for one in answer.question.conditions}
+    if winner.get("rejected_pct") and limited and not limited & _COUNTS_OF_JOBS:
+        found.append(
+            f"The answer rejects {winner['rejected_pct']:.3g}% of the jobs, and no condition "
+            "limits that. Metrics of service cover only the jobs that are served, so add a "
+            "condition such as rejected_pct<=5."
+        )
+    if "equal" in answer.table["verdict"] and is_config(aim := answer.question.aims[0].metric):
+        found.append(
+            f"Other settings have the same {words(aim)}, so the answer's other keys are only one "
+            "choice that works. To tune them, search with a metric as the aim."
         )
     if winner[NEAR_OVERLOAD]:
         found.append("The answer is near overload, where intervals can be far too narrow.")
@@ -113,7 +128,8 @@ class _Wording:
         how = f"{count:,} fresh replications" if answer.is_search else f"{count:,} replications"
         found = [f"The answer is {self._name(winner)}. That is {claim}."]
         if figures:
-            found.append(f"On {how}, with 95% intervals, it has {figures}.")
+            confidence = CONFIRMATION_CONFIDENCE if answer.is_search else 0.95
+            found.append(f"On {how}, with {100 * confidence:.3g}% intervals, it has {figures}.")
         return found
 
     def on_rivals(self, winner: int) -> list[str]:
@@ -129,7 +145,7 @@ class _Wording:
                 found.append("No other setting tried is still in the running.")
             return found
         rival = max(rivals, key=lambda n: (n in ahead, table["n"][n]))
-        means = "budget" if answer.is_search else "replications"
+        means = "search" if answer.is_search else "replications"
         others = "1 other setting" if len(rivals) == 1 else f"{len(rivals):,} other settings"
         figures = self._figures(rival, answer.question.metrics)
         found.append(

@@ -41,7 +41,7 @@ def test_it_refines_a_continuous_space_and_says_that_the_leaders_are_close():
     found = search(*BOWL, "scenario.y=interval(0,1)", "search.budget=200", *QUICK)
     assert found.best == pytest.approx({"scenario.x": 0.3, "scenario.y": 0.7}, abs=0.1)
     assert not found.separated
-    assert "The budget could not separate the leaders" in found.text
+    assert "The search could not separate the leaders" in found.text
     assert found.table["n"].min() == 3 < found.table["n"][1]
 
 
@@ -173,3 +173,20 @@ def test_with_two_aims_a_sweep_gives_the_settings_that_none_beats_in_both(capsys
     printed = capsys.readouterr().out
     assert "The trade-off between cost and service has 2 of the settings" in printed
     assert printed.index("With 10 vehicles: cost") < printed.index("With 20 vehicles: cost")
+
+
+def test_a_condition_on_service_that_rejections_satisfy_draws_a_warning():
+    town = f"scenario={ROOT}/examples/rides.py:Rides", "scenario.hours=0.3", "policy=append"
+    keys = *town, "scenario.windows=hard", "scenario.vehicles=1,30", "search.budget=30", *QUICK
+    found = search(*keys, "search.require=[on_time_pct>=90]")
+    assert found.best == {"scenario.vehicles": 1}
+    assert "no condition limits that" in found.text
+    assert "no condition limits" not in search(*keys, "search.require=[rejected_pct<=50]").text
+
+
+def test_keys_that_an_aim_of_fewest_vehicles_leaves_untuned_are_pointed_out():
+    keys = f"scenario={KNOWN}:Staffing", "scenario.shifts=one,two", "scenario.vehicles=50,60"
+    found = search(*keys, "search.require=[service>=50]", "search.budget=60", *QUICK)
+    assert found.best["scenario.vehicles"] == 50
+    assert "only one choice that works" in found.text
+    assert "with 98.3% intervals" in found.text

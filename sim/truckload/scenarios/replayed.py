@@ -179,7 +179,7 @@ class Replayed:
         if columns:
             lines.append(" ".join(columns))
         if log.notes:
-            lines.append(f"In reading it, {'; '.join(log.notes)}.")
+            lines.append(f"How it was read: {'; '.join(log.notes)}.")
         return lines + self.left_out
 
 

@@ -45,7 +45,7 @@ _MOST_EMPTY_DRAWS = 100
 _REJECTION_MIN = 10_000.0
 _SHARING_HEADLINE = (
     *("total_cost_per_job", "driving_per_job", "shared_pct", "wait_per_job"),
-    *("on_time_pct", "delivered"),
+    *("ride_factor", "on_time_pct"),
 )
 
 
@@ -138,6 +138,8 @@ class TripScenario(TruckloadScenario):
             object.__setattr__(self, "vehicles", int(self._roster.size))
         if self._rules().capacities and type(self).headline is TripScenario.headline:
             object.__setattr__(self, "headline", _SHARING_HEADLINE)
+        if self._rules().rejection:
+            self._show_also("rejected_pct")
         if self._prices:
             self._show_also("operating_cost_per_day")
         if (file := self._keys.streets or self.matrix or self.sites) and self._sites:
@@ -232,6 +234,11 @@ class TripScenario(TruckloadScenario):
             notes.append(f"{self._roster.path}: its bases {how_far_moved(bases.metres)}.")
         if self._keys.wage_per_hour and not self._rules().calendars:
             notes.append("The vehicles have no shifts, so wages are paid for 24 hours a day.")
+        if self._keys.windows == "hard" and self._keys.rejection_cost is None:
+            notes.append(
+                f"A rejected job costs {self._rejection_cost:,.0f} (scenario.rejection_cost), so a "
+                "few rejections can outweigh all driving in the cost and in its savings."
+            )
         return notes
 
     def advice(self, policy: Any) -> list[str]:
