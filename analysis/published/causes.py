@@ -22,8 +22,8 @@ KINDS = {
 class Cause:
     """An explanation, with trials that vary the one thing that it blames.
 
-    The trials support it for a value if the published number lies among their results, or is
-    close to one. That shows that the cause can account for the difference, and not that it does.
+    The trials support it for a value if their results cover most of the way from our number to the
+    published one. That shows that the cause can account for the difference, and not that it does.
     """
 
     name: str
@@ -36,17 +36,19 @@ class Cause:
     def overrides(self) -> list[list[str]]:
         return [[_with_path(override) for override in trial.split()] for trial in self.trials]
 
-    def evidence(self, value: Value, trials: Sequence[Runs]) -> dict[str, str]:
-        """A line of text with the range of the trials' results for a value."""
-        found = [value.estimate(runs, select(runs.cells, value.where)).value for runs in trials]
-        line = value.beside(trials[0])
-        nearest = min(max(value.middle, min(found)), max(found))
-        supported = abs(nearest - value.middle) <= value.leeway(value.middle)
+    def evidence(self, value: Value, ours: Runs, trials: Sequence[Runs]) -> dict[str, str]:
+        """A line of text with the trials' results, and the share of the difference they cover."""
+        cells = [(runs, select(runs.cells, value.where)) for runs in (ours, *trials)]
+        own, *found = (value.estimate(*pair).value for pair in cells)
+        covered = 1.0
+        if difference := value.middle - own:
+            covered = min(max(0.0, *((one - own) / difference for one in found)), 1.0)
+        line = value.beside(ours)
         return {
-            "cause": self.name,
-            **{key: line[key] for key in ("source", "cell", "metric", "published")},
+            **{key: line[key] for key in ("source", "cell", "metric", "published", "ours")},
             "trials": f"{min(found):z.{value.digits}f} to {max(found):z.{value.digits}f}",
-            "supported": "yes" if supported else "no",
+            "covered_pct": f"{100 * covered:.0f}",
+            "supported": "yes" if covered > 0.5 else "no",
         }
 
 

@@ -3,6 +3,23 @@ citation: >-
   transportation planning
 replications: 5
 
+causes:
+  reserve_prices:
+    kind: on_purpose
+    text: >-
+      Our RES is built to be stable. It caps extreme bids, solves its thresholds once a period, and
+      holds its last round early. The paper regresses the raw bids, solves for each job, and gives
+      no time for its last round. Doing that makes more jobs late and raises the cost.
+    trials:
+      - policy.shipper.solve=each_auction policy.shipper.last_round_lead=60
+      - policy.shipper.solve=each_auction policy.shipper.last_round_lead=0
+    replications: 3
+  penalty:
+    kind: not_given
+    text: The paper refers elsewhere for the expected bid from which DEC's penalty follows.
+    trials: [policy.shipper.penalty_factor=1, policy.shipper.penalty_factor=2]
+    replications: 3
+
 claims:
   - section: "6.1"
     text: One learning period is enough for OV and DEC

@@ -77,16 +77,16 @@ def show_evidence(arguments: list[str], quick: bool) -> int:
                 values, lines = [one for one in paper.values if one.cause == cause.name], []
                 explained = replace(paper, values=values, claims=[], figures=[])
                 for experiment in explained.experiments:
-                    trials = []
-                    for design in _trials(explained, cause, experiment, overrides, quick):
+                    runs, usual = [], _design(explained, experiment, overrides, quick)
+                    for design in (usual, *_trials(explained, cause, experiment, overrides, quick)):
                         result = run_sweep(design, keep_ray=ray)
                         failed |= bool(result.failures)
-                        trials.append(Runs(_cells(design), result.rows()))
+                        runs.append(Runs(_cells(design), result.rows()))
                     own = (one for one in values if one.experiment == experiment)
-                    lines += [cause.evidence(value, trials) for value in own]
+                    lines += [cause.evidence(value, runs[0], runs[1:]) for value in own]
                 out.print(f"\n{paper.name}: {cause.name}", style="bold")
                 out.print(textwrap.fill(f"{cause.text} Trials: {'; '.join(cause.trials)}", 100))
-                print_table(pl.DataFrame(lines).drop("cause"), 3)
+                print_table(pl.DataFrame(lines), 3)
     return int(failed)
 
 

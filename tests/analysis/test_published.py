@@ -190,10 +190,15 @@ def value_of(published, cause=""):
 CAUSE = Cause(name="gap", kind="not_given", text="", trials=[], replications=2)
 
 
-@pytest.mark.parametrize(("published", "supported"), [("25", "yes"), ("31", "yes"), ("32", "no")])
-def test_trials_support_a_cause_if_they_reach_the_published_value(published, supported):
-    found = CAUSE.evidence(value_of(published), [runs_of(steady(20)), runs_of(steady(30))])
-    assert (found["trials"], found["supported"]) == ("20.0 to 30.0", supported)
+@pytest.mark.parametrize(
+    ("published", "covered", "supported"),
+    [("25", "100", "yes"), ("36", "62", "yes"), ("45", "40", "no"), ("10", "0", "no")],
+)
+def test_trials_support_a_cause_if_they_cover_most_of_the_difference(published, covered, supported):
+    ours, *trials = (runs_of(steady(cost)) for cost in (20, 22, 30))
+    found = CAUSE.evidence(value_of(published), ours, trials)
+    assert found["trials"] == "22.0 to 30.0"
+    assert (found["covered_pct"], found["supported"]) == (covered, supported)
 
 
 def test_only_values_that_differ_are_counted_by_cause_and_those_with_none_are_unknown():
