@@ -9,7 +9,7 @@ causes:
     text: >-
       Our RES is built to be stable. It caps extreme bids, solves its thresholds once a period, and
       holds its last round early. The paper regresses the raw bids, solves for each job, and gives
-      no time for its last round. Doing that makes more jobs late and raises the cost.
+      no time for its last round. Doing that raises the cost of my_res with wide windows.
     trials:
       - policy.shipper.solve=each_auction policy.shipper.last_round_lead=60
       - policy.shipper.solve=each_auction policy.shipper.last_round_lead=0

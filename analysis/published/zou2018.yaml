@@ -3,6 +3,19 @@ note: It has no figures of results, so its tables are drawn.
 instance: RC201
 replications: 50
 
+causes:
+  advance_set:
+    kind: not_given
+    text: >-
+      The paper's cells scatter more than 50 independent days would. It seems to have drawn one set
+      of advance customers for each cell, and does not give those sets. We draw a new set each day.
+    trials:
+      - scenario.advance_seed=1
+      - scenario.advance_seed=2
+      - scenario.advance_seed=3
+      - scenario.advance_seed=4
+    replications: 50
+
 claims:
   - &saving
     section: "4.3"

@@ -16,7 +16,7 @@ from ...sim import Floats, Records, inline, kernel
 from ...sim.routing import DEPOT, Demand
 from ...sim.routing.solver import Draft, Start, first_draft, improve, spacing
 
-WEIGHTS_FILE = Path(__file__).with_suffix(".csv")
+_WEIGHTS_FILE = Path(__file__).with_name("holding_costs.csv")
 PLAN_ITERATIONS = 120_000  # for the plan of one sampled day
 
 _DAYS_OF_NEIGHBOURS, _NEIGHBOURS = 12, 8
@@ -117,7 +117,7 @@ class HoldingCosts:
 
 @cache
 def _weights() -> dict[str, float]:
-    rows = csv.DictReader(WEIGHTS_FILE.read_text(encoding="utf-8").splitlines())
+    rows = csv.DictReader(_WEIGHTS_FILE.read_text(encoding="utf-8").splitlines())
     return {row["feature"]: float(row["weight"]) for row in rows}
 
 

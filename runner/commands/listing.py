@@ -18,6 +18,7 @@ _FAMILIES = {
     "truckload": "truckload, rules",
     "waves": "waves",
     "anticipate": "waves",
+    "dispatch_priced": "waves",
     "accept_greedy": "service calls",
     "accept_priced": "service calls",
     "routing": "tours (solomon)",

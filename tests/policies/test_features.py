@@ -31,7 +31,7 @@ OFF = {
 }
 # These come with another feature.
 IMPLIED = {"rejection": "hard_windows", "shifts": "rosters"}
-TESTED = [*OFF, "matrix", "streets", "kinds", "rejection", "return_by"]
+TESTED = [*OFF, "matrix", "streets", "kinds", "rejection", "return_by", "penalty_curve"]
 MIXES = 4
 
 
@@ -45,6 +45,9 @@ def world_with(feature):
     off = {key: value for name in OFF.keys() - {feature} for key, value in OFF[name].items()}
     if feature == "return_by":
         return replace(world := world_with(None), rules=replace(world.rules, return_by=2000.0))
+    if feature == "penalty_curve":
+        world, curve = world_with(None), ((0.0, 30.0), (20.0, 400.0))
+        return replace(world, rules=replace(world.rules, penalty_curve=curve))
     if feature == "streets":
         return on_streets(world_with("diversion"))
     wanted = {feature, *(name for name, cause in IMPLIED.items() if cause == feature)} - {None}

@@ -236,7 +236,7 @@ def test_list_names_what_there_is_and_the_keys_of_each(capsys):
 def test_list_fits_a_screen_and_describes_a_group_when_asked(capsys):
     assert main(["list"]) == 0
     lines = capsys.readouterr().out.splitlines()
-    assert len(lines) <= 40
+    assert len(lines) <= 42
     assert max(map(len, lines)) <= 100
     assert main(["list", "policies"]) == 0
     assert re.search("append +Add", capsys.readouterr().out)
@@ -246,7 +246,7 @@ def test_list_puts_each_routing_policy_with_its_scenario(capsys):
     assert main(["list"]) == 0
     printed = capsys.readouterr().out
     assert re.search(r"tours \(solomon\) +consensus partial reactive static\n", printed)
-    assert re.search("waves +anticipate dispatch_all dispatch_due\n", printed)
+    assert re.search("waves +anticipate dispatch_all dispatch_due dispatch_priced\n", printed)
 
 
 def imported_by(*command):
