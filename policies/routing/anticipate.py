@@ -15,7 +15,7 @@ import numpy as np
 from ...sim import Bools, Floats, Records, check_between
 from ...sim.routing import DEPOT, Wave
 from ...sim.routing.solver import COLD, HOT, Routes, first_draft, improve
-from .waves import Searching
+from .waves import Searching, due_now
 
 _MAX_FUTURES, _MAX_ROUNDS = 200, 1000
 # The shares of an epoch's iterations: for the futures alone, for hedging, and for the routes sent.
@@ -48,9 +48,7 @@ class Anticipate(Searching):
         if len(wave.must_go) == len(wave.open):
             return wave.solve(wave.open, int((_ALONE + _SENT) * self.iterations))
         leaving = np.array(wave.open)[self._waits(wave).mean(axis=0) <= 0.5]
-        routes = wave.solve(leaving, int(_SENT * self.iterations))
-        # A route that can wait for the next wave loses nothing by it.
-        return [route for route in routes if not wave.fits(route, wait=1)]
+        return due_now(wave, wave.solve(leaving, int(_SENT * self.iterations)))
 
     def _waits(self, wave: Wave) -> Bools:
         """By future and open request, whether it is held back in the end."""

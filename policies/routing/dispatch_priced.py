@@ -8,7 +8,7 @@ from ...sim import check_between
 from ...sim.routing import DEPOT, Wave
 from ...sim.routing.solver import Routes, first_draft, improve
 from .holding_costs import PLAN_ITERATIONS, HoldingCosts, plan_of_day
-from .waves import Searching
+from .waves import MAX_ITERATIONS, Searching, due_now
 
 _ENOUGH_PLANS = 12
 
@@ -25,7 +25,7 @@ class DispatchPriced(Searching):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_between(self, 1, _ENOUGH_PLANS, "plans_per_epoch")
-        check_between(self, 0, 10**9, "plan_iterations")
+        check_between(self, 0, MAX_ITERATIONS, "plan_iterations")
         check_between(self, 0, 100, "markup")
 
     def dispatch(self, wave: Wave) -> Routes:
@@ -45,9 +45,7 @@ class DispatchPriced(Searching):
         problem.orders["optional"] = can_wait
         problem.orders["penalty"][can_wait] = self.markup * costs
         improve(problem, draft, self.iterations, wave.random)
-        routes = [numbers[route].tolist() for route in draft.routes if route]
-        # A route that can wait for the next wave loses nothing by it.
-        return [route for route in routes if not wave.fits(route, wait=1)]
+        return due_now(wave, [numbers[route].tolist() for route in draft.routes if route])
 
     def _plan_sampled_days(self, wave: Wave) -> None:
         for _ in range(min(self.plans_per_epoch, _ENOUGH_PLANS - len(self._costs.plans))):

@@ -1,8 +1,8 @@
 """What it costs to hold a request back for a later wave, as learnt from plans made in hindsight.
 
 The idea is that of Baty, Jungel, Klein, Parmentier and Schiffer, who learnt a prize for each
-request. Ours is the exponential of a weighted sum of features. The strongest features say how
-cheaply the request could be inserted into the plans of sampled days. The weights come from
+request. Ours is the exponential of a weighted sum of features. Some of them say how cheaply the
+request could be inserted into the plans of sampled days. The weights come from
 scripts/fit_holding_costs.py.
 """
 

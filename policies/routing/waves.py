@@ -6,7 +6,12 @@ from ...sim import check_between
 from ...sim.routing import DEFAULT_ITERATIONS, Wave, WavePolicy
 from ...sim.routing.solver import Routes
 
-_MAX_ITERATIONS = 10**9
+MAX_ITERATIONS = 10**9
+
+
+def due_now(wave: Wave, routes: Routes) -> Routes:
+    """The routes that cannot wait. One that can wait for the next wave loses nothing by it."""
+    return [route for route in routes if not wave.fits(route, wait=1)]
 
 
 @dataclass
@@ -16,7 +21,7 @@ class Searching(WavePolicy):
     iterations: int = DEFAULT_ITERATIONS  # of ruin and recreate, in each epoch
 
     def __post_init__(self) -> None:
-        check_between(self, 0, _MAX_ITERATIONS, "iterations")
+        check_between(self, 0, MAX_ITERATIONS, "iterations")
 
 
 @dataclass

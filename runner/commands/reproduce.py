@@ -74,20 +74,30 @@ def show_evidence(arguments: list[str], quick: bool) -> int:
     with ExitStack() as ray:
         for paper, overrides in _chosen(arguments):
             for cause in paper.causes.values():
-                values, lines = [one for one in paper.values if one.cause == cause.name], []
-                explained = replace(paper, values=values, claims=[], figures=[])
-                for experiment in explained.experiments:
-                    runs, usual = [], _design(explained, experiment, overrides, quick)
-                    for design in (usual, *_trials(explained, cause, experiment, overrides, quick)):
-                        result = run_sweep(design, keep_ray=ray)
-                        failed |= bool(result.failures)
-                        runs.append(Runs(_cells(design), result.rows()))
-                    own = (one for one in values if one.experiment == experiment)
-                    lines += [cause.evidence(value, runs[0], runs[1:]) for value in own]
+                table, has_failures = _evidence(paper, cause, overrides, quick, ray)
+                failed |= has_failures
                 out.print(f"\n{paper.name}: {cause.name}", style="bold")
                 out.print(textwrap.fill(f"{cause.text} Trials: {'; '.join(cause.trials)}", 100))
-                print_table(pl.DataFrame(lines), 3)
+                print_table(table, 3)
     return int(failed)
+
+
+def _evidence(
+    paper: Paper, cause: Cause, overrides: list[str], quick: bool, ray: ExitStack
+) -> tuple[pl.DataFrame, bool]:
+    """A line for each value that has this cause, and whether any replication failed."""
+    values = [one for one in paper.values if one.cause == cause.name]
+    explained = replace(paper, values=values, claims=[], figures=[])
+    lines, failed = [], False
+    for experiment in explained.experiments:
+        runs, usual = [], _design(explained, experiment, overrides, quick)
+        for design in (usual, *_trials(explained, cause, experiment, overrides, quick)):
+            result = run_sweep(design, keep_ray=ray)
+            failed |= bool(result.failures)
+            runs.append(Runs(_cells(design), result.rows()))
+        own = (one for one in values if one.experiment == experiment)
+        lines += [cause.evidence(value, runs[0], runs[1:]) for value in own]
+    return pl.DataFrame(lines), failed
 
 
 def _trials(

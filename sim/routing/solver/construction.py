@@ -60,12 +60,8 @@ def _insert_all(
                         least, chosen, target = impacts[i, route] + on_others, i, route
         if chosen < 0:
             return
-        put(
-            plan,
-            target,
-            best_position(network, plan, weights, target, pool[chosen])[1],
-            pool[chosen],
-        )
+        position = best_position(network, plan, weights, target, pool[chosen])[1]
+        put(plan, target, position, pool[chosen])
         refresh(network, plan, target)
         waiting[chosen] = False
         for i, customer in enumerate(pool):
